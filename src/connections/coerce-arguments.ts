@@ -1,0 +1,41 @@
+import { isRecord } from "./is-record.ts";
+import { type Key, wantsInstead } from "./wants-instead.ts";
+
+const MAX_DEPTH = 64;
+const JSON_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?$/i;
+
+/**
+ * A copy of the arguments in which a string has become a number or a boolean wherever the schema asks for one,
+ * allows no string, and nothing is lost on the way.
+ *
+ * @example
+ * coerceArguments({ limit: "5" }, { properties: { limit: { type: "integer" } } }); // { limit: 5 }
+ */
+export function coerceArguments(args: Record<string, unknown>, inputSchema: unknown): Record<string, unknown> {
+  function coerce(value: unknown, path: Key[]): unknown {
+    if (path.length > MAX_DEPTH) return value;
+    if (Array.isArray(value)) return value.map((item, index) => coerce(item, [...path, index]));
+    if (isRecord(value)) return coerceFields(value, path);
+    const scalar = typeof value === "string" ? parseScalar(value) : undefined;
+    return scalar !== undefined && wantsInstead(scalar, { schema: inputSchema, args, path }) ? scalar : value;
+  }
+
+  function coerceFields(record: Record<string, unknown>, path: Key[]): Record<string, unknown> {
+    return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, coerce(value, [...path, key])]));
+  }
+
+  return coerceFields(args, []);
+}
+
+function parseScalar(text: string): number | boolean | undefined {
+  if (text === "true" || text === "false") return text === "true";
+  if (!JSON_NUMBER.test(text)) return undefined;
+  const number = Number(text);
+  const exact = Math.abs(number) <= Number.MAX_SAFE_INTEGER && digitsOf(String(number)) === digitsOf(text);
+  return exact ? number : undefined;
+}
+
+/** The significant digits: "1.50" and "15e-1" both give "15". */
+function digitsOf(number: string): string {
+  return /[1-9](\d*[1-9])?/.exec(number.replace(/e.*|\./gi, ""))?.[0] ?? "";
+}

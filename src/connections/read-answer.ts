@@ -1,0 +1,56 @@
+import {
+  isJSONRPCErrorResponse,
+  isJSONRPCRequest,
+  isJSONRPCResultResponse,
+  type JSONRPCErrorResponse,
+  type JSONRPCRequest,
+  type JSONRPCResultResponse,
+  type RequestId,
+} from "@modelcontextprotocol/client";
+import { isRecord } from "./is-record.ts";
+import { type Reading, readEvents, readText } from "./read-reply.ts";
+
+export type Answer = JSONRPCResultResponse | JSONRPCErrorResponse;
+
+interface Listeners {
+  onAnswer(answer: Answer): void;
+  /** A 2025 server may ask something back, such as a ping, and wait for the response before it answers. */
+  onRequest(request: JSONRPCRequest): void;
+}
+
+/** Reads a reply to its end, looking for the answer to request `id`. Returns the body, unless it is an event stream. */
+export async function readAnswer(
+  response: Response,
+  id: RequestId,
+  reading: Reading,
+  { onAnswer, onRequest }: Listeners,
+): Promise<string | undefined> {
+  function receive(json: string): void {
+    for (const message of parseMessages(json)) {
+      // An error has no id when the server did not get as far as reading it.
+      if (String(message.id ?? id) === String(id)) {
+        const result = { jsonrpc: "2.0", id, result: message.result };
+        const error = { jsonrpc: "2.0", id, error: message.error };
+        if (isJSONRPCResultResponse(result)) onAnswer(result);
+        else if (isJSONRPCErrorResponse(error)) onAnswer(error);
+      }
+      if (message.method !== undefined && isJSONRPCRequest(message)) onRequest(message);
+    }
+  }
+
+  if (/^text\/event-stream/i.test(response.headers.get("content-type") ?? "")) {
+    await readEvents(response, reading, receive);
+    return undefined;
+  }
+  const body = await readText(response, reading);
+  receive(body);
+  return body;
+}
+
+function parseMessages(json: string): Record<string, unknown>[] {
+  try {
+    return [JSON.parse(json)].flat().filter(isRecord);
+  } catch {
+    return [];
+  }
+}

@@ -1,0 +1,59 @@
+import { createParser } from "eventsource-parser";
+import { ConnectionError } from "./connection-error.ts";
+
+export interface Reading {
+  maxResultBytes: number;
+  signal: AbortSignal;
+}
+
+const MB = 1024 * 1024;
+
+/** Hands over the data of each message in an event stream, as it arrives. */
+export function readEvents(response: Response, reading: Reading, onData: (data: string) => void): Promise<void> {
+  const parser = createParser({
+    onEvent({ event = "message", data }) {
+      if (event === "message" && data) onData(data);
+    },
+  });
+  return readChunks(response, reading, (chunk) => parser.feed(chunk));
+}
+
+export async function readText(response: Response, reading: Reading): Promise<string> {
+  let text = "";
+  await readChunks(response, reading, (chunk) => {
+    text += chunk;
+  });
+  return text;
+}
+
+/** A body that breaks off or is aborted just ends: the caller knows best what is missing from it. */
+async function readChunks(response: Response, reading: Reading, onChunk: (chunk: string) => void): Promise<void> {
+  if (!response.body) return;
+  const { maxResultBytes, signal } = reading;
+  // A result may come twice: structured, and as text, which escaping can double.
+  const maxBytes = 3 * maxResultBytes + MB;
+  const reader = response.body.getReader();
+  const decoder = new TextDecoder();
+  const cancel = (): void => void reader.cancel().catch(() => {});
+  signal.addEventListener("abort", cancel);
+  try {
+    for (let bytes = 0; ; ) {
+      const chunk = await reader.read().catch(() => undefined);
+      if (!chunk || chunk.done) return;
+      bytes += chunk.value.byteLength;
+      if (bytes > maxBytes) {
+        cancel();
+        throw new ConnectionError(
+          `The reply is over ${inMegabytes(maxBytes)}; the limit for a result is ${inMegabytes(maxResultBytes)}.`,
+        );
+      }
+      onChunk(decoder.decode(chunk.value, { stream: true }));
+    }
+  } finally {
+    signal.removeEventListener("abort", cancel);
+  }
+}
+
+function inMegabytes(bytes: number): string {
+  return `${Number((bytes / MB).toPrecision(3))} MB`;
+}
