@@ -1,0 +1,46 @@
+import { createHash } from "node:crypto";
+import { existsSync, globSync, mkdirSync, readFileSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { BUNDLE_FILE, PACKAGE_ROOT, readBundle } from "../src/cli/host/bundle.ts";
+import { lockFile } from "../src/cli/host/lock-file.ts";
+import { replaceFile } from "../src/cli/host/replace-file.ts";
+import { buildSandbox } from "./build-sandbox.ts";
+
+/** Everything that can change the bundle. The Worker may import pages of docs/ as text. */
+const INPUTS = ["{src,migrations,docs,scripts,dist/sandbox}/**", "wrangler.toml", "tsconfig*.json", "package*.json"];
+const LOCK_WAIT_MS = 5 * 60_000;
+
+/** Brings dist/ up to date. Builds take turns, and a server that starts meanwhile reads a whole bundle, old or new. */
+export async function build(): Promise<void> {
+  const dist = join(PACKAGE_ROOT, "dist");
+  mkdirSync(dist, { recursive: true });
+  const unlock = lockFile(join(dist, "build.lock"), LOCK_WAIT_MS);
+  if (!unlock) throw new Error(`Another build has held ${dist} for five minutes. Stop it and try again.`);
+  try {
+    await buildSandbox();
+    const fingerprint = fingerprintInputs();
+    if (existsSync(BUNDLE_FILE) && readBundle().fingerprint === fingerprint) return;
+    console.error("Building the Worker…");
+    // Loading wrangler takes a second, which a start with nothing to build should not pay.
+    const { bundleWorker } = await import("./bundle-worker.ts");
+    replaceFile(BUNDLE_FILE, JSON.stringify({ fingerprint, ...bundleWorker() }));
+  } finally {
+    unlock();
+  }
+}
+
+function fingerprintInputs(): string {
+  const hash = createHash("sha256");
+  for (const name of globSync(INPUTS, { cwd: PACKAGE_ROOT, exclude: ["src/cli/**"] }).sort()) {
+    const path = join(PACKAGE_ROOT, name);
+    if (statSync(path, { throwIfNoEntry: false })?.isFile()) hash.update(`\0${name}\0`).update(readFileSync(path));
+  }
+  return hash.digest("hex");
+}
+
+if (import.meta.main) {
+  await build().catch((error: Error) => {
+    console.error(error.message);
+    process.exitCode = 1;
+  });
+}

@@ -1,0 +1,24 @@
+import { spawnSync } from "node:child_process";
+import { join } from "node:path";
+import { PACKAGE_ROOT } from "../src/cli/host/bundle.ts";
+
+const WRANGLER = join(PACKAGE_ROOT, "node_modules/wrangler/bin/wrangler.js");
+
+/** Without these, wrangler looks for updates, reports errors and fetches request metadata. */
+const OFFLINE = {
+  CLOUDFLARE_CF_FETCH_ENABLED: "false",
+  WRANGLER_HIDE_BANNER: "true",
+  WRANGLER_NO_SKILLS_UPDATE_PROMPTS: "true",
+  WRANGLER_SEND_ERROR_REPORTS: "false",
+  WRANGLER_SEND_METRICS: "false",
+};
+
+/** Runs a wrangler command that needs no account. It asks nothing, and its output is shown only if it fails. */
+export function runWrangler(...args: string[]): void {
+  const { status, stdout, stderr } = spawnSync(process.execPath, [WRANGLER, ...args], {
+    cwd: PACKAGE_ROOT,
+    env: { ...process.env, ...OFFLINE },
+    encoding: "utf8",
+  });
+  if (status !== 0) throw new Error(`wrangler ${args.join(" ")} failed:\n${stdout}${stderr}`);
+}
