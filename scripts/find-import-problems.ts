@@ -1,0 +1,76 @@
+import { posix } from "node:path";
+import { parse } from "@babel/parser";
+import { type Node, traverseFast } from "@babel/types";
+
+/** The parts of src/, from the ground up. A part imports only from the floors below its own. */
+const FLOORS = [
+  ["language", "sandbox", "connections"],
+  ["engine", "actions", "store", "formats"],
+  ["execution"],
+  ["operations"],
+  ["server"],
+  ["index.ts"],
+];
+
+/** Clients of the Worker stand beside the floors. They share its types, and of its code only these parts. */
+const CLIENTS = ["cli", "ui"];
+const SHARED_WITH_CLIENTS = ["language", "formats"];
+
+interface Import {
+  specifier: string;
+  line: number;
+  typesOnly: boolean;
+}
+
+/** One message for each import of `file` (a path such as `src/engine/advance.ts`) that breaks the layering. */
+export function findImportProblems(file: string, source: string): string[] {
+  const part = partOf(file);
+  const allowed = allowedFor(part);
+  if (!allowed) return [`${file}: ${part} is on no floor. Move it, or add it to scripts/find-import-problems.ts.`];
+
+  return readImports(file, source).flatMap(({ specifier, line, typesOnly }) => {
+    if (!specifier.startsWith(".")) return [];
+    const path = posix.join(posix.dirname(file), specifier);
+    // Text, JSON and wasm may come from anywhere, but code only from src/.
+    if (!path.startsWith("src/") && !/\.tsx?$/.test(path)) return [];
+    const target = partOf(path);
+    if (target === part || allowed.code.includes(target) || (typesOnly && allowed.types.includes(target))) return [];
+    const fix = allowed.types.includes(target)
+      ? 'Only "import type" may reach it.'
+      : `It may import ${allowed.code.join(", ") || "no other part"}.`;
+    return [`${file}:${line}: ${part} imports "${specifier}" from ${target}. ${fix}`];
+  });
+}
+
+function partOf(path: string): string {
+  return path.replace(/^src\//, "").replace(/\/.*/, "");
+}
+
+function allowedFor(part: string): { code: string[]; types: string[] } | undefined {
+  if (CLIENTS.includes(part)) return { code: SHARED_WITH_CLIENTS, types: FLOORS.flat() };
+  const floor = FLOORS.findIndex((parts) => parts.includes(part));
+  if (floor === -1) return undefined;
+  return { code: FLOORS.slice(0, floor).flat(), types: part === "actions" ? ["store"] : [] };
+}
+
+function readImports(file: string, source: string): Import[] {
+  const imports: Import[] = [];
+  const add = (from: Node | null | undefined, typesOnly: boolean): void => {
+    if (from?.type !== "StringLiteral") return;
+    imports.push({ specifier: from.value, line: from.loc?.start.line ?? 1, typesOnly });
+  };
+  const tree = parse(source, {
+    sourceType: "module",
+    sourceFilename: file,
+    plugins: file.endsWith(".tsx") ? ["typescript", "jsx"] : [["typescript", { dts: file.endsWith(".d.ts") }]],
+  });
+  traverseFast(tree, (node) => {
+    if (node.type === "ImportDeclaration") add(node.source, node.importKind === "type");
+    else if (node.type === "ImportExpression") add(node.source, false);
+    else if (node.type === "TSImportType") add(node.source, true);
+    else if (node.type === "ExportNamedDeclaration" || node.type === "ExportAllDeclaration") {
+      add(node.source, node.exportKind === "type");
+    }
+  });
+  return imports;
+}
