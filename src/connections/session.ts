@@ -4,7 +4,6 @@ import {
   Client,
   ProtocolError,
   SdkError,
-  SdkErrorCode,
   specTypeSchemas,
   type Tool,
 } from "@modelcontextprotocol/client";
@@ -25,6 +24,7 @@ export class Session {
     { name: manifest.name, version: manifest.version },
     { versionNegotiation: { mode: "auto" }, inputRequired: { autoFulfill: false }, listMaxPages: MAX_PAGES },
   );
+  #closed = false;
 
   constructor(remote: Remote, maxResultBytes: number) {
     this.#remote = remote;
@@ -38,7 +38,7 @@ export class Session {
 
   async open(signal: AbortSignal): Promise<void> {
     // The SDK's version probe heeds no signal, only the closing of its transport.
-    signal.addEventListener("abort", () => this.close());
+    signal.addEventListener("abort", () => void this.close());
     await this.#explained(this.#client.connect(this.#transport, { timeout }), signal);
   }
 
@@ -62,6 +62,7 @@ export class Session {
   }
 
   close(): Promise<void> {
+    this.#closed = true;
     return this.#transport.close();
   }
 
@@ -81,7 +82,7 @@ export class Session {
     const said = this.#remote.quote(error instanceof Error ? error.message : String(error));
     if (error instanceof ProtocolError)
       return new ConnectionError(`${label} answered with error ${error.code}: ${said}`);
-    if (error instanceof SdkError && error.code === SdkErrorCode.ConnectionClosed) {
+    if (this.#closed) {
       return new ConnectionError(`The connection to ${label} was closed before the answer came.`);
     }
     if (error instanceof SdkError && said.includes("'input_required'")) {

@@ -1,0 +1,44 @@
+import { Hono } from "hono";
+import { serveMcp } from "./serve-mcp.ts";
+import { World } from "./world.ts";
+
+const worlds = new Map<string, World>();
+
+/** Each world lives under its own id: the services that the product calls, and `control/` for the test. */
+export const app = new Hono<{ Variables: { world: World } }>().basePath("/:id");
+
+app.post("/control/create", async (c) => {
+  worlds.set(c.req.param("id"), new World(await c.req.json()));
+  return c.json(null);
+});
+
+app.use(async (c, next) => {
+  const world = worlds.get(c.req.param("id") ?? "");
+  if (!world) return c.text("No such world", 404);
+  c.set("world", world);
+  return next();
+});
+
+app.post("/control/calls", async (c) => {
+  const { toolName } = await c.req.json();
+  return Response.json(c.var.world.calls.filter((call) => toolName === undefined || call.name === toolName));
+});
+app.post("/control/handshakes", (c) => c.json(c.var.world.handshakes));
+app.post("/control/open-sessions", (c) => c.json(c.var.world.sessions.size));
+app.post("/control/release", async (c) => {
+  c.var.world.gate((await c.req.json()).key).resolve();
+  return c.json(null);
+});
+app.post("/control/forget-sessions", (c) => {
+  c.var.world.sessions.clear();
+  return c.json(null);
+});
+
+// Every route below is a service, and demands the world's token.
+app.use(async (c, next) => {
+  const { token } = c.var.world.options;
+  if (token && c.req.header("authorization") !== `Bearer ${token}`) return c.text("Who are you?", 401);
+  return next();
+});
+
+app.all("/mcp/*", (c) => serveMcp(c.var.world, c.req.raw));
