@@ -1,0 +1,87 @@
+import { readsOf } from "./references/sites.ts";
+import type { Step } from "./schema/step.ts";
+
+/** For each step, the steps that it reads or names in `dependsOn`. */
+export function dependenciesByStep(steps: readonly Step[]): Map<string, string[]> {
+  const names = new Set(steps.map((step) => step.name));
+  return new Map(
+    steps.map((step) => {
+      const wanted = [...readsOf(step, names).map(({ root }) => root), ...(step.dependsOn ?? [])];
+      return [step.name, [...new Set(wanted)].filter((name) => names.has(name))];
+    }),
+  );
+}
+
+/**
+ * Every dependency as `[from, to]`, where `to` waits for `from`.
+ *
+ * @example buildDependencyEdges(steps) // [["order", "risk"], ["history", "risk"]]
+ */
+export function buildDependencyEdges(steps: readonly Step[]): [from: string, to: string][] {
+  return [...dependenciesByStep(steps)].flatMap(([to, sources]) => sources.map((from): [string, string] => [from, to]));
+}
+
+/**
+ * Each step's distance from the start: 0 with no dependencies, else one more than its furthest dependency.
+ * Levels describe the graph; they are no barriers in a run. An edge that closes a cycle is passed over.
+ */
+export function computeStepLevels(steps: readonly Step[]): Map<string, number> {
+  const { levels } = explore(steps);
+  return new Map(steps.map(({ name }) => [name, levels.get(name) ?? 0]));
+}
+
+/** The steps of each level, from level 0. */
+export function groupStepsByLevel<S extends Step>(steps: readonly S[]): S[][] {
+  const { levels } = explore(steps);
+  const groups = Map.groupBy(steps, (step) => levels.get(step.name) ?? 0);
+  return [...groups].sort(([a], [b]) => a - b).map(([, group]) => group);
+}
+
+/** @example validateNoCycles(steps) // {isValid: false, error: "These steps wait for each other: a → b → a. …"} */
+export function validateNoCycles(steps: readonly Step[]): { isValid: boolean; error?: string } {
+  const [cycle] = findCycles(steps);
+  return cycle ? { isValid: false, error: describeCycle(cycle) } : { isValid: true };
+}
+
+/** Cycles that share no step, each as a path that ends where it starts. */
+export function findCycles(steps: readonly Step[]): string[][] {
+  return explore(steps).cycles;
+}
+
+export function describeCycle(cycle: string[]): string {
+  return `These steps wait for each other: ${cycle.join(" → ")}. Remove one of the references or dependsOn entries.`;
+}
+
+function explore(steps: readonly Step[]): { levels: Map<string, number>; cycles: string[][] } {
+  const dependencies = dependenciesByStep(steps);
+  const levels = new Map<string, number>();
+  const cycles: string[][] = [];
+  const inCycle = new Set<string>();
+  const trail = new Set<string>();
+
+  const noteCycle = (name: string): void => {
+    const path = [...trail];
+    const cycle = path.slice(path.indexOf(name));
+    if (cycle.some((member) => inCycle.has(member))) return;
+    for (const member of cycle) inCycle.add(member);
+    cycles.push([...cycle, name]);
+  };
+
+  const levelOf = (name: string): number => {
+    const known = levels.get(name);
+    if (known !== undefined) return known;
+    if (trail.has(name)) {
+      if (!inCycle.has(name)) noteCycle(name);
+      return -1;
+    }
+    trail.add(name);
+    let level = 0;
+    for (const dependency of dependencies.get(name) ?? []) level = Math.max(level, levelOf(dependency) + 1);
+    trail.delete(name);
+    levels.set(name, level);
+    return level;
+  };
+
+  for (const name of dependencies.keys()) levelOf(name);
+  return { levels, cycles };
+}

@@ -1,0 +1,72 @@
+import { ValueError } from "./value-error.ts";
+
+const MB = 1024 * 1024;
+
+export const LIMITS = {
+  steps: 1_000,
+  workflowBytes: 1.5 * MB,
+  /** An input, a signal's payload or a step's output. */
+  valueBytes: 8 * MB,
+  requestBytes: 10 * MB,
+  nesting: 100,
+  forEachItems: 10_000,
+  callMs: 14 * 60_000,
+  waitMs: 366 * 24 * 3_600_000,
+} as const;
+
+export function formatBytes(bytes: number): string {
+  return bytes < MB ? `${Math.ceil(bytes / 1024)} KB` : `${Number((bytes / MB).toFixed(2))} MB`;
+}
+
+export function formatCount(count: number): string {
+  return count.toLocaleString("en-US");
+}
+
+/** The size of text in UTF-8, without making a copy of it. */
+export function byteLength(text: string): number {
+  const firstWide = text.search(/[^\0-\x7f]/);
+  if (firstWide < 0) return text.length;
+  let bytes = text.length;
+  for (let at = firstWide; at < text.length; at++) {
+    const unit = text.charCodeAt(at);
+    if (unit > 0x7f) bytes += unit < 0x800 || (unit >= 0xd800 && unit < 0xe000) ? 1 : 2;
+  }
+  return bytes;
+}
+
+export function tooLarge(what: string, size: string, limit: number = LIMITS.valueBytes): ValueError {
+  return new ValueError(`${what} is ${size}; the limit is ${formatBytes(limit)}.`);
+}
+
+/**
+ * The JSON text of a value that is within the limits on size and nesting.
+ * @throws ValueError naming `what`, the limit and the size seen.
+ */
+export function serialize(value: unknown, what: string, limit: number = LIMITS.valueBytes): string {
+  checkBulk(value, what, limit);
+  const json = JSON.stringify(value) ?? "null";
+  const bytes = byteLength(json);
+  if (bytes > limit) throw tooLarge(what, formatBytes(bytes), limit);
+  return json;
+}
+
+/** Stops early: a value that holds one large part many times would fill memory as text. */
+function checkBulk(value: unknown, what: string, limit: number): void {
+  let leastBytes = 0;
+  const visit = (part: unknown, depth: number): void => {
+    leastBytes += typeof part === "string" ? part.length + 2 : 1;
+    if (leastBytes > 2 * limit) throw tooLarge(what, `over ${formatBytes(leastBytes)}`, limit);
+    if (typeof part !== "object" || part === null) return;
+    if (depth > LIMITS.nesting)
+      throw new ValueError(`${what} is nested deeper than the limit of ${LIMITS.nesting} levels.`);
+    if (Array.isArray(part)) {
+      for (const item of part) visit(item, depth + 1);
+      return;
+    }
+    for (const [key, item] of Object.entries(part)) {
+      leastBytes += key.length;
+      visit(item, depth + 1);
+    }
+  };
+  visit(value, 1);
+}

@@ -1,0 +1,35 @@
+import { distance } from "fastest-levenshtein";
+import { shorten } from "./json.ts";
+
+const fold = (name: string): string => name.toLowerCase().replace(/[\s_-]/g, "");
+const letters = (name: string): string => [...name].sort().join("");
+
+/** The candidate that `name` is probably a slip for, if any is close enough. */
+export function nearest(name: string, candidates: Iterable<string>): string | undefined {
+  const wanted = fold(name);
+  let best: string | undefined;
+  let fewestEdits = wanted.length < 3 ? 1 : wanted.length < 8 ? 2 : 3;
+  for (const candidate of candidates) {
+    const folded = fold(candidate);
+    if (Math.abs(folded.length - wanted.length) >= fewestEdits) continue;
+    let edits = distance(wanted, folded);
+    // Two swapped letters are one slip of the fingers.
+    if (edits === 2 && letters(wanted) === letters(folded)) edits = 1;
+    if (edits < fewestEdits) [best, fewestEdits] = [candidate, edits];
+  }
+  return best;
+}
+
+/** Names for a message: `a, b, c and 12 more`. */
+export function listNames(names: Iterable<string>): string {
+  const all = [...names];
+  const shown = all.slice(0, 12).map((name) => shorten(name, 60));
+  return shown.join(", ") + (all.length > shown.length ? ` and ${all.length - shown.length} more` : "");
+}
+
+/** A sentence that offers the nearest of `candidates`, or else lists them as `plural`. */
+export function suggest(name: string, candidates: readonly string[], plural: string): string {
+  const near = nearest(name, candidates);
+  if (near !== undefined) return `Did you mean "${near}"?`;
+  return candidates.length > 0 ? `The ${plural} are: ${listNames(candidates)}.` : `There are no ${plural}.`;
+}

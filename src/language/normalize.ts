@@ -1,0 +1,52 @@
+import { isObject, type JsonObject } from "./json.ts";
+
+/** What the server adds to a workflow. Editors send these back when they save. */
+const READ_ONLY_FIELDS = ["$schema", "created_at", "updated_at", "created_by", "updated_by", "_source", "version"];
+
+/**
+ * Brings the many accepted spellings of a workflow to one, without judging it: legacy shapes of `steps`,
+ * whitespace in names, `null` for an absent field, and the two names of the gateway.
+ */
+export function normalizeWorkflow(raw: JsonObject): JsonObject {
+  const { virtual_mcp_id, gateway_id, steps, ...fields } = withoutNulls(raw);
+  for (const name of READ_ONLY_FIELDS) delete fields[name];
+  const gateway = gateway_id || virtual_mcp_id;
+  const list = unwrapSteps(steps ?? []);
+  return {
+    ...fields,
+    ...(gateway ? { gateway_id: gateway } : {}),
+    steps: Array.isArray(list) ? list.map(normalizeStep) : list,
+  };
+}
+
+function unwrapSteps(steps: unknown): unknown {
+  const parsed = typeof steps === "string" ? parseOrKeep(steps) : steps;
+  return isObject(parsed) && Array.isArray(parsed.phases) ? parsed.phases.flat() : parsed;
+}
+
+function parseOrKeep(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text;
+  }
+}
+
+function normalizeStep(raw: unknown): unknown {
+  if (!isObject(raw)) return raw;
+  const step = withoutNulls(raw);
+  for (const field of ["action", "config", "forEach"]) {
+    if (isObject(step[field])) step[field] = withoutNulls(step[field]);
+  }
+  if ("name" in step) step.name = normalizeName(step.name);
+  if (Array.isArray(step.dependsOn)) step.dependsOn = step.dependsOn.map(normalizeName);
+  return step;
+}
+
+function normalizeName(name: unknown): unknown {
+  return typeof name === "string" ? name.replace(/\s+/g, "_") : name;
+}
+
+function withoutNulls(object: JsonObject): JsonObject {
+  return Object.fromEntries(Object.entries(object).filter(([, value]) => value !== null && value !== undefined));
+}

@@ -1,0 +1,65 @@
+import { isObject, type JsonObject, type Path } from "../json.ts";
+import { TEMPLATE_FIELDS } from "../schema/action.ts";
+import type { Step } from "../schema/step.ts";
+import { findMentions, type Mention, type StepNames } from "./parse.ts";
+
+/** A place where references are read, and what they can see from there. */
+export interface Site {
+  /** From the step, or from the workflow for its `output`. */
+  path: Path;
+  value: unknown;
+  /** It is read once for each iteration. */
+  perIteration?: boolean;
+  /** It is read after the action, so the step's own name is its output. */
+  seesOwnOutput?: boolean;
+  /** It is handed to a call and to nobody else, so it may hold secrets. */
+  takesSecrets?: boolean;
+}
+
+export function sitesOf(step: Step): Site[] {
+  const action: JsonObject = step.action;
+  const takesSecrets = !("signalName" in action);
+  const sites: Site[] = [
+    { path: ["input"], value: step.input, perIteration: true, takesSecrets },
+    ...TEMPLATE_FIELDS.map((field) => ({ path: ["action", field], value: action[field], perIteration: true })),
+    { path: ["forEach", "ref"], value: step.forEach?.ref },
+    { path: ["bail"], value: step.bail, seesOwnOutput: true },
+  ];
+  return sites.filter((site) => site.value !== undefined);
+}
+
+export interface PlacedMention extends Mention {
+  site: Site;
+  /** The path of the string that holds it. */
+  place: Path;
+  /** It is the whole of that string. */
+  whole: boolean;
+}
+
+export function mentionsIn(site: Site, steps: StepNames): PlacedMention[] {
+  const mentions: PlacedMention[] = [];
+  const visit = (value: unknown, place: Path): void => {
+    if (typeof value === "string") {
+      for (const mention of findMentions(value, steps)) {
+        mentions.push({ ...mention, site, place, whole: mention.source === value });
+      }
+    } else if (Array.isArray(value)) {
+      for (const [index, item] of value.entries()) visit(item, [...place, index]);
+    } else if (isObject(value)) {
+      for (const [key, item] of Object.entries(value)) visit(item, [...place, key]);
+    }
+  };
+  visit(site.value, site.path);
+  return mentions;
+}
+
+export function referencesIn(sites: Site[], steps: StepNames): PlacedMention[] {
+  return sites.flatMap((site) => mentionsIn(site, steps)).filter(({ reading }) => reading === "reference");
+}
+
+/** The references by which a step reads other steps. */
+export function readsOf(step: Step, steps: StepNames): PlacedMention[] {
+  return referencesIn(sitesOf(step), steps).filter(
+    ({ root, site }) => steps.has(root) && !(root === step.name && site.seesOwnOutput),
+  );
+}

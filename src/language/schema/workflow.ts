@@ -1,0 +1,18 @@
+import { z } from "zod";
+import { durationSchema, jsonObjectSchema, type Step, stepSchema } from "./step.ts";
+
+export const workflowSchema = z.strictObject({
+  id: z.string().min(1).max(200).optional(),
+  title: z.string().min(1),
+  description: z.string().optional(),
+  tags: z.array(z.string()).optional(),
+  input_schema: jsonObjectSchema.optional().describe("A JSON Schema for the input. Its defaults are filled in."),
+  gateway_id: z.string().optional().describe("The connection or Mesh gateway that tool steps go to."),
+  virtual_mcp_id: z.string().optional().describe("Another name for gateway_id."),
+  steps: z.array(stepSchema).optional(),
+  output: z.unknown().optional().describe("The result, with references. Default: the output of the last steps."),
+  timeoutMs: durationSchema.optional().describe("The deadline of the whole execution."),
+});
+
+/** A workflow after `normalizeWorkflow`: it has `steps`, and one name for its gateway. */
+export type Workflow = Omit<z.infer<typeof workflowSchema>, "steps" | "virtual_mcp_id"> & { steps: Step[] };

@@ -1,0 +1,26 @@
+import { formatPath, type Path } from "../json.ts";
+
+export interface Problem {
+  path: Path;
+  /** What was found, and what would work. */
+  message: string;
+}
+
+/** Collects problems, so that an author sees them all at once. */
+export class Report {
+  readonly errors: Problem[] = [];
+  readonly warnings: Problem[] = [];
+
+  error(path: Path, message: string): void {
+    this.errors.push({ path, message });
+  }
+
+  warn(path: Path, message: string): void {
+    this.warnings.push({ path, message });
+  }
+}
+
+/** @example formatProblem(problem) // 'steps[2].input.id: "@ordres.id" names no step. …' */
+export function formatProblem({ path, message }: Problem): string {
+  return path.length > 0 ? `${formatPath(path)}: ${message}` : message;
+}

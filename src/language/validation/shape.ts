@@ -1,0 +1,83 @@
+import { z } from "zod";
+import { describeType, isObject, type JsonObject, type Path, shorten } from "../json.ts";
+import { listNames, nearest } from "../nearest.ts";
+import type { Report } from "./report.ts";
+
+/**
+ * Checks a value against one of our zod schemas, field by field, so that a union is judged by the member that
+ * the author meant and an unknown field is compared with the fields of its own object.
+ *
+ * Returns the parts that are sound, for the later checks to go on with; `undefined` if nothing is.
+ */
+export function checkShape(schema: z.core.$ZodType, value: unknown, path: Path, report: Report): unknown {
+  if (schema instanceof z.ZodOptional) {
+    return value === undefined ? value : checkShape(schema.unwrap(), value, path, report);
+  }
+  if (schema instanceof z.ZodLazy) return checkShape(schema.unwrap(), value, path, report);
+  if (schema instanceof z.ZodObject && isObject(value)) return checkObject(schema, value, path, report);
+  if (schema instanceof z.ZodArray && Array.isArray(value)) {
+    return value.map((item, index) => checkShape(schema.element, item, [...path, index], report));
+  }
+  if (schema instanceof z.ZodUnion && isObject(value)) {
+    const meant = membersMeant(schema, value);
+    if (meant.length > 1) {
+      report.error(path, `Found ${meant.map(([key]) => `"${key}"`).join(" and ")} together. Keep one of them.`);
+      return undefined;
+    }
+    if (meant[0]) return checkObject(meant[0][1], value, path, report);
+  }
+
+  const [issue] = z.safeParse(schema, value).error?.issues ?? [];
+  if (!issue) return value;
+  report.error(path, value === undefined ? "This field is required." : describeIssue(issue, value));
+  return undefined;
+}
+
+function checkObject(schema: z.ZodObject, value: JsonObject, path: Path, report: Report): JsonObject | undefined {
+  const fields = Object.keys(schema.shape);
+  const mistyped = new Set<string>();
+  for (const key of Object.keys(value)) {
+    if (Object.hasOwn(schema.shape, key)) continue;
+    const meant = nearest(key, fields);
+    if (meant === undefined) {
+      report.warn([...path, key], `"${shorten(key, 60)}" is ignored. The fields here are: ${listNames(fields)}.`);
+    } else {
+      report.error([...path, key], `"${key}" is no field. Did you mean "${meant}"?`);
+      mistyped.add(meant);
+    }
+  }
+
+  const sound: JsonObject = {};
+  for (const [field, part] of Object.entries(schema.shape)) {
+    if (value[field] === undefined && mistyped.has(field)) continue;
+    const checked = checkShape(part, value[field], [...path, field], report);
+    if (checked !== undefined) sound[field] = checked;
+  }
+  return sound;
+}
+
+/** An object in a union is told by its first field. */
+function membersMeant(union: z.ZodUnion, value: JsonObject): [string, z.ZodObject][] {
+  const members = objectsIn(union).map((member): [string, z.ZodObject] => [Object.keys(member.shape)[0] ?? "", member]);
+  const exact = members.filter(([key]) => Object.hasOwn(value, key));
+  if (exact.length > 0) return exact;
+  return members.filter(([key]) => nearest(key, Object.keys(value)) !== undefined).slice(0, 1);
+}
+
+function objectsIn(schema: z.core.$ZodType): z.ZodObject[] {
+  if (schema instanceof z.ZodUnion) return schema.options.flatMap(objectsIn);
+  return schema instanceof z.ZodObject ? [schema] : [];
+}
+
+function describeIssue(issue: z.core.$ZodIssue, value: unknown): string {
+  const scalar = value !== null && typeof value !== "object";
+  const found = scalar ? shorten(JSON.stringify(value), 60) : describeType(value);
+  if (issue.code !== "invalid_type") return `Found ${found}. ${issue.message.replace(/\.?$/, ".")}`;
+  const names: Record<string, string> = {
+    record: "an object",
+    object: "an object",
+    array: "an array",
+    int: "a whole number",
+  };
+  return `Found ${found}. Expected ${names[issue.expected] ?? `a ${issue.expected}`}.`;
+}

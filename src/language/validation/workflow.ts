@@ -1,0 +1,93 @@
+import { stepsReadAsContent } from "../content-readers.ts";
+import { describeCycle, findCycles } from "../graph.ts";
+import { describeType, isObject, type JsonObject } from "../json.ts";
+import { formatCount, LIMITS, serialize } from "../limits.ts";
+import { normalizeWorkflow } from "../normalize.ts";
+import type { Step } from "../schema/step.ts";
+import { type Workflow, workflowSchema } from "../schema/workflow.ts";
+import { ValueError } from "../value-error.ts";
+import { checkReferences } from "./references.ts";
+import { type Problem, Report } from "./report.ts";
+import { checkShape } from "./shape.ts";
+import { checkJsonSchema, checkStep } from "./step.ts";
+
+export interface Validation {
+  /** The workflow in its normal form, without unknown fields. Present when there are no errors. */
+  workflow?: Workflow;
+  errors: Problem[];
+  warnings: Problem[];
+}
+
+/** A workflow of which any part may have been left out for being malformed. */
+type SoundParts = Omit<Partial<Workflow>, "steps"> & { steps?: (Partial<Step> | undefined)[] };
+
+/**
+ * Finds every problem that a workflow shows by itself. It calls nothing, and knows nothing of connections or tools.
+ *
+ * @example
+ * const { workflow, errors } = validateWorkflow(JSON.parse(text));
+ * if (!workflow) console.error(errors.map(formatProblem).join("\n"));
+ */
+export function validateWorkflow(raw: unknown): Validation {
+  const report = new Report();
+  const normal = normalizeWithinLimits(raw, report);
+  const sound = normal && (checkShape(workflowSchema, normal, [], report) as SoundParts);
+  if (sound) checkMeaning(sound, report);
+  const { errors, warnings } = report;
+  return errors.length > 0 ? { errors, warnings } : { workflow: sound as Workflow, errors, warnings };
+}
+
+/** Why a workflow that may be saved cannot run yet. */
+export function whyUnfinished({ steps }: Workflow): string | undefined {
+  if (steps.length === 0) return "It has no steps. Add at least one.";
+  const blank = steps.find(({ action }) => "toolName" in action && action.toolName === "");
+  return blank && `Step "${blank.name}" has an empty toolName. Choose a tool.`;
+}
+
+function normalizeWithinLimits(raw: unknown, report: Report): JsonObject | undefined {
+  if (!isObject(raw)) {
+    report.error([], `Found ${describeType(raw)}. A workflow is an object with a title and steps.`);
+    return undefined;
+  }
+  const normal = normalizeWorkflow(raw);
+  if (Array.isArray(normal.steps) && normal.steps.length > LIMITS.steps) {
+    const counts = `${formatCount(normal.steps.length)} steps; the limit is ${formatCount(LIMITS.steps)}`;
+    report.error(["steps"], `There are ${counts}. Use forEach, or split the workflow.`);
+    return undefined;
+  }
+  try {
+    serialize(normal, "The workflow", LIMITS.workflowBytes);
+    return normal;
+  } catch (error) {
+    if (!(error instanceof ValueError)) throw error;
+    report.error([], error.message);
+    return undefined;
+  }
+}
+
+function checkMeaning({ steps: parts = [], input_schema, output }: SoundParts, report: Report): void {
+  // A step whose name or action is malformed still has references worth checking.
+  const steps = parts.map((step, index) => ({ name: `steps[${index}] `, action: {}, ...step }) as Step);
+  const places = new Map<string, number>();
+  for (const [index, step] of parts.entries()) {
+    if (step?.name === undefined) continue;
+    const first = places.get(step.name);
+    if (first === undefined) places.set(step.name, index);
+    else report.error(["steps", index, "name"], `"${step.name}" is also the name of steps[${first}]. Rename one.`);
+  }
+
+  const names = new Set(places.keys());
+  const placeOf = (name = ""): [string, number] => ["steps", places.get(name) ?? 0];
+  for (const [index, step] of steps.entries()) checkStep(step, ["steps", index], names, report);
+  for (const cycle of findCycles(steps)) report.error(placeOf(cycle[0]), describeCycle(cycle));
+  checkJsonSchema(input_schema, ["input_schema"], report);
+  checkReferences({ path: ["output"], value: output }, { path: [], names }, report);
+
+  for (const name of stepsReadAsContent({ steps, output })) {
+    const choice = 'Set result to "content" to say so, or to "value" for the parsed result.';
+    report.warn(
+      [...placeOf(name), "action"],
+      `"${name}" is read as [0].text, so it gives raw content blocks. ${choice}`,
+    );
+  }
+}
