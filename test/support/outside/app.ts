@@ -20,13 +20,13 @@ app.use(async (c, next) => {
 });
 
 app.post("/control/calls", async (c) => {
-  const { toolName } = await c.req.json();
+  const { toolName } = await c.req.json<{ toolName?: string }>();
   return Response.json(c.var.world.calls.filter((call) => toolName === undefined || call.name === toolName));
 });
 app.post("/control/handshakes", (c) => c.json(c.var.world.handshakes));
 app.post("/control/open-sessions", (c) => c.json(c.var.world.sessions.size));
 app.post("/control/release", async (c) => {
-  c.var.world.gate((await c.req.json()).key).resolve();
+  c.var.world.gate((await c.req.json<{ key: string }>()).key).resolve();
   return c.json(null);
 });
 app.post("/control/forget-sessions", (c) => {
