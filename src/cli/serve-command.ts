@@ -1,3 +1,4 @@
+import { enableCompileCache, flushCompileCache } from "node:module";
 import { Command, InvalidArgumentError, Option } from "commander";
 import envPaths from "env-paths";
 import type { HostOptions } from "./host/start-host.ts";
@@ -22,14 +23,23 @@ export const serveCommand = new Command("serve")
 async function serve(options: HostOptions): Promise<void> {
   // All that was acknowledged is already on disk, so there is nothing to drain. Miniflare ends workerd on exit.
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(0));
+  if (process.env.npm_lifecycle_event === "start") exitWithParent();
 
   // Miniflare takes half a second to load, which --help and a mistyped flag should not pay.
+  enableCompileCache();
   const { startHost } = await import("./host/start-host.ts");
   const { url, stateDir } = await startHost(options);
   console.log(`MCP Studio is ready at ${url}
   MCP     ${url}/mcp
   Health  ${url}/health
   State   ${stateDir}`);
+  flushCompileCache();
+}
+
+/** npm passes a signal only to the shell that it started. Where that is dash, it dies and tells nobody. */
+function exitWithParent(): void {
+  const parent = process.ppid;
+  setInterval(() => process.ppid === parent || process.exit(0), 200).unref();
 }
 
 function parsePort(text: string): number {

@@ -1,3 +1,4 @@
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { createServer, get } from "node:http";
@@ -7,7 +8,7 @@ import { json } from "node:stream/consumers";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { build } from "../../scripts/build.ts";
 import { BUNDLE_FILE, PACKAGE_ROOT } from "../../src/cli/host/bundle.ts";
-import { StudioProcess, startStudio } from "../support/studio-process.ts";
+import { cleanEnv, StudioProcess, startStudio } from "../support/studio-process.ts";
 
 /** Stands in for the Worker, and tells what the host gave it. */
 const PROBE = `
@@ -64,7 +65,7 @@ function probeStudio(env = {}) {
     await studio.stop();
     rmSync(root, { recursive: true });
   });
-  return Object.assign(studio, { setMigrations });
+  return Object.assign(studio, { root, setMigrations });
 }
 
 async function ask(studio, path = "/", headers = {}) {
@@ -180,6 +181,20 @@ describe("stopping", () => {
     process.kill(pid, signal);
     expect(await exitCode).toBe(code);
     await expectPortClosed(studio);
+  });
+
+  test("SIGTERM to `npm start` alone ends the server", async () => {
+    const { stateDir, root } = probeStudio();
+    const env = { ...cleanEnv, PORT: "0", STATE_DIR: stateDir };
+    // The probe is built already, so there is nothing for the prestart script to do.
+    const npm = spawn("npm", ["start", "--silent", "--ignore-scripts"], { cwd: root, env });
+    onTestFinished(() => void npm.kill());
+    const [banner] = await once(npm.stdout, "data");
+    const [url] = String(banner).match(/http:\S+/);
+    expect((await ask({ url })).applied).toEqual([FIRST.name]);
+
+    npm.kill("SIGTERM");
+    await expectPortClosed({ url });
   });
 });
 

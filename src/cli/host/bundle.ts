@@ -23,10 +23,10 @@ export interface BundledModule {
   base64: string;
 }
 
-export interface Migration {
+export type Migration = {
   name: string;
   statements: string[];
-}
+};
 
 /** Reads what the last build left in dist/. */
 export function readBundle(): Bundle {

@@ -1,9 +1,9 @@
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import { createServer } from "node:net";
-import { resolve } from "node:path";
+import { join, resolve } from "node:path";
 import { convertV4MiniflareOptions, Miniflare, type MiniflareOptions, type V4WorkerOptions } from "miniflare";
 import { UserError } from "../user-error.ts";
-import { applyMigrations } from "./apply-migrations.ts";
 import { type Bundle, PACKAGE_ROOT, readBundle } from "./bundle.ts";
 import { endWorkerdWithHost } from "./end-workerd-with-host.ts";
 import { claimStateFolder, storedKey } from "./state-folder.ts";
@@ -31,9 +31,10 @@ export async function startHost(options: HostOptions): Promise<Host> {
   settings.ENCRYPTION_KEY ??= storedKey(stateDir);
   endWorkerdWithHost();
 
-  // The database starts without the Worker, so that no request and no overdue alarm meets an old schema.
-  const miniflare = new Miniflare(configure(stateDir, databaseAlone(bundle)));
-  await applyMigrations(await miniflare.getD1Database("DB"), bundle.migrations);
+  // The Worker is loaded only after the migrations, so that no request and no overdue alarm meets an old schema.
+  const miniflare = new Miniflare(configure(stateDir, migrationWorker(bundle)));
+  const migrated = await miniflare.dispatchFetch("http://localhost/");
+  if (!migrated.ok) throw new UserError(await migrated.text());
 
   await checkPort(options.port);
   await miniflare.setOptions(configure(stateDir, studioWorker(bundle, settings, options.port)));
@@ -54,8 +55,10 @@ function configure(stateDir: string, worker: V4WorkerOptions): MiniflareOptions 
   });
 }
 
-function databaseAlone({ options: { name, compatibilityDate, d1Databases } }: Bundle): V4WorkerOptions {
-  return { name, compatibilityDate, d1Databases, modules: true, script: "export default {}" };
+function migrationWorker({ options, migrations }: Bundle): V4WorkerOptions {
+  const { name, compatibilityDate, d1Databases } = options;
+  const script = readFileSync(join(import.meta.dirname, "migration-worker.js"), "utf8");
+  return { name, compatibilityDate, d1Databases, modules: true, script, bindings: { MIGRATIONS: migrations } };
 }
 
 function studioWorker({ options, modules }: Bundle, settings: Record<string, string>, port: number): V4WorkerOptions {
