@@ -36,7 +36,7 @@ function bundleModules(): BundledModule[] {
     base64: readFileSync(join(folder, path), "base64"),
   });
   try {
-    runWrangler("deploy", "--dry-run", "--outdir", folder);
+    runWrangler(["deploy", "--dry-run", "--outdir", folder]);
     const imported = readdirSync(folder).filter((name) => name !== MAIN_MODULE && !NOT_MODULES.includes(name));
     return [
       read(MAIN_MODULE, "ESModule"),

@@ -1,4 +1,4 @@
-import { spawnSync } from "node:child_process";
+import { type SpawnSyncReturns, spawnSync } from "node:child_process";
 import { join } from "node:path";
 import { PACKAGE_ROOT } from "../src/cli/host/bundle.ts";
 
@@ -13,12 +13,14 @@ const OFFLINE = {
   WRANGLER_SEND_METRICS: "false",
 };
 
-/** Runs a wrangler command that needs no account. It asks nothing, and its output is shown only if it fails. */
-export function runWrangler(...args: string[]): void {
-  const { status, stdout, stderr } = spawnSync(process.execPath, [WRANGLER, ...args], {
-    cwd: PACKAGE_ROOT,
-    env: { ...process.env, ...OFFLINE },
-    encoding: "utf8",
-  });
+/** Runs a wrangler command that needs no account, off the network, until it ends. */
+export function spawnWrangler(args: string[], stdio: "pipe" | "inherit"): SpawnSyncReturns<string> {
+  const env = { ...process.env, ...OFFLINE };
+  return spawnSync(process.execPath, [WRANGLER, ...args], { cwd: PACKAGE_ROOT, env, stdio, encoding: "utf8" });
+}
+
+/** The same, but it asks nothing, and its output is shown only if it fails. */
+export function runWrangler(args: string[]): void {
+  const { status, stdout, stderr } = spawnWrangler(args, "pipe");
   if (status !== 0) throw new Error(`wrangler ${args.join(" ")} failed:\n${stdout}${stderr}`);
 }

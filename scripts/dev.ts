@@ -1,8 +1,8 @@
-// Gives `wrangler dev` what it does not make for itself: an encryption key and a migrated database.
+// Runs `wrangler dev` with what it does not make for itself: an encryption key and a migrated database.
 import { appendFileSync, existsSync, readFileSync } from "node:fs";
 import { parseEnv } from "node:util";
 import { generateKey } from "../src/cli/host/state-folder.ts";
-import { runWrangler } from "./run-wrangler.ts";
+import { runWrangler, spawnWrangler } from "./run-wrangler.ts";
 
 const DEV_VARS = ".dev.vars";
 
@@ -12,4 +12,5 @@ if (!parseEnv(vars).ENCRYPTION_KEY) {
   appendFileSync(DEV_VARS, `${lineBreak}ENCRYPTION_KEY=${generateKey()}\n`, { mode: 0o600 });
 }
 
-runWrangler("d1", "migrations", "apply", "DB", "--local");
+runWrangler(["d1", "migrations", "apply", "DB", "--local"]);
+process.exitCode = spawnWrangler(["dev", ...process.argv.slice(2)], "inherit").status ?? 1;
