@@ -1,0 +1,48 @@
+import { Failure, MB } from "./failure.ts";
+import type { Interpreter, SizeLimit } from "./interpreter.ts";
+import type { LogBook } from "./log-book.ts";
+import type { Machine } from "./machine.ts";
+import type { Pointer } from "./quickjs-exports.ts";
+import { createServices, type Services } from "./services.ts";
+
+const FUEL_PER_CALL = 1000;
+const FUEL_PER_CHARACTER = 2;
+
+/** The host's copies count against the isolate's memory, not the machine's, so they need a bound of their own. */
+const ARGUMENT_LIMIT: SizeLimit = { subject: "The argument of a built-in function", bytes: 12 * MB };
+const URL_LIMIT: SizeLimit = { subject: "A URL", bytes: MB };
+
+/** Makes the function that answers one run's calls to the host: `host(name, argumentsJson, buffer?)`. */
+export function createBridge(
+  machine: Machine,
+  interpreter: Interpreter,
+  run: { seed: string; logBook: LogBook },
+): (values: Pointer) => Pointer {
+  return (values) => {
+    const name = interpreter.readString(interpreter.argument(values, 0), ARGUMENT_LIMIT) as keyof Services;
+    const limit = name === "parseUrl" || name === "changeUrl" ? URL_LIMIT : ARGUMENT_LIMIT;
+    const json = interpreter.readString(interpreter.argument(values, 1), limit);
+    machine.burn(FUEL_PER_CALL + json.length * FUEL_PER_CHARACTER);
+    const services = createServices({
+      ...run,
+      burn: (units) => machine.burn(units),
+      readBuffer() {
+        const content = interpreter.readBuffer(interpreter.argument(values, 2), ARGUMENT_LIMIT);
+        machine.burn(content.length * FUEL_PER_CHARACTER);
+        return content;
+      },
+    });
+    const reply = answer(services[name], json);
+    return typeof reply === "string" ? interpreter.newString(reply) : interpreter.newBuffer(reply);
+  };
+}
+
+function answer(service: Services[keyof Services], json: string): string | Uint8Array {
+  try {
+    const value: unknown = Reflect.apply(service, undefined, JSON.parse(json));
+    return value instanceof Uint8Array ? value : JSON.stringify({ value });
+  } catch (error) {
+    if (error instanceof Failure || error instanceof WebAssembly.RuntimeError || !(error instanceof Error)) throw error;
+    return JSON.stringify({ error: { name: error.name, message: error.message } });
+  }
+}

@@ -1,0 +1,11 @@
+// What scripts/build-sandbox.ts writes to dist/sandbox/.
+
+declare module "*/sandbox/quickjs.wasm" {
+  const module: WebAssembly.Module;
+  export default module;
+}
+
+declare module "*/sandbox/guest.txt" {
+  const source: string;
+  export default source;
+}

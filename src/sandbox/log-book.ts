@@ -1,0 +1,27 @@
+import { formatBytes, KB } from "./failure.ts";
+
+export interface LogLine {
+  level: "log" | "info" | "warn" | "error" | "debug";
+  message: string;
+}
+
+const MAX_LINES = 200;
+const MAX_BYTES = 32 * KB;
+const encoder = new TextEncoder();
+
+/** One run's console output. It is kept outside the machine, so that it outlives a trap. */
+export class LogBook {
+  readonly lines: LogLine[] = [];
+  #bytes = 0;
+  #full = false;
+
+  /** Says whether there is room for more. */
+  add(line: LogLine): boolean {
+    if (this.#full) return false;
+    this.#bytes += encoder.encode(line.message).length;
+    this.#full = this.lines.length === MAX_LINES || this.#bytes > MAX_BYTES;
+    const notice = `Later output was dropped; the limit is ${MAX_LINES} lines and ${formatBytes(MAX_BYTES)}.`;
+    this.lines.push(this.#full ? { level: "warn", message: notice } : line);
+    return !this.#full;
+  }
+}

@@ -1,0 +1,120 @@
+/// <reference path="./generated.d.ts" />
+import guestSource from "../../dist/sandbox/guest.txt";
+import { createBridge } from "./bridge.ts";
+import { Failure, KB } from "./failure.ts";
+import { USER_FILE } from "./guest/describe-error.ts";
+import { type Completion, Interpreter, type SizeLimit } from "./interpreter.ts";
+import { LogBook, type LogLine } from "./log-book.ts";
+import { Machine } from "./machine.ts";
+import type { Pointer } from "./quickjs-exports.ts";
+import { stripTypes } from "./strip-types.ts";
+
+export type { LogLine };
+
+export interface CodeRun {
+  /** TypeScript with a default export, sync or async. */
+  source: string;
+  /** The argument, as JSON text. */
+  inputJson: string;
+  /** The clock stands still here. The time zone is UTC. */
+  now: number;
+  /** Seeds `Math.random`. */
+  seed: string;
+  /** Sets the work budget, up to a cap that keeps one run well under a Worker's CPU limit. */
+  timeoutMs: number;
+  maxOutputBytes: number;
+}
+
+export type CodeResult = ({ ok: true; json: string } | { ok: false; error: string }) & {
+  logs: LogLine[];
+  /** Fuel burnt, as approximate CPU milliseconds. */
+  workMs: number;
+};
+
+export interface Sandbox {
+  /** Never throws. Equal runs give equal results, whatever ran before. */
+  run(run: CodeRun): CodeResult;
+}
+
+const FUEL_PER_MS = 200_000;
+const MAX_WORK_MS = 10_000;
+const ERROR_LIMIT: SizeLimit = { subject: "The error", bytes: 32 * KB };
+
+let shared: Sandbox | undefined;
+
+/**
+ * The isolate's one sandbox. Runs are synchronous, so every object in the isolate can share it.
+ *
+ * @example
+ * const sandbox = await loadSandbox();
+ * sandbox.run({ source: "export default (n: number) => n + 1", inputJson: "1", ...bounds }); // json: "2"
+ */
+export async function loadSandbox(): Promise<Sandbox> {
+  shared ??= new QuickJsSandbox();
+  return shared;
+}
+
+class QuickJsSandbox implements Sandbox {
+  readonly #machine: Machine = new Machine((values) => this.#bridge?.(values) ?? 0);
+  readonly #interpreter = new Interpreter(this.#machine);
+  readonly #guest: Record<"accept" | "run" | "describeError", Pointer>;
+  readonly #reset: () => void;
+  #bridge: ((values: Pointer) => Pointer) | undefined;
+
+  constructor() {
+    const module = this.#interpreter.evaluateModule(guestSource, "sandbox");
+    if (module.threw) throw new Error(this.#interpreter.readString(module.value, ERROR_LIMIT));
+    const exported = (name: string): Pointer => this.#interpreter.property(module.value, name);
+    this.#interpreter.call(exported("connect"), this.#interpreter.newHostFunction());
+    this.#guest = { accept: exported("accept"), run: exported("run"), describeError: exported("describeError") };
+    this.#reset = this.#machine.snapshot();
+  }
+
+  run(run: CodeRun): CodeResult {
+    const logBook = new LogBook();
+    const budgetMs = Math.min(run.timeoutMs, MAX_WORK_MS);
+    this.#machine.fuel = budgetMs * FUEL_PER_MS;
+    this.#machine.now = run.now;
+    this.#bridge = createBridge(this.#machine, this.#interpreter, { seed: run.seed, logBook });
+    const workMs = (): number => budgetMs - Math.max(this.#machine.fuel, 0) / FUEL_PER_MS;
+    try {
+      return { ok: true, json: this.#execute(run), logs: logBook.lines, workMs: workMs() };
+    } catch (error) {
+      const message = this.#machine.fuel < 0 ? timedOut(run.timeoutMs) : explain(error);
+      return { ok: false, error: message, logs: logBook.lines, workMs: workMs() };
+    } finally {
+      this.#reset();
+    }
+  }
+
+  #execute({ source, inputJson, maxOutputBytes }: CodeRun): string {
+    const interpreter = this.#interpreter;
+    const code = stripTypes(source);
+    const input = interpreter.newString(inputJson);
+    this.#unwrap(interpreter.call(this.#guest.accept, input));
+    interpreter.free(input);
+    const module = this.#unwrap(interpreter.evaluateModule(code, USER_FILE));
+    const outcome = interpreter.settle(this.#unwrap(interpreter.call(this.#guest.run, module)));
+    if (!outcome) throw new Failure("The code waits for a promise that never settles. There are no timers or network.");
+    return interpreter.readString(this.#unwrap(outcome), { subject: "The output", bytes: maxOutputBytes });
+  }
+
+  #unwrap({ threw, value }: Completion): Pointer {
+    if (!threw) return value;
+    const description = this.#interpreter.call(this.#guest.describeError, value);
+    if (description.threw) throw new Failure("The code threw a value that cannot be read.");
+    throw new Failure(this.#interpreter.readString(description.value, ERROR_LIMIT));
+  }
+}
+
+function timedOut(timeoutMs: number): string {
+  return timeoutMs < MAX_WORK_MS
+    ? `The code timed out after about ${timeoutMs} ms of work. Look for an endless loop, or raise timeoutMs.`
+    : `The code timed out after about ${MAX_WORK_MS / 1000} s of work, the most that one step may do. Look for an endless loop, or split the work.`;
+}
+
+function explain(error: unknown): string {
+  if (error instanceof Failure) return error.message;
+  if (error instanceof RangeError) return "Stack overflow: the code recursed, or its data is nested, too deeply.";
+  return `The sandbox stopped: ${String(error)}`;
+}

@@ -1,0 +1,51 @@
+import { URL_PARTS, type UrlPart } from "./guest/url-parts.ts";
+import type { LogBook, LogLine } from "./log-book.ts";
+
+/** What the services need of the run that they serve. */
+export interface ServiceScope {
+  seed: string;
+  logBook: LogBook;
+  burn(units: number): void;
+  /** The buffer that came with the present call. */
+  readBuffer(): Uint8Array;
+}
+
+export type Services = ReturnType<typeof createServices>;
+
+/** All that the guest script can ask of the host. Arguments are JSON; a result is JSON or bytes. */
+export function createServices(scope: ServiceScope) {
+  /** International host names take quadratic time. Any stretch that could be one is charged as if it were. */
+  function chargeForHostName(text: string): string {
+    const stretches = text
+      .split(/[?#]/, 1)
+      .join("")
+      .matchAll(/[^/]{256,}/g);
+    for (const [stretch] of stretches) scope.burn(stretch.length ** 2 / 4);
+    return text;
+  }
+
+  return {
+    seed: (): string => scope.seed,
+    log: (level: LogLine["level"], message: string): boolean => scope.logBook.add({ level, message }),
+    atob: (text: string): string => atob(text),
+    btoa: (text: string): string => btoa(text),
+    encode: (text: string): Uint8Array => new TextEncoder().encode(text),
+    encodingOf: (label: string): string => new TextDecoder(label).encoding,
+    decode: (label: string, fatal: boolean, ignoreBOM: boolean): string =>
+      new TextDecoder(label, { fatal, ignoreBOM }).decode(scope.readBuffer()),
+    parseUrl(text: string, base: string | null): Record<UrlPart, string> | null {
+      const url = URL.parse(chargeForHostName(text), base === null ? undefined : chargeForHostName(base));
+      return url && partsOf(url);
+    },
+    changeUrl(href: string, part: Exclude<UrlPart, "origin">, value: string): Record<UrlPart, string> {
+      const url = new URL(chargeForHostName(href));
+      url[part] = part === "search" || part === "hash" ? value : chargeForHostName(value);
+      return partsOf(url);
+    },
+    decodeQueryPart: (text: string): string => new URLSearchParams(`_=${text}`).get("_") ?? "",
+  };
+}
+
+function partsOf(url: URL): Record<UrlPart, string> {
+  return Object.fromEntries(URL_PARTS.map((part) => [part, url[part]])) as Record<UrlPart, string>;
+}
