@@ -2,24 +2,31 @@ import { Failure, MB } from "./failure.ts";
 import type { Interpreter, SizeLimit } from "./interpreter.ts";
 import type { LogBook } from "./log-book.ts";
 import type { Machine } from "./machine.ts";
+import type { Output } from "./output.ts";
 import type { Pointer } from "./quickjs-exports.ts";
 import { createServices, type Services } from "./services.ts";
 
-const FUEL_PER_CALL = 1000;
-const FUEL_PER_CHARACTER = 2;
+/** What a host function returns to give `undefined`. */
+const UNDEFINED: Pointer = 0;
+const FUEL_PER_CALL = 2500;
+const FUEL_PER_CHARACTER = 3;
 
 /** The host's copies count against the isolate's memory, not the machine's, so they need a bound of their own. */
 const ARGUMENT_LIMIT: SizeLimit = { subject: "The argument of a built-in function", bytes: 12 * MB };
 const URL_LIMIT: SizeLimit = { subject: "A URL", bytes: MB };
 
-/** Makes the function that answers one run's calls to the host: `host(name, argumentsJson, buffer?)`. */
+/** Answers one run's calls to the host: `host(service, argumentsJson, buffer?)`, `host("output", chunk)`. */
 export function createBridge(
   machine: Machine,
   interpreter: Interpreter,
-  run: { seed: string; logBook: LogBook },
+  run: { seed: string; logBook: LogBook; output: Output },
 ): (values: Pointer) => Pointer {
   return (values) => {
-    const name = interpreter.readString(interpreter.argument(values, 0), ARGUMENT_LIMIT) as keyof Services;
+    const name = interpreter.readString(interpreter.argument(values, 0), ARGUMENT_LIMIT) as keyof Services | "output";
+    if (name === "output") {
+      interpreter.withUtf8(interpreter.argument(values, 1), (utf8) => run.output.add(utf8));
+      return UNDEFINED;
+    }
     const limit = name === "parseUrl" || name === "changeUrl" ? URL_LIMIT : ARGUMENT_LIMIT;
     const json = interpreter.readString(interpreter.argument(values, 1), limit);
     machine.burn(FUEL_PER_CALL + json.length * FUEL_PER_CHARACTER);

@@ -73,22 +73,28 @@ export class Interpreter {
     return this.#c.QTS_ArgvGetJSValueConstPointer(values, index);
   }
 
-  /** Text crosses as a C string, so it must hold no NUL. JSON never does. */
-  newString(text: string): Pointer {
-    const block = this.#copyIn(encoder.encode(text));
+  /** Text, or its UTF-8, crosses as a C string, so it must hold no NUL. JSON never does. */
+  newString(text: string | Uint8Array): Pointer {
+    const block = this.#copyIn(typeof text === "string" ? encoder.encode(text) : text);
     const value = this.#c.QTS_NewString(this.#context, block);
     this.#c.free(block);
     return value;
   }
 
   readString(value: Pointer, limit: SizeLimit): string {
+    return this.withUtf8(value, (utf8) => {
+      checkSize(utf8.length, limit);
+      return decoder.decode(utf8);
+    });
+  }
+
+  /** Lends a string's bytes where they lie. */
+  withUtf8<Result>(value: Pointer, use: (utf8: Uint8Array) => Result): Result {
     const start = this.#c.QTS_GetString(this.#context, value);
     const { bytes } = this.#machine;
-    const end = bytes.indexOf(0, start);
-    checkSize(end - start, limit);
-    const text = decoder.decode(bytes.subarray(start, end));
+    const result = use(bytes.subarray(start, bytes.indexOf(0, start)));
     this.#c.QTS_FreeCString(this.#context, start);
-    return text;
+    return result;
   }
 
   newBuffer(content: Uint8Array): Pointer {

@@ -55,7 +55,7 @@ export class Machine {
     this.exports.fuel.value = units;
   }
 
-  /** Charges for work that the host is about to do for the code, and traps as the machine would if it cannot pay. */
+  /** Charges for work that the host does for the code, and traps as the machine would if it cannot pay. */
   burn(units: number): void {
     this.fuel = Math.max(-1, this.fuel - units);
     if (this.fuel < 0) throw new WebAssembly.RuntimeError("out of fuel");

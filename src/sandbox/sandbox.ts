@@ -1,11 +1,13 @@
 /// <reference path="./generated.d.ts" />
 import guestSource from "../../dist/sandbox/guest.txt";
+import { asciiJson } from "./ascii-json.ts";
 import { createBridge } from "./bridge.ts";
 import { Failure, KB } from "./failure.ts";
 import { USER_FILE } from "./guest/describe-error.ts";
 import { type Completion, Interpreter, type SizeLimit } from "./interpreter.ts";
 import { LogBook, type LogLine } from "./log-book.ts";
 import { Machine } from "./machine.ts";
+import { Output } from "./output.ts";
 import type { Pointer } from "./quickjs-exports.ts";
 import { stripTypes } from "./strip-types.ts";
 
@@ -37,6 +39,8 @@ export interface Sandbox {
 }
 
 const FUEL_PER_MS = 200_000;
+/** Types are stripped on the host, where nothing burns by itself. */
+const FUEL_PER_SOURCE_CHARACTER = 50;
 const MAX_WORK_MS = 10_000;
 const ERROR_LIMIT: SizeLimit = { subject: "The error", bytes: 32 * KB };
 
@@ -72,31 +76,35 @@ class QuickJsSandbox implements Sandbox {
 
   run(run: CodeRun): CodeResult {
     const logBook = new LogBook();
+    const output = new Output(run.maxOutputBytes);
     const budgetMs = Math.min(run.timeoutMs, MAX_WORK_MS);
     this.#machine.fuel = budgetMs * FUEL_PER_MS;
     this.#machine.now = run.now;
-    this.#bridge = createBridge(this.#machine, this.#interpreter, { seed: run.seed, logBook });
+    this.#bridge = createBridge(this.#machine, this.#interpreter, { seed: run.seed, logBook, output });
     const workMs = (): number => budgetMs - Math.max(this.#machine.fuel, 0) / FUEL_PER_MS;
     try {
-      return { ok: true, json: this.#execute(run), logs: logBook.lines, workMs: workMs() };
+      this.#execute(run);
+      return { ok: true, json: output.finish(), logs: logBook.lines, workMs: workMs() };
     } catch (error) {
       const message = this.#machine.fuel < 0 ? timedOut(run.timeoutMs) : explain(error);
       return { ok: false, error: message, logs: logBook.lines, workMs: workMs() };
     } finally {
+      this.#bridge = undefined;
       this.#reset();
     }
   }
 
-  #execute({ source, inputJson, maxOutputBytes }: CodeRun): string {
+  #execute({ source, inputJson }: CodeRun): void {
     const interpreter = this.#interpreter;
     const code = stripTypes(source);
-    const input = interpreter.newString(inputJson);
+    this.#machine.burn(source.length * FUEL_PER_SOURCE_CHARACTER);
+    const input = interpreter.newString(asciiJson(inputJson));
     this.#unwrap(interpreter.call(this.#guest.accept, input));
     interpreter.free(input);
     const module = this.#unwrap(interpreter.evaluateModule(code, USER_FILE));
     const outcome = interpreter.settle(this.#unwrap(interpreter.call(this.#guest.run, module)));
     if (!outcome) throw new Failure("The code waits for a promise that never settles. There are no timers or network.");
-    return interpreter.readString(this.#unwrap(outcome), { subject: "The output", bytes: maxOutputBytes });
+    this.#unwrap(outcome);
   }
 
   #unwrap({ threw, value }: Completion): Pointer {

@@ -1,13 +1,9 @@
-import { type ParseResult, parse } from "@babel/parser";
 import { transform } from "sucrase";
 import { Failure, formatBytes, KB } from "./failure.ts";
-
-type Statement = ParseResult["program"]["body"][number];
+import { refuseUnsupported } from "./refuse-unsupported.ts";
 
 /** The parsers run on the host, and keep about a hundred bytes for each token. */
-const MAX_SOURCE_BYTES = 500 * KB;
-/** Passes most sources without a second parse. A match may be harmless: in a string, say. */
-const MAY_BE_UNSUPPORTED = /\b(import|namespace|module)\b|\bfrom\s*["'/]/;
+const MAX_SOURCE_BYTES = 256 * KB;
 const TOO_COMPLEX = "The code is nested too deeply to parse. Split its longest expression into several statements.";
 
 /** Text that can be read only so many times. Both parsers backtrack, which some nestings make exponential. */
@@ -18,6 +14,11 @@ class MeteredSource extends String {
     if (--this.#reads < 0) throw new Failure(TOO_COMPLEX);
     return super.charCodeAt(index);
   }
+
+  override slice(start?: number, end?: number): string {
+    if (--this.#reads < 0) throw new Failure(TOO_COMPLEX);
+    return super.slice(start, end);
+  }
 }
 
 /** Turns TypeScript into JavaScript with every line where it was, or throws a `Failure`. */
@@ -27,14 +28,12 @@ export function stripTypes(source: string): string {
     throw new Failure(`The code is ${formatBytes(bytes)}; the limit is ${formatBytes(MAX_SOURCE_BYTES)}.`);
   }
   try {
+    refuseUnsupported(metered(source));
     const { code } = transform(metered(source), {
       transforms: ["typescript"],
       disableESTransforms: true,
       keepUnusedImports: true,
     });
-    if (MAY_BE_UNSUPPORTED.test(source)) {
-      parse(metered(source), { sourceType: "module", plugins: ["typescript"] }).program.body.forEach(refuseUnsupported);
-    }
     return code;
   } catch (error) {
     if (error instanceof Failure || !(error instanceof Error)) throw error;
@@ -45,39 +44,4 @@ export function stripTypes(source: string): string {
 
 function metered(source: string): string {
   return new MeteredSource(source) as unknown as string;
-}
-
-function refuseUnsupported(statement: Statement): void {
-  const line = `(line ${statement.loc?.start.line})`;
-  if (importsValues(statement)) {
-    throw new Failure(`Code cannot import ${line}. Pass data through the step's input, and define helpers in place.`);
-  }
-  // Sucrase would drop it without a word.
-  if (unwrapExport(statement).type === "TSModuleDeclaration" && hasValues(statement)) {
-    throw new Failure(`A namespace that holds values is not supported ${line}. Use a plain object.`);
-  }
-}
-
-function importsValues(statement: Statement): boolean {
-  switch (statement.type) {
-    case "ImportDeclaration":
-    case "TSImportEqualsDeclaration":
-      return statement.importKind !== "type";
-    case "ExportAllDeclaration":
-    case "ExportNamedDeclaration":
-      return Boolean(statement.source) && statement.exportKind !== "type";
-    default:
-      return false;
-  }
-}
-
-function hasValues(statement: Statement): boolean {
-  const node = unwrapExport(statement);
-  if ("declare" in node && node.declare) return false;
-  if (node.type === "TSModuleDeclaration") return node.body?.body.some(hasValues) ?? false;
-  return node.type !== "TSInterfaceDeclaration" && node.type !== "TSTypeAliasDeclaration";
-}
-
-function unwrapExport(statement: Statement): Statement {
-  return (statement.type === "ExportNamedDeclaration" && statement.declaration) || statement;
 }

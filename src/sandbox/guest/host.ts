@@ -1,6 +1,6 @@
 import type { Services } from "../services.ts";
 
-type Host = (name: string, argumentsJson: string, buffer?: ArrayBuffer) => string | ArrayBuffer;
+type Host = (name: string, text: string, buffer?: ArrayBuffer) => string | ArrayBuffer;
 type Reply<Value> = { value: Value } | { error: { name: string; message: string } };
 
 // Taken before the user's code can replace them.
@@ -11,6 +11,10 @@ let host: Host;
 
 export function connect(hostFunction: Host): void {
   host = hostFunction;
+}
+
+export function sendOutput(chunk: string): void {
+  host("output", chunk);
 }
 
 /** Calls a service of the host, and throws here what it threw there. */

@@ -20,14 +20,11 @@ export function accept(json: string): void {
   input = JSON.parse(json);
 }
 
-/** Calls the user's default export on the accepted input, and gives its result as JSON. */
-export async function run(module: { default?: unknown } | Promise<{ default?: unknown }>): Promise<string> {
+/** Calls the user's default export on the accepted input, and sends its result to the host as JSON. */
+export async function run(module: { default?: unknown } | Promise<{ default?: unknown }>): Promise<void> {
   const main = (await module).default;
   if (typeof main !== "function") {
     throw new Refusal("The code needs a function as its default export, such as: export default (input) => input");
   }
-  const output: unknown = main(input);
-  // Writing a large output needs the room.
-  input = undefined;
-  return serialize(await output);
+  serialize(await main(input));
 }
