@@ -39,8 +39,6 @@ export interface Sandbox {
 }
 
 const FUEL_PER_MS = 200_000;
-/** Types are stripped on the host, where nothing burns by itself. */
-const FUEL_PER_SOURCE_CHARACTER = 50;
 const MAX_WORK_MS = 10_000;
 const ERROR_LIMIT: SizeLimit = { subject: "The error", bytes: 32 * KB };
 
@@ -96,8 +94,7 @@ class QuickJsSandbox implements Sandbox {
 
   #execute({ source, inputJson }: CodeRun): void {
     const interpreter = this.#interpreter;
-    const code = stripTypes(source);
-    this.#machine.burn(source.length * FUEL_PER_SOURCE_CHARACTER);
+    const code = stripTypes(source, (units) => this.#machine.burn(units));
     const input = interpreter.newString(asciiJson(inputJson));
     this.#unwrap(interpreter.call(this.#guest.accept, input));
     interpreter.free(input);
