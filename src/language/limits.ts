@@ -50,8 +50,12 @@ export function serialize(value: unknown, what: string, limit: number = LIMITS.v
   return json;
 }
 
-/** Stops early: a value that holds one large part many times would fill memory as text. */
-function checkBulk(value: unknown, what: string, limit: number): void {
+/**
+ * Checks nesting, and roughly the size, without making text: a value that holds one large part many times
+ * would fill memory as JSON.
+ * @throws ValueError
+ */
+export function checkBulk(value: unknown, what: string, limit: number): void {
   let leastBytes = 0;
   const visit = (part: unknown, depth: number): void => {
     leastBytes += typeof part === "string" ? part.length + 2 : 1;

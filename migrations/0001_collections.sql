@@ -1,0 +1,41 @@
+-- A collection keeps the fields that all entities share in columns, and the rest in `body`, as JSON.
+-- Times are ISO 8601 in UTC, which sorts as text.
+
+CREATE TABLE workflows (
+  id TEXT PRIMARY KEY,
+  title TEXT NOT NULL,
+  description TEXT,
+  created_at TEXT NOT NULL,
+  updated_at TEXT NOT NULL,
+  created_by TEXT NOT NULL,
+  updated_by TEXT NOT NULL,
+  version INTEGER NOT NULL,
+  body TEXT NOT NULL
+);
+
+CREATE TABLE connections (
+  id TEXT PRIMARY KEY,
+  title TEXT NOT NULL,
+  description TEXT,
+  created_at TEXT NOT NULL,
+  updated_at TEXT NOT NULL,
+  created_by TEXT NOT NULL,
+  updated_by TEXT NOT NULL,
+  version INTEGER NOT NULL,
+  body TEXT NOT NULL
+);
+
+-- An index only: each execution's own object is the truth. `revision` keeps a late write from undoing a newer one.
+CREATE TABLE executions (
+  id TEXT PRIMARY KEY,
+  workflow_id TEXT,
+  status TEXT NOT NULL,
+  created_at TEXT NOT NULL,
+  updated_at TEXT NOT NULL,
+  revision INTEGER NOT NULL,
+  body TEXT NOT NULL
+);
+CREATE INDEX executions_by_creation ON executions (created_at);
+CREATE INDEX executions_by_update ON executions (updated_at);
+CREATE INDEX executions_by_workflow ON executions (workflow_id, created_at);
+CREATE INDEX executions_by_status ON executions (status, created_at);

@@ -1,0 +1,22 @@
+/** What an action that reaches outside is given. */
+export interface Call {
+  input: unknown;
+  /** Aborts when the attempt has timed out. */
+  signal: AbortSignal;
+  idempotencyKey: string;
+  /**
+   * Records the call. An action does this last before the call is made, and not before it is sure to make it:
+   * a crash from then on leaves the outcome unknown. Throws if the call is no longer wanted.
+   */
+  begin(effect: "reads" | "idempotent" | "writes"): void;
+}
+
+/** An attempt failed for a reason that the workflow's author should read. */
+export class ActionError extends Error {
+  readonly retryAfterMs?: number;
+
+  constructor(message: string, retryAfterMs?: number) {
+    super(message);
+    this.retryAfterMs = retryAfterMs;
+  }
+}

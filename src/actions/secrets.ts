@@ -1,0 +1,69 @@
+import { isObject, type JsonObject } from "../language/json.ts";
+import { suggest } from "../language/nearest.ts";
+import { ValueError } from "../language/value-error.ts";
+
+export const MASK = "***";
+
+const PREFIX = "SECRET_";
+/** A shorter secret is masked only once it has been used: it would match too much innocent text. */
+const DISTINCTIVE_LENGTH = 8;
+
+/** Hands out the Worker's secrets, and takes them out of whatever comes back. */
+export class Secrets {
+  readonly #values = new Map<string, string>();
+  /** Longest first, so that a secret that holds another is masked whole. */
+  #spellings: string[] = [];
+
+  constructor(settings: object) {
+    for (const [name, value] of Object.entries(settings)) {
+      if (!name.startsWith(PREFIX) || typeof value !== "string") continue;
+      this.#values.set(name.slice(PREFIX.length), value);
+      this.watchFor(value);
+    }
+  }
+
+  /** @throws ValueError */
+  reveal = (name: string): string => {
+    const value = this.#values.get(name);
+    if (value === undefined) {
+      const others = suggest(name, [...this.#values.keys()], "secrets");
+      throw new ValueError(`"@secrets.${name}" is not set. Give the server the secret ${PREFIX}${name}. ${others}`);
+    }
+    this.#add(value);
+    return value;
+  };
+
+  /** Masks a credential from elsewhere too. */
+  watchFor(credential: string): void {
+    if (credential.length >= DISTINCTIVE_LENGTH) this.#add(credential);
+  }
+
+  /** Masks secrets in text, keys and numbers, in the encodings in which servers echo them. */
+  mask<T>(value: T): T {
+    if (this.#spellings.length === 0) return value;
+    const json = JSON.stringify(value) ?? "";
+    const present = this.#spellings.filter((spelling) => json.includes(escaped(spelling)));
+    if (present.length === 0) return value;
+
+    const inText = (text: string): string => present.reduce((rest, spelling) => rest.replaceAll(spelling, MASK), text);
+    const inKeys = (object: JsonObject): JsonObject =>
+      Object.fromEntries(Object.entries(object).map(([key, item]) => [inText(key), item]));
+    return JSON.parse(json, (_key, part: unknown) => {
+      if (typeof part === "string") return inText(part);
+      if (typeof part === "number" && present.includes(String(part))) return MASK;
+      return isObject(part) ? inKeys(part) : part;
+    });
+  }
+
+  #add(secret: string): void {
+    if (secret === "" || this.#spellings.includes(secret)) return;
+    const base64 = btoa(String.fromCharCode(...new TextEncoder().encode(secret))).replace(/=+$/, "");
+    const inForm = new URLSearchParams({ "": secret }).toString().slice(1);
+    const spellings = [secret, escaped(secret), encodeURIComponent(secret.toWellFormed()), inForm, base64];
+    this.#spellings = [...new Set([...this.#spellings, ...spellings])].sort((a, b) => b.length - a.length);
+  }
+}
+
+function escaped(text: string): string {
+  return JSON.stringify(text).slice(1, -1);
+}

@@ -1,0 +1,37 @@
+import type { Tool } from "@modelcontextprotocol/client";
+import { coerceArguments } from "../connections/coerce-arguments.ts";
+import { ConnectionError } from "../connections/connection-error.ts";
+import { toolFailure, unwrapResult } from "../connections/tool-result.ts";
+import type { JsonObject } from "../language/json.ts";
+import { serialize } from "../language/limits.ts";
+import type { ToolAction } from "../language/schema/action.ts";
+import { ActionError, type Call } from "./call.ts";
+import { describeUnlisted, findTool } from "./find-tool.ts";
+import type { Toolbox } from "./toolbox.ts";
+
+export async function callTool(toolbox: Toolbox, action: ToolAction, call: Call): Promise<unknown> {
+  serialize(call.input, "The input");
+  const { server, tool } = await findTool(toolbox, action, call.signal);
+  const request = {
+    name: action.toolName,
+    arguments: coerceArguments(call.input as JsonObject, tool?.inputSchema),
+    meta: { "mcp-studio/idempotencyKey": call.idempotencyKey },
+  };
+  // A server may take names that it does not list, so the call is made, and the list only explains a failure.
+  const hint = tool ? "" : ` ${describeUnlisted(server, action.toolName)}`;
+
+  call.begin(effectOf(tool));
+  try {
+    const result = await server.connection.call(request, call.signal);
+    const failure = toolFailure(result);
+    if (failure !== undefined) throw new ActionError(failure + hint);
+    return unwrapResult(result, action.result ?? "value");
+  } catch (error) {
+    throw error instanceof ConnectionError ? new ActionError(server.explain(error) + hint, error.retryAfterMs) : error;
+  }
+}
+
+function effectOf(tool: Tool | undefined): Parameters<Call["begin"]>[0] {
+  if (tool?.annotations?.readOnlyHint === true) return "reads";
+  return tool?.annotations?.idempotentHint === true ? "idempotent" : "writes";
+}

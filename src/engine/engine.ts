@@ -1,0 +1,80 @@
+/**
+ * The engine decides; it does nothing. A state, an event and the time go in. Changes to store and commands to
+ * carry out come back. It has no clock, no randomness and no I/O but reading stored values.
+ *
+ * An **execution** runs a snapshot of a **workflow**. Each **step** whose dependencies have ended gets a **task**,
+ * and a step with `forEach` gets one more for each item. A task makes **attempts** at its **action**:
+ *
+ *     ready ──► calling ──► success        code skips `calling`: running it twice does no harm
+ *       │  ╲       │
+ *       │   waiting┤                       for a signal
+ *       │          ▼
+ *       └◄───── backoff ──► error          when the attempts run out
+ *
+ * Every change puts its task on an agenda, and `advance` does what the new status calls for. Steps count their
+ * unmet dependencies, so an event costs the same however large the workflow is.
+ *
+ * Only what cannot be worked out again is stored. After a crash, `open` walks the graph from its roots: ended
+ * tasks let their dependents go, and what was about to start is simply started. The one thing that it cannot
+ * know is how a `calling` task fared, which is why a call is recorded before it is made.
+ *
+ * The caller keeps one rule: store the changes of an event, together, before carrying out its commands or
+ * passing on its verdict.
+ */
+import { ValueError } from "../language/value-error.ts";
+import { workThroughAgenda } from "./advance.ts";
+import { catchUp } from "./clock.ts";
+import { cancelExecution } from "./ending.ts";
+import { ACCEPTED, type Event, refuse, type Transition, type Verdict } from "./events.ts";
+import { beginJob, finishJob } from "./jobs.ts";
+import { resumeExecution } from "./resume.ts";
+import { recoverCall } from "./retries.ts";
+import { receiveSignal } from "./signals.ts";
+import type { State } from "./state.ts";
+import { walkFromRoots } from "./steps.ts";
+
+export function apply(state: State, event: Event, now: number): Transition {
+  state.now = now;
+  if (event.type === "open") open(state);
+  catchUp(state);
+  const verdict = decide(state, event);
+  workThroughAgenda(state);
+  return { changes: state.ledger.takeChanges(), commands: state.commands.splice(0), verdict };
+}
+
+function open(state: State): void {
+  if (state.running) walkFromRoots(state);
+  workThroughAgenda(state);
+  for (const task of [...state.live]) {
+    if (task.status === "calling") recoverCall(state, task);
+    else if (!state.running) state.agenda.add(task);
+  }
+  workThroughAgenda(state);
+}
+
+function decide(state: State, event: Event): Verdict {
+  switch (event.type) {
+    case "open":
+    case "tick":
+      return ACCEPTED;
+    case "begin":
+      return beginJob(state, event.job, event.effect);
+    case "finish":
+      return finishJob(state, event.job, event.outcome);
+    case "signal":
+      return refusingBadValues(() => receiveSignal(state, event));
+    case "cancel":
+      return cancelExecution(state, event.by);
+    case "resume":
+      return resumeExecution(state, event.by);
+  }
+}
+
+function refusingBadValues(receive: () => Verdict): Verdict {
+  try {
+    return receive();
+  } catch (error) {
+    if (error instanceof ValueError) return refuse("invalid", error.message);
+    throw error;
+  }
+}

@@ -1,0 +1,67 @@
+/** What the engine is told, and what it answers. */
+import type { Change, LogLine } from "./records.ts";
+
+/** One turn at performing a task. A ticket goes stale when the task is closed or started afresh. */
+export interface Job {
+  taskId: string;
+  ticket: number;
+}
+
+/** What a call does to the world, as far as its server says. */
+export type Effect = "reads" | "idempotent" | "writes";
+
+export type Outcome = { logs?: LogLine[] } & (
+  | { value: unknown }
+  /** A `final` error is one that another attempt would only repeat. */
+  | { error: string; final?: boolean; retryAfterMs?: number }
+);
+
+export interface SignalEvent {
+  type: "signal";
+  name: string;
+  payload: unknown;
+  /** The payload came from a form, so its strings may stand for numbers and booleans. */
+  fromForm?: boolean;
+  stepId?: string;
+  idempotencyKey?: string;
+  by: string;
+}
+
+/** The events that a person or a program may send. */
+export type OutsideEvent = SignalEvent | { type: "cancel"; by: string } | { type: "resume"; by: string };
+
+export type Event =
+  /** The first event for a state that was just made or loaded. */
+  | { type: "open" }
+  /** Time has passed. */
+  | { type: "tick" }
+  /** A job is about to reach outside. It may go on only if the verdict is yes, and the changes are stored. */
+  | { type: "begin"; job: Job; effect: Effect }
+  | { type: "finish"; job: Job; outcome: Outcome }
+  | OutsideEvent;
+
+/** A `compute` job runs code and leaves no trace outside; a `call` job must `begin` first. */
+export type Command = { type: "compute" | "call"; job: Job };
+
+export interface Verdict {
+  success: boolean;
+  message?: string;
+  /** For a refusal: whether the request is wrong, or right but at the wrong time. */
+  fault?: "invalid" | "conflict";
+  signalId?: string;
+  /** For a resume: what runs again. */
+  rerun?: string[];
+}
+
+export const ACCEPTED: Verdict = { success: true };
+
+export function refuse(fault: NonNullable<Verdict["fault"]>, message: string): Verdict {
+  return { success: false, fault, message };
+}
+
+export interface Transition {
+  /** To be stored together, before any command is carried out or the verdict is sent. */
+  changes: Change[];
+  commands: Command[];
+  verdict: Verdict;
+}

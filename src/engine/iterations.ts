@@ -1,0 +1,61 @@
+import { formatCount, LIMITS } from "../language/limits.ts";
+import { ValueError } from "../language/value-error.ts";
+import { arrayBytes, notAnArray } from "./outputs.ts";
+import type { Task } from "./records.ts";
+import { listOf, scopeOf } from "./scope.ts";
+import { hasEnded, type State, type Window } from "./state.ts";
+import { fail, iterationsOf, succeed, takeUp, update } from "./tasks.ts";
+
+/** @throws ValueError if there is no array to go through. */
+export function startIterating(state: State, parent: Task): void {
+  const count = countItems(state, parent);
+  if (count > LIMITS.forEachItems) {
+    const limit = formatCount(LIMITS.forEachItems);
+    throw new ValueError(`forEach has ${formatCount(count)} items; the limit is ${limit}. Group them into batches.`);
+  }
+  update(state, parent, { status: "iterating", count });
+}
+
+/** Slides the window: starts iterations until it is full, and ends the step when none is left. */
+export function slideWindow(state: State, parent: Task): void {
+  const { concurrency = 1 } = state.stepOf(parent).forEach ?? {};
+  const window = windowOf(state, parent);
+  while (window.open.size < concurrency && window.next < (parent.count ?? 0)) {
+    const iteration = takeUp(state, parent.step, window.next++);
+    if (!hasEnded(iteration)) window.open.add(iteration);
+  }
+  if (window.open.size > 0) return;
+  parent.bytes = arrayBytes(iterationsOf(state, parent));
+  state.windows.delete(parent.id);
+  succeed(state, parent);
+}
+
+export function iterationEnded(state: State, iteration: Task): void {
+  const parent = state.tasks.get(iteration.step);
+  if (parent?.status !== "iterating") return;
+  state.windows.get(parent.id)?.open.delete(iteration);
+  if (iteration.status === "error" && state.stepOf(parent).config?.onError === "fail") {
+    fail(state, parent, `${iteration.id}: ${iteration.error}`);
+  } else {
+    state.agenda.add(parent);
+  }
+}
+
+function countItems(state: State, parent: Task): number {
+  const list = listOf(state, parent);
+  const source = list.path.length === 0 ? state.tasks.get(list.root) : undefined;
+  // Another forEach step is counted without gathering its outputs.
+  if (source?.status === "success" && source.count !== undefined) return source.count;
+  const found = scopeOf(state, parent).read(list);
+  if ("value" in found && Array.isArray(found.value)) return found.value.length;
+  throw notAnArray(list.source, found);
+}
+
+function windowOf(state: State, parent: Task): Window {
+  let window = state.windows.get(parent.id);
+  if (!window) {
+    window = { next: 0, open: new Set(iterationsOf(state, parent).filter((iteration) => !hasEnded(iteration))) };
+    state.windows.set(parent.id, window);
+  }
+  return window;
+}

@@ -1,0 +1,96 @@
+/** The work that the engine hands out: running code, and calling the outside. */
+import { findMismatch, trimToSchema } from "../language/json-schema.ts";
+import { LIMITS, serialize } from "../language/limits.ts";
+import { resolve } from "../language/references/resolve.ts";
+import { type Action, isWait, type WaitAction } from "../language/schema/action.ts";
+import { DEFAULTS } from "../language/schema/step.ts";
+import { ValueError } from "../language/value-error.ts";
+import { ACCEPTED, type Effect, type Job, type Outcome, refuse, type Verdict } from "./events.ts";
+import { KEYS, type Task } from "./records.ts";
+import { failAttempt } from "./retries.ts";
+import { type Secrets, scopeOf } from "./scope.ts";
+import type { State } from "./state.ts";
+import { appendLogs, fail, orFail, storeOutput, succeed, update } from "./tasks.ts";
+
+/** All that is needed to perform a job. It may hold secrets, so it is never stored. */
+export interface Work {
+  action: Exclude<Action, WaitAction>;
+  input: unknown;
+  timeoutMs: number;
+  /** The same for all attempts of one task. */
+  idempotencyKey: string;
+  seed: string;
+}
+
+export function handOut(state: State, task: Task): void {
+  if (state.jobs.has(task.id)) return;
+  const job = { taskId: task.id, ticket: ++state.lastTicket };
+  state.jobs.set(task.id, job.ticket);
+  const computes = task.stage === "transform" || "code" in state.stepOf(task).action;
+  state.commands.push({ type: computes ? "compute" : "call", job });
+}
+
+/** The task of a job, unless the job has gone stale. */
+export function taskOf(state: State, job: Job): Task | undefined {
+  return state.jobs.get(job.taskId) === job.ticket ? state.tasks.get(job.taskId) : undefined;
+}
+
+/**
+ * Resolves a task's references. This is put off until the job's turn comes, so that queued jobs hold no data.
+ * @throws ValueError
+ */
+export function workOf(state: State, task: Task, secrets: Secrets): Work {
+  const { name, action, input = {}, config } = state.stepOf(task);
+  if (isWait(action)) throw new Error(`"${task.id}" is a wait, and has no work.`);
+  const common = {
+    timeoutMs: Math.min(config?.timeoutMs ?? DEFAULTS.timeoutMs, LIMITS.callMs),
+    idempotencyKey: `${state.execution.id}:${encodeURIComponent(task.id.toWellFormed())}:${task.generation}`,
+    seed: `${state.execution.id}:${task.id}`,
+  };
+  const code = transformOf(state, task);
+  if (code && task.stage === "transform") {
+    return { ...common, action: { code }, input: state.ledger.value(KEYS.task(task.id)) };
+  }
+  const reading = state.plan.readAsContent.has(name) && { result: "content" as const };
+  return { ...common, action: { ...action, ...reading }, input: resolve(input, scopeOf(state, task, secrets)) };
+}
+
+export function beginJob(state: State, job: Job, effect: Effect): Verdict {
+  const task = taskOf(state, job);
+  if (!task) return refuse("conflict", "The step was closed before its call was made.");
+  // A transform leaves `repeatable` alone: that goes on describing the tool.
+  update(state, task, { status: "calling", ...(task.stage === "act" && { repeatable: effect !== "writes" }) });
+  return ACCEPTED;
+}
+
+export function finishJob(state: State, job: Job, outcome: Outcome): Verdict {
+  const task = taskOf(state, job);
+  if (!task) return refuse("conflict", "The step was closed before it ran.");
+  appendLogs(state, task, outcome.logs ?? []);
+  if ("value" in outcome) orFail(state, task, () => accept(state, task, outcome.value));
+  else if (task.stage === "transform") fail(state, task, `transformCode: ${outcome.error}`);
+  else if (outcome.final) fail(state, task, outcome.error);
+  else failAttempt(state, task, outcome.error, outcome.retryAfterMs);
+  return ACCEPTED;
+}
+
+function accept(state: State, task: Task, value: unknown): void {
+  const transforms = transformOf(state, task) !== undefined;
+  if (transforms && task.stage === "act") {
+    storeOutput(state, task, serialize(value, "The result"));
+    update(state, task, { status: "ready", stage: "transform", interruptions: undefined });
+    return;
+  }
+  const { outputSchema } = state.stepOf(task);
+  const output = outputSchema && !transforms ? trimToSchema(outputSchema, value) : value;
+  const json = serialize(output, "The output");
+  const mismatch = outputSchema && findMismatch(outputSchema, output, "output");
+  if (mismatch) throw new ValueError(`The output does not fit outputSchema. ${mismatch}`);
+  storeOutput(state, task, json);
+  succeed(state, task);
+}
+
+function transformOf(state: State, task: Task): string | undefined {
+  const { action } = state.stepOf(task);
+  return "toolName" in action && action.transformCode?.trim() ? action.transformCode : undefined;
+}

@@ -1,0 +1,50 @@
+/**
+ * Reading what steps gave. The output of a `forEach` step is never stored as a whole: it is read from its
+ * iterations, so it may be larger than any one value as long as nobody asks for all of it.
+ */
+import { describeType, type Path } from "../language/json.ts";
+import { formatBytes, LIMITS } from "../language/limits.ts";
+import { type Lookup, lookUp, missingItem, toIndex } from "../language/references/lookup.ts";
+import { ValueError } from "../language/value-error.ts";
+import { KEYS, type Task } from "./records.ts";
+import type { State } from "./state.ts";
+import { iterationId, iterationsOf } from "./tasks.ts";
+
+/** The output of a task at a path. One that has not succeeded reads as `null`. */
+export function readOutput(state: State, taskId: string, path: Path): Lookup {
+  const task = state.tasks.get(taskId);
+  if (task?.status !== "success") return { value: null };
+  const [key, ...rest] = path;
+  if (task.count === undefined || key === undefined) {
+    return lookUp(
+      state.ledger.value(KEYS.task(task.id), () => outputJson(state, task)),
+      path,
+    );
+  }
+  if (key === "length") return lookUp(task.count, rest);
+  const index = toIndex(key);
+  if (index === undefined || index >= task.count) return missingItem(key, task.count);
+  return readOutput(state, iterationId(task.step, index), rest);
+}
+
+/** @throws ValueError if it is the output of a `forEach` step that is too large to hold. */
+export function outputJson(state: State, task: Task): string {
+  if (task.status !== "success") return "null";
+  if (task.count === undefined) return state.ledger.json(KEYS.task(task.id));
+  if ((task.bytes ?? 0) > LIMITS.valueBytes) {
+    const sizes = `${formatBytes(task.bytes ?? 0)}; the limit is ${formatBytes(LIMITS.valueBytes)}`;
+    const fix = `Read a part of it ("@${task.id}.0", "@${task.id}.length"), or go through it with forEach.`;
+    throw new ValueError(`The whole output of "${task.id}" is ${sizes}. ${fix}`);
+  }
+  return `[${iterationsOf(state, task).map((iteration) => outputJson(state, iteration))}]`;
+}
+
+export function arrayBytes(iterations: Task[]): number {
+  const bytesOf = (task: Task): number => (task.status === "success" ? (task.bytes ?? 0) : "null".length);
+  return iterations.reduce((sum, task) => sum + bytesOf(task) + 1, iterations.length === 0 ? 2 : 1);
+}
+
+export function notAnArray(source: string, found: Lookup): ValueError {
+  const what = "value" in found ? `is ${describeType(found.value)}` : `has no value: ${found.missing}`;
+  return new ValueError(`forEach needs an array, but "${source}" ${what}.`);
+}

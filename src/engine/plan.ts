@@ -1,0 +1,34 @@
+import { stepsReadAsContent } from "../language/content-readers.ts";
+import { dependenciesByStep } from "../language/graph.ts";
+import type { Step } from "../language/schema/step.ts";
+import type { Workflow } from "../language/schema/workflow.ts";
+
+export interface PlannedStep extends Step {
+  dependencies: string[];
+  dependents: string[];
+}
+
+/** A workflow laid out for running: each step with its neighbours. */
+export class Plan {
+  readonly workflow: Workflow;
+  readonly steps = new Map<string, PlannedStep>();
+  readonly readAsContent: ReadonlySet<string>;
+
+  constructor(workflow: Workflow) {
+    this.workflow = workflow;
+    this.readAsContent = stepsReadAsContent(workflow);
+    const dependencies = dependenciesByStep(workflow.steps);
+    for (const step of workflow.steps) {
+      this.steps.set(step.name, { ...step, dependencies: dependencies.get(step.name) ?? [], dependents: [] });
+    }
+    for (const step of this.steps.values()) {
+      for (const name of step.dependencies) this.step(name).dependents.push(step.name);
+    }
+  }
+
+  step(name: string): PlannedStep {
+    const step = this.steps.get(name);
+    if (!step) throw new Error(`The snapshot has no step "${name}".`);
+    return step;
+  }
+}

@@ -1,0 +1,49 @@
+import { listNames } from "../language/nearest.ts";
+import { close, revise } from "./ending.ts";
+import { refuse, type Verdict } from "./events.ts";
+import { KEYS, type Task } from "./records.ts";
+import { findStaleTasks } from "./stale.ts";
+import { deadlineFrom } from "./starting.ts";
+import { hasEnded, type State } from "./state.ts";
+import { walkFromRoots } from "./steps.ts";
+import { remove } from "./tasks.ts";
+
+export function resumeExecution(state: State, by: string): Verdict {
+  const { execution } = state;
+  if (!state.ended) return refuse("conflict", `The execution is ${execution.status}, so there is nothing to resume.`);
+
+  const { failed, misled, reopened } = findStaleTasks(state);
+  const rerun = [...failed, ...misled];
+  if (execution.status === "success" && rerun.length === 0) {
+    return refuse("conflict", "The execution succeeded and no step failed. Start a new one to run it again.");
+  }
+  if (execution.bailedAt && ![...rerun, ...reopened].some((task) => task.id === execution.bailedAt)) {
+    return refuse("conflict", `"${execution.bailedAt}" ended the execution with bail, and would do so again.`);
+  }
+  const busy = misled.find((task) => !hasEnded(task));
+  if (busy)
+    return refuse("conflict", `"${busy.id}" must run again, but its call is under way. Resume when it has ended.`);
+
+  for (const task of misled) remove(state, task);
+  for (const task of failed) {
+    if (keepsItsResult(task)) close(state, task);
+    else remove(state, task);
+  }
+  for (const parent of reopened) {
+    state.ledger.forget(KEYS.task(parent.id));
+    close(state, parent);
+  }
+  const afresh = { endedAt: undefined, error: undefined, outputBytes: undefined, bailedAt: undefined };
+  const times = { startedAt: execution.startedAt ?? state.now, deadlineAt: deadlineFrom(state, state.now) };
+  revise(state, { ...afresh, ...times, status: "running", resumes: execution.resumes + 1 }, { type: "resumed", by });
+  walkFromRoots(state);
+
+  const names = rerun.map((task) => task.id);
+  const message = names.length > 0 ? `These run again: ${listNames(names)}.` : "It goes on from where it stopped.";
+  return { success: true, message, rerun: names };
+}
+
+/** A failed transform never repeats a call that changed something. */
+function keepsItsResult(task: Task): boolean {
+  return task.stage === "transform" && !task.repeatable;
+}

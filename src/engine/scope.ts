@@ -1,0 +1,65 @@
+import { shorten } from "../language/json.ts";
+import { isOptionalAt } from "../language/json-schema.ts";
+import { type Lookup, lookUp } from "../language/references/lookup.ts";
+import { type Reference, wholeReference } from "../language/references/parse.ts";
+import type { Scope } from "../language/references/resolve.ts";
+import { notAnArray, readOutput } from "./outputs.ts";
+import { KEYS, type Task } from "./records.ts";
+import type { State } from "./state.ts";
+
+const MAX_WARNINGS = 100;
+
+/** Gives the value of a secret by name. */
+export type Secrets = (name: string) => string;
+
+const masked: Secrets = () => "***";
+
+/** What references see from a task, or from the workflow's `output`. Secrets are masked unless they are given. */
+export function scopeOf(state: State, task?: Task, secrets: Secrets = masked): Scope {
+  const { plan, ledger, execution } = state;
+
+  const read = (reference: Reference): Lookup => {
+    const { root, path } = reference;
+    if (plan.steps.has(root)) return readOutput(state, root, path);
+    if (root === "input") return lookUp(ledger.value(KEYS.input), path);
+    if (root === "ctx") return lookUp({ execution_id: execution.id }, path);
+    if (root === "secrets") return { value: secrets(String(path[0])) };
+    if (task?.index === undefined) return { missing: "this is no iteration" };
+    if (root === "index") return lookUp(task.index, path);
+    const list = listOf(state, task);
+    return read({ ...list, path: [...list.path, task.index, ...path] });
+  };
+
+  const isOptional = (reference: Reference): boolean => {
+    const { root, path } = reference;
+    if (root === "input") return isOptionalAt(plan.workflow.input_schema, ledger.value(KEYS.input), path);
+    if (root !== "item" || task?.index === undefined) return false;
+    const list = listOf(state, task);
+    return isOptional({ ...list, path: [...list.path, task.index, ...path] });
+  };
+
+  const warn = (message: string): void => addWarning(state, `${task ? `Step "${task.step}"` : "output"}: ${message}`);
+
+  return { steps: plan.steps, read, isOptional, warn };
+}
+
+/** The same, for showing what a task was given: it adds no warnings. */
+export function quietScopeOf(state: State, task: Task): Scope {
+  return { ...scopeOf(state, task), warn: () => {} };
+}
+
+/** The reference to the array that a `forEach` step goes through. */
+export function listOf(state: State, task: Task): Reference {
+  const source = state.stepOf(task).forEach?.ref ?? "";
+  const reference = wholeReference(source, state.plan.steps);
+  if (!reference) throw notAnArray(source, { value: source });
+  return reference;
+}
+
+export function addWarning(state: State, message: string): void {
+  const { warnings } = state.execution;
+  const warning = shorten(message, 500);
+  if (warnings.length >= MAX_WARNINGS || warnings.includes(warning)) return;
+  warnings.push(warning);
+  state.saveExecution();
+}

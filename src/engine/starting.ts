@@ -1,0 +1,53 @@
+import { byteLength } from "../language/limits.ts";
+import { revise } from "./ending.ts";
+import { type Execution, KEYS, type Snapshot, type Stored } from "./records.ts";
+import { State } from "./state.ts";
+import { walkFromRoots } from "./steps.ts";
+
+export interface NewExecution {
+  id: string;
+  /** A workflow that has passed validation. */
+  snapshot: Snapshot;
+  /** Input that has passed the workflow's `input_schema`. */
+  inputJson: string;
+  /** A time in the future delays the start. */
+  startAt?: number;
+  by: string;
+}
+
+/** A state that is stored with the changes of its first event. */
+export function createState(
+  { id, snapshot, inputJson, startAt, by }: NewExecution,
+  stored: Stored,
+  now: number,
+): State {
+  const execution: Execution = {
+    id,
+    status: "enqueued",
+    revision: 0,
+    resumes: 0,
+    createdBy: by,
+    createdAt: now,
+    updatedAt: now,
+    startAt: Math.max(startAt ?? now, now),
+    inputBytes: byteLength(inputJson),
+    warnings: [],
+    audit: [],
+  };
+  const state = new State(execution, snapshot, stored);
+  state.now = now;
+  state.ledger.writeValue(KEYS.snapshot, JSON.stringify(snapshot));
+  state.ledger.writeValue(KEYS.input, inputJson);
+  revise(state, { deadlineAt: deadlineFrom(state, execution.startAt) }, { type: "created", by });
+  return state;
+}
+
+export function startExecution(state: State): void {
+  revise(state, { status: "running", startedAt: state.now });
+  walkFromRoots(state);
+}
+
+export function deadlineFrom(state: State, start: number): number | undefined {
+  const { timeoutMs } = state.plan.workflow;
+  return timeoutMs === undefined ? undefined : start + Math.ceil(timeoutMs);
+}

@@ -1,0 +1,91 @@
+import type { Command } from "./events.ts";
+import { Ledger } from "./ledger.ts";
+import { Plan, type PlannedStep } from "./plan.ts";
+import { type Execution, KEYS, type Signal, type Snapshot, type Stored, type Task } from "./records.ts";
+import { Timers } from "./timers.ts";
+
+/** The iterations of one step that are under way, and the next to start. */
+export interface Window {
+  next: number;
+  open: Set<Task>;
+}
+
+/** One execution in memory: its records, and what can be worked out again from them. */
+export class State {
+  readonly execution: Execution;
+  readonly snapshot: Snapshot;
+  readonly plan: Plan;
+  readonly ledger: Ledger;
+  readonly tasks = new Map<string, Task>();
+  readonly signals: Signal[] = [];
+
+  /** The time of the event in hand. */
+  now = 0;
+  /** The tasks that have not ended. */
+  readonly live = new Set<Task>();
+  /** The tasks to look at again before the event is done. */
+  readonly agenda = new Set<Task>();
+  readonly timers = new Timers();
+  /** For each step that has not ended, how many of its dependencies have not. */
+  readonly unmet = new Map<string, number>();
+  readonly windows = new Map<string, Window>();
+  /** The ticket of each task that is being performed. */
+  readonly jobs = new Map<string, number>();
+  lastTicket = 0;
+  /** Signals that no step has taken, oldest first. */
+  readonly kept = new Set<Signal>();
+  commands: Command[] = [];
+
+  constructor(execution: Execution, snapshot: Snapshot, stored: Stored) {
+    this.execution = execution;
+    this.snapshot = snapshot;
+    this.plan = new Plan(snapshot.workflow);
+    this.ledger = new Ledger(stored);
+  }
+
+  get running(): boolean {
+    return this.execution.status === "running";
+  }
+
+  get ended(): boolean {
+    return !this.running && this.execution.status !== "enqueued";
+  }
+
+  stepOf(task: Task): PlannedStep {
+    return this.plan.step(task.step);
+  }
+
+  saveExecution(): void {
+    this.execution.updatedAt = this.now;
+    this.ledger.writeRecord(KEYS.execution, this.execution);
+  }
+}
+
+export function hasEnded({ status }: Task): boolean {
+  return status === "success" || status === "error" || status === "cancelled";
+}
+
+/** The state that storage holds, if it holds one. */
+export function loadState(stored: Stored): State | undefined {
+  const records = new Map(stored.records());
+  const execution = records.get(KEYS.execution) as Execution | undefined;
+  if (!execution) return undefined;
+
+  const state = new State(execution, JSON.parse(stored.value(KEYS.snapshot) ?? "null"), stored);
+  const under = <T>(prefix: string): T[] =>
+    [...records].filter(([key]) => key.startsWith(prefix)).map(([, record]) => record as T);
+  for (const task of under<Task>("task:").sort(inStartingOrder)) {
+    state.tasks.set(task.id, task);
+    if (!hasEnded(task)) state.live.add(task);
+    state.timers.add(task);
+  }
+  for (const signal of under<Signal>("signal:").sort((a, b) => a.number - b.number)) {
+    state.signals.push(signal);
+    if (signal.takenBy === undefined) state.kept.add(signal);
+  }
+  return state;
+}
+
+function inStartingOrder(a: Task, b: Task): number {
+  return a.startedAt - b.startedAt || (a.index ?? -1) - (b.index ?? -1);
+}

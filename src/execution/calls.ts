@@ -1,0 +1,77 @@
+import { ActionError, type Call } from "../actions/call.ts";
+import { callTool } from "../actions/tool.ts";
+import { type Directory, Toolbox } from "../actions/toolbox.ts";
+import type { Job, Outcome } from "../engine/events.ts";
+import { taskOf, type Work, workOf } from "../engine/jobs.ts";
+import { outcomeOfError, report } from "./outcome.ts";
+import type { Workshop } from "./workshop.ts";
+
+/** Cloudflare lets six fetches await their headers. It would queue a seventh unseen, with its timeout running. */
+const SLOTS = 6;
+
+/** Makes the calls that reach outside, as many at once as there are slots. */
+export class Calls {
+  readonly #workshop: Workshop;
+  readonly #directory: Directory;
+  readonly #queue = new Set<Job>();
+  #underWay = 0;
+  #toolbox: Toolbox | undefined;
+
+  constructor(workshop: Workshop, directory: Directory) {
+    this.#workshop = workshop;
+    this.#directory = directory;
+  }
+
+  add(job: Job): void {
+    this.#queue.add(job);
+    if (this.#underWay < SLOTS) this.#workshop.inBackground(this.#fillSlot());
+  }
+
+  /** Ends the sessions. The next call looks its server up afresh. */
+  hangUp(): void {
+    if (this.#toolbox) this.#workshop.inBackground(this.#toolbox.close());
+    this.#toolbox = undefined;
+  }
+
+  async #fillSlot(): Promise<void> {
+    this.#underWay++;
+    // Returns to the event that made the job, which must finish before another is sent.
+    await Promise.resolve();
+    for (const job of this.#queue) {
+      this.#queue.delete(job);
+      const outcome = await this.#perform(job);
+      if (outcome) report(this.#workshop, job, outcome);
+    }
+    this.#underWay--;
+  }
+
+  async #perform(job: Job): Promise<Outcome | undefined> {
+    const { state, secrets } = this.#workshop;
+    const task = taskOf(state, job);
+    if (!task) return undefined;
+
+    const controller = new AbortController();
+    let timer: number | undefined;
+    try {
+      const work = workOf(state, task, secrets.reveal);
+      const timeUp = (): void => controller.abort(new ActionError(`The call timed out after ${work.timeoutMs} ms.`));
+      timer = setTimeout(timeUp, work.timeoutMs);
+      const begin: Call["begin"] = (effect) => {
+        controller.signal.throwIfAborted();
+        const { success, message = "" } = this.#workshop.send({ type: "begin", job, effect });
+        if (!success) throw new ActionError(message);
+      };
+      return { value: await this.#act(work, { ...work, signal: controller.signal, begin }) };
+    } catch (error) {
+      return outcomeOfError(this.#workshop, job, error);
+    } finally {
+      clearTimeout(timer ?? null);
+    }
+  }
+
+  #act({ action }: Work, call: Call): Promise<unknown> {
+    if (!("toolName" in action)) throw new Error("This action makes no call.");
+    this.#toolbox ??= new Toolbox(this.#directory, this.#workshop.state.plan.workflow.gateway_id);
+    return callTool(this.#toolbox, action, call);
+  }
+}

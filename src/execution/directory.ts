@@ -1,0 +1,42 @@
+import type { Secrets } from "../actions/secrets.ts";
+import type { Directory } from "../actions/toolbox.ts";
+import type { Endpoint } from "../connections/mcp-connection.ts";
+import { suggest } from "../language/nearest.ts";
+import { resolveText, type Scope } from "../language/references/resolve.ts";
+import { ValueError } from "../language/value-error.ts";
+import { connectionsIn } from "../store/connections.ts";
+import { Vault } from "../store/vault.ts";
+import type { Env } from "./env.ts";
+
+const CREDENTIAL_HEADER = /auth|key|token|secret|password|cookie/i;
+
+/** The registered connections, with their credentials opened. `secrets` learns to mask those. */
+export function directoryOf(env: Env, secrets: Secrets): Directory {
+  const connections = connectionsIn(env.DB);
+  const vault = new Vault(env.ENCRYPTION_KEY);
+  const secretsOnly: Scope = {
+    steps: new Set(),
+    read: ({ root, path, source }) => ({ value: root === "secrets" ? secrets.reveal(String(path[0])) : source }),
+    isOptional: () => false,
+    warn: () => {},
+  };
+
+  const ids = async (): Promise<string[]> => (await connections.list({ limit: 1000 })).items.map(({ id }) => id);
+
+  const endpoint = async (id: string): Promise<Endpoint> => {
+    const connection = await connections.get(id);
+    if (!connection) {
+      const others = suggest(id, await ids(), "connections");
+      throw new ValueError(`There is no connection "${id}". ${others} COLLECTION_CONNECTION_CREATE adds one.`);
+    }
+    const headers: [string, string][] = [];
+    for (const [name, sealed] of Object.entries(connection.body.headers)) {
+      const value = resolveText(await vault.open(sealed, id), secretsOnly);
+      if (CREDENTIAL_HEADER.test(name)) secrets.watchFor(value.replace(/^(Bearer|Basic|Token) +/i, ""));
+      headers.push([name, value]);
+    }
+    return { url: connection.body.url, headers: Object.fromEntries(headers) };
+  };
+
+  return { ids, endpoint };
+}

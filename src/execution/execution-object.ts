@@ -1,0 +1,88 @@
+import { DurableObject } from "cloudflare:workers";
+import type { OutsideEvent, Verdict } from "../engine/events.ts";
+import { KEYS } from "../engine/records.ts";
+import { createState, type NewExecution } from "../engine/starting.ts";
+import { loadState, type State } from "../engine/state.ts";
+import { deepEqual } from "../language/json.ts";
+import { Alarm } from "./alarm.ts";
+import type { Env } from "./env.ts";
+import { Journal } from "./journal.ts";
+import { logFault } from "./log.ts";
+import { Runner } from "./runner.ts";
+import { untilSettled } from "./until-settled.ts";
+import { type Details, detailsOf, type SnapshotView, snapshotOf } from "./views/details.ts";
+import { type Status, statusOf } from "./views/status.ts";
+import { type StepResult, stepResultOf } from "./views/step-result.ts";
+
+/** One execution. Every method but `start` answers `undefined` if there is none under this id. */
+export class ExecutionObject extends DurableObject<Env> {
+  readonly #alarm = new Alarm(this.ctx.storage);
+  #runner: Runner | undefined;
+
+  constructor(ctx: DurableObjectState, env: Env) {
+    super(ctx, env);
+    ctx.blockConcurrencyWhile(() => this.#alarm.load());
+  }
+
+  /** Starts the execution, unless it exists already. Answers `undefined` if it exists with another input. */
+  async start(request: NewExecution, waitMs: number): Promise<Status | undefined> {
+    const existing = this.#load();
+    if (existing && !deepEqual(existing.state.ledger.value(KEYS.input), JSON.parse(request.inputJson)))
+      return undefined;
+    if (!existing) {
+      const journal = new Journal(this.ctx.storage);
+      this.#run(journal, createState(request, journal, Date.now()));
+    }
+    return this.wait(waitMs);
+  }
+
+  async wait(waitMs: number): Promise<Status | undefined> {
+    const runner = this.#load();
+    if (runner) await untilSettled(runner, waitMs);
+    return this.#view(statusOf);
+  }
+
+  async send(event: OutsideEvent): Promise<Verdict | undefined> {
+    return this.#load()?.send(event);
+  }
+
+  async details(): Promise<Details | undefined> {
+    return this.#view(detailsOf);
+  }
+
+  async snapshot(): Promise<SnapshotView | undefined> {
+    return this.#view(snapshotOf);
+  }
+
+  async stepResult(stepId: string): Promise<StepResult | { missing: string } | undefined> {
+    return this.#view((state) => stepResultOf(state, stepId));
+  }
+
+  /** Never throws: after six throws the platform would give up on the alarm for good. */
+  override async alarm(): Promise<void> {
+    this.#alarm.fired();
+    try {
+      this.#load()?.send({ type: "tick" });
+    } catch (error) {
+      logFault("alarm failed", error, { execution: this.ctx.id.name });
+      this.#alarm.plan(undefined, true);
+    }
+  }
+
+  #view<View>(of: (state: State) => View): View | undefined {
+    const runner = this.#load();
+    return runner && of(runner.state);
+  }
+
+  #load(): Runner | undefined {
+    if (this.#runner && !this.#runner.broken) return this.#runner;
+    const journal = new Journal(this.ctx.storage);
+    const state = loadState(journal);
+    return state && this.#run(journal, state);
+  }
+
+  #run(journal: Journal, state: State): Runner {
+    this.#runner = new Runner({ ctx: this.ctx, env: this.env, journal, alarm: this.#alarm }, state);
+    return this.#runner;
+  }
+}

@@ -1,0 +1,102 @@
+import { Secrets } from "../actions/secrets.ts";
+import { nextWakeAt } from "../engine/clock.ts";
+import { apply } from "../engine/engine.ts";
+import { type Event, refuse, type Verdict } from "../engine/events.ts";
+import type { State } from "../engine/state.ts";
+import { isBlocked } from "../engine/waits.ts";
+import { type Alarm, WATCHDOG_MS } from "./alarm.ts";
+import { Calls } from "./calls.ts";
+import { Computes } from "./computes.ts";
+import { directoryOf } from "./directory.ts";
+import type { Env } from "./env.ts";
+import { Indexer } from "./indexer.ts";
+import type { Journal } from "./journal.ts";
+import { logFault } from "./log.ts";
+import type { Workshop } from "./workshop.ts";
+
+/** What a runner is lent by its object. */
+export interface Premises {
+  ctx: DurableObjectState;
+  env: Env;
+  journal: Journal;
+  alarm: Alarm;
+}
+
+/** Drives one loaded execution: applies each event, stores the changes, carries out the commands, sets the alarm. */
+export class Runner implements Workshop {
+  readonly state: State;
+  readonly secrets: Secrets;
+  /** After a fault, memory may be ahead of storage. The runner then does nothing more, and the object loads a new one. */
+  broken = false;
+
+  readonly #premises: Premises;
+  readonly #computes: Computes;
+  readonly #calls: Calls;
+  readonly #indexer: Indexer;
+  readonly #watchers = new Set<() => void>();
+
+  constructor(premises: Premises, state: State) {
+    this.#premises = premises;
+    this.state = state;
+    this.secrets = new Secrets(premises.env);
+    this.#computes = new Computes(this);
+    this.#calls = new Calls(this, directoryOf(premises.env, this.secrets));
+    this.#indexer = new Indexer(premises.env.DB, state, premises.journal);
+
+    const wasRunning = state.running;
+    this.send({ type: "open" });
+    if (wasRunning && state.jobs.size > 0) this.#computes.suspectNextBatch();
+  }
+
+  /** It has ended, or can go on only with an answer from outside. */
+  get settled(): boolean {
+    return this.state.ended || isBlocked(this.state);
+  }
+
+  send(event: Event): Verdict {
+    if (this.broken) return refuse("conflict", "The execution is being loaded again. Try once more.");
+    try {
+      const { changes, commands, verdict } = apply(this.state, event, Date.now());
+      this.#premises.journal.write(changes);
+      for (const { type, job } of commands) (type === "compute" ? this.#computes : this.#calls).add(job);
+      this.#tidy();
+      for (const notify of this.#watchers) notify();
+      return verdict;
+    } catch (error) {
+      this.#break(error);
+      throw error;
+    }
+  }
+
+  /** Calls `notify` after every event, until the function that it returns is called. */
+  watch(notify: () => void): () => void {
+    this.#watchers.add(notify);
+    return () => this.#watchers.delete(notify);
+  }
+
+  committed(): Promise<void> {
+    return this.#premises.ctx.storage.sync();
+  }
+
+  inBackground(work: Promise<void>): void {
+    this.#premises.ctx.waitUntil(work.catch((error: unknown) => this.#break(error)));
+  }
+
+  #tidy(): void {
+    if (this.broken) return;
+    if (this.#indexer.due) this.inBackground(this.#indexer.write().then(() => this.#tidy()));
+    const working = this.state.jobs.size > 0;
+    const wakeAt = nextWakeAt(this.state);
+    if (!working && (wakeAt ?? Infinity) > Date.now() + WATCHDOG_MS) this.#calls.hangUp();
+    const times = [wakeAt, this.#indexer.retryAt].filter((at) => at !== undefined);
+    this.#premises.alarm.plan(times.length > 0 ? Math.min(...times) : undefined, working || this.#indexer.writing);
+  }
+
+  #break(error: unknown): void {
+    if (this.broken) return;
+    this.broken = true;
+    logFault("runner failed", error, { execution: this.state.execution.id });
+    this.#premises.alarm.plan(undefined, true);
+    for (const notify of this.#watchers) notify();
+  }
+}

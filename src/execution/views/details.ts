@@ -1,0 +1,71 @@
+import { outputJson } from "../../engine/outputs.ts";
+import { type AuditEntry, KEYS, type Task } from "../../engine/records.ts";
+import type { State } from "../../engine/state.ts";
+import type { Step } from "../../language/schema/step.ts";
+import { shown } from "./shown.ts";
+import { type Status, statusOf } from "./status.ts";
+import { type StepState, stepStateOf } from "./step-result.ts";
+
+export interface Details {
+  item: Status & { steps: Step[] };
+  step_results: (StepState & { output: unknown })[];
+  events: (Omit<AuditEntry, "at"> & { at: string })[];
+}
+
+const MAX_OUTPUT_BYTES = 16 * 1024;
+const MAX_BYTES_OF_ALL_OUTPUTS = 256 * 1024;
+const MAX_SIGNAL_EVENTS = 1000;
+
+export function detailsOf(state: State): Details {
+  let room = MAX_BYTES_OF_ALL_OUTPUTS;
+  const outputOf = (task: Task): unknown => {
+    if (task.status !== "success") return null;
+    const bytes = task.bytes ?? 0;
+    const limit = Math.min(room, MAX_OUTPUT_BYTES);
+    if (bytes <= limit) room -= bytes;
+    return shown(bytes, limit, () => outputJson(state, task));
+  };
+  return {
+    item: { ...statusOf(state, () => true), steps: state.snapshot.workflow.steps },
+    step_results: [...state.tasks.values()].map((task) => ({ ...stepStateOf(state, task), output: outputOf(task) })),
+    events: eventsOf(state),
+  };
+}
+
+function eventsOf({ execution, signals }: State): Details["events"] {
+  const signalled = signals
+    .slice(-MAX_SIGNAL_EVENTS)
+    .map(
+      ({ receivedAt, sentBy, name }): AuditEntry => ({ type: "signalled", at: receivedAt, by: sentBy, detail: name }),
+    );
+  // Within one millisecond, a signal comes after the start and before the end that it caused.
+  const rank = ({ type }: AuditEntry): number =>
+    type === "created" || type === "resumed" ? 0 : type === "signalled" ? 1 : 2;
+  return [...execution.audit, ...signalled]
+    .sort((a, b) => a.at - b.at || (a.type === "signalled" || b.type === "signalled" ? rank(a) - rank(b) : 0))
+    .map((entry) => ({ ...entry, at: new Date(entry.at).toISOString() }));
+}
+
+export interface SnapshotView {
+  id: string;
+  workflow_collection_id: string | null;
+  steps: Omit<Step, "outputSchema">[];
+  input: unknown;
+  gateway_id: string;
+  virtual_mcp_id: string;
+  created_at_epoch_ms: number;
+}
+
+/** The definition and input that the execution started with, in Mesh's shape. */
+export function snapshotOf({ execution, snapshot, ledger }: State): SnapshotView {
+  const { steps, gateway_id = "" } = snapshot.workflow;
+  return {
+    id: execution.id,
+    workflow_collection_id: snapshot.workflowId ?? null,
+    steps: steps.map(({ outputSchema: _, ...step }) => step),
+    input: ledger.value(KEYS.input),
+    gateway_id,
+    virtual_mcp_id: gateway_id,
+    created_at_epoch_ms: execution.createdAt,
+  };
+}

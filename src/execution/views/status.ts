@@ -1,0 +1,48 @@
+import type { Task } from "../../engine/records.ts";
+import type { State } from "../../engine/state.ts";
+import { type Question, questionsOf } from "../../engine/waits.ts";
+import { type Summary, summaryOf } from "./summary.ts";
+
+export interface Status extends Summary {
+  running_steps: string[];
+  completed_steps: { success: { name: string; completed_at_epoch_ms: number | undefined }[]; error: string[] };
+  waiting_for: Question[];
+  warnings: string[];
+}
+
+const MAX_BYTES = { input: 16 * 1024, output: Infinity };
+const MAX_LISTED_ITERATIONS = 100;
+const MAX_QUESTIONS = 100;
+const MAX_QUESTION_BYTES = 1024 * 1024;
+
+/** Where an execution stands, with its whole output. `listed` says which tasks to name. */
+export function statusOf(state: State, listed: (task: Task) => boolean = isNotable(state)): Status {
+  const tasks = [...state.tasks.values()].filter(listed);
+  const succeeded = tasks.filter((task) => task.status === "success");
+  return {
+    ...summaryOf(state, MAX_BYTES),
+    running_steps: [...state.live].filter(listed).map((task) => task.id),
+    completed_steps: {
+      success: succeeded.map((task) => ({ name: task.id, completed_at_epoch_ms: task.endedAt })),
+      error: tasks.filter((task) => task.status === "error").map((task) => task.id),
+    },
+    waiting_for: firstQuestions(state),
+    warnings: state.execution.warnings,
+  };
+}
+
+/** Thousands of iterations that went well would only fill an agent's context. */
+function isNotable(state: State): (task: Task) => boolean {
+  return ({ index, step, status }) =>
+    index === undefined || status === "error" || (state.tasks.get(step)?.count ?? 0) <= MAX_LISTED_ITERATIONS;
+}
+
+function firstQuestions(state: State): Question[] {
+  const questions: Question[] = [];
+  let bytes = 0;
+  for (const question of questionsOf(state)) {
+    bytes += JSON.stringify(question).length;
+    if (questions.push(question) === MAX_QUESTIONS || bytes > MAX_QUESTION_BYTES) break;
+  }
+  return questions;
+}

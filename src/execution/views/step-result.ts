@@ -1,0 +1,82 @@
+import { outputJson } from "../../engine/outputs.ts";
+import { KEYS, type LogLine, type Task, type TaskStatus } from "../../engine/records.ts";
+import { quietScopeOf } from "../../engine/scope.ts";
+import type { State } from "../../engine/state.ts";
+import { readLogs } from "../../engine/tasks.ts";
+import { LIMITS, serialize } from "../../language/limits.ts";
+import { suggest } from "../../language/nearest.ts";
+import { resolve } from "../../language/references/resolve.ts";
+import { ValueError } from "../../language/value-error.ts";
+import { shown } from "./shown.ts";
+
+export interface StepState {
+  execution_id: string;
+  step_id: string;
+  status: (typeof STATUS_NAMES)[TaskStatus];
+  error: string | null;
+  attempts: number;
+  started_at_epoch_ms: number;
+  completed_at_epoch_ms: number | null;
+}
+
+export interface StepResult extends StepState {
+  input: unknown;
+  output: unknown;
+  /** What the tool answered, if its `transformCode` failed. */
+  tool_result?: unknown;
+  logs: LogLine[];
+}
+
+const STATUS_NAMES = {
+  ready: "running",
+  calling: "running",
+  iterating: "running",
+  waiting: "waiting",
+  backoff: "retrying",
+  success: "success",
+  error: "error",
+  cancelled: "cancelled",
+} as const;
+
+export function stepStateOf(state: State, task: Task): StepState {
+  return {
+    execution_id: state.execution.id,
+    step_id: task.id,
+    status: STATUS_NAMES[task.status],
+    error: task.error ?? null,
+    attempts: task.attempt,
+    started_at_epoch_ms: task.startedAt,
+    completed_at_epoch_ms: task.endedAt ?? null,
+  };
+}
+
+export function stepResultOf(state: State, stepId: string): StepResult | { missing: string } {
+  const task = state.tasks.get(stepId);
+  if (!task) {
+    const { steps } = state.plan;
+    if (steps.has(stepId.replace(/\[\d+\]$/, ""))) return { missing: `"${stepId}" has not started.` };
+    return { missing: `The execution has no step "${stepId}". ${suggest(stepId, [...steps.keys()], "steps")}` };
+  }
+  const transformFailed = task.status === "error" && task.stage === "transform";
+  return {
+    ...stepStateOf(state, task),
+    input: inputOf(state, task),
+    output: shown(task.bytes ?? 0, task.count === undefined ? Infinity : LIMITS.valueBytes, () =>
+      outputJson(state, task),
+    ),
+    ...(transformFailed && { tool_result: state.ledger.value(KEYS.task(task.id)) }),
+    logs: readLogs(state, task),
+  };
+}
+
+/** Inputs are not stored: resolving the references again gives the same, with secrets masked. */
+function inputOf(state: State, task: Task): unknown {
+  const { input = {}, forEach } = state.stepOf(task);
+  if (forEach && task.index === undefined) return null;
+  try {
+    return JSON.parse(serialize(resolve(input, quietScopeOf(state, task)), "The input"));
+  } catch (error) {
+    if (error instanceof ValueError) return null;
+    throw error;
+  }
+}

@@ -1,0 +1,55 @@
+import { type ExecutionStatus, KEYS } from "../../engine/records.ts";
+import type { State } from "../../engine/state.ts";
+import { shorten } from "../../language/json.ts";
+import { shown } from "./shown.ts";
+
+/** An execution as lists show it. Mesh's two eras name some fields differently, so both names are there. */
+export interface Summary {
+  id: string;
+  title: string;
+  description: string | null;
+  status: ExecutionStatus;
+  workflow_id: string | null;
+  workflow_collection_id: string | null;
+  gateway_id: string;
+  virtual_mcp_id: string;
+  input: unknown;
+  output: unknown;
+  error: string | null;
+  created_by: string;
+  created_at: string;
+  updated_at: string;
+  start_at_epoch_ms: number;
+  started_at_epoch_ms: number | null;
+  completed_at_epoch_ms: number | null;
+  timeout_ms: number | null;
+  deadline_at_epoch_ms: number | null;
+}
+
+const IN_A_LIST = { input: 2048, output: 2048 };
+
+export function summaryOf({ execution, snapshot, ledger }: State, maxBytes = IN_A_LIST): Summary {
+  const { title, description, gateway_id = "", timeoutMs } = snapshot.workflow;
+  const { inputBytes, outputBytes } = execution;
+  return {
+    id: execution.id,
+    title: shorten(title, 200),
+    description: description ? shorten(description, 200) : null,
+    status: execution.status,
+    workflow_id: snapshot.workflowId ?? null,
+    workflow_collection_id: snapshot.workflowId ?? null,
+    gateway_id,
+    virtual_mcp_id: gateway_id,
+    input: shown(inputBytes, maxBytes.input, () => ledger.json(KEYS.input)),
+    output: outputBytes === undefined ? null : shown(outputBytes, maxBytes.output, () => ledger.json(KEYS.execution)),
+    error: execution.error ?? null,
+    created_by: execution.createdBy,
+    created_at: new Date(execution.createdAt).toISOString(),
+    updated_at: new Date(execution.updatedAt).toISOString(),
+    start_at_epoch_ms: execution.startAt,
+    started_at_epoch_ms: execution.startedAt ?? null,
+    completed_at_epoch_ms: execution.endedAt ?? null,
+    timeout_ms: timeoutMs ?? null,
+    deadline_at_epoch_ms: execution.deadlineAt ?? null,
+  };
+}

@@ -1,0 +1,63 @@
+import type { z } from "zod";
+import type { Env } from "../execution/env.ts";
+import type { JsonObject } from "../language/json.ts";
+import { checkBulk, LIMITS } from "../language/limits.ts";
+import { ValueError } from "../language/value-error.ts";
+import { checked } from "./checked.ts";
+import { Refusal } from "./refusal.ts";
+
+/** What an operation knows of the request, whichever door it came through. */
+export interface Context {
+  env: Env;
+  /** Who is calling, as the audit log will name them. */
+  caller: string;
+}
+
+interface Description {
+  name: string;
+  description: string;
+  /** `runs` starts or steers executions, whose steps may do anything. */
+  effect: "reads" | "creates" | "changes" | "runs";
+}
+
+/** One capability. It is defined once, and every door offers it. */
+export interface Operation<Result extends object = object> extends Description {
+  /** The arguments as clients are told of them. */
+  input: z.ZodObject;
+  /** @throws Refusal */
+  run(args: JsonObject, context: Context): Promise<Result>;
+}
+
+interface Definition<Input extends z.ZodObject, Result> extends Description {
+  input: Input;
+  /** Tells clients more than `input` checks, where the handler does the checking. */
+  advertised?: z.ZodObject;
+  handle(args: z.infer<Input>, context: Context): Promise<Result>;
+}
+
+/**
+ * @example
+ * export const ping = defineOperation({
+ *   name: "PING", description: "Answers.", effect: "reads",
+ *   input: z.object({ text: z.string() }),
+ *   handle: async ({ text }) => ({ text }),
+ * });
+ */
+export function defineOperation<Input extends z.ZodObject, Result extends object>({
+  handle,
+  input,
+  advertised = input,
+  ...description
+}: Definition<Input, Result>): Operation<Result> {
+  const run = async (args: JsonObject, context: Context): Promise<Result> => {
+    try {
+      // Models and forms send null for an argument that they mean to leave out.
+      const given = Object.entries(args).filter(([, value]) => value !== null);
+      for (const [name, value] of given) checkBulk(value, `"${name}"`, LIMITS.requestBytes);
+      return await handle(checked(input, Object.fromEntries(given)), context);
+    } catch (error) {
+      throw error instanceof ValueError ? new Refusal("invalid", error.message) : error;
+    }
+  };
+  return { ...description, input: advertised, run };
+}

@@ -1,0 +1,85 @@
+import { z } from "zod";
+import { LIMITS } from "../language/limits.ts";
+import { durationSchema, jsonObjectSchema } from "../language/schema/step.ts";
+import { askExecution, executionIdSchema } from "./ask-execution.ts";
+import { launch, launchFields } from "./launch.ts";
+import { defineOperation } from "./operation.ts";
+import { Refusal } from "./refusal.ts";
+import { loadDefinition } from "./workflows.ts";
+
+const DEFAULT_WAIT_MS = 25_000;
+const INLINE_TITLE = "Inline workflow";
+
+const waitMsSchema = z
+  .number()
+  .min(0)
+  .max(LIMITS.callMs)
+  .optional()
+  .describe("How long to wait at most. Default 25000.");
+
+const WHEN_IT_ANSWERS = `Answers as soon as the execution ends, can go on only with an answer from outside (see \
+item.waiting_for), or waitMs passes.`;
+
+const runWorkflow = defineOperation({
+  name: "WORKFLOW_RUN",
+  description: `Runs a stored workflow (id) or one given here (workflow). ${WHEN_IT_ANSWERS} The result is item.output. \
+While item.status is "running", follow it with EXECUTION_WAIT.`,
+  effect: "runs",
+  input: z.object({
+    id: z.string().optional(),
+    workflow: jsonObjectSchema.optional().describe("As the data of COLLECTION_WORKFLOW_CREATE. It is not saved."),
+    ...launchFields,
+    waitMs: waitMsSchema,
+  }),
+  async handle({ id, workflow, waitMs = DEFAULT_WAIT_MS, ...rest }, context) {
+    if ((id === undefined) === (workflow === undefined)) {
+      throw new Refusal("invalid", "Give either the id of a stored workflow, or a workflow, but not both.");
+    }
+    const definition = id === undefined ? { title: INLINE_TITLE, ...workflow } : await loadDefinition(context.env, id);
+    return { item: await launch({ ...rest, definition, workflowId: id, waitMs }, context) };
+  },
+});
+
+const waitForExecution = defineOperation({
+  name: "EXECUTION_WAIT",
+  description: `Waits for an execution. ${WHEN_IT_ANSWERS}`,
+  effect: "reads",
+  input: executionIdSchema.extend({ waitMs: waitMsSchema }),
+  async handle({ executionId, waitMs = DEFAULT_WAIT_MS }, context) {
+    return { item: await askExecution(context, executionId, (execution) => execution.wait(waitMs)) };
+  },
+});
+
+const createExecution = defineOperation({
+  name: "COLLECTION_WORKFLOW_EXECUTION_CREATE",
+  description: "Starts a stored workflow, or the steps given here, and answers at once. WORKFLOW_RUN also waits.",
+  effect: "runs",
+  input: z.object({
+    workflow_collection_id: z.string().optional(),
+    workflow_id: z.string().optional().describe("Another name for workflow_collection_id."),
+    steps: z.unknown().optional().describe("Run in place of the stored workflow's steps."),
+    ...launchFields,
+    virtual_mcp_id: z.string().optional().describe("Overrides the workflow's gateway_id."),
+    gateway_id: z.string().optional().describe("Another name for virtual_mcp_id."),
+    start_at_epoch_ms: z.number().optional().describe("A time in the future delays the start."),
+    timeout_ms: durationSchema.optional().describe("Overrides the workflow's deadline."),
+  }),
+  async handle({ steps, input, idempotencyKey, start_at_epoch_ms: startAt, timeout_ms, ...names }, context) {
+    const workflowId = names.workflow_collection_id || names.workflow_id || undefined;
+    const gateway = names.virtual_mcp_id || names.gateway_id;
+    if (!workflowId && steps === undefined) throw new Refusal("invalid", "Give a workflow_collection_id, or steps.");
+    if (startAt !== undefined && startAt > Date.now() + LIMITS.waitMs) {
+      throw new Refusal("invalid", `start_at_epoch_ms: ${startAt} is more than one year away, which is the limit.`);
+    }
+    const definition = {
+      ...(workflowId ? await loadDefinition(context.env, workflowId) : { title: INLINE_TITLE }),
+      ...(steps !== undefined && { steps }),
+      ...(gateway && { gateway_id: gateway }),
+      ...(timeout_ms && { timeoutMs: timeout_ms }),
+    };
+    const item = await launch({ definition, workflowId, input, idempotencyKey, startAt, waitMs: 0 }, context);
+    return { id: item.id, workflow_id: item.workflow_id ?? item.id, item };
+  },
+});
+
+export const runOperations = [runWorkflow, waitForExecution, createExecution];

@@ -1,0 +1,53 @@
+import { z } from "zod";
+import type { OutsideEvent, Verdict } from "../engine/events.ts";
+import { executionAt } from "../execution/execution-at.ts";
+import { executionIdSchema, noSuchExecution } from "./ask-execution.ts";
+import { type Context, defineOperation } from "./operation.ts";
+
+/** A no is an answer here, not an error: that is how Mesh reads these tools. */
+export type Answer = Omit<Verdict, "fault"> & { fault?: Verdict["fault"] | "not_found" };
+
+async function steer({ env }: Context, id: string, event: OutsideEvent): Promise<Answer> {
+  return (
+    (await executionAt(env, id).send(event)) ?? { success: false, fault: "not_found", message: noSuchExecution(id) }
+  );
+}
+
+export const sendSignal = defineOperation({
+  name: "SEND_SIGNAL",
+  description: `Sends a signal to an execution. The step that waits for that signalName goes on, with the payload in its \
+output. A signal that comes early is kept until the step waits.`,
+  effect: "runs",
+  input: executionIdSchema.extend({
+    signalName: z.string().max(500),
+    payload: z.unknown().optional(),
+    stepId: z.string().max(500).optional().describe("Which step or iteration is meant, if several take this name."),
+    idempotencyKey: z.string().max(500).optional().describe("A repeat with the same key is not delivered again."),
+    fromForm: z
+      .boolean()
+      .optional()
+      .describe("The payload's strings may stand for the numbers and booleans asked for."),
+  }),
+  handle: ({ executionId, signalName, payload = null, ...rest }, context) =>
+    steer(context, executionId, { type: "signal", name: signalName, payload, by: context.caller, ...rest }),
+});
+
+const cancel = defineOperation({
+  name: "CANCEL_EXECUTION",
+  description:
+    "Cancels an execution. Nothing new starts and every wait closes; calls under way finish and are recorded.",
+  effect: "runs",
+  input: executionIdSchema,
+  handle: ({ executionId }, context) => steer(context, executionId, { type: "cancel", by: context.caller }),
+});
+
+const resume = defineOperation({
+  name: "RESUME_EXECUTION",
+  description: `Resumes an execution that failed, was cancelled, or succeeded with failed steps. Good results are kept. \
+Failed steps run again, and so does whatever read their null, side effects included; the reply names them.`,
+  effect: "runs",
+  input: executionIdSchema,
+  handle: ({ executionId }, context) => steer(context, executionId, { type: "resume", by: context.caller }),
+});
+
+export const steerOperations = [sendSignal, cancel, resume];

@@ -1,0 +1,69 @@
+import type { Env } from "../execution/env.ts";
+import { formatPath, type JsonObject } from "../language/json.ts";
+import { normalizeWorkflow } from "../language/normalize.ts";
+import { workflowSchema } from "../language/schema/workflow.ts";
+import type { Problem } from "../language/validation/report.ts";
+import { validateWorkflow } from "../language/validation/workflow.ts";
+import type { Entity } from "../store/collection.ts";
+import { workflowsIn } from "../store/workflows.ts";
+import { refusalOf } from "./checked.ts";
+import { collectionOperations, commonOf, notFound } from "./collection.ts";
+
+const ABOUT = `A workflow is a list of steps, each {name, action, input}. An action is {toolName}, {code} (TypeScript \
+with a default export) or {signalName} (waits for SEND_SIGNAL). Strings in input may hold references: "@input.x" reads \
+the run's input and "@step.a.0.b" a step's output. A reference makes a dependency; steps that do not depend on each other \
+run in parallel. All problems are reported at once. Run it with WORKFLOW_RUN.`;
+
+export const workflowOperations = collectionOperations<JsonObject>({
+  noun: "workflow",
+  about: ABOUT,
+  data: workflowSchema,
+  store: (env) => workflowsIn(env.DB),
+
+  async compose(data, { id, current }) {
+    const stored = current && definitionOf(current);
+    const definition = normalizeWorkflow({ ...stored, ...data, ...chosenGateway(data, stored), id });
+    const { workflow, errors, warnings } = validateWorkflow(definition);
+    if (!workflow) throw refusalOf(errors);
+    // Unknown fields are warned of and kept: they may mean something to the author's own tools.
+    const { id: _id, title: _title, description: _description, ...body } = definition;
+    const extra = { warnings: warnings.map(presentProblem) };
+    return { title: workflow.title, description: workflow.description ?? null, body, extra };
+  },
+
+  present(entity) {
+    const gateway = entity.body.gateway_id ?? "";
+    // Mesh's binding allows a workflow no null description.
+    const description = entity.description ?? undefined;
+    return {
+      ...entity.body,
+      ...commonOf(entity),
+      description,
+      gateway_id: gateway,
+      virtual_mcp_id: gateway,
+      _source: "database",
+    };
+  },
+});
+
+export function presentProblem({ path, message }: Problem): { path: string; message: string } {
+  return { path: formatPath(path), message };
+}
+
+/** @throws Refusal if there is none. */
+export async function loadDefinition(env: Env, id: string): Promise<JsonObject> {
+  const entity = await workflowsIn(env.DB).get(id);
+  if (!entity) throw notFound("workflow", id);
+  return definitionOf(entity);
+}
+
+function definitionOf({ id, title, description, body }: Entity<JsonObject>): JsonObject {
+  return { id, title, description, ...body };
+}
+
+/** An editor sends both names of the gateway back, having changed only one. */
+function chosenGateway({ gateway_id, virtual_mcp_id }: JsonObject, stored: JsonObject = {}): JsonObject {
+  const before = stored.gateway_id ?? "";
+  const changed = [gateway_id, virtual_mcp_id].find((value) => value !== undefined && (value ?? "") !== before);
+  return { gateway_id: changed === undefined ? before : changed, virtual_mcp_id: undefined };
+}

@@ -1,0 +1,44 @@
+import { formatBytes, LIMITS } from "../language/limits.ts";
+import { Refusal } from "../operations/refusal.ts";
+
+/** A request's body as text. One that is too large is refused before it is held in memory. */
+export async function readText(request: Request): Promise<string> {
+  const declared = Number(request.headers.get("content-length"));
+  if (declared > LIMITS.requestBytes) throw tooLarge(formatBytes(declared));
+
+  const chunks: Uint8Array[] = [];
+  let bytes = 0;
+  for await (const chunk of request.body ?? []) {
+    bytes += chunk.byteLength;
+    if (bytes > LIMITS.requestBytes) throw tooLarge(`over ${formatBytes(bytes)}`);
+    chunks.push(chunk);
+  }
+  return decode(new Uint8Array(await new Blob(chunks).arrayBuffer()));
+}
+
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    // The parser quotes the text, which may hold a secret, so only its position is passed on.
+    const place = String(error).match(/line \d+ column \d+/)?.[0];
+    throw new Refusal(
+      "invalid",
+      `The body is not valid JSON${place ? ` (${place})` : ""}. Check its quotes, commas and brackets.`,
+    );
+  }
+}
+
+/** Windows PowerShell sends UTF-16 files as they are, and text in the old code page. */
+function decode(bytes: Uint8Array): string {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return new TextDecoder("utf-16le").decode(bytes);
+  try {
+    return new TextDecoder("utf-8", { fatal: true, ignoreBOM: false }).decode(bytes);
+  } catch {
+    return new TextDecoder("windows-1252").decode(bytes);
+  }
+}
+
+function tooLarge(size: string): Refusal {
+  return new Refusal("too_large", `The request body is ${size}; the limit is ${formatBytes(LIMITS.requestBytes)}.`);
+}

@@ -1,0 +1,11 @@
+import { Collection } from "./collection.ts";
+
+export interface ConnectionBody {
+  url: string;
+  /** Each value is sealed by the vault, for this connection's id. */
+  headers: Record<string, string>;
+}
+
+export function connectionsIn(db: D1Database): Collection<ConnectionBody> {
+  return new Collection(db, "connections", { url: "body ->> 'url'" });
+}
