@@ -4,6 +4,7 @@ import { type Node, traverseFast } from "@babel/types";
 
 /** The parts of src/, from the ground up. A part imports only from the floors below its own. */
 const FLOORS = [
+  ["basics"],
   ["language", "sandbox", "connections"],
   ["engine", "actions", "store", "formats"],
   ["execution"],
@@ -14,7 +15,7 @@ const FLOORS = [
 
 /** Clients of the Worker stand beside the floors. They share its types, and of its code only these parts. */
 const CLIENTS = ["cli", "ui"];
-const SHARED_WITH_CLIENTS = ["language", "formats"];
+const SHARED_WITH_CLIENTS = ["basics", "language", "formats"];
 
 interface Import {
   specifier: string;

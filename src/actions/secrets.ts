@@ -1,4 +1,4 @@
-import { isObject, type JsonObject } from "../language/json.ts";
+import { isObject, type JsonObject } from "../basics/json.ts";
 import { suggest } from "../language/nearest.ts";
 import { ValueError } from "../language/value-error.ts";
 

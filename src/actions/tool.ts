@@ -1,8 +1,8 @@
 import type { Tool } from "@modelcontextprotocol/client";
+import type { JsonObject } from "../basics/json.ts";
 import { coerceArguments } from "../connections/coerce-arguments.ts";
 import { ConnectionError } from "../connections/connection-error.ts";
 import { toolFailure, unwrapResult } from "../connections/tool-result.ts";
-import type { JsonObject } from "../language/json.ts";
 import { serialize } from "../language/limits.ts";
 import type { ToolAction } from "../language/schema/action.ts";
 import { ActionError, type Call } from "./call.ts";

@@ -1,4 +1,4 @@
-import { isRecord } from "./is-record.ts";
+import { isObject } from "../basics/json.ts";
 import { type Key, wantsInstead } from "./wants-instead.ts";
 
 const MAX_DEPTH = 64;
@@ -15,7 +15,7 @@ export function coerceArguments(args: Record<string, unknown>, inputSchema: unkn
   function coerce(value: unknown, path: Key[]): unknown {
     if (path.length > MAX_DEPTH) return value;
     if (Array.isArray(value)) return value.map((item, index) => coerce(item, [...path, index]));
-    if (isRecord(value)) return coerceFields(value, path);
+    if (isObject(value)) return coerceFields(value, path);
     const scalar = typeof value === "string" ? parseScalar(value) : undefined;
     return scalar !== undefined && wantsInstead(scalar, { schema: inputSchema, args, path }) ? scalar : value;
   }

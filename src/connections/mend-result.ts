@@ -1,5 +1,5 @@
 import { isSpecType } from "@modelcontextprotocol/client";
-import { isRecord } from "./is-record.ts";
+import { isObject } from "../basics/json.ts";
 
 type Fields = Record<string, unknown>;
 
@@ -13,10 +13,10 @@ export function mendResult(method: string, result: Fields, modern: boolean): Fie
   if (method === "tools/call") {
     const { content = [] } = fields;
     if (!Array.isArray(content)) return fields;
-    return { ...fields, content: content.map((block) => (isRecord(block) ? withoutNulls(block) : block)) };
+    return { ...fields, content: content.map((block) => (isObject(block) ? withoutNulls(block) : block)) };
   }
   if (!Array.isArray(fields.tools)) return fields;
-  const tools = fields.tools.filter(isRecord).flatMap((tool) => mendTool(tool, modern));
+  const tools = fields.tools.filter(isObject).flatMap((tool) => mendTool(tool, modern));
   // The connection keeps the list for as long as it lives, whatever the server's hints on caching.
   return { ...fields, tools, ttlMs: 0, cacheScope: "private" };
 }
@@ -30,8 +30,8 @@ function mendTool(tool: Fields, modern: boolean): Fields[] {
 
   const bare = { name: tool.name, inputSchema: { type: "object" } };
   if (!isValid(bare)) return [];
-  const inputSchema = { ...(isRecord(tool.inputSchema) && withoutNulls(tool.inputSchema)), type: "object" };
-  const annotations = isRecord(tool.annotations) ? withoutNulls(tool.annotations) : undefined;
+  const inputSchema = { ...(isObject(tool.inputSchema) && withoutNulls(tool.inputSchema)), type: "object" };
+  const annotations = isObject(tool.annotations) ? withoutNulls(tool.annotations) : undefined;
   const fields = Object.entries({ ...tool, inputSchema, ...(annotations && { annotations }) });
   return [{ ...bare, ...Object.fromEntries(fields.filter(([key, value]) => isValid({ ...bare, [key]: value }))) }];
 }

@@ -7,7 +7,7 @@ import {
   type JSONRPCResultResponse,
   type RequestId,
 } from "@modelcontextprotocol/client";
-import { isRecord } from "./is-record.ts";
+import { isObject } from "../basics/json.ts";
 import { type Reading, readEvents, readText } from "./read-reply.ts";
 
 export type Answer = JSONRPCResultResponse | JSONRPCErrorResponse;
@@ -49,7 +49,7 @@ export async function readAnswer(
 
 function parseMessages(json: string): Record<string, unknown>[] {
   try {
-    return [JSON.parse(json)].flat().filter(isRecord);
+    return [JSON.parse(json)].flat().filter(isObject);
   } catch {
     return [];
   }

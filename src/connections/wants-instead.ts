@@ -1,4 +1,4 @@
-import { isRecord } from "./is-record.ts";
+import { isObject } from "../basics/json.ts";
 
 export type Key = string | number;
 type Schema = Record<string, unknown>;
@@ -19,7 +19,7 @@ export function wantsInstead(scalar: Scalar, place: { schema: unknown; args: unk
 
   function accepts(schema: unknown, value: unknown, depth: number): number {
     if (schema === false) return NEITHER;
-    if (!isRecord(schema) || ++visits > MAX_VISITS) return BOTH;
+    if (!isObject(schema) || ++visits > MAX_VISITS) return BOTH;
     const acceptedBy = (other: unknown): number => accepts(other, value, depth);
     const key = place.path[depth];
     let bits = key === undefined ? acceptsHere(schema, scalar) : acceptsInside(schema, value, key, depth);

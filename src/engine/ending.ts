@@ -1,4 +1,5 @@
-import { byteLength, serialize } from "../language/limits.ts";
+import { byteLength } from "../basics/bytes.ts";
+import { serialize } from "../language/limits.ts";
 import { ValueError } from "../language/value-error.ts";
 import { ACCEPTED, refuse, type Verdict } from "./events.ts";
 import { type AuditEntry, type Execution, KEYS, type Task } from "./records.ts";

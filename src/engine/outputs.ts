@@ -2,8 +2,10 @@
  * Reading what steps gave. The output of a `forEach` step is never stored as a whole: it is read from its
  * iterations, so it may be larger than any one value as long as nobody asks for all of it.
  */
-import { describeType, type Path } from "../language/json.ts";
-import { formatBytes, LIMITS } from "../language/limits.ts";
+
+import { formatBytes } from "../basics/bytes.ts";
+import { describeType, type Path } from "../basics/json.ts";
+import { LIMITS } from "../language/limits.ts";
 import { type Lookup, lookUp, missingItem, toIndex } from "../language/references/lookup.ts";
 import { ValueError } from "../language/value-error.ts";
 import { KEYS, type Task } from "./records.ts";

@@ -1,4 +1,4 @@
-import { shorten } from "../language/json.ts";
+import { shorten } from "../basics/json.ts";
 import { isOptionalAt } from "../language/json-schema.ts";
 import { type Lookup, lookUp } from "../language/references/lookup.ts";
 import { type Reference, wholeReference } from "../language/references/parse.ts";

@@ -1,7 +1,8 @@
+import { byteLength, formatBytes } from "../basics/bytes.ts";
+import { isObject, type JsonObject } from "../basics/json.ts";
 import { coerceArguments } from "../connections/coerce-arguments.ts";
-import { isObject, type JsonObject } from "../language/json.ts";
 import { findMismatch, trimToSchema } from "../language/json-schema.ts";
-import { byteLength, formatBytes, formatCount, LIMITS, serialize } from "../language/limits.ts";
+import { formatCount, LIMITS, serialize } from "../language/limits.ts";
 import { listNames, suggest } from "../language/nearest.ts";
 import type { Step } from "../language/schema/step.ts";
 import { refuse, type SignalEvent, type Verdict } from "./events.ts";

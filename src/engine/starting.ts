@@ -1,4 +1,4 @@
-import { byteLength } from "../language/limits.ts";
+import { byteLength } from "../basics/bytes.ts";
 import { revise } from "./ending.ts";
 import { type Execution, KEYS, type Snapshot, type Stored } from "./records.ts";
 import { State } from "./state.ts";

@@ -1,6 +1,7 @@
 /** The changes that a task goes through. Each puts it on the agenda, where its consequences are drawn. */
-import { shorten } from "../language/json.ts";
-import { byteLength } from "../language/limits.ts";
+
+import { byteLength } from "../basics/bytes.ts";
+import { shorten } from "../basics/json.ts";
 import { ValueError } from "../language/value-error.ts";
 import { KEYS, type LogLine, type Task } from "./records.ts";
 import { hasEnded, type State } from "./state.ts";

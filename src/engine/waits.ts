@@ -1,4 +1,4 @@
-import type { JsonObject } from "../language/json.ts";
+import type { JsonObject } from "../basics/json.ts";
 import { serialize } from "../language/limits.ts";
 import { resolve, resolveText, type Scope } from "../language/references/resolve.ts";
 import type { SignalAction } from "../language/schema/action.ts";

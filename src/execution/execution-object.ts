@@ -1,9 +1,9 @@
 import { DurableObject } from "cloudflare:workers";
+import { deepEqual } from "../basics/json.ts";
 import type { OutsideEvent, Verdict } from "../engine/events.ts";
 import { KEYS } from "../engine/records.ts";
 import { createState, type NewExecution } from "../engine/starting.ts";
 import { loadState, type State } from "../engine/state.ts";
-import { deepEqual } from "../language/json.ts";
 import { Alarm } from "./alarm.ts";
 import type { Env } from "./env.ts";
 import { Journal } from "./journal.ts";

@@ -1,4 +1,4 @@
-import { deepEqual, describeType } from "./json.ts";
+import { deepEqual, describeType } from "../basics/json.ts";
 import { resolve, type Scope } from "./references/resolve.ts";
 import type { Comparison, Condition } from "./schema/condition.ts";
 

@@ -1,5 +1,5 @@
 import { dereference, type OutputUnit, type Schema, Validator } from "@cfworker/json-schema";
-import { formatPath, isObject, type JsonObject, own, type Path, shorten } from "./json.ts";
+import { formatPath, isObject, type JsonObject, own, type Path, shorten } from "../basics/json.ts";
 import { toIndex } from "./references/lookup.ts";
 
 const TYPES = ["object", "array", "string", "number", "integer", "boolean", "null"];

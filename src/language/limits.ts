@@ -1,6 +1,5 @@
+import { byteLength, formatBytes, MB } from "../basics/bytes.ts";
 import { ValueError } from "./value-error.ts";
-
-const MB = 1024 * 1024;
 
 export const LIMITS = {
   steps: 1_000,
@@ -14,24 +13,8 @@ export const LIMITS = {
   waitMs: 366 * 24 * 3_600_000,
 } as const;
 
-export function formatBytes(bytes: number): string {
-  return bytes < MB ? `${Math.ceil(bytes / 1024)} KB` : `${Number((bytes / MB).toFixed(2))} MB`;
-}
-
 export function formatCount(count: number): string {
   return count.toLocaleString("en-US");
-}
-
-/** The size of text in UTF-8, without making a copy of it. */
-export function byteLength(text: string): number {
-  const firstWide = text.search(/[^\0-\x7f]/);
-  if (firstWide < 0) return text.length;
-  let bytes = text.length;
-  for (let at = firstWide; at < text.length; at++) {
-    const unit = text.charCodeAt(at);
-    if (unit > 0x7f) bytes += unit < 0x800 || (unit >= 0xd800 && unit < 0xe000) ? 1 : 2;
-  }
-  return bytes;
 }
 
 export function tooLarge(what: string, size: string, limit: number = LIMITS.valueBytes): ValueError {

@@ -1,5 +1,5 @@
 import { distance } from "fastest-levenshtein";
-import { shorten } from "./json.ts";
+import { shorten } from "../basics/json.ts";
 
 const fold = (name: string): string => name.toLowerCase().replace(/[\s_-]/g, "");
 const letters = (name: string): string => [...name].sort().join("");

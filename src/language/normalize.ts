@@ -1,4 +1,4 @@
-import { isObject, type JsonObject } from "./json.ts";
+import { isObject, type JsonObject } from "../basics/json.ts";
 
 /** What the server adds to a workflow. Editors send these back when they save. */
 const READ_ONLY_FIELDS = ["$schema", "created_at", "updated_at", "created_by", "updated_by", "_source", "version"];

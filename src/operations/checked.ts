@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import type { Path } from "../language/json.ts";
+import type { Path } from "../basics/json.ts";
 import { formatProblem, type Problem, Report } from "../language/validation/report.ts";
 import { checkShape } from "../language/validation/shape.ts";
 import { Refusal } from "./refusal.ts";

@@ -1,6 +1,6 @@
 import { z } from "zod";
+import type { JsonObject } from "../basics/json.ts";
 import type { Env } from "../execution/env.ts";
-import type { JsonObject } from "../language/json.ts";
 import { jsonObjectSchema } from "../language/schema/step.ts";
 import type { Collection, Content, Entity } from "../store/collection.ts";
 import { querySchema } from "../store/query.ts";

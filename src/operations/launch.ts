@@ -1,7 +1,7 @@
 import { z } from "zod";
+import type { JsonObject } from "../basics/json.ts";
 import { executionAt } from "../execution/execution-at.ts";
 import type { Status } from "../execution/views/status.ts";
-import type { JsonObject } from "../language/json.ts";
 import { fillDefaults, findMismatch } from "../language/json-schema.ts";
 import { serialize } from "../language/limits.ts";
 import { validateWorkflow, whyUnfinished } from "../language/validation/workflow.ts";

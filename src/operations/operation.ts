@@ -1,6 +1,6 @@
 import type { z } from "zod";
+import type { JsonObject } from "../basics/json.ts";
 import type { Env } from "../execution/env.ts";
-import type { JsonObject } from "../language/json.ts";
 import { checkBulk, LIMITS } from "../language/limits.ts";
 import { ValueError } from "../language/value-error.ts";
 import { checked } from "./checked.ts";

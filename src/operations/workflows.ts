@@ -1,5 +1,5 @@
+import { formatPath, type JsonObject } from "../basics/json.ts";
 import type { Env } from "../execution/env.ts";
-import { formatPath, type JsonObject } from "../language/json.ts";
 import { normalizeWorkflow } from "../language/normalize.ts";
 import { workflowSchema } from "../language/schema/workflow.ts";
 import type { Problem } from "../language/validation/report.ts";

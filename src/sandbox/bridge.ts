@@ -1,4 +1,5 @@
-import { Failure, MB } from "./failure.ts";
+import { MB } from "../basics/bytes.ts";
+import { Failure } from "./failure.ts";
 import type { Interpreter, SizeLimit } from "./interpreter.ts";
 import type { LogBook } from "./log-book.ts";
 import type { Machine } from "./machine.ts";

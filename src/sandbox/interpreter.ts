@@ -1,4 +1,5 @@
-import { Failure, formatBytes } from "./failure.ts";
+import { formatBytes } from "../basics/bytes.ts";
+import { Failure } from "./failure.ts";
 import { type Machine, OUT_OF_MEMORY, STACK_BYTES } from "./machine.ts";
 import type { Pointer, QuickJsExports } from "./quickjs-exports.ts";
 

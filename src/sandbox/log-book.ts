@@ -1,4 +1,4 @@
-import { formatBytes, KB } from "./failure.ts";
+import { formatBytes, KB } from "../basics/bytes.ts";
 
 export interface LogLine {
   level: "log" | "info" | "warn" | "error" | "debug";

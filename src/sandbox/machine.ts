@@ -1,6 +1,7 @@
 /// <reference path="./generated.d.ts" />
 import quickJsModule from "../../dist/sandbox/quickjs.wasm";
-import { Failure, KB, MB } from "./failure.ts";
+import { KB, MB } from "../basics/bytes.ts";
+import { Failure } from "./failure.ts";
 import type { Pointer, QuickJsExports } from "./quickjs-exports.ts";
 
 export const OUT_OF_MEMORY = "The code ran out of memory; the limit is 64 MB.";

@@ -1,4 +1,5 @@
-import { Failure, formatBytes } from "./failure.ts";
+import { formatBytes } from "../basics/bytes.ts";
+import { Failure } from "./failure.ts";
 
 /** How many times its limit an output is followed, to name its size. One with shared parts can be all but endless. */
 const MEASURED_MULTIPLE = 4;

@@ -1,8 +1,9 @@
 /// <reference path="./generated.d.ts" />
 import guestSource from "../../dist/sandbox/guest.txt";
+import { KB } from "../basics/bytes.ts";
 import { asciiJson } from "./ascii-json.ts";
 import { createBridge } from "./bridge.ts";
-import { Failure, KB } from "./failure.ts";
+import { Failure } from "./failure.ts";
 import { USER_FILE } from "./guest/describe-error.ts";
 import { type Completion, Interpreter, type SizeLimit } from "./interpreter.ts";
 import { LogBook, type LogLine } from "./log-book.ts";

@@ -1,5 +1,6 @@
 import { transform } from "sucrase";
-import { Failure, formatBytes, KB } from "./failure.ts";
+import { formatBytes, KB } from "../basics/bytes.ts";
+import { Failure } from "./failure.ts";
 import { refuseUnsupported } from "./refuse-unsupported.ts";
 
 /** The parsers run on the host, outside the machine's memory bound, and keep an object for each token. */

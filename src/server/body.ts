@@ -1,4 +1,5 @@
-import { formatBytes, LIMITS } from "../language/limits.ts";
+import { formatBytes } from "../basics/bytes.ts";
+import { LIMITS } from "../language/limits.ts";
 import { Refusal } from "../operations/refusal.ts";
 
 /** A request's body as text. One that is too large is refused before it is held in memory. */

@@ -1,5 +1,5 @@
-import { describeType, own } from "../language/json.ts";
-import { byteLength } from "../language/limits.ts";
+import { byteLength } from "../basics/bytes.ts";
+import { describeType, own } from "../basics/json.ts";
 import { suggest } from "../language/nearest.ts";
 import { ValueError } from "../language/value-error.ts";
 import type { Comparison, Query, Where } from "./query.ts";

@@ -1,4 +1,4 @@
-import { formatBytes } from "../language/limits.ts";
+import { formatBytes } from "../basics/bytes.ts";
 import { ValueError } from "../language/value-error.ts";
 import type { Page, Query } from "./query.ts";
 import { type Fields, querySql } from "./query-sql.ts";

@@ -1,4 +1,4 @@
-import type { JsonObject } from "../language/json.ts";
+import type { JsonObject } from "../basics/json.ts";
 import { Collection } from "./collection.ts";
 
 /** The body is the definition in its normal form, less its id, title and description. */

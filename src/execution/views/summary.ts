@@ -1,6 +1,6 @@
+import { shorten } from "../../basics/json.ts";
 import { type ExecutionStatus, KEYS } from "../../engine/records.ts";
 import type { State } from "../../engine/state.ts";
-import { shorten } from "../../language/json.ts";
 import { shown } from "./shown.ts";
 
 /** An execution as lists show it. Mesh's two eras name some fields differently, so both names are there. */

@@ -1,4 +1,4 @@
-import { describeType, isObject, type Path } from "../json.ts";
+import { describeType, isObject, type Path } from "../../basics/json.ts";
 import { listNames } from "../nearest.ts";
 
 /** A value, or why a path leads to none. */

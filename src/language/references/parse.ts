@@ -1,4 +1,4 @@
-import type { Path } from "../json.ts";
+import type { Path } from "../../basics/json.ts";
 
 export interface Reference {
   root: string;

@@ -1,5 +1,6 @@
-import { isObject } from "../json.ts";
-import { formatBytes, LIMITS, serialize, tooLarge } from "../limits.ts";
+import { formatBytes } from "../../basics/bytes.ts";
+import { isObject } from "../../basics/json.ts";
+import { LIMITS, serialize, tooLarge } from "../limits.ts";
 import { ValueError } from "../value-error.ts";
 import type { Lookup } from "./lookup.ts";
 import { parseTemplate, type Reference, type StepNames } from "./parse.ts";

@@ -1,4 +1,4 @@
-import { isObject, type JsonObject, type Path } from "../json.ts";
+import { isObject, type JsonObject, type Path } from "../../basics/json.ts";
 import { TEMPLATE_FIELDS } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
 import { findMentions, type Mention, type StepNames } from "./parse.ts";

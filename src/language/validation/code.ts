@@ -1,5 +1,5 @@
 import type { Statement } from "@babel/types";
-import type { Path } from "../json.ts";
+import type { Path } from "../../basics/json.ts";
 import { parseCode } from "../parse-code.ts";
 import type { Report } from "./report.ts";
 

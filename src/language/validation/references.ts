@@ -1,4 +1,4 @@
-import { isObject, type Path } from "../json.ts";
+import { isObject, type Path } from "../../basics/json.ts";
 import { nearest, suggest } from "../nearest.ts";
 import { isKnownRoot, RESERVED_NAMES, wholeReference } from "../references/parse.ts";
 import { mentionsIn, type PlacedMention, type Site } from "../references/sites.ts";

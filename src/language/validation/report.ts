@@ -1,4 +1,4 @@
-import { formatPath, type Path } from "../json.ts";
+import { formatPath, type Path } from "../../basics/json.ts";
 
 export interface Problem {
   path: Path;

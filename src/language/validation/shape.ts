@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { describeType, isObject, type JsonObject, type Path, shorten } from "../json.ts";
+import { describeType, isObject, type JsonObject, type Path, shorten } from "../../basics/json.ts";
 import { listNames, nearest } from "../nearest.ts";
 import type { Report } from "./report.ts";
 

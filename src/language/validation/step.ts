@@ -1,4 +1,4 @@
-import type { JsonObject, Path } from "../json.ts";
+import type { JsonObject, Path } from "../../basics/json.ts";
 import { findSchemaFaults } from "../json-schema.ts";
 import { LIMITS } from "../limits.ts";
 import { suggest } from "../nearest.ts";

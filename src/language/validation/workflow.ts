@@ -1,6 +1,6 @@
+import { describeType, isObject, type JsonObject } from "../../basics/json.ts";
 import { stepsReadAsContent } from "../content-readers.ts";
 import { describeCycle, findCycles } from "../graph.ts";
-import { describeType, isObject, type JsonObject } from "../json.ts";
 import { formatCount, LIMITS, serialize } from "../limits.ts";
 import { normalizeWorkflow } from "../normalize.ts";
 import type { Step } from "../schema/step.ts";
