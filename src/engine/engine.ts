@@ -47,7 +47,8 @@ function open(state: State): void {
   workThroughAgenda(state);
   for (const task of [...state.live]) {
     if (task.status === "calling") recoverCall(state, task);
-    else if (!state.running) state.agenda.add(task);
+    // The walk misses the iterations of a full window, and tasks that lie beyond a step that a resume runs again.
+    else state.agenda.add(task);
   }
   workThroughAgenda(state);
 }

@@ -22,7 +22,8 @@ export function slideWindow(state: State, parent: Task): void {
   const window = windowOf(state, parent);
   while (window.open.size < concurrency && window.next < (parent.count ?? 0)) {
     const iteration = takeUp(state, parent.step, window.next++);
-    if (!hasEnded(iteration)) window.open.add(iteration);
+    // One that has ended already leaves through `iterationEnded` too, so that its failure is not passed over.
+    if (iteration.status !== "success") window.open.add(iteration);
   }
   if (window.open.size > 0) return;
   parent.bytes = arrayBytes(iterationsOf(state, parent));

@@ -12,12 +12,16 @@ import { KEYS, type Task } from "./records.ts";
 import type { State } from "./state.ts";
 import { iterationId, iterationsOf } from "./tasks.ts";
 
-/** The output of a task at a path. One that has not succeeded reads as `null`. */
+/**
+ * The output of a task at a path. One that has not succeeded reads as `null`. While a resume runs some items of a
+ * step again, the others can still be read: a call that outlived the end may need them for its next attempt.
+ */
 export function readOutput(state: State, taskId: string, path: Path): Lookup {
   const task = state.tasks.get(taskId);
-  if (task?.status !== "success") return { value: null };
+  if (!task || task.status === "error") return { value: null };
   const [key, ...rest] = path;
   if (task.count === undefined || key === undefined) {
+    if (task.status !== "success") return { value: null };
     return lookUp(
       state.ledger.value(KEYS.task(task.id), () => outputJson(state, task)),
       path,

@@ -1,0 +1,116 @@
+import { nextWakeAt } from "../../../src/engine/clock.ts";
+import { apply } from "../../../src/engine/engine.ts";
+import type { Command, Effect, Event, Outcome, SignalEvent, Verdict } from "../../../src/engine/events.ts";
+import { taskOf, type Work, workOf } from "../../../src/engine/jobs.ts";
+import { type Execution, KEYS } from "../../../src/engine/records.ts";
+import { createState } from "../../../src/engine/starting.ts";
+import { loadState, type State } from "../../../src/engine/state.ts";
+import { formatProblem, validateWorkflow } from "../../../src/language/index.ts";
+import { MemoryStore } from "./memory-store.ts";
+
+/** A job that has been begun. */
+export interface Turn extends Work {
+  type: Command["type"];
+  taskId: string;
+}
+
+/** Drives the real engine as the runner does. Time passes, and jobs begin and finish, only when it is told. */
+export class Rig {
+  readonly store = new MemoryStore();
+  /** Every call that reached the outside, in order. */
+  readonly calls: Turn[] = [];
+  /** The jobs that have begun and not finished, by task. */
+  readonly underWay = new Map<string, Turn>();
+  now = 0;
+  state: State;
+  readonly #commands = new Map<string, Command>();
+
+  constructor(definition: object, { input = {}, startAt }: { input?: unknown; startAt?: number } = {}) {
+    const { workflow, errors } = validateWorkflow({ title: "Test", ...definition });
+    if (!workflow || errors.length > 0) throw new Error(errors.map(formatProblem).join("\n"));
+    const request = { id: "run", snapshot: { workflow }, inputJson: JSON.stringify(input), startAt, by: "test" };
+    this.state = createState(request, this.store, this.now);
+    this.send({ type: "open" });
+  }
+
+  get execution(): Execution {
+    return this.state.execution;
+  }
+
+  get output(): unknown {
+    return JSON.parse(this.store.value(KEYS.execution) ?? "null");
+  }
+
+  /** The tasks whose jobs have been handed out, are still wanted and have not finished. */
+  get jobs(): string[] {
+    return [...this.#commands].filter(([, { job }]) => taskOf(this.state, job)).map(([id]) => id);
+  }
+
+  get wakeAt(): number | undefined {
+    return nextWakeAt(this.state);
+  }
+
+  send(event: Event): Verdict {
+    const { changes, commands, verdict } = apply(this.state, event, this.now);
+    this.store.write(changes);
+    for (const command of commands) this.#commands.set(command.job.taskId, command);
+    return verdict;
+  }
+
+  /** Resolves a job's input and, if it is a call, records it. */
+  begin(taskId: string, effect: Effect = "writes"): Turn {
+    const { type, job } = this.#commandOf(taskId);
+    const task = taskOf(this.state, job);
+    if (!task) throw new Error(`The job of "${taskId}" has gone stale.`);
+    const turn = { ...workOf(this.state, task, (name) => `secret ${name}`), type, taskId };
+    if (type === "call") {
+      const { success, message } = this.send({ type: "begin", job, effect });
+      if (!success) throw new Error(message);
+      this.calls.push(turn);
+    }
+    this.underWay.set(taskId, turn);
+    return turn;
+  }
+
+  /** Begins the job first, if that has not been done. */
+  finish(taskId: string, outcome: Outcome): Verdict {
+    if (!this.underWay.has(taskId)) this.begin(taskId);
+    const { job } = this.#commandOf(taskId);
+    this.underWay.delete(taskId);
+    this.#commands.delete(taskId);
+    return this.send({ type: "finish", job, outcome });
+  }
+
+  tick(at: number): void {
+    this.now = at;
+    this.send({ type: "tick" });
+  }
+
+  signal(name: string, payload: unknown, more: Partial<SignalEvent> = {}): Verdict {
+    return this.send({ type: "signal", name, payload, by: "test", ...more });
+  }
+
+  cancel(): Verdict {
+    return this.send({ type: "cancel", by: "test" });
+  }
+
+  resume(): Verdict {
+    return this.send({ type: "resume", by: "test" });
+  }
+
+  /** Loses all that is in memory, jobs under way included, and goes on from what was stored. */
+  crash(): void {
+    const state = loadState(this.store);
+    if (!state) throw new Error("No execution was stored.");
+    this.state = state;
+    this.#commands.clear();
+    this.underWay.clear();
+    this.send({ type: "open" });
+  }
+
+  #commandOf(taskId: string): Command {
+    const command = this.#commands.get(taskId);
+    if (!command) throw new Error(`"${taskId}" has no job. These have: ${this.jobs.join(", ")}.`);
+    return command;
+  }
+}
