@@ -53,7 +53,11 @@ export class Rig {
   send(event: Event): Verdict {
     const { changes, commands, verdict } = apply(this.state, event, this.now);
     this.store.write(changes);
-    for (const command of commands) this.#commands.set(command.job.taskId, command);
+    for (const command of commands) {
+      this.#commands.set(command.job.taskId, command);
+      // Code that was closed in mid-run is not the job that takes its place.
+      this.underWay.delete(command.job.taskId);
+    }
     return verdict;
   }
 
