@@ -11,7 +11,11 @@ export default defineConfig({
           cloudflareTest(async () => ({
             wrangler: { configPath: "./wrangler.toml" },
             miniflare: {
-              bindings: { ENCRYPTION_KEY: "a key for tests only", MIGRATIONS: await readD1Migrations("migrations") },
+              bindings: {
+                ENCRYPTION_KEY: "a key for tests only",
+                SECRET_API: "s3cret/of the test",
+                MIGRATIONS: await readD1Migrations("migrations"),
+              },
             },
           })),
         ],
