@@ -1,12 +1,11 @@
 import { createParser } from "eventsource-parser";
+import { formatBytes, MB } from "../basics/bytes.ts";
 import { ConnectionError } from "./connection-error.ts";
 
 export interface Reading {
   maxResultBytes: number;
   signal: AbortSignal;
 }
-
-const MB = 1024 * 1024;
 
 /** Hands over the data of each message in an event stream, as it arrives. */
 export function readEvents(response: Response, reading: Reading, onData: (data: string) => void): Promise<void> {
@@ -44,7 +43,7 @@ async function readChunks(response: Response, reading: Reading, onChunk: (chunk:
       if (bytes > maxBytes) {
         cancel();
         throw new ConnectionError(
-          `The reply is over ${inMegabytes(maxBytes)}; the limit for a result is ${inMegabytes(maxResultBytes)}.`,
+          `The reply is over ${formatBytes(maxBytes)}; the limit for a result is ${formatBytes(maxResultBytes)}.`,
         );
       }
       onChunk(decoder.decode(chunk.value, { stream: true }));
@@ -52,8 +51,4 @@ async function readChunks(response: Response, reading: Reading, onChunk: (chunk:
   } finally {
     signal.removeEventListener("abort", cancel);
   }
-}
-
-function inMegabytes(bytes: number): string {
-  return `${Number((bytes / MB).toPrecision(3))} MB`;
 }

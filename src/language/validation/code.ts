@@ -1,31 +1,46 @@
 import type { Statement } from "@babel/types";
-import type { Path } from "../../basics/json.ts";
-import { parseCode } from "../parse-code.ts";
+import { findUnsupported } from "../../basics/code/find-unsupported.ts";
+import { parseStatements, toJavaScript } from "../../basics/code/parsers.ts";
+import { CodeRefusal, readSource } from "../../basics/code/read-source.ts";
+import { type Path, shorten } from "../../basics/json.ts";
 import type { Report } from "./report.ts";
 
+const EXAMPLE = "Write `export default function (input) { … }`.";
+const NEVER_A_FUNCTION = /Literal$|^(Object|Array)Expression$|^(Class|TSInterface)Declaration$/;
+
+/** Refuses on save what the sandbox would refuse before running a line. */
 export function checkCode(source: string, path: Path, report: Report): void {
-  const parsed = parseCode(source);
-  if ("fault" in parsed) {
-    report.error(path, parsed.fault);
-    return;
+  try {
+    for (const fault of readSource(source, findFaults)) report.error(path, fault);
+  } catch (error) {
+    if (!(error instanceof Error)) throw error;
+    report.error(path, error instanceof CodeRefusal ? error.message : describeSyntaxError(error));
   }
-  if (!parsed.statements.some(isDefaultExport)) {
-    report.error(path, "The code has no default export. Write `export default function (input) { … }`.");
+}
+
+function findFaults(text: string): string[] {
+  const statements = parseStatements(text);
+  const faults = findUnsupported(statements);
+  // The sandbox's parser has bounds and gaps of its own.
+  if (faults.length === 0) toJavaScript(text);
+
+  const exported = statements.find(isDefaultExport);
+  if (!exported) faults.push(`The code has no default export. ${EXAMPLE}`);
+  if (exported?.type === "ExportDefaultDeclaration" && NEVER_A_FUNCTION.test(exported.declaration.type)) {
+    faults.push(`The default export (line ${exported.loc?.start.line}) is no function. ${EXAMPLE}`);
   }
-  for (const statement of parsed.statements) {
-    if (!loadsModule(statement)) continue;
-    const line = statement.loc?.start.line;
-    report.error(path, `Code cannot import (line ${line}). Pass what it needs through the step's input.`);
-  }
+  return faults;
 }
 
 function isDefaultExport(statement: Statement): boolean {
   if (statement.type === "ExportDefaultDeclaration") return true;
   if (statement.type !== "ExportNamedDeclaration") return false;
-  return statement.specifiers.some(({ exported }) => exported.type === "Identifier" && exported.name === "default");
+  return statement.specifiers.some(
+    ({ exported }) => ("name" in exported ? exported.name : exported.value) === "default",
+  );
 }
 
-function loadsModule(statement: Statement): boolean {
-  if (statement.type === "ImportDeclaration") return statement.importKind !== "type";
-  return "source" in statement && Boolean(statement.source);
+function describeSyntaxError({ message }: Error): string {
+  const place = (_: string, line: string, column: string): string => ` (line ${line}, column ${Number(column) + 1})`;
+  return `The code does not parse: ${shorten(message.replace(/\.? \((\d+):(\d+)\)$/, place), 300)}.`;
 }

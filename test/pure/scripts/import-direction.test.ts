@@ -13,6 +13,7 @@ test.each([
   ["src/cli/run.ts", 'import { read } from "../formats/read.ts"'],
   ["src/cli/run.ts", 'import type { Execution } from "../operations/executions.ts"'],
   ["src/sandbox/load.ts", 'import wasm from "../../dist/sandbox/quickjs.wasm"'],
+  ["src/sandbox/run.ts", 'import { MB } from "../basics/bytes.ts"'],
   ["src/language/step.ts", 'import { z } from "zod"'],
   ["src/language/step.ts", "const text = 'import \"../server/app.ts\"'"],
 ])("%s may hold: %s", (file, source) => {
@@ -32,6 +33,7 @@ test.each([
   ["src/cli/run.ts", 'import { advance } from "../engine/advance.ts"'],
   ["src/server/app.ts", 'import type { Host } from "../cli/host/start-host.ts"'],
   ["src/server/app.ts", 'import { build } from "../../scripts/build.ts"'],
+  ["src/basics/json.ts", 'import { limits } from "../language/limits.ts"'],
   ["src/utils/misc.ts", ""],
 ])("%s may not hold: %s", (file, source) => {
   expect(findImportProblems(file, source)).toEqual([expect.stringContaining(file)]);
@@ -46,6 +48,6 @@ test("the check fails, naming the line and what would work", () => {
   expect(spawnSync(process.execPath, [resolve("scripts/check-imports.ts")], { cwd, encoding: "utf8" })).toMatchObject({
     status: 1,
     stderr:
-      'src/engine/advance.ts:2: engine imports "../store/workflows.ts" from store. It may import language, sandbox, connections.\n',
+      'src/engine/advance.ts:2: engine imports "../store/workflows.ts" from store. It may import basics, language, sandbox, connections.\n',
   });
 });

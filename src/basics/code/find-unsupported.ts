@@ -1,28 +1,28 @@
-import { type ParseResult, parse } from "@babel/parser";
-import { Failure } from "./failure.ts";
+import type { Statement } from "@babel/types";
 
-type Statement = ParseResult["program"]["body"][number];
-
-/** Passes most sources without a second parse. A match may be harmless: in a string, say. */
-const MAY_BE_UNSUPPORTED = /\b(import|namespace|module|class)\b|\bfrom\s*["'/]/;
 const MAX_CLASS_FIELDS = 2000;
 
-/** Throws a `Failure` for what the sandbox cannot run, and for what Sucrase would drop or never finish. */
-export function refuseUnsupported(source: string): void {
-  if (!MAY_BE_UNSUPPORTED.test(source)) return;
-  const { body } = parse(source, { sourceType: "module", plugins: ["typescript"], attachComment: false }).program;
-  for (const statement of body) {
+/** False for most sources, which then need no syntax tree. A match may be harmless: in a string, say. */
+export function mayBeUnsupported(source: string): boolean {
+  return /\b(import|namespace|module|class)\b|\bfrom\s*["'/]/.test(source);
+}
+
+/** A message for each thing that the sandbox cannot run, or that Sucrase would drop or never finish. */
+export function findUnsupported(statements: Statement[]): string[] {
+  const faults: string[] = [];
+  for (const statement of statements) {
     const line = `(line ${statement.loc?.start.line})`;
     if (importsValues(statement)) {
-      throw new Failure(`Code cannot import ${line}. Pass data through the step's input, and define helpers in place.`);
+      faults.push(`Code cannot import ${line}. Pass data through the step's input, and define helpers in place.`);
     }
     if (unwrapExport(statement).type === "TSModuleDeclaration" && hasValues(statement)) {
-      throw new Failure(`A namespace that holds values is not supported ${line}. Use a plain object.`);
+      faults.push(`A namespace that holds values is not supported ${line}. Use a plain object.`);
     }
   }
-  if (countClassFields(body) > MAX_CLASS_FIELDS) {
-    throw new Failure(`The code has over ${MAX_CLASS_FIELDS} class fields, or nests classes in fields too deeply.`);
+  if (countClassFields(statements) > MAX_CLASS_FIELDS) {
+    faults.push(`The code has over ${MAX_CLASS_FIELDS} class fields, or nests classes in fields too deeply.`);
   }
+  return faults;
 }
 
 /** Sucrase's time is quadratic in the fields that it visits, and it visits a field's value twice. */
