@@ -1,4 +1,5 @@
 import { toIndex } from "./references/lookup.ts";
+import { type Reference, wholeReference } from "./references/parse.ts";
 import { referencesIn, sitesOf } from "./references/sites.ts";
 import type { Workflow } from "./schema/workflow.ts";
 
@@ -23,18 +24,22 @@ export function stepsReadAsContent({ steps, output }: Pick<Workflow, "steps" | "
   }
 
   const names = new Set(steps.map((step) => step.name));
-  const readers = [
-    ...steps.map((step) => ({ sites: sitesOf(step), code: "code" in step.action ? step.action.code : "" })),
-    { sites: [{ path: [], value: output }], code: "" },
-  ];
-  for (const { sites, code } of readers) {
-    for (const { root, path } of referencesIn(sites, names)) {
-      const source = candidates.get(root);
-      if (!source) continue;
-      const [block, field] = source.forEach ? path.slice(1) : path;
-      const readsBlock = block === undefined ? READS_FIRST_BLOCK.test(code) : toIndex(block) === 0 && field === "text";
-      if (readsBlock) found.add(root);
+  const note = ({ root, path }: Pick<Reference, "root" | "path">, code = ""): void => {
+    const source = candidates.get(root);
+    if (!source) return;
+    const [block, field] = source.forEach ? path.slice(1) : path;
+    if (block === undefined ? READS_FIRST_BLOCK.test(code) : toIndex(block) === 0 && field === "text") found.add(root);
+  };
+
+  for (const step of steps) {
+    const code = "code" in step.action ? step.action.code : "";
+    const list = wholeReference(step.forEach?.ref ?? "", names);
+    // Going through another forEach step, `@item` is one of its results.
+    const itemSource = list?.path.length === 0 && candidates.get(list.root)?.forEach ? list.root : undefined;
+    for (const { root, path } of referencesIn(sitesOf(step), names)) {
+      note(root === "item" && itemSource ? { root: itemSource, path: [0, ...path] } : { root, path }, code);
     }
   }
+  for (const reference of referencesIn([{ path: [], value: output }], names)) note(reference);
   return found;
 }

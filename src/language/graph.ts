@@ -37,7 +37,7 @@ export function groupStepsByLevel<S extends Step>(steps: readonly S[]): S[][] {
   return [...groups].sort(([a], [b]) => a - b).map(([, group]) => group);
 }
 
-/** @example validateNoCycles(steps) // {isValid: false, error: "These steps wait for each other: a → b → a. …"} */
+/** @example validateNoCycles(steps) // {isValid: false, error: "These steps wait for each other, in a cycle: a → b → a. …"} */
 export function validateNoCycles(steps: readonly Step[]): { isValid: boolean; error?: string } {
   const [cycle] = findCycles(steps);
   return cycle ? { isValid: false, error: describeCycle(cycle) } : { isValid: true };
@@ -49,7 +49,11 @@ export function findCycles(steps: readonly Step[]): string[][] {
 }
 
 export function describeCycle(cycle: string[]): string {
-  return `These steps wait for each other: ${cycle.join(" → ")}. Remove one of the references or dependsOn entries.`;
+  if (cycle.length === 2) {
+    const fix = `Remove the reference or dependsOn entry; for literal text, write "@@${cycle[0]}".`;
+    return `This step waits for itself, in a cycle: ${cycle.join(" → ")}. ${fix}`;
+  }
+  return `These steps wait for each other, in a cycle: ${cycle.join(" → ")}. Remove one of the references or dependsOn entries.`;
 }
 
 function explore(steps: readonly Step[]): { levels: Map<string, number>; cycles: string[][] } {

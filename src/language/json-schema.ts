@@ -1,8 +1,6 @@
-import { dereference, type OutputUnit, type Schema, Validator } from "@cfworker/json-schema";
+import { type OutputUnit, Validator } from "@cfworker/json-schema";
 import { formatPath, isObject, type JsonObject, own, type Path, shorten } from "../basics/json.ts";
 import { toIndex } from "./references/lookup.ts";
-
-const TYPES = ["object", "array", "string", "number", "integer", "boolean", "null"];
 
 const validators = new WeakMap<JsonObject, Validator>();
 
@@ -40,31 +38,6 @@ function describe(errors: OutputUnit[], root: string): string {
 
 function decodePointer(segment: string): string {
   return decodeURI(segment).replaceAll("~1", "/").replaceAll("~0", "~");
-}
-
-/** What makes a JSON Schema unusable, so that its author hears of it before a run does. */
-export function findSchemaFaults(schema: JsonObject): string[] {
-  try {
-    const parts = dereference(structuredClone(schema));
-    return [...new Set(Object.values(parts))].flatMap((part) => (isObject(part) ? faultsOf(part, parts) : []));
-  } catch (error) {
-    return [`This is no JSON Schema: ${error instanceof Error ? error.message : error}`];
-  }
-}
-
-function faultsOf(part: Schema, parts: Record<string, unknown>): string[] {
-  const faults: string[] = [];
-  for (const type of [part.type ?? []].flat()) {
-    if (typeof type === "string" && !TYPES.includes(type))
-      faults.push(`"${type}" is no type. Use ${TYPES.join(", ")}.`);
-  }
-  if (part.required !== undefined && !Array.isArray(part.required)) {
-    faults.push('"required" must be an array of names, beside "properties".');
-  }
-  if (part.$ref !== undefined && parts[part.__absolute_ref__ ?? part.$ref] === undefined) {
-    faults.push(`"$ref": "${part.$ref}" leads nowhere. Only places within the schema can be referred to.`);
-  }
-  return faults;
 }
 
 function propertiesOf(schema: unknown): JsonObject {

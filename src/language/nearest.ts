@@ -4,18 +4,24 @@ import { shorten } from "../basics/json.ts";
 const fold = (name: string): string => name.toLowerCase().replace(/[\s_-]/g, "");
 const letters = (name: string): string => [...name].sort().join("");
 
+/** Comparing takes time in the product of two lengths, and no name that can be meant is longer. */
+const LONGEST_NAME = 200;
+
 /** The candidate that `name` is probably a slip for, if any is close enough. */
 export function nearest(name: string, candidates: Iterable<string>): string | undefined {
+  if (name.length > LONGEST_NAME) return undefined;
   const wanted = fold(name);
   let best: string | undefined;
-  let fewestEdits = wanted.length < 3 ? 1 : wanted.length < 8 ? 2 : 3;
+  let fewestEdits = Number.POSITIVE_INFINITY;
   for (const candidate of candidates) {
     const folded = fold(candidate);
-    if (Math.abs(folded.length - wanted.length) >= fewestEdits) continue;
+    const length = Math.max(wanted.length, folded.length);
+    const allowed = length < 3 ? 0 : length < 8 ? 1 : 2;
+    if (Math.abs(folded.length - wanted.length) > allowed) continue;
     let edits = distance(wanted, folded);
     // Two swapped letters are one slip of the fingers.
     if (edits === 2 && letters(wanted) === letters(folded)) edits = 1;
-    if (edits < fewestEdits) [best, fewestEdits] = [candidate, edits];
+    if (edits <= allowed && edits < fewestEdits) [best, fewestEdits] = [candidate, edits];
   }
   return best;
 }

@@ -68,6 +68,7 @@ export function isKnownRoot(root: string, steps: StepNames): boolean {
 }
 
 export function* findMentions(text: string, steps: StepNames): Generator<Mention> {
+  const afterLeadingAts = text.search(/[^@]/);
   for (let at = text.indexOf("@"); at >= 0; at = text.indexOf("@", at + 1)) {
     const braced = text[at + 1] === "{";
     const found = braced ? readBraced(text, at + 2) : readBare(text, at + 1, steps);
@@ -76,7 +77,7 @@ export function* findMentions(text: string, steps: StepNames): Generator<Mention
     const { root, path, end } = found;
     const escaped = text[at - 1] === "@";
     const start = escaped ? at - 1 : at;
-    const alone = start === 0 && end === text.length && /^[\p{L}_]/u.test(root);
+    const alone = at + 1 === afterLeadingAts && end === text.length && /^[\p{L}_]/u.test(root);
     const afterWord = !braced && !escaped && /\w/.test(text.charAt(at - 1));
     const counts = afterWord ? RESERVED_NAMES.includes(root) : alone || isKnownRoot(root, steps);
     const reading = !counts ? "text" : escaped ? "escape" : "reference";

@@ -1,4 +1,4 @@
-import { isObject, type Path } from "../../basics/json.ts";
+import { isObject, type Path, shorten } from "../../basics/json.ts";
 import { nearest, suggest } from "../nearest.ts";
 import { isKnownRoot, RESERVED_NAMES, wholeReference } from "../references/parse.ts";
 import { mentionsIn, type PlacedMention, type Site } from "../references/sites.ts";
@@ -15,9 +15,9 @@ export interface Holder {
 export function checkReferences(site: Site, holder: Holder, report: Report): void {
   for (const mention of mentionsIn(site, holder.names)) {
     const path = [...holder.path, ...mention.place];
-    const doubt = mention.reading === "text" && doubtAboutText(mention, holder);
+    const doubt = mention.reading === "text" && doubtAboutText(mention, holder, report);
     if (doubt) report.warn(path, doubt);
-    const fault = mention.reading === "reference" && !mention.tentative && faultOf(mention, holder);
+    const fault = mention.reading === "reference" && !mention.tentative && faultOf(mention, holder, report);
     if (fault) report.error(path, fault);
   }
 }
@@ -25,10 +25,14 @@ export function checkReferences(site: Site, holder: Holder, report: Report): voi
 /** The `ref` of a condition or of `forEach` must be one reference: as text it would always be truthy. */
 export function checkRefFields(value: unknown, path: Path, holder: Holder, report: Report): void {
   if (!isObject(value)) return;
-  const { ref, all, any, not } = value;
+  const { ref, in: list, all, any, not } = value;
   if (typeof ref === "string" && !wholeReference(ref, holder.names)) {
-    const example = wholeReference(`@${ref}`, holder.names)?.source ?? "@step.field";
-    report.error([...path, "ref"], `"${ref}" is text. Write one reference, such as "${example}".`);
+    const meant = wholeReference(`@${ref}`, holder.names);
+    const example = meant && isKnownRoot(meant.root, holder.names) ? meant.source : "@step.field";
+    report.error([...path, "ref"], `${quote(ref)} is text. Write one reference, such as ${quote(example)}.`);
+  }
+  if (typeof list === "string" && !wholeReference(list, holder.names)) {
+    report.error([...path, "in"], `${quote(list)} is text. Write an array, or one reference to an array.`);
   }
   checkRefFields(not, [...path, "not"], holder, report);
   for (const [key, parts] of Object.entries({ all, any })) {
@@ -37,32 +41,47 @@ export function checkRefFields(value: unknown, path: Path, holder: Holder, repor
   }
 }
 
-function faultOf({ root, path, source, site }: PlacedMention, { step, names }: Holder): string | undefined {
+function faultOf(mention: PlacedMention, { step, names }: Holder, report: Report): string | undefined {
+  const { root, path, source, site } = mention;
   if (names.has(root)) return undefined;
-  const literal = `For literal text, write "@${source}".`;
+  const found = quote(source);
+  const literal = `For literal text, write ${quote(`@${source}`)}.`;
   if (!isKnownRoot(root, names)) {
-    const near = nearest(root, [...names, ...RESERVED_NAMES]);
-    const hint = near ? `Did you mean "${source.replace(root, () => near)}"?` : suggest(root, [...names], "steps");
-    return `"${source}" names no step. ${hint} ${literal}`;
+    const hint = report.hint(() => correction(mention, names) ?? suggest(root, [...names], "steps"));
+    return `${found} names no step. ${hint ?? "Check its spelling."} ${literal}`;
   }
   if ((root === "item" || root === "index") && !(site.perIteration && step?.forEach)) {
-    return `"${source}" has a value only within an iteration of forEach. ${literal}`;
+    const fix = site.perIteration ? "Add forEach to this step." : "This field is read outside any iteration.";
+    return `${found} has a value only within an iteration of forEach. ${fix} ${literal}`;
   }
   if (root === "ctx" && path.length > 0 && path[0] !== "execution_id") {
-    return `"${source}" is unknown. ${suggest(String(path[0]), ["execution_id"], "keys of @ctx")}`;
+    return `${found} is unknown. ${suggest(String(path[0]), ["execution_id"], "keys of @ctx")}`;
   }
   if (root === "secrets" && !site.takesSecrets) {
-    return `"${source}" would be shown or stored here. A secret can only go into the input of a call or of code.`;
+    return `${found} would be shown or stored here. A secret can only go into the input of a tool or code step. ${literal}`;
   }
-  if (root === "secrets" && path.length !== 1) return `"${source}" must name one secret, as in "@secrets.API_KEY".`;
+  if (root === "secrets" && path.length !== 1) return `${found} must name one secret, as in "@secrets.API_KEY".`;
   return undefined;
 }
 
-function doubtAboutText({ root, path, source, tentative }: PlacedMention, { names }: Holder): string | undefined {
+function doubtAboutText(mention: PlacedMention, { names }: Holder, report: Report): string | undefined {
+  const { root, path, source, tentative } = mention;
   if (tentative) {
     if (!isKnownRoot(root, names)) return undefined;
-    return `"${source}" follows a letter or digit, so it stays text. To make it a reference, write "@{${source.slice(1)}}".`;
+    const braced = quote(`@{${source.slice(1)}}`);
+    return `${quote(source)} follows a letter or digit, so it stays text. To make it a reference, write ${braced}.`;
   }
-  const near = path.length > 0 ? nearest(root, [...names, ...RESERVED_NAMES]) : undefined;
-  return near && `"${source}" names no step, so it stays text. Did you mean "${source.replace(root, () => near)}"?`;
+  // A bare word is more likely a person's handle than a slip.
+  if (path.length === 0 && !source.startsWith("@{")) return undefined;
+  const hint = report.hint(() => correction(mention, names));
+  return hint && `${quote(source)} names no step, so it stays text. ${hint}`;
+}
+
+function correction({ root, source }: PlacedMention, names: ReadonlySet<string>): string | undefined {
+  const near = nearest(root, [...names, ...RESERVED_NAMES, "secrets"]);
+  return near && `Did you mean ${quote(source.replace(root, () => near))}?`;
+}
+
+function quote(text: string): string {
+  return `"${shorten(text, 200)}"`;
 }

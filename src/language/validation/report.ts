@@ -6,10 +6,18 @@ export interface Problem {
   message: string;
 }
 
+const MAX_HINTS = 200;
+
 /** Collects problems, so that an author sees them all at once. */
 export class Report {
   readonly errors: Problem[] = [];
   readonly warnings: Problem[] = [];
+  #hints = 0;
+
+  /** Looks for a hint, unless many were sought already: each search goes through the names of all steps. */
+  hint(search: () => string | undefined): string | undefined {
+    return ++this.#hints > MAX_HINTS ? undefined : search();
+  }
 
   error(path: Path, message: string): void {
     this.errors.push({ path, message });

@@ -29,7 +29,7 @@ export function checkShape(schema: z.core.$ZodType, value: unknown, path: Path, 
 
   const [issue] = z.safeParse(schema, value).error?.issues ?? [];
   if (!issue) return value;
-  report.error(path, value === undefined ? "This field is required." : describeIssue(issue, value));
+  report.error(path, `${describeFound(value)} ${describeExpected(issue)}`);
   return undefined;
 }
 
@@ -40,7 +40,11 @@ function checkObject(schema: z.ZodObject, value: JsonObject, path: Path, report:
     if (Object.hasOwn(schema.shape, key)) continue;
     const meant = nearest(key, fields);
     if (meant === undefined) {
-      report.warn([...path, key], `"${shorten(key, 60)}" is ignored. The fields here are: ${listNames(fields)}.`);
+      const home = fields.find((field) =>
+        objectsIn(schema.shape[field]).some(({ shape }) => Object.hasOwn(shape, key)),
+      );
+      const fix = home ? `Move it into "${home}".` : `The fields here are: ${listNames(fields)}.`;
+      report.warn([...path, key], `"${shorten(key, 60)}" is ignored. ${fix}`);
     } else {
       report.error([...path, key], `"${key}" is no field. Did you mean "${meant}"?`);
       mistyped.add(meant);
@@ -65,19 +69,30 @@ function membersMeant(union: z.ZodUnion, value: JsonObject): [string, z.ZodObjec
 }
 
 function objectsIn(schema: z.core.$ZodType): z.ZodObject[] {
+  if (schema instanceof z.ZodOptional) return objectsIn(schema.unwrap());
   if (schema instanceof z.ZodUnion) return schema.options.flatMap(objectsIn);
   return schema instanceof z.ZodObject ? [schema] : [];
 }
 
-function describeIssue(issue: z.core.$ZodIssue, value: unknown): string {
-  const scalar = value !== null && typeof value !== "object";
-  const found = scalar ? shorten(JSON.stringify(value), 60) : describeType(value);
-  if (issue.code !== "invalid_type") return `Found ${found}. ${issue.message.replace(/\.?$/, ".")}`;
-  const names: Record<string, string> = {
-    record: "an object",
-    object: "an object",
-    array: "an array",
-    int: "a whole number",
-  };
-  return `Found ${found}. Expected ${names[issue.expected] ?? `a ${issue.expected}`}.`;
+function describeFound(value: unknown): string {
+  if (value === undefined) return "This field is required.";
+  return `Found ${typeof value === "object" ? describeType(value) : shorten(JSON.stringify(value), 60)}.`;
+}
+
+const TYPE_NAMES: Record<string, string> = {
+  record: "an object",
+  object: "an object",
+  array: "an array",
+  int: "a whole number",
+};
+
+function describeExpected(issue: z.core.$ZodIssue): string {
+  if (issue.code === "invalid_type") return `Expected ${TYPE_NAMES[issue.expected] ?? `a ${issue.expected}`}.`;
+  if (issue.code === "invalid_value")
+    return `Expected ${issue.values.map((value) => JSON.stringify(value)).join(" or ")}.`;
+  if (issue.code === "too_small" && issue.origin === "number") {
+    return `Expected ${issue.inclusive ? "at least" : "more than"} ${issue.minimum}.`;
+  }
+  if (issue.code === "too_small" && issue.minimum === 1) return "It cannot be empty.";
+  return issue.message.replace(/\.?$/, ".");
 }

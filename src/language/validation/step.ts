@@ -1,5 +1,4 @@
-import type { JsonObject, Path } from "../../basics/json.ts";
-import { findSchemaFaults } from "../json-schema.ts";
+import { type Path, shorten } from "../../basics/json.ts";
 import { LIMITS } from "../limits.ts";
 import { suggest } from "../nearest.ts";
 import { RESERVED_NAMES } from "../references/parse.ts";
@@ -7,6 +6,7 @@ import { sitesOf } from "../references/sites.ts";
 import { isWait } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
 import { checkCode } from "./code.ts";
+import { checkJsonSchema } from "./json-schema.ts";
 import { checkReferences, checkRefFields } from "./references.ts";
 import type { Report } from "./report.ts";
 
@@ -18,17 +18,13 @@ export function checkStep(step: Step, path: Path, names: ReadonlySet<string>, re
 
   for (const [index, name] of (step.dependsOn ?? []).entries()) {
     if (name === undefined || names.has(name)) continue;
-    const hint = suggest(name.replace(/^@/, ""), [...names], "steps");
-    report.error([...path, "dependsOn", index], `"${name}" names no step. ${hint}`);
+    const hint = report.hint(() => suggest(name.replace(/^@/, ""), [...names], "steps")) ?? "Check its spelling.";
+    report.error([...path, "dependsOn", index], `"${shorten(name, 200)}" names no step. ${hint}`);
   }
 
   const holder = { path, step, names };
   for (const site of sitesOf(step)) checkReferences(site, holder, report);
   for (const field of ["forEach", "bail"] as const) checkRefFields(step[field], [...path, field], holder, report);
-}
-
-export function checkJsonSchema(schema: JsonObject | undefined, path: Path, report: Report): void {
-  for (const fault of schema ? findSchemaFaults(schema) : []) report.error(path, fault);
 }
 
 function checkName(name: string, path: Path, report: Report): void {
@@ -37,7 +33,7 @@ function checkName(name: string, path: Path, report: Report): void {
   } else if (/\[\d+\]$/.test(name)) {
     report.error(path, `"${name}" would be taken for an iteration. Leave out the brackets.`);
   } else if (name.length > 200) {
-    report.error(path, `The name has ${name.length} characters; the limit is 200.`);
+    report.error(path, `The name has ${name.length} characters; the limit is 200. Shorten it.`);
   }
 }
 
@@ -49,6 +45,9 @@ function checkAction({ action, config }: Step, path: Path, report: Report): void
     if (action.transformCode?.trim()) checkCode(action.transformCode, at("transformCode"), report);
   }
   if (!isWait(action) && (config?.timeoutMs ?? 0) > LIMITS.callMs) {
-    report.warn([...path, "config", "timeoutMs"], "One call can last 14 minutes at most, so it times out then.");
+    report.warn(
+      [...path, "config", "timeoutMs"],
+      "One call can last 14 minutes at most, so it times out then. Lower timeoutMs to 840000.",
+    );
   }
 }

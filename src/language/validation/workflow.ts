@@ -6,10 +6,11 @@ import { normalizeWorkflow } from "../normalize.ts";
 import type { Step } from "../schema/step.ts";
 import { type Workflow, workflowSchema } from "../schema/workflow.ts";
 import { ValueError } from "../value-error.ts";
+import { checkJsonSchema } from "./json-schema.ts";
 import { checkReferences } from "./references.ts";
 import { type Problem, Report } from "./report.ts";
 import { checkShape } from "./shape.ts";
-import { checkJsonSchema, checkStep } from "./step.ts";
+import { checkStep } from "./step.ts";
 
 export interface Validation {
   /** The workflow in its normal form, without unknown fields. Present when there are no errors. */

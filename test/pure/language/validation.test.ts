@@ -1,0 +1,176 @@
+import { readFileSync } from "node:fs";
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { stepsReadAsContent } from "../../../src/language/content-readers.ts";
+import { formatProblem, type Step, validateWorkflow, workflowSchema } from "../../../src/language/index.ts";
+import { whyUnfinished } from "../../../src/language/validation/workflow.ts";
+
+const fetch = { name: "fetch", action: { toolName: "T" } };
+const withStep = (step: object) => ({ title: "t", steps: [fetch, { name: "b", action: { toolName: "T" }, ...step }] });
+const errorsOf = (raw: unknown) => validateWorkflow(raw).errors.map(formatProblem);
+const code = (source: string) => ({ action: { code: source } });
+const MAIN = "\nexport default () => 1";
+
+test.each<[object, RegExp]>([
+  [{ name: "fetch" }, /^steps\[1\].name: "fetch" is also the name of steps\[0\]/],
+  [{ name: "ctx" }, /reserved/],
+  [{ name: "a[0]" }, /iteration/],
+  [{ name: "" }, /cannot be empty/],
+  [{ name: null }, /required. Expected a string/],
+  [{ imput: {} }, /Did you mean "input"/],
+  [{ depends_on: [] }, /Did you mean "dependsOn"/],
+  [{ config: { timeout: 5 } }, /Did you mean "timeoutMs"/],
+  [{ config: { onError: "skip" } }, /Found "skip". Expected "fail" or "continue"/],
+  [{ config: { timeoutMs: 1e12 } }, /one year/],
+  [{ forEach: { ref: "@fetch", concurrency: 0 } }, /Found 0. Expected at least 1/],
+  [{ action: {} }, /toolName, code, signalName/],
+  [{ action: { toolName: "T", code: "" } }, /Keep one/],
+  [{ dependsOn: ["fecth"] }, /dependsOn\[0\].*Did you mean "fetch"/],
+  [{ input: { id: "@fetchh.id" } }, /^steps\[1\].input.id: .*"@fetch.id".*"@@fetchh.id"/],
+  [{ input: { id: "@secret.KEY" } }, /Did you mean "@secrets.KEY"/],
+  [{ input: { id: "@item" } }, /Add forEach/],
+  [{ input: { id: "@ctx.id" } }, /execution_id/],
+  [{ input: { id: "ask @b" } }, /b → b.*"@@b"/],
+  [{ action: { signalName: "s", message: "@secrets.KEY" } }, /would be shown/],
+  [{ forEach: { ref: "fetch.rows" } }, /such as "@fetch.rows"/],
+  [{ bail: { not: { ref: "@b", in: "a,b" } } }, /bail.not.in: .*Write an array/],
+  [{ outputSchema: { properties: { a: { type: "strng" } } } }, /outputSchema.properties.a.type: .*"string"/],
+  [{ outputSchema: { pattern: "(" } }, /no regular expression/],
+  [{ outputSchema: { $ref: "#/nope" } }, /leads nowhere/],
+  [code("\nexport default ("), /does not parse.*line 2, column 17/],
+  [code("const a = 1"), /no default export/],
+  [code("export default {}"), /no function/],
+  [code(`import a from "a"${MAIN}`), /cannot import \(line 1\)/],
+  [code(`import a = require("a")${MAIN}`), /cannot import/],
+  [code(`namespace A { export const a = 1 }${MAIN}`), /namespace/],
+  [code(`// ${"x".repeat(300_000)}${MAIN}`), /the limit is 256 KB/],
+  [code(`${"<T>(a = ".repeat(60)}1${")".repeat(60)}`), /nested too deeply/],
+  [code(`${"<T>(".repeat(60)}1${")".repeat(60)}`), /nested too deeply/],
+  [code("(".repeat(100_000)), /nested too deeply/],
+  [{ action: { toolName: "T", transformCode: "1" } }, /transformCode: .*no default export/],
+  [{ input: { a: "x".repeat(2 ** 21) } }, /the limit is 1.5 MB/],
+  [{ input: { a: JSON.parse("[".repeat(200) + "]".repeat(200)) } }, /100 levels/],
+])("refusal %# says where and what to do", (step, message) => {
+  expect(errorsOf(withStep(step))).toEqual([expect.stringMatching(message)]);
+});
+
+test.each<[object, RegExp]>([
+  [{ colour: "red" }, /"colour" is ignored. The fields here/],
+  [{ maxAttempts: 3 }, /Move it into "config"/],
+  [{ input: { to: "bob@fetch.com" } }, /"@\{fetch.com\}"/],
+  [{ input: { to: "see @{fetchh}" } }, /stays text. Did you mean "@\{fetch\}"/],
+  [{ input: { to: "@fetch.0.text" } }, /raw content blocks/],
+  [{ action: { toolName: "" } }, /cannot run/],
+  [{ config: { timeoutMs: 3_600_000 } }, /14 minutes/],
+])("%j is saved with a warning", (step, message) => {
+  const { errors, warnings } = validateWorkflow(withStep(step));
+  expect([errors, warnings.map(formatProblem)]).toEqual([[], [expect.stringMatching(message)]]);
+});
+
+test.each([
+  code(`import type { A } from "a"; export type { B } from "b"; namespace T { export type C = A }${MAIN}`),
+  code("function main() {} export { main as default }"),
+  { input: { constructor: "@@alice", text: "ping @alice", key: "@secrets.KEY" } },
+  { outputSchema: { "x-editor": { type: "textarea" }, properties: { type: { $ref: "#/$defs/a" } }, $defs: { a: {} } } },
+  { forEach: { ref: "@fetch" }, input: { a: "@item.a @index" }, bail: { ref: "@b.length", gt: 0 } },
+])("%j is sound", (step) => {
+  expect(validateWorkflow(withStep(step))).toMatchObject({ errors: [], warnings: [] });
+});
+
+test("all problems come at once, a cycle with its path", () => {
+  const steps = [
+    { ...fetch, dependsOn: ["b"] },
+    { name: "b", action: 1, input: { a: "@fetch", b: "@nope" } },
+  ];
+  const errors = errorsOf({ steps });
+  expect(errors.map((error) => error.split(":")[0])).toEqual([
+    "title",
+    "steps[1].action",
+    "steps[1].input.b",
+    "steps[0]",
+  ]);
+  expect(errors[3]).toContain("fetch → b → fetch");
+});
+
+test("1,000 steps are allowed, and every one of many bad references is reported", () => {
+  const steps = Array.from({ length: 1000 }, (_, n) => ({
+    ...fetch,
+    name: `s${n}`,
+    dependsOn: n < 999 ? [`s${n + 1}`] : [],
+  }));
+  expect(errorsOf({ title: "t", steps, output: Array(20_000).fill("@nope") })).toHaveLength(20_000);
+  expect(errorsOf({ title: "t", steps: [...steps, fetch] })).toEqual([expect.stringContaining("1,001 steps")]);
+});
+
+test("older spellings come to one form", () => {
+  const step = { ...fetch, name: "get it", input: null };
+  for (const steps of [JSON.stringify([step]), { phases: [[step]] }]) {
+    const { workflow } = validateWorkflow({ title: "t", gateway_id: "", virtual_mcp_id: "g", created_at: "", steps });
+    expect(workflow).toEqual({ title: "t", gateway_id: "g", steps: [{ ...fetch, name: "get_it" }] });
+  }
+});
+
+test("a workflow without steps is saved but cannot run", () => {
+  const { workflow } = validateWorkflow({ title: "t" });
+  expect(workflow && whyUnfinished(workflow)).toMatch(/no steps/);
+});
+
+test.each<[Partial<Step>, Partial<Step>, boolean]>([
+  [{}, { ...code("i.a[0].text"), input: { a: "@fetch" } }, true],
+  [{ action: { toolName: "T", transformCode: "r[0].text" } }, {}, true],
+  [{ forEach: { ref: "@input" } }, { forEach: { ref: "@fetch" }, input: { a: "@item[0].text" } }, true],
+  [{}, { forEach: { ref: "@fetch" }, input: { a: "@item.text" } }, false],
+  [{ action: { toolName: "T", result: "value" } }, { input: { a: "@fetch.0.text" } }, false],
+])("a tool step %j read by %j gives content blocks: %s", (source, reader, expected) => {
+  const steps = [
+    { ...fetch, ...source },
+    { ...fetch, name: "b", ...reader },
+  ];
+  expect(stepsReadAsContent({ steps }).has("fetch")).toBe(expected);
+});
+
+describe("the manual", () => {
+  const blocks = readFileSync("docs/language.md", "utf8").matchAll(/^```(?:json|yaml)\n(.*?)^```/gms);
+  const workflows = [...blocks].map(([, text = ""]) => JSON.parse(text));
+
+  test.each(workflows)("$title is sound", (workflow) => {
+    expect(validateWorkflow(workflow)).toEqual({ workflow, errors: [], warnings: [] });
+  });
+
+  const expectVerdict = (raw: unknown) => {
+    const { workflow, errors } = validateWorkflow(raw);
+    expect(workflow === undefined).toBe(errors.length > 0);
+    if (!workflow) return;
+    expect(workflowSchema.safeParse(workflow).error).toBeUndefined();
+    expect(validateWorkflow(workflow).workflow).toEqual(workflow);
+  };
+
+  test("any JSON gets a verdict", () => {
+    fc.assert(fc.property(fc.jsonValue(), expectVerdict), { seed: 1, numRuns: 500 });
+  });
+
+  test("any mutation of its workflows gets a verdict", () => {
+    const slotsOf = (value: unknown): [object, string][] =>
+      typeof value === "object" && value
+        ? Object.entries(value).flatMap(([key, item]) => [[value, key] as [object, string], ...slotsOf(item)])
+        : [];
+    const values = fc.oneof(
+      fc.jsonValue({ maxDepth: 2 }),
+      fc.constantFrom(null, "", "@item", "@nope", "input", 0, true),
+    );
+    const keys = fc.option(fc.constantFrom("code", "ref", "not", "all", "$ref", "$id", "bail", "constructor"), {
+      freq: 2,
+    });
+    const edits = fc.array(fc.tuple(fc.nat(), keys, values), { minLength: 1, maxLength: 3 });
+    const property = fc.property(fc.constantFrom(...workflows), edits, (original, list) => {
+      const workflow = structuredClone(original);
+      for (const [at, newKey, value] of list) {
+        const slots = slotsOf(workflow);
+        const [holder, key] = slots[at % slots.length] ?? [workflow, "title"];
+        Object.assign(holder, { [Array.isArray(holder) ? key : (newKey ?? key)]: structuredClone(value) });
+      }
+      expectVerdict(workflow);
+    });
+    fc.assert(property, { seed: 1, numRuns: 1000 });
+  });
+});
