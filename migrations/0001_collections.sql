@@ -25,6 +25,36 @@ CREATE TABLE connections (
   body TEXT NOT NULL
 );
 
+CREATE TABLE assistants (
+  id TEXT PRIMARY KEY,
+  title TEXT NOT NULL,
+  description TEXT,
+  created_at TEXT NOT NULL,
+  updated_at TEXT NOT NULL,
+  created_by TEXT NOT NULL,
+  updated_by TEXT NOT NULL,
+  version INTEGER NOT NULL,
+  body TEXT NOT NULL
+);
+
+CREATE TABLE prompts (
+  id TEXT PRIMARY KEY,
+  title TEXT NOT NULL,
+  description TEXT,
+  created_at TEXT NOT NULL,
+  updated_at TEXT NOT NULL,
+  created_by TEXT NOT NULL,
+  updated_by TEXT NOT NULL,
+  version INTEGER NOT NULL,
+  body TEXT NOT NULL
+);
+
+-- What is configured through tools rather than the environment. Values are JSON.
+CREATE TABLE settings (
+  name TEXT PRIMARY KEY,
+  value TEXT NOT NULL
+);
+
 -- An index only: each execution's own object is the truth. `revision` keeps a late write from undoing a newer one.
 CREATE TABLE executions (
   id TEXT PRIMARY KEY,

@@ -3,6 +3,7 @@ export interface Call {
   input: unknown;
   /** Aborts when the attempt has timed out. */
   signal: AbortSignal;
+  timeoutMs: number;
   idempotencyKey: string;
   /**
    * Records the call. An action does this last before the call is made, and not before it is sure to make it:

@@ -11,7 +11,7 @@ import type { Toolbox } from "./toolbox.ts";
 
 export async function callTool(toolbox: Toolbox, action: ToolAction, call: Call): Promise<unknown> {
   serialize(call.input, "The input");
-  const { server, tool } = await findTool(toolbox, action, call.signal);
+  const { server, tool } = await findTool(toolbox, action, call);
   const request = {
     name: action.toolName,
     arguments: coerceArguments(call.input as JsonObject, tool?.inputSchema),

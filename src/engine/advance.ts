@@ -2,6 +2,7 @@ import { isWait } from "../language/schema/action.ts";
 import { close, outlivesTheEnd } from "./ending.ts";
 import { iterationEnded, slideWindow, startIterating } from "./iterations.ts";
 import { handOut } from "./jobs.ts";
+import { isMocked, yieldMock } from "./mocks.ts";
 import type { Task } from "./records.ts";
 import type { State } from "./state.ts";
 import { stepEnded } from "./steps.ts";
@@ -29,6 +30,7 @@ function advance(state: State, task: Task): void {
 function start(state: State, task: Task): void {
   const { action, forEach } = state.stepOf(task);
   if (!state.running && !outlivesTheEnd(task)) close(state, task);
+  else if (isMocked(state, task)) yieldMock(state, task);
   else if (forEach && task.index === undefined) startIterating(state, task);
   else if (isWait(action)) openWait(state, task, action);
   else handOut(state, task);

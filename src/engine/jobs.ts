@@ -58,6 +58,10 @@ export function workOf(state: State, task: Task, secrets: Secrets): Work {
 export function beginJob(state: State, job: Job, effect: Effect): Verdict {
   const task = taskOf(state, job);
   if (!task) return refuse("conflict", "The step was closed before its call was made.");
+  if (state.snapshot.mocks && effect !== "reads") {
+    fail(state, task, `This is a dry run, and the call is not known to be read-only. Add "${task.step}" to mocks.`);
+    return refuse("conflict", "A dry run makes no such call.");
+  }
   // A transform leaves `repeatable` alone: that goes on describing the tool.
   update(state, task, { status: "calling", ...(task.stage === "act" && { repeatable: effect !== "writes" }) });
   return ACCEPTED;

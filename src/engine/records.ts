@@ -1,4 +1,5 @@
 /** What an execution stores. A released field keeps its meaning: running executions outlive deploys. */
+import type { JsonObject } from "../basics/json.ts";
 import type { Workflow } from "../language/schema/workflow.ts";
 
 /** What the execution runs. It never changes. */
@@ -6,6 +7,8 @@ export interface Snapshot {
   workflow: Workflow;
   /** The stored workflow that it was copied from; absent for an inline one. */
   workflowId?: string;
+  /** Outputs by step name. With these, the execution is a dry run and changes nothing outside. */
+  mocks?: JsonObject;
 }
 
 export type ExecutionStatus = "enqueued" | "running" | "success" | "error" | "cancelled";

@@ -1,17 +1,17 @@
 import type { Secrets } from "../actions/secrets.ts";
 import type { Directory } from "../actions/toolbox.ts";
-import type { Endpoint } from "../connections/mcp-connection.ts";
 import { suggest } from "../language/nearest.ts";
 import { resolveText, type Scope } from "../language/references/resolve.ts";
 import { ValueError } from "../language/value-error.ts";
 import { connectionsIn } from "../store/connections.ts";
 import { Vault } from "../store/vault.ts";
 import type { Env } from "./env.ts";
+import { locateInMesh, type MeshPass } from "./mesh.ts";
 
 const CREDENTIAL_HEADER = /auth|key|token|secret|password|cookie/i;
 
-/** The registered connections, with their credentials opened. `secrets` learns to mask those. */
-export function directoryOf(env: Env, secrets: Secrets): Directory {
+/** The registered connections, and behind them Mesh. `secrets` learns to mask the credentials that are opened. */
+export function directoryOf(env: Env, secrets: Secrets, latestPass: () => Promise<MeshPass | undefined>): Directory {
   const connections = connectionsIn(env.DB);
   const vault = new Vault(env.ENCRYPTION_KEY);
   const secretsOnly: Scope = {
@@ -23,11 +23,14 @@ export function directoryOf(env: Env, secrets: Secrets): Directory {
 
   const ids = async (): Promise<string[]> => (await connections.list({ limit: 1000 })).items.map(({ id }) => id);
 
-  const endpoint = async (id: string): Promise<Endpoint> => {
+  const locate: Directory["locate"] = async (id, role) => {
     const connection = await connections.get(id);
     if (!connection) {
+      const inMesh = await locateInMesh(env, secrets, latestPass, id, role);
+      if (inMesh) return inMesh;
       const others = suggest(id, await ids(), "connections");
-      throw new ValueError(`There is no connection "${id}". ${others} COLLECTION_CONNECTION_CREATE adds one.`);
+      const fix = "Add it with COLLECTION_CONNECTION_CREATE or, if it is in Mesh, set MESH_URL and MESH_API_KEY.";
+      throw new ValueError(`There is no connection "${id}". ${others} ${fix}`);
     }
     const headers: [string, string][] = [];
     for (const [name, sealed] of Object.entries(connection.body.headers)) {
@@ -35,8 +38,8 @@ export function directoryOf(env: Env, secrets: Secrets): Directory {
       if (CREDENTIAL_HEADER.test(name)) secrets.watchFor(value.replace(/^(Bearer|Basic|Token) +/i, ""));
       headers.push([name, value]);
     }
-    return { url: connection.body.url, headers: Object.fromEntries(headers) };
+    return { endpoint: { url: connection.body.url, headers: Object.fromEntries(headers) } };
   };
 
-  return { ids, endpoint };
+  return { ids, locate };
 }

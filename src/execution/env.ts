@@ -5,4 +5,6 @@ export interface Env {
   AUTH_TOKEN?: string;
   ENCRYPTION_KEY?: string;
   PUBLIC_URL?: string;
+  MESH_URL?: string;
+  MESH_API_KEY?: string;
 }

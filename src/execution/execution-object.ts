@@ -8,8 +8,10 @@ import { Alarm } from "./alarm.ts";
 import type { Env } from "./env.ts";
 import { Journal } from "./journal.ts";
 import { logFault } from "./log.ts";
+import type { MeshPass } from "./mesh.ts";
+import { sealPass } from "./mesh-passes.ts";
 import { Runner } from "./runner.ts";
-import { untilSettled } from "./until-settled.ts";
+import { type Patience, untilSettled } from "./until-settled.ts";
 import { type Details, detailsOf, type SnapshotView, snapshotOf } from "./views/details.ts";
 import { type Status, statusOf } from "./views/status.ts";
 import { type StepResult, stepResultOf } from "./views/step-result.ts";
@@ -25,7 +27,8 @@ export class ExecutionObject extends DurableObject<Env> {
   }
 
   /** Starts the execution, unless it exists already. Answers `undefined` if it exists with another input. */
-  async start(request: NewExecution, waitMs: number): Promise<Status | undefined> {
+  async start(request: NewExecution, patience: Patience, meshPass?: MeshPass): Promise<Status | undefined> {
+    const sealedPass = meshPass && (await sealPass(this.env, meshPass));
     const existing = this.#load();
     if (existing && !deepEqual(existing.state.ledger.value(KEYS.input), JSON.parse(request.inputJson)))
       return undefined;
@@ -33,12 +36,18 @@ export class ExecutionObject extends DurableObject<Env> {
       const journal = new Journal(this.ctx.storage);
       this.#run(journal, createState(request, journal, Date.now()));
     }
-    return this.wait(waitMs);
+    if (sealedPass) this.#load()?.meshPasses.keep(sealedPass);
+    return this.wait(patience);
   }
 
-  async wait(waitMs: number): Promise<Status | undefined> {
+  async renewMeshPass(pass: MeshPass): Promise<void> {
+    const sealed = await sealPass(this.env, pass);
+    this.#load()?.meshPasses.keep(sealed);
+  }
+
+  async wait(patience: Patience): Promise<Status | undefined> {
     const runner = this.#load();
-    if (runner) await untilSettled(runner, waitMs);
+    if (runner) await untilSettled(runner, patience);
     return this.#view(statusOf);
   }
 

@@ -12,6 +12,7 @@ import type { Env } from "./env.ts";
 import { Indexer } from "./indexer.ts";
 import type { Journal } from "./journal.ts";
 import { logFault } from "./log.ts";
+import { MeshPasses } from "./mesh-passes.ts";
 import type { Workshop } from "./workshop.ts";
 
 /** What a runner is lent by its object. */
@@ -26,6 +27,7 @@ export interface Premises {
 export class Runner implements Workshop {
   readonly state: State;
   readonly secrets: Secrets;
+  readonly meshPasses: MeshPasses;
   /** After a fault, memory may be ahead of storage. The runner then does nothing more, and the object loads a new one. */
   broken = false;
 
@@ -40,7 +42,11 @@ export class Runner implements Workshop {
     this.state = state;
     this.secrets = new Secrets(premises.env);
     this.#computes = new Computes(this);
-    this.#calls = new Calls(this, directoryOf(premises.env, this.secrets));
+    this.meshPasses = new MeshPasses(premises.env, state, premises.journal);
+    this.#calls = new Calls(
+      this,
+      directoryOf(premises.env, this.secrets, () => this.meshPasses.latest()),
+    );
     this.#indexer = new Indexer(premises.env.DB, state, premises.journal);
 
     const wasRunning = state.running;

@@ -10,13 +10,20 @@ export function noSuchExecution(id: string): string {
   return `There is no execution "${id}". COLLECTION_WORKFLOW_EXECUTION_LIST shows what there is.`;
 }
 
+/** The execution's object, once it has the caller's Mesh token: those last five minutes, so each call renews it. */
+export async function reachExecution({ env, meshPass }: Context, id: string): Promise<ExecutionStub> {
+  const execution = executionAt(env, id);
+  if (meshPass) await execution.renewMeshPass(meshPass);
+  return execution;
+}
+
 /** @throws Refusal if there is no such execution. */
 export async function askExecution<Answer>(
-  { env }: Context,
+  context: Context,
   id: string,
   ask: (execution: ExecutionStub) => Promise<Answer | undefined>,
 ): Promise<Answer> {
-  const answer = await ask(executionAt(env, id));
+  const answer = await ask(await reachExecution(context, id));
   if (answer === undefined) throw new Refusal("not_found", noSuchExecution(id));
   return answer;
 }

@@ -1,6 +1,8 @@
 import { z } from "zod";
+import { MB } from "../basics/bytes.ts";
 import type { JsonObject } from "../basics/json.ts";
 import type { Env } from "../execution/env.ts";
+import { serialize } from "../language/limits.ts";
 import { jsonObjectSchema } from "../language/schema/step.ts";
 import type { Collection, Content, Entity } from "../store/collection.ts";
 import { querySchema } from "../store/query.ts";
@@ -11,7 +13,7 @@ import { Refusal } from "./refusal.ts";
 export const idSchema = z.string().min(1).max(200);
 
 /** The fields that every entity takes. */
-export const commonFields = { id: idSchema.optional(), title: z.string().min(1), description: z.string().nullish() };
+export const commonFields = { id: idSchema.optional(), title: z.string().min(1), description: z.string().optional() };
 
 /** What one kind of entity adds to the five tools of a collection. */
 export interface Kind<Body> {
@@ -29,10 +31,17 @@ export interface Kind<Body> {
 
 export type Composed<Body> = Content<Body> & { extra?: JsonObject };
 
+const MAX_ENTITY_BYTES = 1.5 * MB;
 const MAX_UPDATE_TRIES = 5;
 
 export function commonOf({ body: _, ...common }: Entity<unknown>): JsonObject {
   return common;
+}
+
+/** The fields of an update laid over the stored ones, less those that it clears with `null`. */
+export function merged(current: Entity<object> | undefined, data: JsonObject): JsonObject {
+  const fields = { title: current?.title, description: current?.description, ...current?.body, ...data };
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== null && value !== undefined));
 }
 
 export function notFound(noun: string, id: string): Refusal {
@@ -69,7 +78,7 @@ export function collectionOperations<Body>(kind: Kind<Body>): Operation[] {
     }),
     defineOperation({
       name: `${prefix}_CREATE`,
-      description: `Creates a ${noun}. ${kind.about}`,
+      description: `Creates one ${noun}. ${kind.about}`,
       effect: "creates",
       input: z.object({ data: jsonObjectSchema }),
       advertised: z.object({ data: kind.data }),
@@ -77,14 +86,14 @@ export function collectionOperations<Body>(kind: Kind<Body>): Operation[] {
     }),
     defineOperation({
       name: `${prefix}_UPDATE`,
-      description: `Changes a ${noun}. Each field in data replaces the stored one; null clears it. See ${prefix}_CREATE.`,
+      description: `Changes one ${noun}. Each field in data replaces the stored one; null clears it. See ${prefix}_CREATE.`,
       effect: "changes",
       input: z.object({ id: z.string(), data: jsonObjectSchema }),
       handle: ({ id, data }, context) => update(kind, id, data, context),
     }),
     defineOperation({
       name: `${prefix}_DELETE`,
-      description: `Deletes a ${noun}.`,
+      description: `Deletes one ${noun}.`,
       effect: "changes",
       input: z.object({ id: z.string() }),
       async handle({ id }, { env }) {
@@ -96,13 +105,20 @@ export function collectionOperations<Body>(kind: Kind<Body>): Operation[] {
   ];
 }
 
+/** A row of D1 holds 2 MB. */
+async function compose<Body>(kind: Kind<Body>, ...args: Parameters<Kind<Body>["compose"]>): Promise<Composed<Body>> {
+  const composed = await kind.compose(...args);
+  serialize([composed.title, composed.description, composed.body], `The ${kind.noun}`, MAX_ENTITY_BYTES);
+  return composed;
+}
+
 async function create<Body>(kind: Kind<Body>, data: JsonObject, { env, caller }: Context): Promise<JsonObject> {
   const id = checked(idSchema, data.id ?? crypto.randomUUID(), ["id"]);
-  const { extra, ...content } = await kind.compose(data, { id }, env);
+  const { extra, ...content } = await compose(kind, data, { id }, env);
   const entity = await kind.store(env).create(id, content, caller);
   if (entity) return { item: kind.present(entity), ...extra };
   const fix = `Choose another id, or change it with COLLECTION_${kind.noun.toUpperCase()}_UPDATE.`;
-  throw new Refusal("conflict", `A ${kind.noun} with the id "${id}" exists already. ${fix}`);
+  throw new Refusal("conflict", `The ${kind.noun} "${id}" exists already. ${fix}`);
 }
 
 async function update<Body>(
@@ -116,7 +132,7 @@ async function update<Body>(
   for (let tries = 0; tries < MAX_UPDATE_TRIES; tries++) {
     const current = await store.get(id);
     if (!current) throw notFound(kind.noun, id);
-    const { extra, ...content } = await kind.compose(data, { id, current }, env);
+    const { extra, ...content } = await compose(kind, data, { id, current }, env);
     const entity = await store.update(current, content, caller);
     if (entity) return { success: true, item: kind.present(entity), ...extra };
   }

@@ -3,7 +3,7 @@ import { MASK } from "../actions/secrets.ts";
 import { type ConnectionBody, connectionsIn } from "../store/connections.ts";
 import { Vault } from "../store/vault.ts";
 import { checked } from "./checked.ts";
-import { collectionOperations, commonFields, commonOf } from "./collection.ts";
+import { collectionOperations, commonFields, commonOf, merged } from "./collection.ts";
 import { Refusal } from "./refusal.ts";
 
 const connectionSchema = z.object({
@@ -11,7 +11,7 @@ const connectionSchema = z.object({
   url: z.string().max(4096).describe("The server's Streamable HTTP endpoint, such as https://example.com/mcp."),
   headers: z
     .record(z.string(), z.unknown().meta({ type: "string" }))
-    .nullish()
+    .optional()
     .describe(
       'Sent with every request, such as {"Authorization": "Bearer @secrets.NAME"}. Encrypted, and never shown.',
     ),
@@ -24,8 +24,8 @@ export const connectionOperations = collectionOperations<ConnectionBody>({
   store: (env) => connectionsIn(env.DB),
 
   async compose(data, { id, current }, env) {
-    const stored = current && { ...commonOf(current), ...withMaskedHeaders(current.body) };
-    const { title, description = null, headers, ...fields } = checked(connectionSchema, { ...stored, ...data, id });
+    const stored = current && { ...current, body: withMaskedHeaders(current.body) };
+    const { title, description = null, headers, ...fields } = checked(connectionSchema, merged(stored, data));
     const url = checkUrl(fields.url);
     const vault = new Vault(env.ENCRYPTION_KEY);
     const sealed: [string, string][] = [];

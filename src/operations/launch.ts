@@ -4,6 +4,8 @@ import { executionAt } from "../execution/execution-at.ts";
 import type { Status } from "../execution/views/status.ts";
 import { fillDefaults, findMismatch } from "../language/json-schema.ts";
 import { serialize } from "../language/limits.ts";
+import { suggest } from "../language/nearest.ts";
+import type { Workflow } from "../language/schema/workflow.ts";
 import { validateWorkflow, whyUnfinished } from "../language/validation/workflow.ts";
 import { refusalOf } from "./checked.ts";
 import type { Context } from "./operation.ts";
@@ -20,17 +22,20 @@ export interface Launch {
   workflowId?: string;
   input?: unknown;
   idempotencyKey?: string;
+  mocks?: JsonObject;
   startAt?: number;
   waitMs: number;
 }
 
 /** Checks a workflow and its input, and only then brings an execution into being. */
-export async function launch(request: Launch, { env, caller }: Context): Promise<Status> {
-  const { definition, workflowId, idempotencyKey, startAt, waitMs } = request;
+export async function launch(request: Launch, { env, caller, meshPass, onProgress }: Context): Promise<Status> {
+  const { definition, workflowId, idempotencyKey, mocks, startAt, waitMs } = request;
   const { workflow, errors } = validateWorkflow(definition);
   if (!workflow) throw refusalOf(errors);
   const unfinished = whyUnfinished(workflow);
   if (unfinished) throw new Refusal("invalid", `The workflow cannot run. ${unfinished}`);
+
+  if (mocks) checkMocks(mocks, workflow);
 
   const { input_schema = {} } = workflow;
   const input = fillDefaults(input_schema, request.input ?? input_schema.default ?? {});
@@ -38,11 +43,21 @@ export async function launch(request: Launch, { env, caller }: Context): Promise
   const mismatch = findMismatch(input_schema, input, "input");
   if (mismatch) throw new Refusal("invalid", `The input does not fit the workflow's input_schema. ${mismatch}`);
 
-  const id = idempotencyKey ? await idFor([workflowId ?? workflow, idempotencyKey]) : crypto.randomUUID();
-  const execution = { id, snapshot: { workflow, workflowId }, inputJson, startAt, by: caller };
-  const status = await executionAt(env, id).start(execution, waitMs);
+  const id = idempotencyKey ? await idFor([workflowId ?? workflow, idempotencyKey, mocks]) : crypto.randomUUID();
+  const execution = { id, snapshot: { workflow, workflowId, mocks }, inputJson, startAt, by: caller };
+  const status = await executionAt(env, id).start(execution, { waitMs, onProgress }, meshPass);
   if (status) return status;
   throw new Refusal("conflict", `This idempotencyKey started the execution "${id}" with another input. Use a new key.`);
+}
+
+/** A mistyped name would leave the real step to run. */
+function checkMocks(mocks: JsonObject, { steps }: Workflow): void {
+  serialize(mocks, "mocks");
+  const names = steps.map((step) => step.name);
+  for (const name of Object.keys(mocks)) {
+    if (!names.includes(name))
+      throw new Refusal("invalid", `mocks: "${name}" names no step. ${suggest(name, names, "steps")}`);
+  }
 }
 
 /** The same key leads to the same object, which is all it takes to start nothing twice. */

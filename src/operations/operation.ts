@@ -1,6 +1,8 @@
 import type { z } from "zod";
 import type { JsonObject } from "../basics/json.ts";
 import type { Env } from "../execution/env.ts";
+import type { MeshPass } from "../execution/mesh.ts";
+import type { Progress } from "../execution/views/progress.ts";
 import { checkBulk, LIMITS } from "../language/limits.ts";
 import { ValueError } from "../language/value-error.ts";
 import { checked } from "./checked.ts";
@@ -11,6 +13,10 @@ export interface Context {
   env: Env;
   /** Who is calling, as the audit log will name them. */
   caller: string;
+  /** What Mesh sent along, if the request came through it. */
+  meshPass?: MeshPass;
+  /** Called now and then while an operation waits for an execution. */
+  onProgress?: (progress: Progress) => void;
 }
 
 interface Description {

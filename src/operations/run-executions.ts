@@ -29,6 +29,11 @@ While item.status is "running", follow it with EXECUTION_WAIT.`,
     id: z.string().optional(),
     workflow: jsonObjectSchema.optional().describe("As the data of COLLECTION_WORKFLOW_CREATE. It is not saved."),
     ...launchFields,
+    mocks: jsonObjectSchema
+      .optional()
+      .describe(
+        "{step: output}. Makes a dry run: these steps give these outputs, and any other call that is not read-only fails.",
+      ),
     waitMs: waitMsSchema,
   }),
   async handle({ id, workflow, waitMs = DEFAULT_WAIT_MS, ...rest }, context) {
@@ -46,7 +51,11 @@ const waitForExecution = defineOperation({
   effect: "reads",
   input: executionIdSchema.extend({ waitMs: waitMsSchema }),
   async handle({ executionId, waitMs = DEFAULT_WAIT_MS }, context) {
-    return { item: await askExecution(context, executionId, (execution) => execution.wait(waitMs)) };
+    return {
+      item: await askExecution(context, executionId, (execution) =>
+        execution.wait({ waitMs, onProgress: context.onProgress }),
+      ),
+    };
   },
 });
 

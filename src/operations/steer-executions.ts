@@ -1,16 +1,14 @@
 import { z } from "zod";
 import type { OutsideEvent, Verdict } from "../engine/events.ts";
-import { executionAt } from "../execution/execution-at.ts";
-import { executionIdSchema, noSuchExecution } from "./ask-execution.ts";
+import { executionIdSchema, noSuchExecution, reachExecution } from "./ask-execution.ts";
 import { type Context, defineOperation } from "./operation.ts";
 
 /** A no is an answer here, not an error: that is how Mesh reads these tools. */
 export type Answer = Omit<Verdict, "fault"> & { fault?: Verdict["fault"] | "not_found" };
 
-async function steer({ env }: Context, id: string, event: OutsideEvent): Promise<Answer> {
-  return (
-    (await executionAt(env, id).send(event)) ?? { success: false, fault: "not_found", message: noSuchExecution(id) }
-  );
+async function steer(context: Context, id: string, event: OutsideEvent): Promise<Answer> {
+  const execution = await reachExecution(context, id);
+  return (await execution.send(event)) ?? { success: false, fault: "not_found", message: noSuchExecution(id) };
 }
 
 export const sendSignal = defineOperation({

@@ -7,6 +7,7 @@ import { validateWorkflow } from "../language/validation/workflow.ts";
 import type { Entity } from "../store/collection.ts";
 import { workflowsIn } from "../store/workflows.ts";
 import { refusalOf } from "./checked.ts";
+import { chosenGateway } from "./chosen-gateway.ts";
 import { collectionOperations, commonOf, notFound } from "./collection.ts";
 
 const ABOUT = `A workflow is a list of steps, each {name, action, input}. An action is {toolName}, {code} (TypeScript \
@@ -59,11 +60,4 @@ export async function loadDefinition(env: Env, id: string): Promise<JsonObject> 
 
 function definitionOf({ id, title, description, body }: Entity<JsonObject>): JsonObject {
   return { id, title, description, ...body };
-}
-
-/** An editor sends both names of the gateway back, having changed only one. */
-function chosenGateway({ gateway_id, virtual_mcp_id }: JsonObject, stored: JsonObject = {}): JsonObject {
-  const before = stored.gateway_id ?? "";
-  const changed = [gateway_id, virtual_mcp_id].find((value) => value !== undefined && (value ?? "") !== before);
-  return { gateway_id: changed === undefined ? before : changed, virtual_mcp_id: undefined };
 }

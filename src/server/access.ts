@@ -2,6 +2,7 @@ import { createMiddleware } from "hono/factory";
 import { timingSafeEqual } from "hono/utils/buffer";
 import { Refusal } from "../operations/refusal.ts";
 import type { HonoEnv } from "./hono-env.ts";
+import { readMeshToken } from "./mesh-token.ts";
 import { isForeignOrigin, isLoopback } from "./origins.ts";
 
 /** Closed by default: with no token set, only a request addressed to this machine is served. */
@@ -20,7 +21,8 @@ export const requireAccess = createMiddleware<HonoEnv>(async (c, next) => {
   if (token) await checkBearer(c.req.header("authorization"), token);
   else if (!isLoopback(url.hostname)) throw new Refusal("forbidden", HOW_TO_OPEN);
 
-  c.set("context", { env: c.env, caller: "admin" });
+  const mesh = readMeshToken(c.req.header("x-mesh-token"));
+  c.set("context", { env: c.env, caller: mesh?.user ?? "admin", meshPass: mesh?.pass });
   await next();
 });
 

@@ -15,6 +15,7 @@ const IN_BODY = [
   "description",
   "created_by",
   "error",
+  "dry_run",
   "gateway_id",
   "virtual_mcp_id",
   "timeout_ms",

@@ -9,6 +9,7 @@ export interface Summary {
   title: string;
   description: string | null;
   status: ExecutionStatus;
+  dry_run: boolean;
   workflow_id: string | null;
   workflow_collection_id: string | null;
   gateway_id: string;
@@ -36,6 +37,7 @@ export function summaryOf({ execution, snapshot, ledger }: State, maxBytes = IN_
     title: shorten(title, 200),
     description: description ? shorten(description, 200) : null,
     status: execution.status,
+    dry_run: snapshot.mocks !== undefined,
     workflow_id: snapshot.workflowId ?? null,
     workflow_collection_id: snapshot.workflowId ?? null,
     gateway_id,

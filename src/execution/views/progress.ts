@@ -1,0 +1,16 @@
+import type { State } from "../../engine/state.ts";
+import { listNames } from "../../language/nearest.ts";
+
+export interface Progress {
+  /** Steps that have ended. One that is going through its items counts as a fraction. */
+  done: number;
+  total: number;
+  message: string;
+}
+
+export function progressOf({ plan, unmet, windows, tasks, live }: State): Progress {
+  const total = plan.steps.size;
+  let done = total - unmet.size;
+  for (const [step, { next, open }] of windows) done += Math.max(next - open.size, 0) / (tasks.get(step)?.count || 1);
+  return { done, total, message: `Running: ${listNames(new Set([...live].map((task) => task.step)))}` };
+}

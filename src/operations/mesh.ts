@@ -1,0 +1,65 @@
+import { z } from "zod";
+import { configuredMesh } from "../execution/mesh.ts";
+import { readMeshSettings, writeMeshSettings } from "../store/mesh-settings.ts";
+import { Vault } from "../store/vault.ts";
+import { defineOperation } from "./operation.ts";
+import { Refusal } from "./refusal.ts";
+
+const STATE_SCHEMA = {
+  type: "object",
+  properties: {
+    MESH_API_KEY: {
+      type: "string",
+      format: "password",
+      title: "Mesh API key",
+      description: "Lets workflows call tools for longer than the five minutes that a request's token lasts.",
+    },
+    MESH_URL: { type: "string", title: "Mesh URL", description: "Leave it empty to use this Mesh's own address." },
+  },
+};
+
+const describeConfiguration = defineOperation({
+  name: "MCP_CONFIGURATION",
+  description: "For MCP Mesh: describes this server's settings form.",
+  effect: "reads",
+  input: z.object({}),
+  // Steps may name any tool, and older versions of Mesh deliver the form only if some scope is asked for.
+  handle: async () => ({ stateSchema: STATE_SCHEMA, scopes: ["*"] }),
+});
+
+const configure = defineOperation({
+  name: "ON_MCP_CONFIGURATION",
+  description:
+    "For MCP Mesh: saves the Mesh that tool steps go through, and its API key. An empty key removes the stored one.",
+  effect: "changes",
+  input: z.object({
+    state: z.object({ MESH_URL: z.string().nullish(), MESH_API_KEY: z.string().max(16_384).nullish() }).optional(),
+    scopes: z.array(z.string()).optional(),
+    meshUrl: z.string().optional(),
+    meshToken: z.string().max(16_384).optional(),
+  }),
+  async handle({ state, meshUrl, meshToken }, { env, meshPass }) {
+    const stored = await readMeshSettings(env.DB);
+    const address = state?.MESH_URL?.trim() || meshUrl || env.MESH_URL || stored?.url || meshPass?.url;
+    const key = (state?.MESH_API_KEY || meshToken || state?.MESH_API_KEY)?.trim();
+    if (address) {
+      const { href, origin } = checkAddress(address);
+      const kept = key === undefined && stored && new URL(stored.url).origin === origin ? stored.key : undefined;
+      await writeMeshSettings(env.DB, {
+        url: href,
+        key: key ? await new Vault(env.ENCRYPTION_KEY).seal(key, origin) : kept,
+      });
+    } else if (key) {
+      throw new Refusal("invalid", "The key was not saved, because no Mesh is known to use it with. Give meshUrl too.");
+    }
+    return { success: true, configured: (await configuredMesh(env)).key !== undefined };
+  },
+});
+
+function checkAddress(address: string): URL {
+  const url = URL.parse(address);
+  if (url && /^https?:$/.test(url.protocol) && !url.username && !url.password && !url.search && !url.hash) return url;
+  throw new Refusal("invalid", "The Mesh URL must be a plain address, such as https://mesh.example.com.");
+}
+
+export const meshOperations = [describeConfiguration, configure];

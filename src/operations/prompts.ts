@@ -1,0 +1,36 @@
+import { z } from "zod";
+import { type PromptBody, promptBodySchema, promptsIn } from "../store/prompts.ts";
+import { checked, refusalOf } from "./checked.ts";
+import { collectionOperations, commonFields, commonOf, merged } from "./collection.ts";
+
+const promptSchema = z.object({ ...commonFields, ...promptBodySchema.partial().shape });
+
+const NEEDED = {
+  text: ["text"],
+  image: ["data", "mimeType"],
+  audio: ["data", "mimeType"],
+  resource: ["resource"],
+} as const;
+
+export const promptOperations = collectionOperations<PromptBody>({
+  noun: "prompt",
+  about: "It is also served as an MCP prompt, named by its id.",
+  data: promptSchema,
+  store: (env) => promptsIn(env.DB),
+
+  async compose(data, { current }) {
+    const { id: _, title, description = null, messages = [], ...rest } = checked(promptSchema, merged(current, data));
+    const problems = messages.flatMap(({ content }, index) =>
+      NEEDED[content.type]
+        .filter((field) => content[field] === undefined)
+        .map((field) => ({
+          path: ["messages", index, "content", field],
+          message: `Content of the type "${content.type}" needs this field.`,
+        })),
+    );
+    if (problems.length > 0) throw refusalOf(problems);
+    return { title, description, body: { ...rest, messages } };
+  },
+
+  present: (entity) => ({ ...commonOf(entity), ...entity.body }),
+});
