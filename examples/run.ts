@@ -46,7 +46,11 @@ async function main(name = "", inputJson?: string): Promise<void> {
     }
     // EXECUTION_WAIT answers at once while only a signal can move the execution on.
     await sleep(500);
-    execution = await call<Execution>("EXECUTION_WAIT", { executionId: execution.id });
+    execution = await call<Execution>("EXECUTION_WAIT", { executionId: execution.id }).catch((error) => {
+      // fetch throws a TypeError while the server is down. The execution outlasts that, so this waits too.
+      if (error instanceof TypeError) return execution;
+      throw error;
+    });
   }
 
   if (execution.status !== "success") throw new Error(execution.error ?? `The execution was ${execution.status}.`);

@@ -65,7 +65,7 @@ CREATE TABLE executions (
   revision INTEGER NOT NULL,
   body TEXT NOT NULL
 );
-CREATE INDEX executions_by_creation ON executions (created_at);
-CREATE INDEX executions_by_update ON executions (updated_at);
-CREATE INDEX executions_by_workflow ON executions (workflow_id, created_at);
-CREATE INDEX executions_by_status ON executions (status, created_at);
+-- Status rides along in each index. One of its own would be chosen for "success", which narrows nothing.
+CREATE INDEX executions_by_creation ON executions (created_at, status);
+CREATE INDEX executions_by_update ON executions (updated_at, status);
+CREATE INDEX executions_by_workflow ON executions (workflow_id, created_at, status);
