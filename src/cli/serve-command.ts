@@ -18,6 +18,7 @@ export const serveCommand = new Command("serve")
       .argParser(parseFolder)
       .default(envPaths("mcp-studio", { suffix: "" }).data),
   )
+  .option("--examples", "serve the examples that come with the package, unless other files are named")
   .action(serve);
 
 async function serve(options: HostOptions): Promise<void> {
