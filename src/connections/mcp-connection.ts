@@ -35,7 +35,7 @@ export class McpConnection {
     return this.#tools.get(signal);
   }
 
-  /** Has the tool run at most once. A call is sent again only if it was turned away for an expired session. */
+  /** Has the tool run at most once. A call is sent again only if its session had expired or it was asked for input. */
   call(
     request: { name: string; arguments: Record<string, unknown>; meta?: Record<string, unknown> },
     signal: AbortSignal,

@@ -3,13 +3,13 @@ import {
   type CallToolResult,
   Client,
   ProtocolError,
-  SdkError,
   specTypeSchemas,
   type Tool,
 } from "@modelcontextprotocol/client";
 import manifest from "../../package.json" with { type: "json" };
 import { ConnectionError } from "./connection-error.ts";
 import { HttpTransport } from "./http-transport.ts";
+import { pressOn } from "./press-on.ts";
 import type { Remote } from "./remote.ts";
 
 /** The SDK always sets a timer. This is the longest there is, which leaves the timing to the caller's signal. */
@@ -55,8 +55,9 @@ export class Session {
   ): Promise<CallToolResult> {
     // Given a definition, the SDK never sends a call again; given no output schema, it checks the result against none.
     // A 2025 server gets the newer result schema too, which takes any JSON as structured content.
+    const options = { signal, timeout, toolDefinition: { name: params.name, inputSchema }, allowInputRequired: true };
     const calling = this.isModern
-      ? this.#client.callTool(params, { signal, timeout, toolDefinition: { name: params.name, inputSchema } })
+      ? pressOn((answers) => this.#client.callTool({ ...params, ...answers }, options), signal)
       : this.#client.request({ method: "tools/call", params }, specTypeSchemas.CallToolResult, { signal, timeout });
     return this.#explained(calling, signal);
   }
@@ -84,11 +85,6 @@ export class Session {
       return new ConnectionError(`${label} answered with error ${error.code}: ${said}`);
     if (this.#closed) {
       return new ConnectionError(`The connection to ${label} was closed before the answer came.`);
-    }
-    if (error instanceof SdkError && said.includes("'input_required'")) {
-      return new ConnectionError(
-        "The tool asks for more input (input_required), and nobody is there to give it. Pass all it needs as arguments.",
-      );
     }
     return new ConnectionError(`${label} does not follow the protocol: ${said}`);
   }

@@ -1,17 +1,21 @@
 import { Hono } from "hono";
+import { workflowJsonSchema } from "../language/workflow-json-schema.ts";
 import { Refusal } from "../operations/refusal.ts";
 import { requireAccess } from "./access.ts";
 import { failureResponse } from "./failure.ts";
 import type { HonoEnv } from "./hono-env.ts";
 import { serveMcp } from "./mcp/serve-mcp.ts";
 import { studioServer } from "./mcp/studio-server.ts";
+import { workflowsServer } from "./mcp/workflows-server.ts";
 import { webhook } from "./webhook.ts";
 
 export const app = new Hono<HonoEnv>({ strict: false })
   .get("/health", (c) => c.json({ status: "ok" }))
+  .get("/schema/workflow.json", (c) => c.json(workflowJsonSchema(), 200, { "access-control-allow-origin": "*" }))
   // Every route below this line needs access.
   .use(requireAccess)
   .all("/mcp", (c) => serveMcp(c.req.raw, () => studioServer(c.var.context)))
+  .all("/mcp/workflows", (c) => serveMcp(c.req.raw, () => workflowsServer(c.var.context)))
   .route("/", webhook)
   .notFound((c) =>
     failureResponse(new Refusal("not_found", `There is no ${c.req.method} ${c.req.path}. MCP is at POST /mcp.`)),

@@ -3,7 +3,7 @@ import { z } from "zod";
 import type { Operation } from "../../operations/operation.ts";
 import { describeFailure } from "../failure.ts";
 
-const ANNOTATIONS: Record<Operation["effect"], ToolAnnotations> = {
+export const ANNOTATIONS: Record<Operation["effect"], ToolAnnotations> = {
   reads: { readOnlyHint: true, openWorldHint: false },
   creates: { readOnlyHint: false, destructiveHint: false, openWorldHint: false },
   changes: { readOnlyHint: false, destructiveHint: true, openWorldHint: false },
@@ -23,14 +23,18 @@ export function toolOf(operation: Operation): Tool {
   return tool;
 }
 
-/** Runs a tool. The result is given twice, because some clients read only text; a refusal is for the model to read. */
-export async function toolResult(run: () => Promise<object>): Promise<CallToolResult> {
-  try {
-    const result = await run();
-    return { content: [{ type: "text", text: JSON.stringify(result) }], structuredContent: result };
-  } catch (error) {
-    return { content: [{ type: "text", text: describeFailure(error).message }], isError: true };
-  }
+/** The result is given twice, because some clients read only text. */
+export function toolResult(result: object): CallToolResult {
+  return { content: [{ type: "text", text: JSON.stringify(result) }], structuredContent: result };
+}
+
+export function toolError(text: string): CallToolResult {
+  return { content: [{ type: "text", text }], isError: true };
+}
+
+/** A refusal is for the model to read, so it is a result and not a protocol error. */
+export function toolRefusal(error: unknown): CallToolResult {
+  return toolError(describeFailure(error).message);
 }
 
 /** Every word of a tool's schema is paid for in each model's context. */

@@ -1,0 +1,82 @@
+import {
+  type CallToolResult,
+  CLIENT_CAPABILITIES_META_KEY,
+  MissingRequiredClientCapabilityError,
+  type Server,
+  type ServerContext,
+} from "@modelcontextprotocol/server";
+import { z } from "zod";
+import type { JsonObject } from "../../basics/json.ts";
+import type { Status } from "../../execution/views/status.ts";
+import { listNames } from "../../language/nearest.ts";
+import type { Context } from "../../operations/operation.ts";
+import { answering } from "./answering.ts";
+import { perform } from "./perform.ts";
+import { runResult } from "./run-result.ts";
+
+const TASKS = "io.modelcontextprotocol/tasks";
+const CAPABILITY = { extensions: { [TASKS]: {} } };
+const POLL_MS = { running: 1_000, waiting: 5_000 };
+
+const params = z.object({ taskId: z.string() });
+const declaration = z.object({
+  [CLIENT_CAPABILITIES_META_KEY]: z.object({ extensions: z.object({ [TASKS]: z.object({}) }) }),
+});
+
+export function declaresTasks({ mcpReq }: ServerContext): boolean {
+  return declaration.safeParse(mcpReq.envelope).success;
+}
+
+/** What a tool call answers in place of its result. The SDK lets none through without `content`. */
+export function createdTask(execution: Status): CallToolResult {
+  return { resultType: "task", content: [], ...taskOf(execution) };
+}
+
+/** The tasks extension. A task is an execution under the same id, so it has no state of its own. */
+export function offerTasks(server: Server, context: Context): void {
+  server.registerCapabilities(CAPABILITY);
+
+  const on = (method: string, answer: (execution: Status) => Promise<JsonObject> | JsonObject): void =>
+    server.setRequestHandler(
+      method,
+      { params },
+      answering(async ({ taskId }: z.infer<typeof params>, request: ServerContext) => {
+        if (!declaresTasks(request))
+          throw new MissingRequiredClientCapabilityError({ requiredCapabilities: CAPABILITY });
+        return answer((await perform("EXECUTION_WAIT", { executionId: taskId, waitMs: 0 }, context)).item);
+      }),
+    );
+
+  on("tasks/get", taskOf);
+  // No task asks its client for input, and answers to what was not asked are to be ignored.
+  on("tasks/update", () => ({}));
+  on("tasks/cancel", async ({ id }) => {
+    await perform("CANCEL_EXECUTION", { executionId: id }, context);
+    return {};
+  });
+}
+
+function taskOf(execution: Status): JsonObject {
+  const { id, created_at, updated_at } = execution;
+  return { taskId: id, createdAt: created_at, lastUpdatedAt: updated_at, ttlMs: null, ...stateOf(execution) };
+}
+
+function stateOf(execution: Status): JsonObject {
+  if (execution.status === "cancelled") return { status: "cancelled" };
+  // A failed run is completed too, with isError: "failed" is kept for faults of the protocol.
+  const result = runResult(execution);
+  if (result) return { status: "completed", result: { resultType: "complete", ...result } };
+
+  const signals = new Set(execution.waiting_for.map(({ signalName }) => signalName));
+  return signals.size > 0
+    ? {
+        status: "working",
+        statusMessage: `Waiting for a signal: ${listNames(signals)}`,
+        pollIntervalMs: POLL_MS.waiting,
+      }
+    : {
+        status: "working",
+        statusMessage: `Running: ${listNames(execution.running_steps)}`,
+        pollIntervalMs: POLL_MS.running,
+      };
+}

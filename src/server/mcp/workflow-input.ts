@@ -1,0 +1,33 @@
+import type { Tool } from "@modelcontextprotocol/server";
+import { isObject, type JsonObject } from "../../basics/json.ts";
+
+type InputSchema = Tool["inputSchema"];
+
+/** A workflow's `input_schema` as a tool's. Arguments are always an object, so any other input goes under `input`. */
+export function argumentsSchemaOf(schema: JsonObject = {}): InputSchema {
+  if (describesObject(schema)) {
+    const properties = Object.entries(isObject(schema.properties) ? schema.properties : {});
+    return { ...schema, type: "object", properties: Object.fromEntries(properties.map(spelledOut)) } as InputSchema;
+  }
+  const { $schema, $id: _, ...input } = schema;
+  const wrapped = { $schema, type: "object", properties: { input }, required: "default" in input ? [] : ["input"] };
+  return JSON.parse(JSON.stringify(wrapped), (key, value) =>
+    key === "$ref" && typeof value === "string" ? value.replace(/^#(?=\/|$)/, "#/properties/input") : value,
+  );
+}
+
+/** The workflow's input, from arguments that fit `argumentsSchemaOf(schema)`. */
+export function inputFrom(args: JsonObject, schema: JsonObject = {}): unknown {
+  return describesObject(schema) ? args : args.input;
+}
+
+function describesObject(schema: JsonObject): boolean {
+  if (schema.type !== undefined) return schema.type === "object";
+  return "properties" in schema || "required" in schema || Object.keys(schema).length === 0;
+}
+
+/** A 2025 client rejects the whole list of tools if one property's schema is a boolean. */
+function spelledOut([name, schema]: [string, unknown]): [string, unknown] {
+  if (typeof schema !== "boolean") return [name, schema];
+  return [name, schema ? {} : { not: {} }];
+}

@@ -1,0 +1,55 @@
+import type { Tool } from "@modelcontextprotocol/server";
+import { whyUnfinished } from "../../language/validation/workflow.ts";
+import type { Context } from "../../operations/operation.ts";
+import type { Where } from "../../store/query.ts";
+import { pageAfter } from "./page-after.ts";
+import { perform, type StoredWorkflow } from "./perform.ts";
+import { ANNOTATIONS } from "./tools.ts";
+import { argumentsSchemaOf } from "./workflow-input.ts";
+import { idsBehind, workflowToolName } from "./workflow-tool-name.ts";
+
+export async function listWorkflowTools(
+  cursor: string | undefined,
+  context: Context,
+): Promise<{ tools: Tool[]; nextCursor?: string }> {
+  const { items, nextCursor } = await pageAfter("COLLECTION_WORKFLOW_LIST", { cursor }, context);
+  return { tools: await Promise.all(items.filter(isOffered).map(workflowToolOf)), nextCursor };
+}
+
+/** The workflow that is offered under this name. */
+export async function findWorkflowTool(name: string, context: Context): Promise<StoredWorkflow | undefined> {
+  for await (const workflow of candidatesFor(name, context)) {
+    if (isOffered(workflow) && (await workflowToolName(workflow.id)) === name) return workflow;
+  }
+  return undefined;
+}
+
+function isOffered(workflow: StoredWorkflow): boolean {
+  return whyUnfinished(workflow) === undefined;
+}
+
+async function workflowToolOf({ id, title, description, input_schema }: StoredWorkflow): Promise<Tool> {
+  return {
+    name: await workflowToolName(id),
+    title,
+    description: description || title,
+    inputSchema: argumentsSchemaOf(input_schema),
+    annotations: ANNOTATIONS.runs,
+  };
+}
+
+async function* candidatesFor(name: string, context: Context): AsyncGenerator<StoredWorkflow> {
+  const pattern = idsBehind(name);
+  if (pattern === undefined) {
+    const { item } = await perform("COLLECTION_WORKFLOW_GET", { id: name }, context);
+    if (item) yield item;
+    return;
+  }
+  const only: Where[] = [{ field: ["id"], operator: "like", value: pattern }];
+  let cursor: string | undefined;
+  do {
+    const page = await pageAfter("COLLECTION_WORKFLOW_LIST", { cursor, only }, context);
+    yield* page.items;
+    cursor = page.nextCursor;
+  } while (cursor !== undefined);
+}

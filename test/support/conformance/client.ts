@@ -1,0 +1,13 @@
+/** Our outbound client as the conformance suite runs it: it lists the tools at the URL given, and calls them. */
+import { McpConnection } from "../../../src/connections/mcp-connection.ts";
+
+const ARGUMENTS = { add_numbers: { a: 1, b: 2 } };
+
+const connection = new McpConnection({ url: process.argv[2], headers: {} }, { maxResultBytes: 1024 * 1024 });
+const signal = AbortSignal.timeout(25_000);
+const names = [...(await connection.tools(signal)).keys()];
+const { toolCalls = names.map((name) => ({ name, arguments: ARGUMENTS[name] ?? { region: "eu" } })) } = JSON.parse(
+  process.env.MCP_CONFORMANCE_CONTEXT ?? "{}",
+);
+for (const call of toolCalls) await connection.call(call, signal);
+await connection.close();
