@@ -22,6 +22,9 @@ export interface Validation {
 /** A workflow of which any part may have been left out for being malformed. */
 type SoundParts = Omit<Partial<Workflow>, "steps"> & { steps?: (Partial<Step> | undefined)[] };
 
+/** Its steps keep their places: a malformed name is replaced by the place, and a malformed action is `{}`. */
+export type SoundWorkflow = Partial<Workflow> & Pick<Workflow, "steps">;
+
 /**
  * Finds every problem that a workflow shows by itself. It calls nothing, and knows nothing of connections or tools.
  *
@@ -31,11 +34,16 @@ type SoundParts = Omit<Partial<Workflow>, "steps"> & { steps?: (Partial<Step> | 
  */
 export function validateWorkflow(raw: unknown): Validation {
   const report = new Report();
-  const normal = normalizeWithinLimits(raw, report);
-  const sound = normal && (checkShape(workflowSchema, normal, [], report) as SoundParts);
-  if (sound) checkMeaning(sound, report);
+  const sound = examineWorkflow(raw, report);
   const { errors, warnings } = report;
   return errors.length > 0 ? { errors, warnings } : { workflow: sound as Workflow, errors, warnings };
+}
+
+/** Reports what `validateWorkflow` finds, and returns the parts that further checks can go on with. */
+export function examineWorkflow(raw: unknown, report: Report): SoundWorkflow {
+  const normal = normalizeWithinLimits(raw, report);
+  const sound = normal && (checkShape(workflowSchema, normal, [], report) as SoundParts);
+  return { ...sound, steps: sound ? checkMeaning(sound, report) : [] };
 }
 
 /** Why a workflow that may be saved cannot run yet. */
@@ -66,7 +74,7 @@ function normalizeWithinLimits(raw: unknown, report: Report): JsonObject | undef
   }
 }
 
-function checkMeaning({ steps: parts = [], input_schema, output }: SoundParts, report: Report): void {
+function checkMeaning({ steps: parts = [], input_schema, output }: SoundParts, report: Report): Step[] {
   // A step whose name or action is malformed still has references worth checking.
   const steps = parts.map((step, index) => ({ name: `steps[${index}] `, action: {}, ...step }) as Step);
   const places = new Map<string, number>();
@@ -91,4 +99,5 @@ function checkMeaning({ steps: parts = [], input_schema, output }: SoundParts, r
       `"${name}" is read as [0].text, so it gives raw content blocks. ${choice}`,
     );
   }
+  return steps;
 }

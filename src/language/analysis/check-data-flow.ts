@@ -1,0 +1,51 @@
+import { type Path, shorten } from "../../basics/json.ts";
+import { wholeReference } from "../references/parse.ts";
+import { referencesIn, type Site, sitesOf } from "../references/sites.ts";
+import type { Step } from "../schema/step.ts";
+import type { Report } from "../validation/report.ts";
+import type { SoundWorkflow } from "../validation/workflow.ts";
+import { checkArguments } from "./check-arguments.ts";
+import { checkPath, type Roots, shapeRead } from "./check-paths.ts";
+import { describeTypes, Shape } from "./shape.ts";
+import type { KnownSchema, StepSchemas } from "./step-schemas.ts";
+
+/** Checks what each step reads and is given against the schemas that are known. */
+export function checkDataFlow(workflow: SoundWorkflow, schemas: ReadonlyMap<Step, StepSchemas>, report: Report): void {
+  const outputs = new Map(workflow.steps.map((step) => [step.name, shapeOf(schemas.get(step)?.output)]));
+  const input = new Shape(workflow.input_schema ?? {}, true);
+  const shared: Roots = (root) => (root === "input" ? input : outputs.get(root));
+
+  const checkSite = (site: Site, roots: Roots, path: Path): void => {
+    for (const reference of referencesIn([site], outputs)) {
+      if (!reference.tentative) checkPath(reference, roots, [...path, ...reference.place], report);
+    }
+  };
+
+  for (const [index, step] of workflow.steps.entries()) {
+    const path = ["steps", index];
+    const known = schemas.get(step);
+    const list = wholeReference(step.forEach?.ref ?? "", outputs);
+    const listShape = list && shapeRead(list, shared);
+    if (list && listShape && !listShape.types().includes("array")) {
+      const message = `"${shorten(list.source, 200)}" is ${describeTypes(listShape.types())}. Refer to an array.`;
+      report[listShape.enforced ? "error" : "warn"]([...path, "forEach", "ref"], message);
+    }
+
+    const item = listShape?.item();
+    const result = shapeOf(known?.result);
+    const inIteration: Roots = (root) => (root === "item" ? item : root === step.name ? result : shared(root));
+    for (const site of sitesOf(step)) checkSite(site, site.perIteration ? inIteration : shared, path);
+
+    const expected = shapeOf(known?.input);
+    if (!expected) continue;
+    const toolName = "toolName" in step.action ? step.action.toolName : undefined;
+    const name = toolName ? `the tool "${shorten(toolName, 100)}"` : "the code's Input";
+    const receiver = { name, coerces: toolName !== undefined, names: outputs, roots: inIteration, report };
+    checkArguments(step.input ?? {}, expected, [...path, "input"], receiver);
+  }
+  checkSite({ path: ["output"], value: workflow.output }, shared, []);
+}
+
+function shapeOf(known: KnownSchema | undefined): Shape | undefined {
+  return known && new Shape(known.schema, known.enforced);
+}

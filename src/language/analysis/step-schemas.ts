@@ -1,0 +1,85 @@
+import { isObject, type JsonObject } from "../../basics/json.ts";
+import type { Step } from "../schema/step.ts";
+import { propertiesOf } from "./alternatives.ts";
+import { declaredTypes } from "./declared-types.ts";
+
+/** As much of an MCP tool as the checks need. */
+export interface ToolDescription {
+  inputSchema?: JsonObject;
+  outputSchema?: JsonObject;
+}
+
+export interface KnownSchema {
+  schema: JsonObject;
+  /** False for `Input` and `Output`, which a run does not look at. */
+  enforced: boolean;
+}
+
+export interface StepSchemas {
+  input?: KnownSchema;
+  /** What one run of the action gives. */
+  result?: KnownSchema;
+  /** What other steps read: under `forEach`, an array of results. */
+  output?: KnownSchema;
+}
+
+const CONTENT_BLOCKS = { type: "array", items: { type: "object" } };
+
+/** What is known of a step's input and output before a run. */
+export function schemasOf(step: Step, tool: ToolDescription | undefined, readAsContent: boolean): StepSchemas {
+  const { input, result } = schemasOfAction(step, tool, readAsContent);
+  if (!step.forEach) return { input, result, output: result };
+  const schema = { type: "array", items: movedTo("/items", result?.schema ?? {}) };
+  return { input, result, output: { schema, enforced: result?.enforced ?? true } };
+}
+
+/** Each kind of action has its case here. */
+function schemasOfAction(step: Step, tool: ToolDescription | undefined, readAsContent: boolean): StepSchemas {
+  const { action, outputSchema } = step;
+  if ("code" in action) {
+    const { input, output } = declaredTypes(action.code);
+    return { input: declared(input), result: enforced(trimmed(outputSchema)) ?? declared(output) };
+  }
+  if ("toolName" in action) {
+    const input = enforced(tool?.inputSchema);
+    if (action.transformCode?.trim()) {
+      return { input, result: enforced(outputSchema) ?? declared(declaredTypes(action.transformCode).output) };
+    }
+    const given = readAsContent || action.result === "content" ? CONTENT_BLOCKS : tool?.outputSchema;
+    return { input, result: enforced(trimmed(outputSchema)) ?? enforced(given) };
+  }
+  if ("signalName" in action) return { result: enforced(signalEnvelope(trimmed(outputSchema) ?? {})) };
+  return {};
+}
+
+function signalEnvelope(payload: JsonObject): JsonObject {
+  const properties = {
+    signalName: { type: "string" },
+    payload: movedTo("/properties/payload", payload),
+    receivedAt: { type: "number" },
+    waitDurationMs: { type: "number" },
+    sentBy: { type: "string" },
+  };
+  return { type: "object", properties, additionalProperties: false };
+}
+
+function enforced(schema: JsonObject | undefined): KnownSchema | undefined {
+  return schema && Object.keys(schema).length > 0 ? { schema, enforced: true } : undefined;
+}
+
+function declared(schema: JsonObject | undefined): KnownSchema | undefined {
+  return schema && { schema, enforced: false };
+}
+
+/** The schema of what `trimToSchema` leaves. */
+function trimmed(schema: JsonObject | undefined): JsonObject | undefined {
+  if (!schema || schema.additionalProperties || Object.keys(propertiesOf(schema)).length === 0) return schema;
+  return { ...schema, additionalProperties: false };
+}
+
+/** A schema that is put inside another, with its `$ref`s still leading to its own parts. */
+function movedTo(pointer: string, schema: JsonObject): JsonObject {
+  return JSON.parse(JSON.stringify(schema), (_key, part: unknown) =>
+    isObject(part) && typeof part.$ref === "string" ? { ...part, $ref: part.$ref.replace(/^#/, `#${pointer}`) } : part,
+  );
+}
