@@ -1,4 +1,6 @@
 import { formatBytes } from "../basics/bytes.ts";
+import { describeType, isObject, type JsonObject } from "../basics/json.ts";
+import { decodeText } from "../formats/decode-text.ts";
 import { LIMITS } from "../language/limits.ts";
 import { Refusal } from "../operations/refusal.ts";
 
@@ -14,7 +16,15 @@ export async function readText(request: Request): Promise<string> {
     if (bytes > LIMITS.requestBytes) throw tooLarge(`over ${formatBytes(bytes)}`);
     chunks.push(chunk);
   }
-  return decode(new Uint8Array(await new Blob(chunks).arrayBuffer()));
+  return decodeText(new Uint8Array(await new Blob(chunks).arrayBuffer())).text;
+}
+
+/** A body that is a JSON object. An empty one is `{}`. */
+export async function readArguments(request: Request): Promise<JsonObject> {
+  const text = await readText(request);
+  const body = text.trim() === "" ? {} : parseJson(text);
+  if (isObject(body)) return body;
+  throw new Refusal("invalid", `The body is ${describeType(body)}. Send a JSON object.`);
 }
 
 export function parseJson(text: string): unknown {
@@ -27,16 +37,6 @@ export function parseJson(text: string): unknown {
       "invalid",
       `The body is not valid JSON${place ? ` (${place})` : ""}. Check its quotes, commas and brackets.`,
     );
-  }
-}
-
-/** Windows PowerShell sends UTF-16 files as they are, and text in the old code page. */
-function decode(bytes: Uint8Array): string {
-  if (bytes[0] === 0xff && bytes[1] === 0xfe) return new TextDecoder("utf-16le").decode(bytes);
-  try {
-    return new TextDecoder("utf-8", { fatal: true, ignoreBOM: false }).decode(bytes);
-  } catch {
-    return new TextDecoder("windows-1252").decode(bytes);
   }
 }
 

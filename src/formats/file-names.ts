@@ -1,0 +1,19 @@
+const EXTENSION = /(\.workflow)?\.(jsonc?|ya?ml)$/i;
+
+export function hasWorkflowExtension(name: string): boolean {
+  return EXTENSION.test(name);
+}
+
+/** @example idFromFileName("orders/refund.workflow.json") // "refund" */
+export function idFromFileName(path: string): string {
+  // macOS may spell "é" as two characters, and the same checkout must give the same id everywhere.
+  return path
+    .replace(/^.*[/\\]/, "")
+    .replace(EXTENSION, "")
+    .normalize();
+}
+
+/** The extension decides; with none that we know, the first character does. */
+export function isYaml(name: string, text: string): boolean {
+  return hasWorkflowExtension(name) ? /\.ya?ml$/i.test(name) : !/^\s*[{[/]/.test(text);
+}

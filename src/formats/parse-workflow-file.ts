@@ -1,0 +1,91 @@
+import { isObject, type Path } from "../basics/json.ts";
+import { LIMITS } from "../language/limits.ts";
+import type { Workflow } from "../language/schema/workflow.ts";
+import { formatProblem, type Problem } from "../language/validation/report.ts";
+import { validateWorkflow } from "../language/validation/workflow.ts";
+import { decodeText } from "./decode-text.ts";
+import { idFromFileName, isYaml } from "./file-names.ts";
+import { findWorkflows } from "./find-workflows.ts";
+import { parseJson } from "./parse-json.ts";
+import { parseYaml } from "./parse-yaml.ts";
+import { type Parsed, ParseError } from "./parsed.ts";
+import { type Place, type PlacedProblem, placesIn } from "./places.ts";
+
+export interface FoundWorkflow {
+  workflow: Workflow & { id: string };
+  /** Places a problem that a later check finds in this workflow. */
+  place(problem: Problem): PlacedProblem;
+}
+
+export interface WorkflowFile {
+  /** The valid ones. */
+  workflows: FoundWorkflow[];
+  errors: PlacedProblem[];
+  warnings: PlacedProblem[];
+}
+
+/** What Windows-1252 makes of other encodings: its unused codes, words of accents alone, and UTF-8's pairs. */
+const MISREAD = /[\x80-\x9f]|[\xa1-\xff]{5}|Ã[\xa1-\xbf]|â€|ï»¿/;
+
+/**
+ * Reads a workflow file, however it was saved. It never throws on bad content.
+ *
+ * @example
+ * const { workflows, errors } = parseWorkflowFile("refund.yaml", bytes);
+ * for (const { line, column, message } of errors) console.error(`${line}:${column}: ${message}`);
+ */
+export function parseWorkflowFile(name: string, bytes: Uint8Array): WorkflowFile {
+  const decoded = decodeText(bytes);
+  const text = decoded.text.replace(/\r\n?/g, "\n");
+  const placeOf = placesIn(text);
+  try {
+    checkEncoding(text, decoded.encoding);
+    return validateAll(parse(name, text), idFromFileName(name), placeOf);
+  } catch (error) {
+    if (!(error instanceof ParseError)) throw error;
+    return { workflows: [], errors: [{ ...placeOf(error.offset), message: error.message }], warnings: [] };
+  }
+}
+
+function checkEncoding(text: string, encoding: string): void {
+  const offset = text.search(encoding === "windows-1252" && !text.includes("\0") ? MISREAD : /\0/);
+  if (offset >= 0)
+    throw new ParseError(offset, "This is not text in UTF-8, UTF-16 or Windows-1252. Save the file as UTF-8.");
+}
+
+function parse(name: string, text: string): Parsed {
+  try {
+    const parsed = isYaml(name, text) ? parseYaml(text) : parseJson(text);
+    if (parsed.value === undefined) throw new ParseError(0, "The file is empty. A workflow needs a title and steps.");
+    return parsed;
+  } catch (error) {
+    // Both parsers recurse, and run out of stack on thousands of levels.
+    if (!(error instanceof RangeError)) throw error;
+    throw new ParseError(0, `The file is nested deeper than the limit of ${LIMITS.nesting} levels.`);
+  }
+}
+
+function validateAll(parsed: Parsed, fileId: string, placeOf: (offset: number) => Place): WorkflowFile {
+  const warnings = parsed.warnings.map(({ offset, message }) => ({ ...placeOf(offset), message }));
+  const file: WorkflowFile = { workflows: [], errors: [], warnings };
+  const placeWithin = (base: Path) => (problem: Problem) => ({
+    ...placeOf(parsed.offsetOf([...base, ...problem.path])),
+    message: formatProblem(problem),
+  });
+
+  const candidates = findWorkflows(parsed.value);
+  for (const [index, { raw, path }] of candidates.entries()) {
+    const place = placeWithin(path);
+    const id = candidates.length === 1 ? fileId : `${fileId}-${index + 1}`;
+    const unnamed = isObject(raw) && (raw.id ?? null) === null;
+    if (unnamed && candidates.length > 1) {
+      const message = `This workflow is called "${id}", by its position. Give it an id that outlasts a change of order.`;
+      file.warnings.push(place({ path: [], message }));
+    }
+    const { workflow, errors, warnings } = validateWorkflow(unnamed ? { ...raw, id } : raw);
+    if (workflow) file.workflows.push({ workflow: { id, ...workflow }, place });
+    file.errors = file.errors.concat(errors.map(place));
+    file.warnings = file.warnings.concat(warnings.map(place));
+  }
+  return file;
+}

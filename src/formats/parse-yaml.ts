@@ -1,0 +1,119 @@
+import {
+  type Document,
+  type ErrorCode,
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  parseAllDocuments,
+  visit,
+  type YAMLError,
+} from "yaml";
+import { type Path, shorten } from "../basics/json.ts";
+import { checkNumber } from "./check-number.ts";
+import { type Parsed, ParseError, type Remark } from "./parsed.ts";
+
+/** Enough for every step to share a few anchors, and far too few for aliases that multiply each other. */
+const MAX_ALIASES = 5_000;
+
+const OPTIONS = {
+  // Only what JSON can hold: no dates, sets or binary, and `no` is a word.
+  schema: "core",
+  resolveKnownTags: false,
+  stringKeys: true,
+  merge: true,
+  prettyErrors: false,
+  // The library's check takes quadratic time, and does not name the key.
+  uniqueKeys: false,
+} as const;
+
+const EXPLAINED: Partial<Record<ErrorCode, string>> = {
+  TAB_AS_INDENT: "This line is indented with a tab. YAML needs spaces.",
+  NON_STRING_KEY: 'A key must be text. If this is a value that starts with "{" or "[", put it in quotes.',
+  BLOCK_AS_IMPLICIT_KEY:
+    'Found a second key inside this value. If it is text that holds ": ", put it in quotes; else check the indentation of the next line.',
+  TAG_RESOLVE_FAILED: 'Tags are not supported. If this is text that starts with "!", put it in quotes.',
+};
+
+/**
+ * Reads YAML 1.2 with merge keys. Several documents are read as an array.
+ * @throws ParseError
+ */
+export function parseYaml(text: string): Parsed {
+  const all = parseAllDocuments(text, OPTIONS);
+  const [fault] = all
+    .flatMap(({ errors, warnings }) => [...errors, ...warnings.filter(({ code }) => code === "TAG_RESOLVE_FAILED")])
+    .sort((a, b) => a.pos[0] - b.pos[0]);
+  if (fault) throw new ParseError(fault.pos[0], explain(fault, text));
+
+  const documents = all.filter(({ contents }) => !(isScalar(contents) && contents.value === null));
+  const warnings = documents.flatMap(check);
+  const values = documents.map(dataOf);
+  if (documents.length <= 1) return { value: values[0], warnings, offsetOf: (path) => offsetOf(documents[0], path) };
+  return { value: values, warnings, offsetOf: ([index, ...path]) => offsetOf(documents[Number(index)], path) };
+}
+
+function check(document: Document): Remark[] {
+  const warnings: Remark[] = [];
+  const anchors = new Map<string, unknown>();
+  visit(document, (_, node, ancestors) => {
+    if (isAlias(node)) {
+      const target = anchors.get(node.source);
+      const alias = `"*${shorten(node.source, 60)}"`;
+      if (!target)
+        throw new ParseError(startOf(node), `${alias} names no anchor above it. If it is text, put it in quotes.`);
+      if (ancestors.some((ancestor) => ancestor === target)) {
+        throw new ParseError(startOf(node), `${alias} is inside its own anchor, so it never ends. Move it out.`);
+      }
+    } else if (isNode(node) && node.anchor) anchors.set(node.anchor, node);
+
+    if (isMap(node)) checkKeys(node.items.map(({ key }) => key));
+    if (isScalar(node) && typeof node.value === "number") {
+      warnings.push(...checkNumber(node.value, node.source ?? "", startOf(node)));
+    }
+  });
+  return warnings;
+}
+
+function checkKeys(keys: unknown[]): void {
+  const seen = new Set<string>();
+  for (const key of keys) {
+    const name = String(key);
+    if (seen.has(name)) throw new ParseError(startOf(key), `"${shorten(name, 60)}" is given twice. Keep one.`);
+    seen.add(name);
+  }
+}
+
+function dataOf(document: Document): unknown {
+  try {
+    return document.toJS({ maxAliasCount: MAX_ALIASES });
+  } catch (error) {
+    if (!(error instanceof Error) || error instanceof RangeError) throw error;
+    const tooMany = `Aliases repeat a value over ${MAX_ALIASES} times. Nest fewer of them.`;
+    throw new ParseError(startOf(document.contents), error instanceof ReferenceError ? tooMany : `${error.message}.`);
+  }
+}
+
+function offsetOf(document: Document | undefined, path: Path): number {
+  let node: unknown = document?.contents;
+  let offset = startOf(node);
+  for (const key of path) {
+    const pair = isMap(node) ? node.items.find((item) => String(item.key) === key) : undefined;
+    const child = isSeq(node) ? node.items[Number(key)] : pair?.key;
+    if (!child) break;
+    offset = startOf(child);
+    node = pair ? pair.value : child;
+  }
+  return offset;
+}
+
+function startOf(node: unknown): number {
+  return (isNode(node) && node.range?.[0]) || 0;
+}
+
+function explain({ code, message, pos: [offset] }: YAMLError, text: string): string {
+  const reference = text.slice(offset).match(/^@[^\s,}]*/)?.[0];
+  if (reference) return `In YAML a value that starts with "@" needs quotes. Write "${shorten(reference, 60)}".`;
+  return EXPLAINED[code] ?? `${shorten(message, 160)}.`;
+}
