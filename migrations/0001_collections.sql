@@ -1,8 +1,10 @@
 -- A collection keeps the fields that all entities share in columns, and the rest in `body`, as JSON.
--- Times are ISO 8601 in UTC, which sorts as text.
+-- Times are ISO 8601 in UTC, which sorts as text. `source` is 'database', or 'filesystem' for the mirror of a file.
 
 CREATE TABLE workflows (
-  id TEXT PRIMARY KEY,
+  id TEXT NOT NULL,
+  source TEXT NOT NULL,
+  file TEXT,
   title TEXT NOT NULL,
   description TEXT,
   created_at TEXT NOT NULL,
@@ -10,11 +12,26 @@ CREATE TABLE workflows (
   created_by TEXT NOT NULL,
   updated_by TEXT NOT NULL,
   version INTEGER NOT NULL,
-  body TEXT NOT NULL
+  body TEXT NOT NULL,
+  PRIMARY KEY (id, source)
+);
+
+CREATE TABLE workflow_versions (
+  id TEXT NOT NULL,
+  version INTEGER NOT NULL,
+  title TEXT NOT NULL,
+  description TEXT,
+  created_at TEXT NOT NULL,
+  created_by TEXT NOT NULL,
+  reason TEXT,
+  body TEXT NOT NULL,
+  PRIMARY KEY (id, version)
 );
 
 CREATE TABLE connections (
-  id TEXT PRIMARY KEY,
+  id TEXT NOT NULL,
+  source TEXT NOT NULL,
+  file TEXT,
   title TEXT NOT NULL,
   description TEXT,
   created_at TEXT NOT NULL,
@@ -22,11 +39,14 @@ CREATE TABLE connections (
   created_by TEXT NOT NULL,
   updated_by TEXT NOT NULL,
   version INTEGER NOT NULL,
-  body TEXT NOT NULL
+  body TEXT NOT NULL,
+  PRIMARY KEY (id, source)
 );
 
 CREATE TABLE assistants (
-  id TEXT PRIMARY KEY,
+  id TEXT NOT NULL,
+  source TEXT NOT NULL,
+  file TEXT,
   title TEXT NOT NULL,
   description TEXT,
   created_at TEXT NOT NULL,
@@ -34,11 +54,14 @@ CREATE TABLE assistants (
   created_by TEXT NOT NULL,
   updated_by TEXT NOT NULL,
   version INTEGER NOT NULL,
-  body TEXT NOT NULL
+  body TEXT NOT NULL,
+  PRIMARY KEY (id, source)
 );
 
 CREATE TABLE prompts (
-  id TEXT PRIMARY KEY,
+  id TEXT NOT NULL,
+  source TEXT NOT NULL,
+  file TEXT,
   title TEXT NOT NULL,
   description TEXT,
   created_at TEXT NOT NULL,
@@ -46,7 +69,8 @@ CREATE TABLE prompts (
   created_by TEXT NOT NULL,
   updated_by TEXT NOT NULL,
   version INTEGER NOT NULL,
-  body TEXT NOT NULL
+  body TEXT NOT NULL,
+  PRIMARY KEY (id, source)
 );
 
 -- What is configured through tools rather than the environment. Values are JSON.

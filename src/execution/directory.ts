@@ -6,6 +6,7 @@ import { ValueError } from "../language/value-error.ts";
 import { connectionsIn } from "../store/connections.ts";
 import { Vault } from "../store/vault.ts";
 import type { Env } from "./env.ts";
+import { HOST_URL, hostFetch } from "./host.ts";
 import { locateInMesh, type MeshPass } from "./mesh.ts";
 
 const CREDENTIAL_HEADER = /auth|key|token|secret|password|cookie/i;
@@ -31,6 +32,12 @@ export function directoryOf(env: Env, secrets: Secrets, latestPass: () => Promis
       const others = suggest(id, await ids(), "connections");
       const fix = "Add it with COLLECTION_CONNECTION_CREATE or, if it is in Mesh, set MESH_URL and MESH_API_KEY.";
       throw new ValueError(`There is no connection "${id}". ${others} ${fix}`);
+    }
+    if (connection.source === "filesystem") {
+      const fetch = hostFetch(env);
+      if (!fetch)
+        throw new ValueError(`"${id}" is a server of MCP_CONFIG, which only the mcp-studio command can reach.`);
+      return { endpoint: { url: `${HOST_URL}/connections/${encodeURIComponent(id)}/mcp`, headers: {}, fetch } };
     }
     const headers: [string, string][] = [];
     for (const [name, sealed] of Object.entries(connection.body.headers)) {

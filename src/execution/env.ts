@@ -2,6 +2,9 @@
 export interface Env {
   DB: D1Database;
   EXECUTIONS: DurableObjectNamespace;
+  /** The local host, and the proof that a request to it is ours. */
+  HOST?: Fetcher;
+  HOST_TOKEN?: string;
   AUTH_TOKEN?: string;
   ENCRYPTION_KEY?: string;
   PUBLIC_URL?: string;

@@ -2,7 +2,7 @@ import { ActionError } from "../actions/call.ts";
 import type { Secrets } from "../actions/secrets.ts";
 import type { Location } from "../actions/toolbox.ts";
 import { ValueError } from "../language/value-error.ts";
-import { readMeshSettings } from "../store/mesh-settings.ts";
+import { readSetting } from "../store/settings.ts";
 import { Vault } from "../store/vault.ts";
 import type { Env } from "./env.ts";
 
@@ -19,7 +19,7 @@ Then resume the execution.`;
 
 /** The configured Mesh. The environment wins over the settings form, and a stored key goes only where it was meant for. */
 export async function configuredMesh(env: Env): Promise<{ url?: string; key?: string }> {
-  const stored = env.MESH_URL && env.MESH_API_KEY ? undefined : await readMeshSettings(env.DB);
+  const stored = env.MESH_URL && env.MESH_API_KEY ? undefined : await readSetting(env.DB, "mesh");
   const url = env.MESH_URL?.trim() || stored?.url;
   if (!url) return {};
   const origin = URL.parse(url)?.origin;

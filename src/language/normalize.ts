@@ -1,7 +1,16 @@
 import { isObject, type JsonObject } from "../basics/json.ts";
 
 /** What the server adds to a workflow. Editors send these back when they save. */
-const READ_ONLY_FIELDS = ["$schema", "created_at", "updated_at", "created_by", "updated_by", "_source", "version"];
+const READ_ONLY_FIELDS = [
+  "$schema",
+  "created_at",
+  "updated_at",
+  "created_by",
+  "updated_by",
+  "_source",
+  "_file",
+  "version",
+];
 
 /**
  * Brings the many accepted spellings of a workflow to one, without judging it: legacy shapes of `steps`,

@@ -27,6 +27,8 @@ export interface Kind<Body> {
   /** Makes what is to be saved from the fields given and, in an update, the entity as it is. `extra` joins the reply. */
   compose(data: JsonObject, place: { id: string; current?: Entity<Body> }, env: Env): Promise<Composed<Body>>;
   present(entity: Entity<Body>): JsonObject;
+  /** LIST, if it takes more than the common query. */
+  list?: Operation;
 }
 
 export type Composed<Body> = Content<Body> & { extra?: JsonObject };
@@ -34,8 +36,8 @@ export type Composed<Body> = Content<Body> & { extra?: JsonObject };
 const MAX_ENTITY_BYTES = 1.5 * MB;
 const MAX_UPDATE_TRIES = 5;
 
-export function commonOf({ body: _, ...common }: Entity<unknown>): JsonObject {
-  return common;
+export function commonOf({ body: _, source, file, ...common }: Entity<unknown>): JsonObject {
+  return { ...common, _source: source, ...(file !== null && { _file: file }) };
 }
 
 /** The fields of an update laid over the stored ones, less those that it clears with `null`. */
@@ -56,16 +58,17 @@ export function collectionOperations<Body>(kind: Kind<Body>): Operation[] {
   const { noun, store, present } = kind;
   const prefix = `COLLECTION_${noun.toUpperCase()}`;
   return [
-    defineOperation({
-      name: `${prefix}_LIST`,
-      description: `Lists ${noun}s, with filters, order and paging.`,
-      effect: "reads",
-      input: querySchema,
-      async handle(query, { env }) {
-        const page = await store(env).list(query);
-        return { ...page, items: page.items.map(present) };
-      },
-    }),
+    kind.list ??
+      defineOperation({
+        name: `${prefix}_LIST`,
+        description: `Lists ${noun}s, with filters, order and paging.`,
+        effect: "reads",
+        input: querySchema,
+        async handle(query, { env }) {
+          const page = await store(env).list(query);
+          return { ...page, items: page.items.map(present) };
+        },
+      }),
     defineOperation({
       name: `${prefix}_GET`,
       description: `Reads one ${noun}. The item is null if there is none.`,
@@ -97,12 +100,24 @@ export function collectionOperations<Body>(kind: Kind<Body>): Operation[] {
       effect: "changes",
       input: z.object({ id: z.string() }),
       async handle({ id }, { env }) {
-        const entity = await store(env).delete(id);
-        if (!entity) throw notFound(noun, id);
+        const entity = await changeable(kind, id, env);
+        await store(env).delete(id);
         return { item: present(entity) };
       },
     }),
   ];
+}
+
+async function changeable<Body>({ noun, store }: Kind<Body>, id: string, env: Env): Promise<Entity<Body>> {
+  const entity = await store(env).get(id);
+  if (!entity) throw notFound(noun, id);
+  refuseMirrored(noun, entity);
+  return entity;
+}
+
+export function refuseMirrored(noun: string, entity: Entity<unknown> | undefined): void {
+  if (!entity?.file) return;
+  throw new Refusal("conflict", `The ${noun} "${entity.id}" comes from the file ${entity.file}. Change it there.`);
 }
 
 /** A row of D1 holds 2 MB. */
@@ -117,6 +132,7 @@ async function create<Body>(kind: Kind<Body>, data: JsonObject, { env, caller }:
   const { extra, ...content } = await compose(kind, data, { id }, env);
   const entity = await kind.store(env).create(id, content, caller);
   if (entity) return { item: kind.present(entity), ...extra };
+  refuseMirrored(kind.noun, await kind.store(env).get(id));
   const fix = `Choose another id, or change it with COLLECTION_${kind.noun.toUpperCase()}_UPDATE.`;
   throw new Refusal("conflict", `The ${kind.noun} "${id}" exists already. ${fix}`);
 }
@@ -130,8 +146,7 @@ async function update<Body>(
   const store = kind.store(env);
   // If another update gets in between, this one is laid over that one, and neither is lost.
   for (let tries = 0; tries < MAX_UPDATE_TRIES; tries++) {
-    const current = await store.get(id);
-    if (!current) throw notFound(kind.noun, id);
+    const current = await changeable(kind, id, env);
     const { extra, ...content } = await compose(kind, data, { id, current }, env);
     const entity = await store.update(current, content, caller);
     if (entity) return { success: true, item: kind.present(entity), ...extra };

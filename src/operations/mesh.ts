@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { configuredMesh } from "../execution/mesh.ts";
-import { readMeshSettings, writeMeshSettings } from "../store/mesh-settings.ts";
+import { readSetting, writeSetting } from "../store/settings.ts";
 import { Vault } from "../store/vault.ts";
 import { defineOperation } from "./operation.ts";
 import { Refusal } from "./refusal.ts";
@@ -39,16 +39,14 @@ const configure = defineOperation({
     meshToken: z.string().max(16_384).optional(),
   }),
   async handle({ state, meshUrl, meshToken }, { env, meshPass }) {
-    const stored = await readMeshSettings(env.DB);
+    const stored = await readSetting(env.DB, "mesh");
     const address = state?.MESH_URL?.trim() || meshUrl || env.MESH_URL || stored?.url || meshPass?.url;
     const key = (state?.MESH_API_KEY || meshToken || state?.MESH_API_KEY)?.trim();
     if (address) {
       const { href, origin } = checkAddress(address);
       const kept = key === undefined && stored && new URL(stored.url).origin === origin ? stored.key : undefined;
-      await writeMeshSettings(env.DB, {
-        url: href,
-        key: key ? await new Vault(env.ENCRYPTION_KEY).seal(key, origin) : kept,
-      });
+      const sealed = key ? await new Vault(env.ENCRYPTION_KEY).seal(key, origin) : kept;
+      await writeSetting(env.DB, "mesh", { url: href, key: sealed }).run();
     } else if (key) {
       throw new Refusal("invalid", "The key was not saved, because no Mesh is known to use it with. Give meshUrl too.");
     }

@@ -24,6 +24,8 @@ interface Description {
   description: string;
   /** `runs` starts or steers executions, whose steps may do anything. */
   effect: "reads" | "creates" | "changes" | "runs";
+  /** Whether MCP clients are told of it. It can be called either way. Default: yes. */
+  isListed?(env: Env): Promise<boolean>;
 }
 
 /** One capability. It is defined once, and every door offers it. */

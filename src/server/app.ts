@@ -1,4 +1,5 @@
 import { Hono } from "hono";
+import { HOST_URL, hostFetch } from "../execution/host.ts";
 import { workflowJsonSchema } from "../language/workflow-json-schema.ts";
 import { Refusal } from "../operations/refusal.ts";
 import { requireAccess } from "./access.ts";
@@ -7,16 +8,22 @@ import type { HonoEnv } from "./hono-env.ts";
 import { serveMcp } from "./mcp/serve-mcp.ts";
 import { studioServer } from "./mcp/studio-server.ts";
 import { workflowsServer } from "./mcp/workflows-server.ts";
+import { rest } from "./rest.ts";
 import { webhook } from "./webhook.ts";
 
 export const app = new Hono<HonoEnv>({ strict: false })
-  .get("/health", (c) => c.json({ status: "ok" }))
+  .get("/health", async (c) => {
+    // A local server is ready once its host has handed over the files.
+    const ready = (await hostFetch(c.env)?.(`${HOST_URL}/ready`))?.ok ?? true;
+    return c.json({ status: ready ? "ok" : "starting" }, ready ? 200 : 503);
+  })
   .get("/schema/workflow.json", (c) => c.json(workflowJsonSchema(), 200, { "access-control-allow-origin": "*" }))
   // Every route below this line needs access.
   .use(requireAccess)
   .all("/mcp", (c) => serveMcp(c.req.raw, () => studioServer(c.var.context)))
   .all("/mcp/workflows", (c) => serveMcp(c.req.raw, () => workflowsServer(c.var.context)))
   .route("/", webhook)
+  .route("/", rest)
   .notFound((c) =>
     failureResponse(new Refusal("not_found", `There is no ${c.req.method} ${c.req.path}. MCP is at POST /mcp.`)),
   )

@@ -8,12 +8,15 @@ export interface AssistantBody {
 }
 
 export function assistantsIn(db: D1Database): Collection<AssistantBody> {
-  return new Collection(db, "assistants", {
-    avatar: "body ->> 'avatar'",
-    system_prompt: "body ->> 'system_prompt'",
-    gateway_id: "body ->> 'gateway_id'",
-    virtual_mcp_id: "body ->> 'gateway_id'",
-    "model.id": "body ->> '$.model.id'",
-    "model.connectionId": "body ->> '$.model.connectionId'",
+  return new Collection(db, {
+    name: "assistants",
+    fields: {
+      avatar: "body ->> 'avatar'",
+      system_prompt: "body ->> 'system_prompt'",
+      gateway_id: "body ->> 'gateway_id'",
+      virtual_mcp_id: "body ->> 'gateway_id'",
+      "model.id": "body ->> '$.model.id'",
+      "model.connectionId": "body ->> '$.model.connectionId'",
+    },
   });
 }

@@ -7,5 +7,5 @@ export interface ConnectionBody {
 }
 
 export function connectionsIn(db: D1Database): Collection<ConnectionBody> {
-  return new Collection(db, "connections", { url: "body ->> 'url'" });
+  return new Collection(db, { name: "connections", fields: { url: "body ->> 'url'" } });
 }

@@ -42,6 +42,6 @@ export async function indexExecution(db: D1Database, summary: Indexable, revisio
 }
 
 export async function listExecutions(db: D1Database, query: Query): Promise<Page<Indexable>> {
-  const page = await readPage<{ body: string }>(db, "executions", FIELDS, query);
+  const page = await readPage<{ body: string }>(db, { name: "executions", among: "TRUE", fields: FIELDS }, query);
   return { ...page, items: page.items.map((row) => JSON.parse(row.body)) };
 }

@@ -22,5 +22,5 @@ export const promptBodySchema = z.object({
 export type PromptBody = z.infer<typeof promptBodySchema>;
 
 export function promptsIn(db: D1Database): Collection<PromptBody> {
-  return new Collection(db, "prompts", {});
+  return new Collection(db, { name: "prompts" });
 }

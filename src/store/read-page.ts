@@ -6,14 +6,26 @@ import { type Fields, querySql } from "./query-sql.ts";
 /** A page is held in memory several times over on its way out. */
 const MAX_PAGE_BYTES = 12 * 1024 * 1024;
 
+interface Listing {
+  /** The table. */
+  name: string;
+  /** SQL for the rows that may be listed at all. */
+  among: string;
+  fields: Fields;
+}
+
 /**
  * One page of a table's rows, with the count of all that match.
  * @throws ValueError
  */
-export async function readPage<Row>(db: D1Database, table: string, fields: Fields, query: Query): Promise<Page<Row>> {
+export async function readPage<Row>(
+  db: D1Database,
+  { name, among, fields }: Listing,
+  query: Query,
+): Promise<Page<Row>> {
   const { limit = 50, offset = 0 } = query;
   const { where, order, values } = querySql(query, fields);
-  const matching = `FROM ${table} WHERE ${where}`;
+  const matching = `FROM ${name} WHERE ${among} AND ${where}`;
   const page = `${matching} ORDER BY ${order} LIMIT ?2 OFFSET ?3`;
   const fits = `(SELECT total(size) FROM (SELECT length(body) AS size ${page})) <= ${MAX_PAGE_BYTES}`;
 

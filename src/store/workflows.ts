@@ -4,9 +4,13 @@ import { Collection } from "./collection.ts";
 /** The body is the definition in its normal form, less its id, title and description. */
 export function workflowsIn(db: D1Database): Collection<JsonObject> {
   const gateway = "coalesce(body ->> 'gateway_id', '')";
-  return new Collection(db, "workflows", {
-    gateway_id: gateway,
-    virtual_mcp_id: gateway,
-    tags: { list: "body -> 'tags'" },
+  return new Collection(db, {
+    name: "workflows",
+    history: "workflow_versions",
+    fields: {
+      gateway_id: gateway,
+      virtual_mcp_id: gateway,
+      tags: { list: "body -> 'tags'" },
+    },
   });
 }

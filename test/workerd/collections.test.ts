@@ -1,7 +1,7 @@
 import { env } from "cloudflare:workers";
 import { beforeAll, describe, expect, test } from "vitest";
 import { codeStep, toolStep } from "../support/steps.ts";
-import { call, connectOutside, run, save, unique } from "../support/worker.ts";
+import { call, connectOutside, rpc, run, save, unique } from "../support/worker.ts";
 
 const update = (id, data, more = {}) => call("COLLECTION_WORKFLOW_UPDATE", { id, data, ...more });
 const get = async (id) => (await call("COLLECTION_WORKFLOW_GET", { id })).item;
@@ -150,5 +150,51 @@ describe("a list", () => {
   test("refuses a field that it does not know", async () => {
     await expect(list(is("titel", "eq", 1))).rejects.toThrow('Did you mean "title"?');
     await expect(list(mine, { orderBy: [{ field: ["1; DROP"] }] })).rejects.toThrow("is no field");
+  });
+});
+
+describe("workflows from files", () => {
+  const file = (id, title = id) => ({
+    path: `flows/${id}.json`,
+    workflows: [{ id, title, steps: [codeStep("a", "1")] }],
+  });
+  const push = (files, more = {}) =>
+    call("WORKFLOW_PUSH", { from: "push", workflowDir: "flows", files, errors: [], ...more });
+  const listed = async (source, more = {}) => {
+    const query = {
+      source,
+      where: { field: ["id"], operator: "like", value: "f-%" },
+      orderBy: [{ field: ["id"] }],
+      ...more,
+    };
+    const { items, totalCount } = await call("COLLECTION_WORKFLOW_LIST", query);
+    return [totalCount, ...items.map(({ id, _source }) => `${id} ${_source}`)];
+  };
+  const toolNames = async () => (await rpc("tools/list")).tools.map(({ name }) => name);
+
+  test("win over stored ones, page with them, and give them back when they go", async () => {
+    expect(await toolNames()).not.toContain("WORKFLOW_RELOAD");
+    for (const id of ["f-a", "f-b"]) await save([], { id });
+    expect(await push([file("f-b"), file("f-c")])).toMatchObject({ count: 2, added: ["f-b", "f-c"] });
+    expect(await listed("all", { offset: 1 })).toEqual([3, "f-b filesystem", "f-c filesystem"]);
+    expect(await listed("database")).toEqual([2, "f-a database", "f-b database"]);
+    expect(await toolNames()).toContain("WORKFLOW_RELOAD");
+
+    expect(await push([file("f-c")])).toMatchObject({ added: [], changed: [], removed: ["f-b"] });
+    expect((await get("f-b"))._source).toBe("database");
+  });
+
+  test("are read-only, and the refusal names the file", async () => {
+    await push([file("f-c")]);
+    await expect(update("f-c", { title: "New" })).rejects.toThrow("flows/f-c.json");
+    await expect(call("COLLECTION_WORKFLOW_DELETE", { id: "f-c" })).rejects.toThrow("flows/f-c.json");
+    await expect(save([], { id: "f-c" })).rejects.toThrow("flows/f-c.json");
+  });
+
+  test("are pushed all or nothing, and outlast a host that has no files", async () => {
+    await push([file("f-c")]);
+    await expect(push([file("f-d"), file("f-e", "")])).rejects.toThrow("flows/f-e.json: title");
+    await push([], { from: "host", workflowDir: undefined });
+    expect(await listed("filesystem")).toEqual([1, "f-c filesystem"]);
   });
 });

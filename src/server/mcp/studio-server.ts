@@ -2,7 +2,7 @@ import { ProtocolError, ProtocolErrorCode, Server } from "@modelcontextprotocol/
 import { version } from "../../../package.json";
 import { suggest } from "../../language/nearest.ts";
 import type { Context } from "../../operations/operation.ts";
-import { OPERATIONS } from "../../operations/operations.ts";
+import { listedOperations, OPERATIONS } from "../../operations/operations.ts";
 import instructions from "./instructions.md";
 import { offerPrompts } from "./prompts.ts";
 import { offerResources } from "./resources.ts";
@@ -15,7 +15,7 @@ export function studioServer(context: Context): Server {
   offerPrompts(server, context);
   offerResources(server, context);
 
-  server.setRequestHandler("tools/list", () => ({ tools: [...OPERATIONS.values()].map(toolOf) }));
+  server.setRequestHandler("tools/list", async () => ({ tools: (await listedOperations(context.env)).map(toolOf) }));
 
   server.setRequestHandler("tools/call", ({ params: { name, arguments: args = {} } }, request) => {
     const operation = OPERATIONS.get(name);
