@@ -1,8 +1,9 @@
 import { isObject, type Path } from "../basics/json.ts";
+import { analyzeWorkflow } from "../language/analysis/analyze.ts";
 import { LIMITS } from "../language/limits.ts";
 import type { Workflow } from "../language/schema/workflow.ts";
-import { formatProblem, type Problem } from "../language/validation/report.ts";
-import { validateWorkflow } from "../language/validation/workflow.ts";
+import { formatProblem, type Problem, Report } from "../language/validation/report.ts";
+import { examineWorkflow, type Validation, whyUnfinished } from "../language/validation/workflow.ts";
 import { decodeText } from "./decode-text.ts";
 import { idFromFileName, isYaml } from "./file-names.ts";
 import { findWorkflows } from "./find-workflows.ts";
@@ -82,10 +83,23 @@ function validateAll(parsed: Parsed, fileId: string, placeOf: (offset: number) =
       const message = `This workflow is called "${id}", by its position. Give it an id that outlasts a change of order.`;
       file.warnings.push(place({ path: [], message }));
     }
-    const { workflow, errors, warnings } = validateWorkflow(unnamed ? { ...raw, id } : raw);
+    const { workflow, errors, warnings } = validate(unnamed ? { ...raw, id } : raw);
     if (workflow) file.workflows.push({ workflow: { id, ...workflow }, place });
     file.errors = file.errors.concat(errors.map(place));
     file.warnings = file.warnings.concat(warnings.map(place));
   }
   return file;
+}
+
+/** Every check that needs no connection. */
+function validate(raw: unknown): Validation {
+  const report = new Report();
+  const sound = examineWorkflow(raw, report);
+  analyzeWorkflow(sound, new Map(), report);
+  const { errors, warnings } = report;
+  if (errors.length > 0) return { errors, warnings };
+  const workflow = sound as Workflow;
+  const unfinished = whyUnfinished(workflow);
+  if (unfinished) report.warn(["steps"], `The workflow cannot run yet. ${unfinished}`);
+  return { workflow, errors, warnings };
 }

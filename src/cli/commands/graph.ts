@@ -1,0 +1,43 @@
+import { toMermaid } from "../../language/analysis/mermaid.ts";
+import { dependenciesByStep, groupStepsByLevel } from "../../language/graph.ts";
+import type { Step } from "../../language/schema/step.ts";
+import type { Workflow } from "../../language/schema/workflow.ts";
+import { printable } from "../files/file-problem.ts";
+import { readWorkflows } from "../files/read-workflows.ts";
+
+/** Prints the graph of each workflow in a file. */
+export async function run(file: string, { format }: { format: "text" | "mermaid" }): Promise<number> {
+  const workflows = await readWorkflows(file);
+  console.log(
+    workflows.map((workflow) => (format === "mermaid" ? toMermaid(workflow.steps) : toText(workflow))).join("\n\n"),
+  );
+  return 0;
+}
+
+/** A line for each step: its level, its name, what it does and what it waits for. */
+function toText({ id, title, steps }: Workflow): string {
+  const dependencies = dependenciesByStep(steps);
+  const nameWidth = Math.max(...steps.map(({ name }) => name.length));
+  const actionWidth = Math.max(...steps.map((step) => describe(step).length));
+  const lines = groupStepsByLevel(steps).flatMap((group, level) =>
+    group.map((step, index) => {
+      const sources = dependencies.get(step.name)?.join(", ");
+      const columns = [
+        String(index === 0 ? level : "").padStart(3),
+        step.name.padEnd(nameWidth),
+        describe(step).padEnd(actionWidth),
+        sources && `after ${sources}`,
+      ];
+      return columns.join("  ").trimEnd();
+    }),
+  );
+  return [`${title} (${id})`, ...lines].map(printable).join("\n");
+}
+
+function describe({ action, forEach }: Step): string {
+  const each = forEach ? ` for each ${forEach.ref}` : "";
+  if ("toolName" in action) return `tool ${action.toolName}${each}`;
+  if ("signalName" in action) return `signal ${action.signalName}${each}`;
+  // The first key tells the kind of action.
+  return `${Object.keys(action)[0]}${each}`;
+}
