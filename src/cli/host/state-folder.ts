@@ -1,34 +1,65 @@
 import { randomBytes } from "node:crypto";
-import { accessSync, constants, existsSync, mkdirSync, readFileSync } from "node:fs";
+import { accessSync, constants, existsSync, mkdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import type { Sources } from "../options.ts";
 import { UserError } from "../user-error.ts";
 import { lockFile } from "./lock-file.ts";
 import { replaceFile } from "./replace-file.ts";
 
 /** Long enough for a server that was just killed to be gone. */
 const LOCK_WAIT_MS = 1000;
+const NOTICE_FILE = "server.json";
+export const KEY_FILE = "encryption-key";
 
-/** Creates the state folder if need be, and makes this process its only writer for as long as it lives. */
+/** What the folder's writer tells other commands about itself, once it is ready. */
+export interface Notice {
+  url: string;
+  pid: number;
+  sources: Sources;
+}
+
+/** Makes this process the state folder's only writer for as long as it lives, or says who is. */
 export function claimStateFolder(folder: string): void {
-  let claimed: boolean;
+  if (tryClaim(folder, LOCK_WAIT_MS)) return;
+  const other = readNotice(folder);
+  const who = other ? ` (process ${other.pid}, at ${other.url})` : "";
+  throw new UserError(
+    `Another server is using the state folder ${folder}${who}. Stop it, or set STATE_DIR or --state-dir.`,
+  );
+}
+
+/** Creates the folder if need be, and locks it. Returns what releases it, or `undefined` if it is taken. */
+export function tryClaim(folder: string, waitMs: number): (() => void) | undefined {
   try {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
     accessSync(folder, constants.W_OK);
-    claimed = lockFile(join(folder, "server.lock"), LOCK_WAIT_MS) !== undefined;
+    const release = lockFile(join(folder, "server.lock"), waitMs);
+    if (release) rmSync(join(folder, NOTICE_FILE), { force: true });
+    return release;
   } catch (error) {
     const cause = error instanceof Error ? error.message : error;
     throw new UserError(`Cannot write to the state folder ${folder} (${cause}). Set STATE_DIR or --state-dir.`);
   }
-  if (!claimed) {
-    throw new UserError(
-      `Another server is using the state folder ${folder}. Stop it, or set STATE_DIR or --state-dir.`,
-    );
+}
+
+export function postNotice(folder: string, notice: Notice): void {
+  replaceFile(join(folder, NOTICE_FILE), JSON.stringify(notice), 0o600);
+}
+
+/** The notice of a process that is still alive. A dead one's port may be someone else's by now. */
+export function readNotice(folder: string): Notice | undefined {
+  try {
+    const notice: Notice = JSON.parse(readFileSync(join(folder, NOTICE_FILE), "utf8"));
+    process.kill(notice.pid, 0);
+    return notice;
+  } catch {
+    return undefined;
   }
 }
 
 /** The encryption key kept in a claimed state folder, made on first use. */
 export function storedKey(folder: string): string {
-  const path = join(folder, "encryption-key");
+  const path = join(folder, KEY_FILE);
   if (!existsSync(path)) replaceFile(path, `${generateKey()}\n`, 0o600);
   return readFileSync(path, "utf8").trim();
 }

@@ -1,0 +1,52 @@
+import { randomUUID } from "node:crypto";
+import { json } from "node:stream/consumers";
+import manifest from "../../../package.json" with { type: "json" };
+import type { JsonObject } from "../../basics/json.ts";
+import type { Handler } from "./bridge.ts";
+
+export interface McpRequest {
+  method: string;
+  params?: JsonObject;
+}
+
+export type Answer = (request: McpRequest, signal: AbortSignal) => Promise<unknown>;
+
+const METHOD_NOT_FOUND = -32601;
+const INTERNAL_ERROR = -32603;
+
+/**
+ * The least of a Streamable HTTP server that the Worker's client needs. Every execution shakes hands with it, and
+ * `answer` sees only the requests for tools. A session is just a name that keeps the executions' request ids apart.
+ */
+export function answerMcp(answer: Answer): Handler {
+  const underWay = new Map<string, AbortController>();
+
+  return async ({ request, response, signal }) => {
+    if (request.method !== "POST") return response.writeHead(request.method === "DELETE" ? 204 : 405);
+    const { id, method, params } = (await json(request)) as McpRequest & { id?: string | number };
+    const session = String(request.headers["mcp-session-id"] ?? randomUUID());
+    const reply = (body: JsonObject): void => {
+      response.writeHead(200, { "content-type": "application/json", "mcp-session-id": session });
+      response.end(JSON.stringify({ jsonrpc: "2.0", id, ...body }));
+    };
+
+    if (method === "notifications/cancelled") underWay.get(`${session} ${params?.requestId}`)?.abort();
+    if (id === undefined) return response.writeHead(202);
+    if (method === "initialize") {
+      const serverInfo = { name: manifest.name, version: manifest.version };
+      return reply({ result: { protocolVersion: params?.protocolVersion, capabilities: { tools: {} }, serverInfo } });
+    }
+    if (!method.startsWith("tools/")) return reply({ error: { code: METHOD_NOT_FOUND, message: "Method not found" } });
+
+    const cancel = new AbortController();
+    underWay.set(`${session} ${id}`, cancel);
+    try {
+      reply({ result: await answer({ method, params }, AbortSignal.any([signal, cancel.signal])) });
+    } catch (error) {
+      const { code, message } = error as Error & { code?: unknown };
+      reply({ error: { code: typeof code === "number" ? code : INTERNAL_ERROR, message } });
+    } finally {
+      underWay.delete(`${session} ${id}`);
+    }
+  };
+}

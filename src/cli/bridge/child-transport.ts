@@ -1,0 +1,43 @@
+import { existsSync } from "node:fs";
+import { createInterface } from "node:readline";
+import { Readable } from "node:stream";
+import { StdioClientTransport } from "@modelcontextprotocol/client/stdio";
+import { hideSecrets } from "./hide-secrets.ts";
+import type { StdioEntry } from "./read-mcp-config.ts";
+
+const children = new Set<ChildTransport>();
+
+// A host that is killed outright cannot do this. Its children then see their stdin close.
+process.on("exit", () => {
+  for (const { pid } of children) {
+    try {
+      if (pid !== null) process.kill(pid);
+    } catch {
+      // It has just ended by itself.
+    }
+  }
+});
+
+/**
+ * A child that ends with this process and writes its stderr to ours. Of our environment the SDK passes on only PATH,
+ * HOME and the like, so it gets no secret that its entry does not name.
+ */
+export class ChildTransport extends StdioClientTransport {
+  readonly #cwd: string;
+
+  constructor(id: string, { command, args, env, cwd, secrets }: StdioEntry) {
+    super({ command, args, env, cwd, stderr: "pipe" });
+    this.#cwd = cwd;
+    if (this.stderr instanceof Readable) {
+      createInterface(this.stderr).on("line", (line) => console.error(`[${id}] ${hideSecrets(line, secrets)}`));
+    }
+  }
+
+  override async start(): Promise<void> {
+    // Node would blame the command.
+    if (!existsSync(this.#cwd)) throw new Error(`its cwd, ${this.#cwd}, does not exist`);
+    for (const child of children) if (child.pid === null) children.delete(child);
+    children.add(this);
+    await super.start();
+  }
+}

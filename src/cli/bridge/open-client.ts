@@ -1,0 +1,71 @@
+import { Client, ProtocolError, SSEClientTransport, SseError, type Transport } from "@modelcontextprotocol/client";
+import { z } from "zod";
+import manifest from "../../../package.json" with { type: "json" };
+import type { Answer } from "./answer-mcp.ts";
+import { ChildTransport } from "./child-transport.ts";
+import { hideSecrets } from "./hide-secrets.ts";
+import type { SseEntry, StdioEntry } from "./read-mcp-config.ts";
+
+export interface OpenClient {
+  request: Answer;
+}
+
+/** `npx` and `uvx` may have to download the server first. */
+const START_TIMEOUT_MS = 120_000;
+/** The SDK always sets a timer. This is the longest there is, which leaves the timing to the Worker. */
+const NO_TIMEOUT = 2 ** 31 - 1;
+/** Results pass as they are. The Worker checks them, and forgives more than the SDK would. */
+const anyResult = z.looseObject({});
+
+/** Starts or reaches a server and shakes hands. `onLost` is called if it goes away after that. */
+export async function openClient(id: string, entry: StdioEntry | SseEntry, onLost: () => void): Promise<OpenClient> {
+  const name = `The server "${id}" of MCP_CONFIG`;
+  const said = (error: Error): string => hideSecrets(error.message, entry.secrets).replace(/\.$/, "");
+  const seeLog = entry.type === "stdio" ? " What it wrote to stderr is in the host's log." : "";
+
+  // Most servers want `initialize`, and some exit at any other first message. One that refuses it is a newer one.
+  const client = await connect(id, entry, "legacy")
+    .catch((error) => (error instanceof ProtocolError ? connect(id, entry, "auto") : Promise.reject(error)))
+    .catch((error: NodeJS.ErrnoException) => {
+      if (entry.type === "stdio" && error.code === "ENOENT") {
+        const fix = "Install it, or give its full path: a desktop client passes on a short PATH.";
+        throw new Error(`${name} cannot start: the command "${said(new Error(entry.command))}" was not found. ${fix}`);
+      }
+      throw new Error(
+        `${name} ${entry.type === "sse" ? "is unreachable" : "did not start"} (${said(error)}).${seeLog}`,
+      );
+    });
+
+  let lost = false;
+  client.onclose = () => {
+    if (lost) return;
+    lost = true;
+    console.error(`[${id}] has gone away. The next call starts afresh.`);
+    onLost();
+  };
+  // Left alone, the event stream would reconnect to a new session, on which no open call is ever answered.
+  client.onerror = (error) => void (error instanceof SseError && client.close());
+
+  return {
+    request: (request, signal) =>
+      client.request(request, anyResult, { signal, timeout: NO_TIMEOUT }).catch((error) => {
+        if (!lost) throw Object.assign(new Error(said(error)), { code: error.code });
+        throw new Error(`${name} went away before it had answered. The call may or may not have been made.${seeLog}`);
+      }),
+  };
+}
+
+async function connect(id: string, entry: StdioEntry | SseEntry, mode: "legacy" | "auto"): Promise<Client> {
+  const client = new Client({ name: manifest.name, version: manifest.version }, { versionNegotiation: { mode } });
+  const transport: Transport =
+    entry.type === "stdio"
+      ? new ChildTransport(id, entry)
+      : new SSEClientTransport(new URL(entry.url), { requestInit: { headers: entry.headers } });
+  try {
+    await client.connect(transport, { timeout: START_TIMEOUT_MS });
+    return client;
+  } catch (error) {
+    void transport.close();
+    throw error;
+  }
+}

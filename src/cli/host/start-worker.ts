@@ -1,0 +1,62 @@
+import { readFileSync } from "node:fs";
+import type { RequestListener } from "node:http";
+import { join } from "node:path";
+import { convertV4MiniflareOptions, Miniflare, type MiniflareOptions, type V4WorkerOptions } from "miniflare";
+import { UserError } from "../user-error.ts";
+import { LOOPBACK } from "./address.ts";
+import { type Bundle, PACKAGE_ROOT, readBundle } from "./bundle.ts";
+import { endWorkerdWithHost } from "./end-workerd-with-host.ts";
+
+interface WorkerSetup {
+  stateDir: string;
+  host: string;
+  port: number;
+  settings: Record<string, string>;
+  /** Answers what the Worker sends to its HOST binding. */
+  bridge: RequestListener;
+}
+
+/** Runs the built Worker in workerd, on a migrated database, until this process ends. Returns its URL. */
+export async function startWorker(setup: WorkerSetup): Promise<string> {
+  const bundle = readBundle();
+  endWorkerdWithHost();
+
+  // The Worker is loaded only after the migrations, so that no request and no overdue alarm meets an old schema.
+  const miniflare = new Miniflare(configure(setup.stateDir, migrationWorker(bundle)));
+  const migrated = await miniflare.dispatchFetch("http://localhost/");
+  if (!migrated.ok) throw new UserError(await migrated.text());
+
+  await miniflare.setOptions(configure(setup.stateDir, studioWorker(bundle, setup)));
+  return (await miniflare.unsafeGetDirectURL()).origin;
+}
+
+function configure(stateDir: string, worker: V4WorkerOptions): MiniflareOptions {
+  return convertV4MiniflareOptions({
+    host: LOOPBACK,
+    port: 0,
+    // Otherwise Miniflare fetches sample request metadata from Cloudflare.
+    cf: false,
+    telemetry: { enabled: false },
+    resourcePersistencePath: stateDir,
+    handleStructuredLogs: ({ message }: { message: string }) => console.error(message),
+    workers: [worker],
+  });
+}
+
+function migrationWorker({ options, migrations }: Bundle): V4WorkerOptions {
+  const { name, compatibilityDate, d1Databases } = options;
+  const script = readFileSync(join(import.meta.dirname, "migration-worker.js"), "utf8");
+  return { name, compatibilityDate, d1Databases, modules: true, script, bindings: { MIGRATIONS: migrations } };
+}
+
+function studioWorker({ options, modules }: Bundle, { host, port, settings, bridge }: WorkerSetup): V4WorkerOptions {
+  return {
+    ...options,
+    rootPath: PACKAGE_ROOT,
+    modules: modules.map(({ path, type, base64 }) => ({ path, type, contents: Buffer.from(base64, "base64") })),
+    bindings: { ...options.bindings, ...settings },
+    serviceBindings: { HOST: { node: bridge } },
+    // Miniflare's front door adds a hop, development routes, and headers that rewrite the URL. This socket has none.
+    unsafeDirectSockets: [{ host, port }],
+  };
+}

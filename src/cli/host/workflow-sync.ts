@@ -1,0 +1,51 @@
+import { callTool } from "../call-tool.ts";
+import { formatFileProblem } from "../files/file-problem.ts";
+import { type FileSet, WorkflowSource } from "../files/workflow-source.ts";
+import type { Sources } from "../options.ts";
+
+type Changes = Record<"added" | "changed" | "removed", string[]>;
+
+/** Keeps a server's `filesystem` source equal to the files, and says on stderr what it finds. */
+export class WorkflowSync {
+  readonly #source: WorkflowSource;
+  readonly #url: string;
+  #last: Promise<unknown> = Promise.resolve();
+  /** The problems of the last scan, which need not be told again. Absent before the first. */
+  #told?: Set<string>;
+
+  constructor({ workflowDir, workflowFiles }: Sources, url: string) {
+    this.#source = new WorkflowSource({ dir: workflowDir, files: workflowFiles });
+    this.#url = url;
+  }
+
+  /** Pushes now and after every change. It watches first, so that no edit falls between the two. */
+  async start(): Promise<void> {
+    await this.#source.watch(() => {
+      this.push().catch((error: Error) => console.error(`error: The files were not reloaded. ${error.message}`));
+    });
+    await this.push();
+  }
+
+  /** Pushes take turns, so that an older scan never overwrites a newer one. */
+  push(): Promise<void> {
+    const pushing = this.#last.then(async () => {
+      const fileSet = await this.#source.scan();
+      const changes = await callTool(this.#url, "WORKFLOW_PUSH", { from: "host", ...fileSet });
+      this.#tell(fileSet, changes as Changes);
+    });
+    this.#last = pushing.catch(() => {});
+    return pushing;
+  }
+
+  #tell({ errors }: FileSet, changes: Changes): void {
+    const problems = errors.map((error) => formatFileProblem(error));
+    for (const problem of problems) if (!this.#told?.has(problem)) console.error(problem);
+
+    const news = (["added", "changed", "removed"] as const)
+      .filter((kind) => changes[kind].length > 0)
+      .map((kind) => `${kind} ${changes[kind].join(", ")}`);
+    if (this.#told?.size && problems.length === 0) news.push("no errors left");
+    if (this.#told && news.length > 0) console.error(`Reloaded: ${news.join("; ")}.`);
+    this.#told = new Set(problems);
+  }
+}

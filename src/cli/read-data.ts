@@ -1,0 +1,23 @@
+import { readFile } from "node:fs/promises";
+import { decodeText } from "../formats/decode-text.ts";
+import { isYaml } from "../formats/file-names.ts";
+import { parseJson } from "../formats/parse-json.ts";
+import { parseYaml } from "../formats/parse-yaml.ts";
+import { ParseError } from "../formats/parsed.ts";
+import { placesIn } from "../formats/places.ts";
+import { formatFileProblem, unreadable } from "./files/file-problem.ts";
+import { UserError } from "./user-error.ts";
+
+/** Reads a file of settings or mocks, which may be saved in any way that a workflow file may. */
+export async function readData(path: string): Promise<unknown> {
+  const bytes = await readFile(path).catch((error) => {
+    throw new UserError(formatFileProblem(unreadable(path, error)));
+  });
+  const text = decodeText(bytes).text.replace(/\r\n?/g, "\n");
+  try {
+    return (isYaml(path, text) ? parseYaml(text) : parseJson(text)).value;
+  } catch (error) {
+    if (!(error instanceof ParseError)) throw error;
+    throw new UserError(formatFileProblem({ path, ...placesIn(text)(error.offset), message: error.message }));
+  }
+}

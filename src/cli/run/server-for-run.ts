@@ -1,0 +1,45 @@
+import { cpSync, existsSync, mkdtempSync, rmSync } from "node:fs";
+import { flushCompileCache } from "node:module";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { LOOPBACK } from "../host/address.ts";
+import { describeJoining, joinOrClaim } from "../host/join-or-claim.ts";
+import { KEY_FILE } from "../host/state-folder.ts";
+import type { Settings } from "../options.ts";
+
+/** The database and its key. Executions live beside them, and so stay behind. */
+const COPIED = ["d1", KEY_FILE];
+
+export interface Server {
+  url: string;
+  /** Whether it ends with this process, executions and all. */
+  oneOff: boolean;
+}
+
+/**
+ * The server that runs on the state folder, or else a one-off on a copy of its database. So a run sees the stored
+ * workflows and connections, but changes nothing there, wakes nobody's executions, and keeps no server from starting.
+ */
+export async function serverForRun(settings: Settings): Promise<Server> {
+  const found = existsSync(settings.stateDir) ? await joinOrClaim(settings.stateDir) : undefined;
+  if (found && "server" in found) {
+    console.error(describeJoining(found.server, settings));
+    return { url: found.server.url, oneOff: false };
+  }
+
+  const stateDir = mkdtempSync(join(tmpdir(), "mcp-studio-run-"));
+  const remove = (): void => rmSync(stateDir, { recursive: true, force: true, maxRetries: 5 });
+  process.on("exit", remove);
+  for (const name of COPIED) {
+    const from = join(settings.stateDir, name);
+    if (found && existsSync(from)) cpSync(from, join(stateDir, name), { recursive: true });
+  }
+  found?.release();
+
+  const { startHost } = await import("../host/start-host.ts");
+  const url = await startHost({ ...settings, stateDir, host: LOOPBACK, port: 0 });
+  // It must come after Miniflare's own listener, which ends workerd.
+  process.off("exit", remove).on("exit", remove);
+  flushCompileCache();
+  return { url, oneOff: true };
+}

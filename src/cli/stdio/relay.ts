@@ -1,0 +1,96 @@
+import {
+  INTERNAL_ERROR,
+  type JSONRPCMessage,
+  PARSE_ERROR,
+  parseJSONRPCMessage,
+  type RequestId,
+  SdkHttpError,
+  StreamableHTTPClientTransport,
+} from "@modelcontextprotocol/client";
+import { bearer, unreachable } from "../call-tool.ts";
+
+/** Carries a stdio client's messages to a stateless server, each in a request of its own, and its replies back. */
+export class Relay {
+  readonly #endpoint: () => Promise<URL>;
+  readonly #write: (message: object) => void;
+  readonly #underWay = new Map<RequestId, AbortController>();
+  /** Agreed by `initialize`. From 2026-07-28 on, each message names its own. */
+  #protocolVersion?: string;
+
+  constructor(endpoint: () => Promise<URL>, write: (message: object) => void) {
+    this.#endpoint = endpoint;
+    this.#write = write;
+  }
+
+  /** Resolves when the line has been dealt with. A request gets exactly one answer, unless it is cancelled. */
+  async pass(line: string): Promise<void> {
+    let message: JSONRPCMessage;
+    try {
+      message = parseJSONRPCMessage(JSON.parse(line));
+    } catch {
+      return this.#fail(null, PARSE_ERROR, "Each line must be one JSON-RPC message.");
+    }
+    // A stateless server asks nothing and remembers nothing, so only requests are of use to it.
+    if (!("method" in message)) return;
+    if (!("id" in message)) {
+      // Over HTTP, hanging up is what cancels.
+      if (message.method === "notifications/cancelled")
+        this.#underWay.get(message.params?.requestId as RequestId)?.abort();
+      return;
+    }
+
+    const { id } = message;
+    const stop = new AbortController();
+    this.#underWay.set(id, stop);
+    const url = await this.#endpoint();
+    try {
+      await this.#exchange(url, message, stop.signal);
+    } catch (error) {
+      if (!stop.signal.aborted) this.#failWith(id, error, url);
+    } finally {
+      this.#underWay.delete(id);
+    }
+  }
+
+  #exchange(url: URL, request: JSONRPCMessage, signal: AbortSignal): Promise<void> {
+    const transport = new StreamableHTTPClientTransport(url, {
+      requestInit: { headers: bearer(process.env.AUTH_TOKEN) },
+      protocolVersion: this.#protocolVersion,
+    });
+    return new Promise((resolve, reject) => {
+      signal.addEventListener("abort", reject);
+      transport.onmessage = (message) => {
+        const agreed = "result" in message && message.result.protocolVersion;
+        if (typeof agreed === "string") this.#protocolVersion = agreed;
+        this.#write(message);
+        if (!("method" in message)) resolve();
+      };
+      const onRequestStreamEnd = (): void => reject(new Error("The reply ended with no answer."));
+      transport.send(request, { requestSignal: signal, onRequestStreamEnd }).catch(reject);
+    });
+  }
+
+  #failWith(id: RequestId, error: unknown, url: URL): void {
+    if (!(error instanceof SdkHttpError)) {
+      this.#fail(id, INTERNAL_ERROR, unreachable(url, error).message);
+      return;
+    }
+    const said = parseRefusal(error.data.text);
+    const advice = error.status === 401 ? "Set AUTH_TOKEN to its token." : (said.message ?? "Check the URL.");
+    if (said.error?.code) this.#write({ jsonrpc: "2.0", id, error: said.error });
+    else this.#fail(id, INTERNAL_ERROR, `${url.href} answered HTTP ${error.status}. ${advice}`);
+  }
+
+  #fail(id: RequestId | null, code: number, message: string): void {
+    console.error(`error: ${message}`);
+    this.#write({ jsonrpc: "2.0", id, error: { code, message } });
+  }
+}
+
+function parseRefusal(text: unknown): { error?: { code?: number }; message?: string } {
+  try {
+    return JSON.parse(String(text)) ?? {};
+  } catch {
+    return {};
+  }
+}
