@@ -38,13 +38,14 @@ const EXPLAINED: Partial<Record<ErrorCode, string>> = {
 
 /**
  * Reads YAML 1.2 with merge keys. Several documents are read as an array.
- * @throws ParseError
+ * @throws ParseError, or RangeError if the text is nested too deeply to read.
  */
 export function parseYaml(text: string): Parsed {
   const all = parseAllDocuments(text, OPTIONS);
   const [fault] = all
     .flatMap(({ errors, warnings }) => [...errors, ...warnings.filter(({ code }) => code === "TAG_RESOLVE_FAILED")])
     .sort((a, b) => a.pos[0] - b.pos[0]);
+  if (fault?.code === "RESOURCE_EXHAUSTION") throw new RangeError(fault.message);
   if (fault) throw new ParseError(fault.pos[0], explain(fault, text));
 
   const documents = all.filter(({ contents }) => !(isScalar(contents) && contents.value === null));
@@ -113,7 +114,7 @@ function startOf(node: unknown): number {
 }
 
 function explain({ code, message, pos: [offset] }: YAMLError, text: string): string {
-  const reference = text.slice(offset).match(/^@[^\s,}]*/)?.[0];
+  const reference = text.slice(offset).match(/^@(\[\d+\]|[^\s,\]}])*/)?.[0];
   if (reference) return `In YAML a value that starts with "@" needs quotes. Write "${shorten(reference, 60)}".`;
   return EXPLAINED[code] ?? `${shorten(message, 160)}.`;
 }
