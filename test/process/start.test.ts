@@ -1,4 +1,4 @@
-import { spawn } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { createServer, get } from "node:http";
@@ -8,7 +8,7 @@ import { json } from "node:stream/consumers";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { build } from "../../scripts/build.ts";
 import { BUNDLE_FILE, PACKAGE_ROOT } from "../../src/cli/host/bundle.ts";
-import { cleanEnv, StudioProcess, startStudio } from "../support/studio-process.ts";
+import { cleanEnv, MAIN, StudioProcess, startStudio } from "../support/studio-process.ts";
 
 /** Stands in for the Worker, and tells what the host gave it. */
 const PROBE = `
@@ -25,7 +25,13 @@ export class Timer extends DurableObject {
 }
 
 export default {
-  async fetch(request, { DB, TIMER, ...settings }) {
+  async fetch(request, { DB, TIMER, HOST, HOST_TOKEN, ...settings }) {
+    if (request.url.includes("/api/tools/")) return Response.json({ added: [], changed: [], removed: [] });
+    if (request.url.endsWith("/bridge")) {
+      const status = async (token) => (await HOST.fetch("http://host/ready", { headers: token })).status;
+      const tokens = [{}, { "x-host-token": "x".repeat(HOST_TOKEN.length) }, { "x-host-token": HOST_TOKEN }];
+      return Response.json(await Promise.all(tokens.map(status)));
+    }
     if (request.method === "POST") await TIMER.getByName("one").set(await request.text());
     const names = async (sql) => (await DB.prepare(sql).raw()).flat();
     return Response.json({
@@ -45,8 +51,7 @@ const PATIENCE = { timeout: 60_000, interval: 50 };
 /** The real command, in a package whose bundle holds the probe. */
 function probeStudio(env = {}) {
   const root = mkdtempSync(join(tmpdir(), "mcp-studio-probe-"));
-  for (const path of ["package.json", "src/cli"])
-    cpSync(join(PACKAGE_ROOT, path), join(root, path), { recursive: true });
+  for (const path of ["package.json", "src"]) cpSync(join(PACKAGE_ROOT, path), join(root, path), { recursive: true });
   symlinkSync(join(PACKAGE_ROOT, "node_modules"), join(root, "node_modules"));
   mkdirSync(join(root, "dist"));
   const setMigrations = (migrations) => {
@@ -80,8 +85,8 @@ async function listen(handler) {
   return server.address().port;
 }
 
-async function expectRefusal(studio, message) {
-  await expect(studio.start()).rejects.toThrow("ended with code 1");
+async function expectRefusal(studio, message, code = 1) {
+  await expect(studio.start()).rejects.toThrow(`ended with code ${code}`);
   expect(studio.log.trim().split("\n")).toEqual([expect.stringMatching(message)]);
 }
 
@@ -113,6 +118,12 @@ describe("what reaches the Worker", () => {
     const studio = probeStudio({ ...settings, AWS_SECRET_ACCESS_KEY: "no", AUTH_TOKEN_OLD: "no", MESH_URL: "" });
     await studio.start();
     expect((await ask(studio)).settings).toEqual(settings);
+  });
+
+  test("a bridge to the host, which answers only to its token", async () => {
+    const studio = probeStudio();
+    await studio.start();
+    expect(await ask(studio, "/bridge")).toEqual([403, 403, 200]);
   });
 
   test("each request as it was sent, with no development route or header in between", async () => {
@@ -200,12 +211,19 @@ describe("stopping", () => {
 
 describe("refuses in one line", () => {
   test.each(["eighty", "-1", "65536", "80.5", ""])("PORT=%j", async (PORT) => {
-    await expectRefusal(probeStudio({ PORT }), /PORT.*from 0 to 65535/);
+    await expectRefusal(probeStudio({ PORT }), /PORT.*from 0 to 65535/, 2);
   });
 
   test("a port that is taken", async () => {
     const port = await listen();
     await expectRefusal(probeStudio({ PORT: String(port) }), `Port ${port} is already in use`);
+  });
+
+  test("an address beyond loopback, without AUTH_TOKEN", () => {
+    const env = { ...cleanEnv, PORT: "0", STATE_DIR: probeStudio().stateDir };
+    // Loopback in a spelling that the check does not know, so nothing would be exposed even if the check were gone.
+    const { status, stderr } = spawnSync(process.execPath, [MAIN, "serve", "--host", "127.1"], { env });
+    expect([status, String(stderr)]).toEqual([1, expect.stringMatching(/^error: .*Set AUTH_TOKEN.*\n$/)]);
   });
 
   test("a state folder that cannot be written", async () => {

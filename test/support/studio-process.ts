@@ -8,10 +8,15 @@ import { build } from "../../scripts/build.ts";
 import { PACKAGE_ROOT } from "../../src/cli/host/bundle.ts";
 import { workerSettings } from "../../src/cli/host/worker-settings.ts";
 
+const HOST_SETTING = /^(PORT|STATE_DIR|WORKFLOW_DIR|WORKFLOW_FILES|MCP_CONFIG)$/;
+
 /** The environment less a developer's own settings, which must not reach a process under test. */
 export const cleanEnv = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !(name in workerSettings(process.env))),
+  Object.entries(process.env).filter(([name]) => !(name in workerSettings(process.env)) && !HOST_SETTING.test(name)),
 );
+
+/** What Node is given to run the command. */
+export const MAIN = join(PACKAGE_ROOT, "src/cli/main.ts");
 
 /** Builds what is stale and starts a server with these settings. Call `stop()` when done. */
 export async function startStudio(env: Record<string, string> = {}): Promise<StudioProcess> {
