@@ -55,6 +55,7 @@ function checkEncoding(text: string, encoding: string): void {
 }
 
 function parse(name: string, text: string): Parsed {
+  if (/^\s*```/.test(text)) throw new ParseError(0, "The file is in a Markdown code fence. Remove the ``` lines.");
   try {
     const parsed = isYaml(name, text) ? parseYaml(text) : parseJson(text);
     if (parsed.value === undefined) throw new ParseError(0, "The file is empty. A workflow needs a title and steps.");

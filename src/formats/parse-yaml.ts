@@ -33,6 +33,7 @@ const EXPLAINED: Partial<Record<ErrorCode, string>> = {
   NON_STRING_KEY: 'A key must be text. If this is a value that starts with "{" or "[", put it in quotes.',
   BLOCK_AS_IMPLICIT_KEY:
     'Found a second key inside this value. If it is text that holds ": ", put it in quotes; else check the indentation of the next line.',
+  MULTILINE_IMPLICIT_KEY: 'Expected "key: value" on this line, with a space after the colon.',
   TAG_RESOLVE_FAILED: 'Tags are not supported. If this is text that starts with "!", put it in quotes.',
 };
 
@@ -116,5 +117,8 @@ function startOf(node: unknown): number {
 function explain({ code, message, pos: [offset] }: YAMLError, text: string): string {
   const reference = text.slice(offset).match(/^@(\[\d+\]|[^\s,\]}])*/)?.[0];
   if (reference) return `In YAML a value that starts with "@" needs quotes. Write "${shorten(reference, 60)}".`;
+  if (/^[^:\n]*:?\u00a0/.test(text.slice(offset))) {
+    return "This line has a no-break space (U+00A0), as text copied from a web page may. Use a plain space.";
+  }
   return EXPLAINED[code] ?? `${shorten(message, 160)}.`;
 }

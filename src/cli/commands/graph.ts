@@ -17,14 +17,14 @@ export async function run(file: string, { format }: { format: "text" | "mermaid"
 /** A line for each step: its level, its name, what it does and what it waits for. */
 function toText({ id, title, steps }: Workflow): string {
   const dependencies = dependenciesByStep(steps);
-  const nameWidth = Math.max(...steps.map(({ name }) => name.length));
+  const nameWidth = Math.max(...steps.map(({ name }) => name.normalize().length));
   const actionWidth = Math.max(...steps.map((step) => describe(step).length));
   const lines = groupStepsByLevel(steps).flatMap((group, level) =>
     group.map((step, index) => {
       const sources = dependencies.get(step.name)?.join(", ");
       const columns = [
         String(index === 0 ? level : "").padStart(3),
-        step.name.padEnd(nameWidth),
+        step.name.normalize().padEnd(nameWidth),
         describe(step).padEnd(actionWidth),
         sources && `after ${sources}`,
       ];
