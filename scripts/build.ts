@@ -6,8 +6,11 @@ import { lockFile } from "../src/cli/host/lock-file.ts";
 import { replaceFile } from "../src/cli/host/replace-file.ts";
 import { buildSandbox } from "./build-sandbox.ts";
 
-/** Everything that can change the bundle. The Worker may import pages of docs/ as text. */
-const INPUTS = ["{src,migrations,docs,scripts,dist/sandbox}/**", "wrangler.toml", "tsconfig*.json", "package*.json"];
+/** Everything that can change a bundle. The Worker may import pages of docs/ as text. */
+const SETUP = ["scripts/**", "tsconfig*.json", "package*.json"];
+const WORKER_INPUTS = [...SETUP, "src/!(cli)/**", "src/*.ts", "{migrations,docs,dist/sandbox}/**", "wrangler.toml"];
+const NODE_INPUTS = [...SETUP, "{src,examples/server}/**"];
+const NODE_FOLDER = join(PACKAGE_ROOT, "dist/node");
 const LOCK_WAIT_MS = 5 * 60_000;
 
 /** Brings dist/ up to date. Builds take turns, and a server that starts meanwhile reads a whole bundle, old or new. */
@@ -18,20 +21,34 @@ export async function build(): Promise<void> {
   if (!unlock) throw new Error(`Another build has held ${dist} for five minutes. Stop it and try again.`);
   try {
     await buildSandbox();
-    const fingerprint = fingerprintInputs();
-    if (existsSync(BUNDLE_FILE) && readBundle().fingerprint === fingerprint) return;
-    console.error("Building the Worker…");
-    // Loading wrangler takes a second, which a start with nothing to build should not pay.
-    const { bundleWorker } = await import("./bundle-worker.ts");
-    replaceFile(BUNDLE_FILE, JSON.stringify({ fingerprint, ...bundleWorker() }));
+    await refreshWorker();
+    await refreshNode();
   } finally {
     unlock();
   }
 }
 
-function fingerprintInputs(): string {
+async function refreshWorker(): Promise<void> {
+  const fingerprint = fingerprintOf(WORKER_INPUTS);
+  if (existsSync(BUNDLE_FILE) && readBundle().fingerprint === fingerprint) return;
+  console.error("Building the Worker…");
+  // Loading wrangler takes a second, which a start with nothing to build should not pay.
+  const { bundleWorker } = await import("./bundle-worker.ts");
+  replaceFile(BUNDLE_FILE, JSON.stringify({ fingerprint, ...bundleWorker() }));
+}
+
+async function refreshNode(): Promise<void> {
+  const fingerprint = fingerprintOf(NODE_INPUTS);
+  const stamp = join(NODE_FOLDER, "inputs");
+  if (existsSync(stamp) && readFileSync(stamp, "utf8") === fingerprint) return;
+  const { bundleForNode } = await import("./bundle-for-node.ts");
+  await bundleForNode(NODE_FOLDER);
+  replaceFile(stamp, fingerprint);
+}
+
+function fingerprintOf(inputs: string[]): string {
   const hash = createHash("sha256");
-  for (const name of globSync(INPUTS, { cwd: PACKAGE_ROOT, exclude: ["src/cli/**"] }).sort()) {
+  for (const name of globSync(inputs, { cwd: PACKAGE_ROOT }).sort()) {
     const path = join(PACKAGE_ROOT, name);
     if (statSync(path, { throwIfNoEntry: false })?.isFile()) hash.update(`\0${name}\0`).update(readFileSync(path));
   }
