@@ -1,9 +1,12 @@
-// npm run example-server
-import { EXAMPLE_SERVER_URL, startExampleServer } from "./start-example-server.ts";
+// The MCP server that the example workflows call. examples/mcp.json starts its built form.
+import { McpServer } from "@modelcontextprotocol/server";
+import { serveStdio } from "@modelcontextprotocol/server/stdio";
+import { registerContactTools } from "./contact-tools.ts";
+import { registerOrderTools } from "./order-tools.ts";
 
-if (await startExampleServer()) {
-  console.log(`The example MCP server is ready at ${EXAMPLE_SERVER_URL}`);
-} else {
-  console.error(`error: The port of ${EXAMPLE_SERVER_URL} is already in use. Choose another with EXAMPLE_PORT.`);
-  process.exitCode = 1;
-}
+serveStdio(() => {
+  const server = new McpServer({ name: "mcp-studio-example", version: "1.0.0" });
+  registerContactTools(server);
+  registerOrderTools(server);
+  return server;
+});

@@ -1,15 +1,11 @@
 import { exec, execFile } from "node:child_process";
-import { once } from "node:events";
 import { readdirSync } from "node:fs";
-import { createServer } from "node:net";
 import { parse } from "node:path";
 import { promisify } from "node:util";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { cleanEnv, type StudioProcess, startStudio } from "../support/studio-process.ts";
 
-const AUTH_TOKEN = "a-token-for-the-examples";
-
-/** What each example prints for its sample input, when every signal is sent as it suggests. */
+/** What each example prints with no input, when every signal is a yes. */
 const OUTPUTS = {
   "contact-enrichment": {
     name: "Noor Haddad",
@@ -17,57 +13,49 @@ const OUTPUTS = {
     segment: "enterprise",
     open_tickets: ["Export stops at 500 rows"],
   },
+  "open-todos": {
+    notes_read: 3,
+    open: 3,
+    todos: [
+      "Send the new price list to the shops (monday.md)",
+      "Book a stand at the spring fair (monday.md)",
+      "Test the checkout on a phone (website.md)",
+    ],
+  },
   refund: { order_id: "A-1042", refunded: 89.5, currency: "EUR" },
 };
 
 let studio: StudioProcess;
-let env: NodeJS.ProcessEnv;
 
 beforeAll(async () => {
-  studio = await startStudio({ AUTH_TOKEN });
-  env = { ...cleanEnv, AUTH_TOKEN, PORT: new URL(studio.url).port, EXAMPLE_PORT: await freePort() };
+  studio = await startStudio({ WORKFLOW_DIR: "examples/workflows", MCP_CONFIG: "examples/mcp.json" });
 });
 
 afterAll(() => studio?.stop());
 
-async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await once(server.close(), "close");
-  return String(port);
-}
-
-function runScript(...args) {
+/** Runs an example with the built command, and answers a question by pasting the curl line into a shell. */
+async function runExample(name, input = {}, approved = true) {
+  const args = ["bin/mcp-studio.js", "run", name, "--input", JSON.stringify(input)];
+  const env = { ...cleanEnv, STATE_DIR: studio.stateDir };
   const run = promisify(execFile)(process.execPath, args, { env });
   onTestFinished(() => void run.child.kill());
-  return run;
-}
-
-/** Runs an example as a person would, pasting each curl line that it prints into a shell. */
-async function runExample(args, editCurl = (line) => line) {
-  const run = runScript("examples/run.ts", ...args);
   const pasted = [];
   run.child.stderr.on("data", (text) => {
-    for (const line of text.match(/curl .*/g) ?? []) pasted.push(promisify(exec)(editCurl(line), { env }));
+    for (const line of text.match(/curl .*/g) ?? []) {
+      pasted.push(promisify(exec)(line.replace(/-d '.*'/, `-d '${JSON.stringify({ approved })}'`), { env }));
+    }
   });
   const { stdout, stderr } = await run;
   await Promise.all(pasted);
-  expect(stderr).not.toContain(AUTH_TOKEN);
   return { output: JSON.parse(stdout), stderr };
 }
 
 test.each(readdirSync("examples/workflows").map((file) => parse(file).name))("%s gives its result", async (name) => {
-  expect((await runExample([name])).output).toEqual(OUTPUTS[name]);
+  expect((await runExample(name)).output).toEqual(OUTPUTS[name]);
 });
 
 test("a refund that is declined pays nothing", async () => {
-  const server = runScript("examples/server/main.ts");
-  server.catch(() => "It ends only by being killed.");
-  await once(server.child.stdout, "data");
-
-  const decline = (line) => line.replace('"approved":true', '"approved":false');
-  const { output, stderr } = await runExample(["refund", '{"order_id": "A-1043"}'], decline);
+  const { output, stderr } = await runExample("refund", { order_id: "A-1043" }, false);
   expect(stderr).toContain("Refund 34 EUR for two proofing baskets?");
   expect(output).toMatchObject({ signalName: "approval", payload: { approved: false } });
 
@@ -80,10 +68,11 @@ test("a refund that is declined pays nothing", async () => {
   expect(lookup.structuredContent.item.output.status).toBe("paid");
 });
 
-test.each([
-  [["nonesuch"], /Name an example.*refund/],
-  [["refund", "{order_id"], /is not JSON/],
-  [["refund", '{"order_id": "Z-1"}'], /No order "Z-1"\. Try A-1042/],
-])("%j fails and says why", async (args, reason) => {
-  await expect(runExample(args)).rejects.toMatchObject({ code: 1, stderr: expect.stringMatching(reason) });
+test("an unknown order fails, and names those that would work", async () => {
+  const stderr = expect.stringMatching(/No order "Z-1"\. Try A-1042/);
+  await expect(runExample("refund", { order_id: "Z-1" })).rejects.toMatchObject({ code: 1, stderr });
+});
+
+test("a pattern that matches no note gives an empty report", async () => {
+  expect((await runExample("open-todos", { pattern: "*.txt" })).output).toEqual({ notes_read: 0, open: 0, todos: [] });
 });
