@@ -86,10 +86,12 @@ CREATE TABLE executions (
   status TEXT NOT NULL,
   created_at TEXT NOT NULL,
   updated_at TEXT NOT NULL,
+  duration_ms INTEGER,
+  dry_run INTEGER NOT NULL,
   revision INTEGER NOT NULL,
   body TEXT NOT NULL
 );
 -- Status rides along in each index. One of its own would be chosen for "success", which narrows nothing.
 CREATE INDEX executions_by_creation ON executions (created_at, status);
 CREATE INDEX executions_by_update ON executions (updated_at, status);
-CREATE INDEX executions_by_workflow ON executions (workflow_id, created_at, status);
+CREATE INDEX executions_by_workflow ON executions (workflow_id, created_at, status, dry_run, duration_ms);

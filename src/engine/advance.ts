@@ -1,12 +1,15 @@
 import { isWait } from "../language/schema/action.ts";
-import { close, outlivesTheEnd } from "./ending.ts";
+import { close } from "./ending.ts";
 import { iterationEnded, slideWindow, startIterating } from "./iterations.ts";
 import { handOut } from "./jobs.ts";
+import { turnLoop } from "./loops.ts";
 import { isMocked, yieldMock } from "./mocks.ts";
 import type { Task } from "./records.ts";
-import type { State } from "./state.ts";
+import { verifierEnded } from "./results.ts";
+import { isToBeSkipped } from "./skipping.ts";
+import { hasEnded, type State } from "./state.ts";
 import { stepEnded } from "./steps.ts";
-import { orFail } from "./tasks.ts";
+import { orFail, takeUpErrand, update } from "./tasks.ts";
 import { openWait } from "./waits.ts";
 
 /** Draws every consequence of what has changed. A list, not recursion: a chain of any length uses no stack. */
@@ -19,19 +22,38 @@ export function workThroughAgenda(state: State): void {
 
 /** Does whatever a task's status calls for. Doing it twice is harmless, and recovery relies on that. */
 function advance(state: State, task: Task): void {
-  const { status, index } = task;
-  if (status === "ready") orFail(state, task, () => start(state, task));
-  else if (status === "iterating") slideWindow(state, task);
-  else if (status !== "success" && status !== "error") return;
-  else if (index === undefined) stepEnded(state, task);
-  else iterationEnded(state, task);
+  if (hasEnded(task)) {
+    if (task.status !== "cancelled") passOnTheEnd(state, task);
+  } else if (!state.allows(task)) close(state, task);
+  else if (task.status === "ready") orFail(state, task, () => start(state, task));
+  else if (task.status === "iterating") (state.stepOf(task).loop ? turnLoop : slideWindow)(state, task);
+  else if (task.status === "supervising") checkOnErrand(state, task);
+}
+
+function passOnTheEnd(state: State, task: Task): void {
+  const owner = state.tasks.get(task.owner ?? "");
+  if (owner?.status === "supervising") state.agenda.add(owner);
+  if (!task.role) (task.index === undefined ? stepEnded : iterationEnded)(state, task);
 }
 
 function start(state: State, task: Task): void {
-  const { action, forEach } = state.stepOf(task);
-  if (!state.running && !outlivesTheEnd(task)) close(state, task);
+  const { action } = state.deedOf(task);
+  const { forEach, loop } = state.stepOf(task);
+  const isWholeStep = task.id === task.step;
+  if (task.errand) update(state, task, { status: "supervising" });
+  else if (task.stage === "transform") handOut(state, task);
+  else if (isToBeSkipped(state, task)) update(state, task, { status: "skipped", endedAt: state.now });
   else if (isMocked(state, task)) yieldMock(state, task);
-  else if (forEach && task.index === undefined) startIterating(state, task);
+  else if (isWholeStep && forEach) startIterating(state, task);
+  else if (isWholeStep && loop) update(state, task, { status: "iterating", count: task.count ?? 1 });
   else if (isWait(action)) openWait(state, task, action);
   else handOut(state, task);
+}
+
+function checkOnErrand(state: State, owner: Task): void {
+  if (!owner.errand) return;
+  const errand = takeUpErrand(state, owner, owner.errand.role, owner.errand.id);
+  if (!hasEnded(errand)) return;
+  owner.errand = undefined;
+  verifierEnded(state, owner, errand);
 }

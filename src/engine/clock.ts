@@ -3,13 +3,14 @@ import { failExecution } from "./ending.ts";
 import { retry } from "./retries.ts";
 import { startExecution } from "./starting.ts";
 import type { State } from "./state.ts";
-import { expireWait } from "./waits.ts";
+import { update } from "./tasks.ts";
+import { endWait } from "./waits.ts";
 
 /** When the execution next has something to do by itself. */
 export function nextWakeAt(state: State): number | undefined {
   const { status, startAt, deadlineAt = Infinity } = state.execution;
   if (status === "enqueued") return startAt;
-  const at = state.running ? Math.min(state.timers.earliest()?.at ?? Infinity, deadlineAt) : Infinity;
+  const at = Math.min(state.timers.earliest()?.at ?? Infinity, state.running ? deadlineAt : Infinity);
   return Number.isFinite(at) ? at : undefined;
 }
 
@@ -17,10 +18,11 @@ export function nextWakeAt(state: State): number | undefined {
 export function catchUp(state: State): void {
   for (let at = nextWakeAt(state); at !== undefined && at <= state.now; at = nextWakeAt(state)) {
     const timer = state.timers.earliest();
-    if (!state.running) startExecution(state);
+    if (state.execution.status === "enqueued") startExecution(state);
     else if (timer?.at !== at) failExecution(state, pastDeadline(state));
     else if (timer.task.status === "backoff") retry(state, timer.task);
-    else expireWait(state, timer.task);
+    else if (timer.task.status === "delayed") update(state, timer.task, { status: "ready" });
+    else endWait(state, timer.task);
     workThroughAgenda(state);
   }
 }

@@ -2,6 +2,7 @@ import { byteLength } from "../basics/bytes.ts";
 import { serialize } from "../language/limits.ts";
 import { ValueError } from "../language/value-error.ts";
 import { ACCEPTED, refuse, type Verdict } from "./events.ts";
+import { cancelChild } from "./outbox.ts";
 import { type AuditEntry, type Execution, KEYS, type Task } from "./records.ts";
 import type { State } from "./state.ts";
 import { update } from "./tasks.ts";
@@ -22,6 +23,8 @@ export function succeedExecution(state: State, read: () => unknown, bailedAt?: s
 
 export function failExecution(state: State, error: string): void {
   end(state, { status: "error", error }, { type: "failed" });
+  if (state.plan.workflow.onFailure === "rollback")
+    revise(state, { rollback: { done: false } }, { type: "rollback_started" });
 }
 
 export function cancelExecution(state: State, by: string): Verdict {
@@ -39,16 +42,12 @@ export function revise(state: State, changes: Partial<Execution>, entry?: Omit<A
   state.saveExecution();
 }
 
-/** Whether a task goes on after the execution has ended: a call under way does, and so does shaping its result. */
-export function outlivesTheEnd(task: Task): boolean {
-  return task.status === "calling" || task.stage === "transform";
-}
-
 export function close(state: State, task: Task): void {
+  cancelChild(state, task);
   update(state, task, { status: "cancelled", endedAt: state.now });
 }
 
 function end(state: State, changes: Partial<Execution>, entry: Omit<AuditEntry, "at">): void {
   revise(state, { ...changes, endedAt: state.now }, entry);
-  for (const task of [...state.live]) if (!outlivesTheEnd(task)) close(state, task);
+  for (const task of [...state.live]) if (!state.allows(task)) close(state, task);
 }

@@ -3,11 +3,12 @@
  * carry out come back. It has no clock, no randomness and no I/O but reading stored values.
  *
  * An **execution** runs a snapshot of a **workflow**. Each **step** whose dependencies have ended gets a **task**,
- * and a step with `forEach` gets one more for each item. A task makes **attempts** at its **action**:
+ * and one more for each iteration of `forEach` or `loop`, and for each errand such as `verify`. A task makes
+ * **attempts** at its **action**:
  *
  *     ready ──► calling ──► success        code skips `calling`: running it twice does no harm
  *       │  ╲       │
- *       │   waiting┤                       for a signal
+ *       │   waiting┤                       for a signal, a time or a child
  *       │          ▼
  *       └◄───── backoff ──► error          when the attempts run out
  *
@@ -18,17 +19,23 @@
  * tasks let their dependents go, and what was about to start is simply started. The one thing that it cannot
  * know is how a `calling` task fared, which is why a call is recorded before it is made.
  *
+ * Executions talk to each other through an outbox, which is stored like any other change.
+ *
  * The caller keeps one rule: store the changes of an event, together, before carrying out its commands or
  * passing on its verdict.
  */
+
 import { ValueError } from "../language/value-error.ts";
 import { workThroughAgenda } from "./advance.ts";
+import { childReported, letterDelivered } from "./children.ts";
 import { catchUp } from "./clock.ts";
 import { cancelExecution } from "./ending.ts";
 import { ACCEPTED, type Event, refuse, type Transition, type Verdict } from "./events.ts";
 import { beginJob, finishJob } from "./jobs.ts";
+import { keepParentInformed, obeyParent } from "./parent.ts";
 import { resumeExecution } from "./resume.ts";
 import { recoverCall } from "./retries.ts";
+import { requestRollback, undoNext } from "./rollback.ts";
 import { receiveSignal } from "./signals.ts";
 import type { State } from "./state.ts";
 import { walkFromRoots } from "./steps.ts";
@@ -38,7 +45,9 @@ export function apply(state: State, event: Event, now: number): Transition {
   if (event.type === "open") open(state);
   catchUp(state);
   const verdict = decide(state, event);
-  workThroughAgenda(state);
+  do workThroughAgenda(state);
+  while (undoNext(state));
+  keepParentInformed(state);
   return { changes: state.ledger.takeChanges(), commands: state.commands.splice(0), verdict };
 }
 
@@ -68,6 +77,14 @@ function decide(state: State, event: Event): Verdict {
       return cancelExecution(state, event.by);
     case "resume":
       return resumeExecution(state, event.by);
+    case "rollback":
+      return requestRollback(state, event.by);
+    case "parent":
+      return obeyParent(state, event.wish, event.link);
+    case "child":
+      return childReported(state, event.report);
+    case "delivered":
+      return letterDelivered(state, event.letter, event.refusal);
   }
 }
 

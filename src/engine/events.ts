@@ -1,5 +1,5 @@
 /** What the engine is told, and what it answers. */
-import type { Change, LogLine } from "./records.ts";
+import type { Change, ExecutionStatus, Letter, LogLine, ParentLink, Phase } from "./records.ts";
 
 /** One turn at performing a task. A ticket goes stale when the task is closed or started afresh. */
 export interface Job {
@@ -27,8 +27,29 @@ export interface SignalEvent {
   by: string;
 }
 
-/** The events that a person or a program may send. */
-export type OutsideEvent = SignalEvent | { type: "cancel"; by: string } | { type: "resume"; by: string };
+export interface RollbackReport {
+  done: boolean;
+  undone: string[];
+  failed: string[];
+  irreversible: string[];
+}
+
+/** How a child stands, for the task that sent it the letter `ticket`. */
+export interface ChildReport extends Omit<ParentLink, "id"> {
+  workflowId?: string;
+  phase: Phase;
+  status: ExecutionStatus;
+  error?: string;
+  output?: unknown;
+  rollback?: RollbackReport;
+}
+
+/** The events that a person, a program or another execution may send. */
+export type OutsideEvent =
+  | SignalEvent
+  | { type: "cancel" | "resume" | "rollback"; by: string }
+  | { type: "parent"; wish: "run" | "rollback"; link: ParentLink }
+  | { type: "child"; report: ChildReport };
 
 export type Event =
   /** The first event for a state that was just made or loaded. */
@@ -38,6 +59,8 @@ export type Event =
   /** A job is about to reach outside. It may go on only if the verdict is yes, and the changes are stored. */
   | { type: "begin"; job: Job; effect: Effect }
   | { type: "finish"; job: Job; outcome: Outcome }
+  /** A letter has left the outbox. `refusal` says why it found no child. */
+  | { type: "delivered"; letter: Letter; refusal?: string }
   | OutsideEvent;
 
 /** A `compute` job runs code and leaves no trace outside; a `call` job must `begin` first. */

@@ -1,6 +1,7 @@
 import { formatCount, LIMITS } from "../language/limits.ts";
+import { isGate } from "../language/schema/action.ts";
 import { ValueError } from "../language/value-error.ts";
-import { arrayBytes, notAnArray } from "./outputs.ts";
+import { arrayBytes, itemCount, notAnArray } from "./outputs.ts";
 import type { Task } from "./records.ts";
 import { listOf, scopeOf } from "./scope.ts";
 import { hasEnded, type State, type Window } from "./state.ts";
@@ -35,7 +36,8 @@ export function iterationEnded(state: State, iteration: Task): void {
   const parent = state.tasks.get(iteration.step);
   if (parent?.status !== "iterating") return;
   state.windows.get(parent.id)?.open.delete(iteration);
-  if (iteration.status === "error" && state.stepOf(parent).config?.onError === "fail") {
+  const { action, config } = state.stepOf(parent);
+  if (iteration.status === "error" && (config?.onError === "fail" || isGate(action))) {
     fail(state, parent, `${iteration.id}: ${iteration.error}`);
   } else {
     state.agenda.add(parent);
@@ -46,7 +48,8 @@ function countItems(state: State, parent: Task): number {
   const list = listOf(state, parent);
   const source = list.path.length === 0 ? state.tasks.get(list.root) : undefined;
   // Another forEach step is counted without gathering its outputs.
-  if (source?.status === "success" && source.count !== undefined) return source.count;
+  const count = source?.status === "success" ? itemCount(state, source) : undefined;
+  if (count !== undefined) return count;
   const found = scopeOf(state, parent).read(list);
   if ("value" in found && Array.isArray(found.value)) return found.value.length;
   throw notAnArray(list.source, found);

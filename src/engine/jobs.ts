@@ -1,21 +1,23 @@
 /** The work that the engine hands out: running code, and calling the outside. */
-import { findMismatch, trimToSchema } from "../language/json-schema.ts";
-import { LIMITS, serialize } from "../language/limits.ts";
-import { resolve } from "../language/references/resolve.ts";
+
+import { LIMITS } from "../language/limits.ts";
+import { type Piece, resolve, resolvePieces } from "../language/references/resolve.ts";
 import { type Action, isWait, type WaitAction } from "../language/schema/action.ts";
-import { DEFAULTS } from "../language/schema/step.ts";
-import { ValueError } from "../language/value-error.ts";
+import { DEFAULTS } from "../language/schema/config.ts";
 import { ACCEPTED, type Effect, type Job, type Outcome, refuse, type Verdict } from "./events.ts";
 import { KEYS, type Task } from "./records.ts";
+import { acceptResult, transformOf } from "./results.ts";
 import { failAttempt } from "./retries.ts";
 import { type Secrets, scopeOf } from "./scope.ts";
 import type { State } from "./state.ts";
-import { appendLogs, fail, orFail, storeOutput, succeed, update } from "./tasks.ts";
+import { appendLogs, fail, orFail, update } from "./tasks.ts";
 
 /** All that is needed to perform a job. It may hold secrets, so it is never stored. */
 export interface Work {
   action: Exclude<Action, WaitAction>;
   input: unknown;
+  /** The `url` of an HTTP action, or the command of a shell action. */
+  pieces: Piece[];
   timeoutMs: number;
   /** The same for all attempts of one task. */
   idempotencyKey: string;
@@ -26,7 +28,7 @@ export function handOut(state: State, task: Task): void {
   if (state.jobs.has(task.id)) return;
   const job = { taskId: task.id, ticket: ++state.lastTicket };
   state.jobs.set(task.id, job.ticket);
-  const computes = task.stage === "transform" || "code" in state.stepOf(task).action;
+  const computes = task.stage === "transform" || "code" in state.deedOf(task).action;
   state.commands.push({ type: computes ? "compute" : "call", job });
 }
 
@@ -40,7 +42,7 @@ export function taskOf(state: State, job: Job): Task | undefined {
  * @throws ValueError
  */
 export function workOf(state: State, task: Task, secrets: Secrets): Work {
-  const { name, action, input = {}, config } = state.stepOf(task);
+  const { action, input = {}, config } = state.deedOf(task);
   if (isWait(action)) throw new Error(`"${task.id}" is a wait, and has no work.`);
   const common = {
     timeoutMs: Math.min(config?.timeoutMs ?? DEFAULTS.timeoutMs, LIMITS.callMs),
@@ -49,10 +51,17 @@ export function workOf(state: State, task: Task, secrets: Secrets): Work {
   };
   const code = transformOf(state, task);
   if (code && task.stage === "transform") {
-    return { ...common, action: { code }, input: state.ledger.value(KEYS.task(task.id)) };
+    return { ...common, action: { code }, pieces: [], input: state.ledger.value(KEYS.task(task.id)) };
   }
-  const reading = state.plan.readAsContent.has(name) && { result: "content" as const };
-  return { ...common, action: { ...action, ...reading }, input: resolve(input, scopeOf(state, task, secrets)) };
+  const scope = scopeOf(state, task, secrets);
+  const reading = !task.role && state.plan.readAsContent.has(task.step) && { result: "content" as const };
+  const template = "url" in action ? action.url : "shell" in action ? action.shell : "";
+  return {
+    ...common,
+    action: { ...action, ...reading },
+    input: resolve(input, scope),
+    pieces: resolvePieces(template, scope),
+  };
 }
 
 export function beginJob(state: State, job: Job, effect: Effect): Verdict {
@@ -71,30 +80,9 @@ export function finishJob(state: State, job: Job, outcome: Outcome): Verdict {
   const task = taskOf(state, job);
   if (!task) return refuse("conflict", "The step was closed before it ran.");
   appendLogs(state, task, outcome.logs ?? []);
-  if ("value" in outcome) orFail(state, task, () => accept(state, task, outcome.value));
+  if ("value" in outcome) orFail(state, task, () => acceptResult(state, task, outcome.value));
   else if (task.stage === "transform") fail(state, task, `transformCode: ${outcome.error}`);
   else if (outcome.final) fail(state, task, outcome.error);
   else failAttempt(state, task, outcome.error, outcome.retryAfterMs);
   return ACCEPTED;
-}
-
-function accept(state: State, task: Task, value: unknown): void {
-  const transforms = transformOf(state, task) !== undefined;
-  if (transforms && task.stage === "act") {
-    storeOutput(state, task, serialize(value, "The result"));
-    update(state, task, { status: "ready", stage: "transform", interruptions: undefined });
-    return;
-  }
-  const { outputSchema } = state.stepOf(task);
-  const output = outputSchema && !transforms ? trimToSchema(outputSchema, value) : value;
-  const json = serialize(output, "The output");
-  const mismatch = outputSchema && findMismatch(outputSchema, output, "output");
-  if (mismatch) throw new ValueError(`The output does not fit outputSchema. ${mismatch}`);
-  storeOutput(state, task, json);
-  succeed(state, task);
-}
-
-function transformOf(state: State, task: Task): string | undefined {
-  const { action } = state.stepOf(task);
-  return "toolName" in action && action.transformCode?.trim() ? action.transformCode : undefined;
 }

@@ -18,31 +18,37 @@ import { iterationId, iterationsOf } from "./tasks.ts";
  */
 export function readOutput(state: State, taskId: string, path: Path): Lookup {
   const task = state.tasks.get(taskId);
-  if (!task || task.status === "error") return { value: null };
+  if (!task || task.status === "error" || task.status === "skipped") return { value: null };
+  const count = itemCount(state, task);
   const [key, ...rest] = path;
-  if (task.count === undefined || key === undefined) {
+  if (count === undefined || key === undefined) {
     if (task.status !== "success") return { value: null };
     return lookUp(
       state.ledger.value(KEYS.task(task.id), () => outputJson(state, task)),
       path,
     );
   }
-  if (key === "length") return lookUp(task.count, rest);
+  if (key === "length") return lookUp(count, rest);
   const index = toIndex(key);
-  if (index === undefined || index >= task.count) return missingItem(key, task.count);
+  if (index === undefined || index >= count) return missingItem(key, count);
   return readOutput(state, iterationId(task.step, index), rest);
 }
 
 /** @throws ValueError if it is the output of a `forEach` step that is too large to hold. */
 export function outputJson(state: State, task: Task): string {
   if (task.status !== "success") return "null";
-  if (task.count === undefined) return state.ledger.json(KEYS.task(task.id));
+  if (itemCount(state, task) === undefined) return state.ledger.json(KEYS.task(task.id));
   if ((task.bytes ?? 0) > LIMITS.valueBytes) {
     const sizes = `${formatBytes(task.bytes ?? 0)}; the limit is ${formatBytes(LIMITS.valueBytes)}`;
     const fix = `Read a part of it ("@${task.id}.0", "@${task.id}.length"), or go through it with forEach.`;
     throw new ValueError(`The whole output of "${task.id}" is ${sizes}. ${fix}`);
   }
   return `[${iterationsOf(state, task).map((iteration) => outputJson(state, iteration))}]`;
+}
+
+/** How many items a task's output is gathered from, if it is a `forEach` step that ran. */
+export function itemCount(state: State, task: Task): number | undefined {
+  return state.stepOf(task).forEach ? task.count : undefined;
 }
 
 export function arrayBytes(iterations: Task[]): number {

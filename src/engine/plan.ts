@@ -1,11 +1,14 @@
 import { stepsReadAsContent } from "../language/content-readers.ts";
 import { dependenciesByStep } from "../language/graph.ts";
+import { referencesIn } from "../language/references/sites.ts";
 import type { Step } from "../language/schema/step.ts";
 import type { Workflow } from "../language/schema/workflow.ts";
 
 export interface PlannedStep extends Step {
   dependencies: string[];
   dependents: string[];
+  /** Its `when` reads `@item` or `@index`. */
+  whenPerItem: boolean;
 }
 
 /** A workflow laid out for running: each step with its neighbours. */
@@ -19,7 +22,14 @@ export class Plan {
     this.readAsContent = stepsReadAsContent(workflow);
     const dependencies = dependenciesByStep(workflow.steps);
     for (const step of workflow.steps) {
-      this.steps.set(step.name, { ...step, dependencies: dependencies.get(step.name) ?? [], dependents: [] });
+      const read = step.forEach ? referencesIn([{ path: [], value: step.when }], dependencies) : [];
+      const whenPerItem = read.some(({ root }) => root === "item" || root === "index");
+      this.steps.set(step.name, {
+        ...step,
+        dependencies: dependencies.get(step.name) ?? [],
+        dependents: [],
+        whenPerItem,
+      });
     }
     for (const step of this.steps.values()) {
       for (const name of step.dependencies) this.step(name).dependents.push(step.name);

@@ -9,6 +9,8 @@ export interface Snapshot {
   workflowId?: string;
   /** Outputs by step name. With these, the execution is a dry run and changes nothing outside. */
   mocks?: JsonObject;
+  /** How many parents it has above it. */
+  depth?: number;
 }
 
 export type ExecutionStatus = "enqueued" | "running" | "success" | "error" | "cancelled";
@@ -29,17 +31,53 @@ export interface Execution {
   error?: string;
   /** The step whose `bail` ended it. */
   bailedAt?: string;
+  rollback?: { done: boolean };
+  /** `told` is the phase that the parent last heard of. */
+  parent?: ParentLink & { told: Phase };
+  /** How many children it has started, and how many letters it has posted. */
+  children: number;
+  letters: number;
   inputBytes: number;
   outputBytes?: number;
   warnings: string[];
   audit: AuditEntry[];
 }
 
+/** The task of another execution that waits for this one. */
+export interface ParentLink {
+  id: string;
+  taskId: string;
+  /** The number of the letter that it last sent. */
+  ticket: number;
+}
+
+/** `blocked`: it can go on only with an answer from outside. `ended`: any rollback is over too. */
+export type Phase = "working" | "blocked" | "ended";
+
+export interface Letter {
+  number: number;
+  type: "run" | "rollback" | "cancel" | "report";
+  to: string;
+  /** The task that waits for the answer. */
+  taskId?: string;
+}
+
 export interface AuditEntry {
-  type: "created" | "signalled" | "cancelled" | "resumed" | "succeeded" | "failed";
+  type:
+    | "created"
+    | "signalled"
+    | "cancelled"
+    | "resumed"
+    | "succeeded"
+    | "failed"
+    | "rollback_started"
+    | "rollback_ended";
   at: number;
   by?: string;
-  detail?: string;
+  /** Of a signal: its name, the step that took it and, at a gate, what it said. */
+  signalName?: string;
+  step?: string;
+  approved?: boolean;
 }
 
 export type TaskStatus =
@@ -49,22 +87,33 @@ export type TaskStatus =
   | "calling"
   | "waiting"
   | "backoff"
+  /** The pause before an iteration of a loop. */
+  | "delayed"
   /** The parent of iterations. */
   | "iterating"
+  /** It waits for one of its errands. */
+  | "supervising"
+  | "skipped"
   | "success"
   | "error"
   /** Closed when the execution ended. A resume takes it up again. */
   | "cancelled";
 
-/** One step, or one iteration of a step, with its attempts. The value under its key is its output. */
+/** What an errand does for its owner. `rollback` rolls the owner's child back. */
+export type Role = "verify" | "compensate" | "rollback";
+
+/** One step, one iteration of a step, or an errand of either, with its attempts. The value under its key is its output. */
 export interface Task {
-  /** `pay`, or `each[3]`. */
+  /** `pay`, `each[3]`, or `each[3] verify`. No step has a space in its name. */
   id: string;
   step: string;
   index?: number;
+  /** On an errand: what it does, and for which task. */
+  role?: Role;
+  owner?: string;
   status: TaskStatus;
-  /** Where the attempt stands. At `transform`, the task's value is the tool's result. */
-  stage: "act" | "transform";
+  /** Where the attempt stands. At `transform`, the task's value is the tool's result; at `verify`, its output. */
+  stage: "act" | "transform" | "verify";
   /** From 1. */
   attempt: number;
   /** The execution's `resumes` when the task was made. It is part of the idempotency key. */
@@ -81,6 +130,20 @@ export interface Task {
   bytes?: number;
   /** On the parent of iterations: how many there are. */
   count?: number;
+  /** On an iteration of a loop: no other follows. */
+  last?: boolean;
+  /** Its place in the order in which tasks ended. */
+  order?: number;
+  /** The errand that it supervises, and how many it has sent. */
+  errand?: { role: Role; id: string };
+  errands?: number;
+  sleepsUntil?: number;
+  /** The execution that a workflow action started, and the letter that it is to answer. */
+  child?: string;
+  ticket?: number;
+  childIsBlocked?: boolean;
+  /** On a `rollback` errand: the child had nothing that could be undone. */
+  undidNothing?: boolean;
 }
 
 /** The value under its key is its payload, until a step takes it. */
@@ -94,6 +157,8 @@ export interface Signal {
   receivedAt: number;
   bytes: number;
   takenBy?: string;
+  /** If a gate took it: what it said. */
+  approved?: boolean;
 }
 
 export interface LogLine {
@@ -109,6 +174,7 @@ export const KEYS = {
   input: "input",
   task: (id: string): string => `task:${id}`,
   logs: (id: string): string => `logs:${id}`,
+  letter: (number: number): string => `letter:${number}`,
   signal: (number: number): string => `signal:${number}`,
 } as const;
 

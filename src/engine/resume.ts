@@ -11,6 +11,8 @@ import { remove } from "./tasks.ts";
 export function resumeExecution(state: State, by: string): Verdict {
   const { execution } = state;
   if (!state.ended) return refuse("conflict", `The execution is ${execution.status}, so there is nothing to resume.`);
+  if (execution.rollback)
+    return refuse("conflict", "The execution was rolled back, so it cannot resume. Start a new one.");
 
   const { failed, misled, reopened } = findStaleTasks(state);
   const rerun = [...failed, ...misled];
@@ -20,15 +22,15 @@ export function resumeExecution(state: State, by: string): Verdict {
   if (execution.bailedAt && ![...rerun, ...reopened].some((task) => task.id === execution.bailedAt)) {
     return refuse("conflict", `"${execution.bailedAt}" ended the execution with bail, and would do so again.`);
   }
-  const busy = misled.find((task) => !hasEnded(task));
+  const discarded = [...misled, ...failed.filter((task) => !keepsItsWork(task))];
+  const owners = new Set(discarded.map((task) => task.id));
+  const errands = [...state.tasks.values()].filter((task) => owners.has(task.owner ?? ""));
+  const busy = [...discarded, ...errands].find((task) => !hasEnded(task));
   if (busy)
     return refuse("conflict", `"${busy.id}" must run again, but its call is under way. Resume when it has ended.`);
 
-  for (const task of misled) remove(state, task);
-  for (const task of failed) {
-    if (keepsItsResult(task)) close(state, task);
-    else remove(state, task);
-  }
+  for (const task of [...discarded, ...errands]) remove(state, task);
+  for (const task of failed.filter(keepsItsWork)) close(state, task);
   for (const parent of reopened) {
     state.ledger.forget(KEYS.task(parent.id));
     close(state, parent);
@@ -43,7 +45,7 @@ export function resumeExecution(state: State, by: string): Verdict {
   return { success: true, message, rerun: names };
 }
 
-/** A failed transform never repeats a call that changed something. */
-function keepsItsResult(task: Task): boolean {
-  return task.stage === "transform" && !task.repeatable;
+/** A failed transform never repeats a call that changed something, and a child that failed is resumed, not replaced. */
+function keepsItsWork({ stage, repeatable, child }: Task): boolean {
+  return (stage === "transform" && !repeatable) || (stage === "act" && child !== undefined);
 }

@@ -1,5 +1,6 @@
 import { LIMITS } from "../language/limits.ts";
-import { DEFAULTS } from "../language/schema/step.ts";
+import { isGate } from "../language/schema/action.ts";
+import { DEFAULTS } from "../language/schema/config.ts";
 import type { Task } from "./records.ts";
 import type { State } from "./state.ts";
 import { appendLogs, fail, readable, update } from "./tasks.ts";
@@ -10,8 +11,9 @@ const MAX_INTERRUPTIONS = 3;
 
 /** Ends an attempt, and schedules the next if there is one. */
 export function failAttempt(state: State, task: Task, error: string, retryAfterMs = 0): void {
-  const { maxAttempts = DEFAULTS.maxAttempts, backoffMs = DEFAULTS.backoffMs } = state.stepOf(task).config ?? {};
-  if (task.attempt >= maxAttempts || !state.running) {
+  const { action, config: { maxAttempts = DEFAULTS.maxAttempts, backoffMs = DEFAULTS.backoffMs } = {} } =
+    state.deedOf(task);
+  if (task.attempt >= maxAttempts || isGate(action) || !(state.running || task.role === "compensate")) {
     fail(state, task, error);
     return;
   }
@@ -19,11 +21,13 @@ export function failAttempt(state: State, task: Task, error: string, retryAfterM
   const backoff = Math.min(backoffMs * 2 ** (task.attempt - 1) * jitter, MAX_BACKOFF_MS);
   const wakeAt = state.now + Math.ceil(Math.max(backoff, Math.min(retryAfterMs, LIMITS.waitMs)));
   appendLogs(state, task, [{ level: "error", message: `Attempt ${task.attempt} failed: ${readable(error)}` }]);
-  update(state, task, { status: "backoff", wakeAt, error: readable(error) });
+  // A child whose output was turned down has succeeded, and cannot be resumed.
+  const child = task.stage === "verify" ? undefined : task.child;
+  update(state, task, { status: "backoff", stage: "act", child, wakeAt, error: readable(error) });
 }
 
 export function retry(state: State, task: Task): void {
-  update(state, task, { status: "ready", stage: "act", attempt: task.attempt + 1, interruptions: undefined });
+  update(state, task, { status: "ready", attempt: task.attempt + 1, interruptions: undefined });
 }
 
 /** Deals with a call that was recorded by an instance that is gone. */

@@ -6,6 +6,7 @@ import type { Scope } from "../language/references/resolve.ts";
 import { notAnArray, readOutput } from "./outputs.ts";
 import { KEYS, type Task } from "./records.ts";
 import type { State } from "./state.ts";
+import { iterationId } from "./tasks.ts";
 
 const MAX_WARNINGS = 100;
 
@@ -20,12 +21,19 @@ export function scopeOf(state: State, task?: Task, secrets: Secrets = masked): S
 
   const read = (reference: Reference): Lookup => {
     const { root, path } = reference;
+    // To itself and its errands, a step's name means the output in hand, which may not be final yet.
+    if (root === task?.step && task.count === undefined)
+      return lookUp(ledger.value(KEYS.task(task.owner ?? task.id)), path);
     if (plan.steps.has(root)) return readOutput(state, root, path);
     if (root === "input") return lookUp(ledger.value(KEYS.input), path);
+    if (root === "ctx" && path[0] === "previous" && task?.index !== undefined && state.stepOf(task).loop) {
+      return readOutput(state, iterationId(task.step, task.index - 1), path.slice(1));
+    }
     if (root === "ctx") return lookUp({ execution_id: execution.id }, path);
     if (root === "secrets") return { value: secrets(String(path[0])) };
     if (task?.index === undefined) return { missing: "this is no iteration" };
     if (root === "index") return lookUp(task.index, path);
+    if (!state.stepOf(task).forEach) return { missing: "a loop has no items" };
     const list = listOf(state, task);
     return read({ ...list, path: [...list.path, task.index, ...path] });
   };
@@ -33,7 +41,7 @@ export function scopeOf(state: State, task?: Task, secrets: Secrets = masked): S
   const isOptional = (reference: Reference): boolean => {
     const { root, path } = reference;
     if (root === "input") return isOptionalAt(plan.workflow.input_schema, ledger.value(KEYS.input), path);
-    if (root !== "item" || task?.index === undefined) return false;
+    if (root !== "item" || task?.index === undefined || !state.stepOf(task).forEach) return false;
     const list = listOf(state, task);
     return isOptional({ ...list, path: [...list.path, task.index, ...path] });
   };

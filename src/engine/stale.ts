@@ -28,7 +28,8 @@ export function findStaleTasks(state: State): StaleTasks {
     const iterations = iterationsOf(state, task);
     const misread = misreadBy(state, step, changing);
 
-    if (misread === "all") {
+    const wasSkippedWith = (name: string): boolean => changing.has(name) && state.tasks.get(name)?.status === "skipped";
+    if (misread === "all" || (task.status === "skipped" && step.dependencies.some(wasSkippedWith))) {
       stale.misled.push(task, ...iterations);
       changing.set(step.name, "all");
     } else if (task.count === undefined) {
@@ -56,7 +57,7 @@ function misreadBy(state: State, step: Step, changing: Map<string, Extent>): Ext
   let items = new Set<number>();
   for (const { root, path, place } of readsOf(step, state.plan.steps)) {
     const extent = changing.get(root);
-    if (extent === undefined) continue;
+    if (extent === undefined || place[0] === "compensate") continue;
     if (extent === "all") return "all";
     const [key] = path;
     if (key === undefined && place[0] === "forEach") items = extent;

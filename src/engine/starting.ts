@@ -1,6 +1,6 @@
 import { byteLength } from "../basics/bytes.ts";
 import { revise } from "./ending.ts";
-import { type Execution, KEYS, type Snapshot, type Stored } from "./records.ts";
+import { type Execution, KEYS, type ParentLink, type Snapshot, type Stored } from "./records.ts";
 import { State } from "./state.ts";
 import { walkFromRoots } from "./steps.ts";
 
@@ -13,11 +13,12 @@ export interface NewExecution {
   /** A time in the future delays the start. */
   startAt?: number;
   by: string;
+  parent?: ParentLink;
 }
 
 /** A state that is stored with the changes of its first event. */
 export function createState(
-  { id, snapshot, inputJson, startAt, by }: NewExecution,
+  { id, snapshot, inputJson, startAt, by, parent }: NewExecution,
   stored: Stored,
   now: number,
 ): State {
@@ -26,6 +27,9 @@ export function createState(
     status: "enqueued",
     revision: 0,
     resumes: 0,
+    children: 0,
+    letters: 0,
+    parent: parent && { ...parent, told: "working" },
     createdBy: by,
     createdAt: now,
     updatedAt: now,

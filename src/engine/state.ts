@@ -1,7 +1,9 @@
+import { type Deed, isErrand } from "../language/errands.ts";
+import { isWait } from "../language/schema/action.ts";
 import type { Command } from "./events.ts";
 import { Ledger } from "./ledger.ts";
 import { Plan, type PlannedStep } from "./plan.ts";
-import { type Execution, KEYS, type Signal, type Snapshot, type Stored, type Task } from "./records.ts";
+import { type Execution, KEYS, type Letter, type Signal, type Snapshot, type Stored, type Task } from "./records.ts";
 import { Timers } from "./timers.ts";
 
 /** The iterations of one step that are under way, and the next to start. */
@@ -18,6 +20,7 @@ export class State {
   readonly ledger: Ledger;
   readonly tasks = new Map<string, Task>();
   readonly signals: Signal[] = [];
+  readonly outbox = new Map<number, Letter>();
 
   /** The time of the event in hand. */
   now = 0;
@@ -32,6 +35,9 @@ export class State {
   /** The ticket of each task that is being performed. */
   readonly jobs = new Map<string, number>();
   lastTicket = 0;
+  lastOrder = 0;
+  /** In a rollback: what is still to be looked at, newest last. */
+  toUndo: Task[] | undefined;
   /** Signals that no step has taken, oldest first. */
   readonly kept = new Set<Signal>();
   commands: Command[] = [];
@@ -51,6 +57,27 @@ export class State {
     return !this.running && this.execution.status !== "enqueued";
   }
 
+  get rollingBack(): boolean {
+    return this.execution.rollback?.done === false;
+  }
+
+  /** Whether a task may go on. After the end, only a call under way may, the shaping of its result, and undoing. */
+  allows({ status, stage, role }: Task): boolean {
+    return (
+      this.running || status === "calling" || stage === "transform" || role === "compensate" || role === "rollback"
+    );
+  }
+
+  /** What a task performs: its step's action, or that of its errand. */
+  deedOf(task: Task): Deed {
+    const step = this.stepOf(task);
+    if (task.role === "verify" && isErrand(step.verify)) return step.verify;
+    if (task.role === "rollback") return { action: step.action };
+    if (task.role !== "compensate" || !step.compensate) return step;
+    // An undo deserves the same patience as the call that it undoes.
+    return { config: isWait(step.action) ? undefined : step.config, ...step.compensate };
+  }
+
   stepOf(task: Task): PlannedStep {
     return this.plan.step(task.step);
   }
@@ -62,7 +89,7 @@ export class State {
 }
 
 export function hasEnded({ status }: Task): boolean {
-  return status === "success" || status === "error" || status === "cancelled";
+  return status === "success" || status === "error" || status === "skipped" || status === "cancelled";
 }
 
 /** The state that storage holds, if it holds one. */
@@ -78,7 +105,10 @@ export function loadState(stored: Stored): State | undefined {
     state.tasks.set(task.id, task);
     if (!hasEnded(task)) state.live.add(task);
     state.timers.add(task);
+    state.lastOrder = Math.max(state.lastOrder, task.order ?? 0);
   }
+  for (const letter of under<Letter>("letter:").sort((a, b) => a.number - b.number))
+    state.outbox.set(letter.number, letter);
   for (const signal of under<Signal>("signal:").sort((a, b) => a.number - b.number)) {
     state.signals.push(signal);
     if (signal.takenBy === undefined) state.kept.add(signal);

@@ -1,6 +1,8 @@
 /** The graph: each step starts the moment that the last of its dependencies ends. */
+
 import { holds } from "../language/condition.ts";
 import { resolve } from "../language/references/resolve.ts";
+import { isGate } from "../language/schema/action.ts";
 import { ValueError } from "../language/value-error.ts";
 import { failExecution, succeedExecution } from "./ending.ts";
 import { readOutput } from "./outputs.ts";
@@ -22,7 +24,7 @@ export function walkFromRoots(state: State): void {
 export function stepEnded(state: State, task: Task): void {
   if (!state.running || state.unmet.get(task.step) !== 0) return;
   const step = state.stepOf(task);
-  if (task.status === "error" && step.config?.onError !== "continue") {
+  if (task.status === "error" && (step.config?.onError !== "continue" || isGate(step.action))) {
     failExecution(state, `Step "${step.name}" failed: ${task.error}`);
     return;
   }
@@ -55,7 +57,8 @@ function finalOutput(state: State): unknown {
   if (workflow.output !== undefined) return resolve(workflow.output, scopeOf(state));
   const last = [...steps.values()].filter((step) => step.dependents.length === 0).map((step) => step.name);
   if (last.length === 1 && last[0] !== undefined) return wholeOutput(state, last[0]);
-  return Object.fromEntries(last.map((name) => [name, wholeOutput(state, name)]));
+  const taken = last.filter((name) => state.tasks.get(name)?.status !== "skipped");
+  return Object.fromEntries(taken.map((name) => [name, wholeOutput(state, name)]));
 }
 
 function wholeOutput(state: State, step: string): unknown {

@@ -3,7 +3,7 @@
 import { byteLength } from "../basics/bytes.ts";
 import { shorten } from "../basics/json.ts";
 import { ValueError } from "../language/value-error.ts";
-import { KEYS, type LogLine, type Task } from "./records.ts";
+import { KEYS, type LogLine, type Role, type Task } from "./records.ts";
 import { hasEnded, type State } from "./state.ts";
 
 const ERROR_LENGTH = 2_000;
@@ -22,12 +22,29 @@ export function iterationsOf(state: State, parent: Task): Task[] {
 
 /** Makes the task of a step or iteration, or takes up the one that is there: a cancelled one gets fresh attempts. */
 export function takeUp(state: State, step: string, index?: number): Task {
-  const id = index === undefined ? step : iterationId(step, index);
-  let task = state.tasks.get(id);
+  return findOrMake(state, { id: index === undefined ? step : iterationId(step, index), step, index });
+}
+
+export function takeUpErrand(state: State, owner: Task, role: Role, id: string): Task {
+  return findOrMake(state, { id, step: owner.step, index: owner.index, role, owner: owner.id });
+}
+
+export function errandId(owner: Task, role: Role, number = 1): string {
+  return `${owner.id} ${role}${number > 1 ? ` ${number}` : ""}`;
+}
+
+/** Has a task wait for a new errand. */
+export function supervise(state: State, task: Task, role: Role): void {
+  const errands = (task.errands ?? 0) + 1;
+  update(state, task, { status: "supervising", errands, errand: { role, id: errandId(task, role, errands) } });
+}
+
+function findOrMake(state: State, identity: Pick<Task, "id" | "step" | "index" | "role" | "owner">): Task {
+  let task = state.tasks.get(identity.id);
   if (!task) {
     const generation = state.execution.resumes;
-    task = { id, step, index, status: "ready", stage: "act", attempt: 1, generation, startedAt: state.now };
-    state.tasks.set(id, task);
+    task = { ...identity, status: "ready", stage: "act", attempt: 1, generation, startedAt: state.now };
+    state.tasks.set(task.id, task);
     state.live.add(task);
   } else if (task.status === "cancelled") {
     update(state, task, {
@@ -44,6 +61,7 @@ export function takeUp(state: State, step: string, index?: number): Task {
 
 export function update(state: State, task: Task, changes: Partial<Task> & Pick<Task, "status">): void {
   Object.assign(task, { wakeAt: undefined }, changes);
+  task.order = hasEnded(task) ? ++state.lastOrder : undefined;
   if (hasEnded(task)) state.live.delete(task);
   else state.live.add(task);
   if (task.status !== "calling") state.jobs.delete(task.id);
@@ -65,8 +83,12 @@ export function fail(state: State, task: Task, error: string): void {
   update(state, task, { status: "error", endedAt: state.now, error: readable(error) });
 }
 
+/** A long error keeps its end too: that is where a chain of causes names the first. */
 export function readable(error: string): string {
-  return shorten(error.trim(), ERROR_LENGTH) || "It failed and gave no reason.";
+  const text = error.trim() || "It failed and gave no reason.";
+  return text.length > ERROR_LENGTH
+    ? shorten(text, ERROR_LENGTH / 2) + text.slice(-ERROR_LENGTH / 2).toWellFormed()
+    : text;
 }
 
 /** Runs something that reads data. If the data does not fit, the task fails for good. */

@@ -1,54 +1,93 @@
 import type { JsonObject } from "../basics/json.ts";
 import { serialize } from "../language/limits.ts";
 import { resolve, resolveText, type Scope } from "../language/references/resolve.ts";
-import type { SignalAction } from "../language/schema/action.ts";
+import { isGate, isSleep, type SignalAction, type WaitAction } from "../language/schema/action.ts";
+import { callOnChild } from "./children.ts";
+import { cancelChild } from "./outbox.ts";
 import type { Task } from "./records.ts";
+import { acceptOutput } from "./results.ts";
 import { failAttempt } from "./retries.ts";
 import { quietScopeOf, scopeOf } from "./scope.ts";
 import { takeKeptSignal } from "./signals.ts";
+import { endOfSleep } from "./sleeps.ts";
 import type { State } from "./state.ts";
-import { update } from "./tasks.ts";
+import { orFail, update } from "./tasks.ts";
 
 /** What a waiting step asks of a person or a program. */
 export interface Question {
+  /** Where the answer goes: this execution, or a child of it. */
+  executionId: string;
   step: string;
   kind: "signal";
   signalName: string;
+  approval: boolean;
   message: string | null;
   input: unknown;
   outputSchema?: JsonObject;
 }
 
-/** @throws ValueError if the question cannot be put. */
-export function openWait(state: State, task: Task, action: SignalAction): void {
-  serialize(ask(state, task, action, scopeOf(state, task)), "The input");
-  const { timeoutMs } = state.stepOf(task).config ?? {};
-  const wakeAt = timeoutMs === undefined ? undefined : state.now + Math.ceil(timeoutMs);
-  update(state, task, { status: "waiting", waitingSince: state.now, wakeAt });
-  takeKeptSignal(state, task);
+/** @throws ValueError if what the wait needs cannot be read. */
+export function openWait(state: State, task: Task, action: WaitAction): void {
+  const scope = scopeOf(state, task);
+  const { input = {}, config } = state.deedOf(task);
+  // A sleep that was cancelled and resumed sleeps only what was left.
+  if (isSleep(action)) task.sleepsUntil ??= endOfSleep(action, scope, state.now);
+  else serialize("signalName" in action ? ask(state, task, action, scope) : resolve(input, scope), "The input");
+  if ("workflowId" in action) callOnChild(state, task);
+
+  const wakeAt = Math.min(task.sleepsUntil ?? Infinity, state.now + Math.ceil(config?.timeoutMs ?? Infinity));
+  update(state, task, {
+    status: "waiting",
+    waitingSince: state.now,
+    wakeAt: Number.isFinite(wakeAt) ? wakeAt : undefined,
+  });
+  if ("signalName" in action && !isGate(action)) takeKeptSignal(state, task);
 }
 
-export function expireWait(state: State, task: Task): void {
-  failAttempt(state, task, `The wait timed out after ${state.stepOf(task).config?.timeoutMs} ms.`);
+/** The wait's timer has fired: a sleep is over, or time has run out. */
+export function endWait(state: State, task: Task): void {
+  const slept = task.wakeAt === task.sleepsUntil;
+  task.sleepsUntil = undefined;
+  cancelChild(state, task);
+  if (slept) orFail(state, task, () => acceptOutput(state, task, "null"));
+  else failAttempt(state, task, `The wait timed out after ${state.deedOf(task).config?.timeoutMs} ms.`);
 }
 
 /** The open questions, oldest first. They are not stored: the same references give the same question again. */
 export function* questionsOf(state: State): Generator<Question> {
   for (const task of state.live) {
-    const { action } = state.stepOf(task);
+    const { action } = state.deedOf(task);
     if (task.status === "waiting" && "signalName" in action) yield ask(state, task, action, quietScopeOf(state, task));
   }
 }
 
+/** The children that have questions of their own. */
+export function* blockedChildren(state: State): Generator<string> {
+  for (const { status, child, childIsBlocked } of state.live)
+    if (status === "waiting" && child && childIsBlocked) yield child;
+}
+
 /** Whether the execution can go on only with an answer from outside. */
 export function isBlocked(state: State): boolean {
-  if (!state.running || state.jobs.size > 0) return false;
-  for (const { status } of state.live) if (status !== "waiting" && status !== "iterating") return false;
+  if (state.jobs.size > 0 || state.live.size === 0) return false;
+  for (const task of state.live) {
+    if (task.status === "iterating" || task.status === "supervising") continue;
+    if (task.status !== "waiting" || task.sleepsUntil !== undefined || (task.child && !task.childIsBlocked))
+      return false;
+  }
   return true;
 }
 
-function ask(state: State, task: Task, { signalName, message }: SignalAction, scope: Scope): Question {
+function ask(state: State, task: Task, action: SignalAction, scope: Scope): Question {
   const { input = {}, outputSchema } = state.stepOf(task);
-  const text = message === undefined ? null : resolveText(message, scope);
-  return { step: task.id, kind: "signal", signalName, message: text, input: resolve(input, scope), outputSchema };
+  return {
+    executionId: state.execution.id,
+    step: task.id,
+    kind: "signal",
+    signalName: action.signalName,
+    approval: isGate(action),
+    message: action.message === undefined ? null : resolveText(action.message, scope),
+    input: resolve(input, scope),
+    outputSchema,
+  };
 }

@@ -5,15 +5,16 @@ import { KEYS } from "../engine/records.ts";
 import { createState, type NewExecution } from "../engine/starting.ts";
 import { loadState, type State } from "../engine/state.ts";
 import { Alarm } from "./alarm.ts";
+import { addChildQuestions } from "./child-questions.ts";
 import type { Env } from "./env.ts";
 import { Journal } from "./journal.ts";
 import { logFault } from "./log.ts";
 import type { MeshPass } from "./mesh.ts";
 import { sealPass } from "./mesh-passes.ts";
 import { Runner } from "./runner.ts";
-import { type Patience, untilSettled } from "./until-settled.ts";
+import { type Patience, statusWhenSettled } from "./until-settled.ts";
 import { type Details, detailsOf, type SnapshotView, snapshotOf } from "./views/details.ts";
-import { type Status, statusOf } from "./views/status.ts";
+import type { Status } from "./views/status.ts";
 import { type StepResult, stepResultOf } from "./views/step-result.ts";
 
 /** One execution. Every method but `start` answers `undefined` if there is none under this id. */
@@ -47,8 +48,7 @@ export class ExecutionObject extends DurableObject<Env> {
 
   async wait(patience: Patience): Promise<Status | undefined> {
     const runner = this.#load();
-    if (runner) await untilSettled(runner, patience);
-    return this.#view(statusOf);
+    return runner && statusWhenSettled(runner, patience);
   }
 
   async send(event: OutsideEvent): Promise<Verdict | undefined> {
@@ -56,7 +56,10 @@ export class ExecutionObject extends DurableObject<Env> {
   }
 
   async details(): Promise<Details | undefined> {
-    return this.#view(detailsOf);
+    const state = this.#load()?.state;
+    const details = state && detailsOf(state);
+    if (state && details) await addChildQuestions(this.env, state, details.item);
+    return details;
   }
 
   async snapshot(): Promise<SnapshotView | undefined> {

@@ -42,9 +42,12 @@ export class MeshPasses {
     return JSON.parse(this.#journal.value(KEY) ?? "null") ?? undefined;
   }
 
-  /** Mesh's pages poll, and an execution that cannot resume has no use for what they bring. */
+  /** Mesh's pages poll, and an execution that can neither resume nor roll back has no use for what they bring. */
   #isSpent(): boolean {
-    const { execution, tasks } = this.#state;
-    return execution.status === "success" && ![...tasks.values()].some((task) => task.status === "error");
+    const { execution, tasks, plan } = this.#state;
+    const canBeUndone = plan.workflow.steps.some(({ compensate, action }) => compensate || "workflowId" in action);
+    return (
+      execution.status === "success" && !canBeUndone && ![...tasks.values()].some((task) => task.status === "error")
+    );
   }
 }

@@ -2,18 +2,19 @@ import { Secrets } from "../actions/secrets.ts";
 import { nextWakeAt } from "../engine/clock.ts";
 import { apply } from "../engine/engine.ts";
 import { type Event, refuse, type Verdict } from "../engine/events.ts";
+import { phaseOf } from "../engine/parent.ts";
 import type { State } from "../engine/state.ts";
-import { isBlocked } from "../engine/waits.ts";
 import { type Alarm, WATCHDOG_MS } from "./alarm.ts";
 import { Calls } from "./calls.ts";
 import { Computes } from "./computes.ts";
+import { Courier } from "./courier.ts";
 import { directoryOf } from "./directory.ts";
 import type { Env } from "./env.ts";
 import { Indexer } from "./indexer.ts";
 import type { Journal } from "./journal.ts";
 import { logFault } from "./log.ts";
 import { MeshPasses } from "./mesh-passes.ts";
-import type { Workshop } from "./workshop.ts";
+import type { Chore, Workshop } from "./workshop.ts";
 
 /** What a runner is lent by its object. */
 export interface Premises {
@@ -25,6 +26,7 @@ export interface Premises {
 
 /** Drives one loaded execution: applies each event, stores the changes, carries out the commands, sets the alarm. */
 export class Runner implements Workshop {
+  readonly env: Env;
   readonly state: State;
   readonly secrets: Secrets;
   readonly meshPasses: MeshPasses;
@@ -34,11 +36,12 @@ export class Runner implements Workshop {
   readonly #premises: Premises;
   readonly #computes: Computes;
   readonly #calls: Calls;
-  readonly #indexer: Indexer;
+  readonly #chores: Chore[];
   readonly #watchers = new Set<() => void>();
 
   constructor(premises: Premises, state: State) {
     this.#premises = premises;
+    this.env = premises.env;
     this.state = state;
     this.secrets = new Secrets(premises.env);
     this.#computes = new Computes(this);
@@ -47,16 +50,16 @@ export class Runner implements Workshop {
       this,
       directoryOf(premises.env, this.secrets, () => this.meshPasses.latest()),
     );
-    this.#indexer = new Indexer(premises.env.DB, state, premises.journal);
+    this.#chores = [new Indexer(this, premises.journal), new Courier(this)];
 
-    const wasRunning = state.running;
+    const wasRunning = state.running || state.rollingBack;
     this.send({ type: "open" });
     if (wasRunning && state.jobs.size > 0) this.#computes.suspectNextBatch();
   }
 
   /** It has ended, or can go on only with an answer from outside. */
   get settled(): boolean {
-    return this.state.ended || isBlocked(this.state);
+    return phaseOf(this.state) !== "working";
   }
 
   send(event: Event): Verdict {
@@ -89,13 +92,13 @@ export class Runner implements Workshop {
   }
 
   #tidy(): void {
-    if (this.broken) return;
-    if (this.#indexer.due) this.inBackground(this.#indexer.write().then(() => this.#tidy()));
+    for (const chore of this.#chores) chore.attend();
     const working = this.state.jobs.size > 0;
     const wakeAt = nextWakeAt(this.state);
     if (!working && (wakeAt ?? Infinity) > Date.now() + WATCHDOG_MS) this.#calls.hangUp();
-    const times = [wakeAt, this.#indexer.retryAt].filter((at) => at !== undefined);
-    this.#premises.alarm.plan(times.length > 0 ? Math.min(...times) : undefined, working || this.#indexer.writing);
+    const times = [wakeAt, ...this.#chores.map(({ backoff }) => backoff.retryAt)].filter((at) => at !== undefined);
+    const busy = working || this.#chores.some((chore) => chore.busy);
+    this.#premises.alarm.plan(times.length > 0 ? Math.min(...times) : undefined, busy);
   }
 
   #break(error: unknown): void {

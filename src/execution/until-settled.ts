@@ -1,5 +1,7 @@
+import { addChildQuestions } from "./child-questions.ts";
 import type { Runner } from "./runner.ts";
 import { type Progress, progressOf } from "./views/progress.ts";
+import { type Status, statusOf } from "./views/status.ts";
 
 /** How long a caller will wait, and how it likes to be kept informed. */
 export interface Patience {
@@ -9,20 +11,37 @@ export interface Patience {
 
 const PROGRESS_INTERVAL_MS = 100;
 
-/** Resolves when the execution settles or `waitMs` has passed. The runner's events wake it; nothing polls. */
-export async function untilSettled(runner: Runner, { waitMs, onProgress }: Patience): Promise<void> {
-  if (waitMs <= 0 || runner.settled) return;
-  const { promise, resolve } = Promise.withResolvers<void>();
-  const timer = setTimeout(resolve, waitMs);
-  const progress = onProgress && reportProgress(runner, onProgress);
-  const unwatch = runner.watch(() => {
-    if (runner.settled || runner.broken) resolve();
-    else progress?.changed();
-  });
-  await promise;
-  clearTimeout(timer);
-  unwatch();
-  progress?.stop();
+/** The status, once the execution settles or `waitMs` has passed. The runner's events wake this; nothing polls. */
+export async function statusWhenSettled(runner: Runner, { waitMs, onProgress }: Patience): Promise<Status> {
+  const progress = onProgress && waitMs > 0 && !runner.settled ? reportProgress(runner, onProgress) : undefined;
+  let timeIsUp = waitMs <= 0;
+  let news = Promise.withResolvers<void>();
+  const timer = setTimeout(() => {
+    timeIsUp = true;
+    news.resolve();
+  }, waitMs);
+  const unwatch = runner.watch(() => (runner.settled || runner.broken ? news.resolve() : progress?.changed()));
+
+  try {
+    for (;;) {
+      if (!timeIsUp && !runner.settled) await news.promise;
+      news = Promise.withResolvers();
+      if (runner.broken) throw new Error("The execution is being loaded again.");
+      const status = statusOf(runner.state);
+      await addChildQuestions(runner.env, runner.state, status);
+      if (timeIsUp || status.waiting_for.length > 0 || isOver(status)) return status;
+      // A child has had its answer, and its letter saying so is on the way.
+      await news.promise;
+    }
+  } finally {
+    clearTimeout(timer);
+    unwatch();
+    progress?.stop();
+  }
+}
+
+function isOver({ completed_at_epoch_ms, rollback }: Status): boolean {
+  return completed_at_epoch_ms !== null && rollback?.done !== false;
 }
 
 /** Reports at once, then at most once an interval, and only what is further on than the last report. */

@@ -1,14 +1,27 @@
 import type { Secrets } from "../actions/secrets.ts";
 import type { Event, Verdict } from "../engine/events.ts";
 import type { State } from "../engine/state.ts";
+import type { Backoff } from "./backoff.ts";
+import type { Env } from "./env.ts";
+import type { MeshPasses } from "./mesh-passes.ts";
 
 /** What those who perform jobs need of the execution. */
 export interface Workshop {
+  readonly env: Env;
   readonly state: State;
+  readonly meshPasses: MeshPasses;
   readonly secrets: Secrets;
   send(event: Event): Verdict;
   /** Resolves when all that was sent is durable. */
   committed(): Promise<void>;
   /** Keeps the object alive for some work, and deals with its failure. */
   inBackground(work: Promise<void>): void;
+}
+
+/** Work that follows from what is stored, and is tried until it is done. */
+export interface Chore {
+  readonly busy: boolean;
+  readonly backoff: Backoff;
+  /** Starts whatever is due. It is called after every event, and must send none before it returns. */
+  attend(): void;
 }

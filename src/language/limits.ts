@@ -9,6 +9,8 @@ export const LIMITS = {
   requestBytes: 10 * MB,
   nesting: 100,
   forEachItems: 10_000,
+  loopIterations: 1_000,
+  workflowDepth: 16,
   callMs: 14 * 60_000,
   waitMs: 366 * 24 * 3_600_000,
 } as const;

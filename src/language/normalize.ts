@@ -9,6 +9,7 @@ const READ_ONLY_FIELDS = [
   "updated_by",
   "_source",
   "_file",
+  "stats",
   "version",
 ];
 
@@ -44,7 +45,7 @@ function parseOrKeep(text: string): unknown {
 function normalizeStep(raw: unknown): unknown {
   if (!isObject(raw)) return raw;
   const step = withoutNulls(raw);
-  for (const field of ["action", "config", "forEach"]) {
+  for (const field of ["action", "config", "forEach", "loop", "compensate"]) {
     if (isObject(step[field])) step[field] = withoutNulls(step[field]);
   }
   if ("name" in step) step.name = normalizeName(step.name);

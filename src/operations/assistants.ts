@@ -28,5 +28,6 @@ export const assistantOperations = collectionOperations<AssistantBody>({
     };
   },
 
-  present: (entity) => ({ ...commonOf(entity), ...entity.body, virtual_mcp_id: entity.body.gateway_id }),
+  present: (entities) =>
+    entities.map((entity) => ({ ...commonOf(entity), ...entity.body, virtual_mcp_id: entity.body.gateway_id })),
 });

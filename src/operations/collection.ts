@@ -3,7 +3,7 @@ import { MB } from "../basics/bytes.ts";
 import type { JsonObject } from "../basics/json.ts";
 import type { Env } from "../execution/env.ts";
 import { serialize } from "../language/limits.ts";
-import { jsonObjectSchema } from "../language/schema/step.ts";
+import { jsonObjectSchema } from "../language/schema/config.ts";
 import type { Collection, Content, Entity } from "../store/collection.ts";
 import { querySchema } from "../store/query.ts";
 import { checked } from "./checked.ts";
@@ -26,12 +26,19 @@ export interface Kind<Body> {
   store(env: Env): Collection<Body>;
   /** Makes what is to be saved from the fields given and, in an update, the entity as it is. `extra` joins the reply. */
   compose(data: JsonObject, place: { id: string; current?: Entity<Body> }, env: Env): Promise<Composed<Body>>;
-  present(entity: Entity<Body>): JsonObject;
+  /** The items of a reply. It takes many at once, so that what they need can be read in one query. */
+  present(entities: Entity<Body>[], env: Env): JsonObject[] | Promise<JsonObject[]>;
   /** LIST, if it takes more than the common query. */
   list?: Operation;
 }
 
 export type Composed<Body> = Content<Body> & { extra?: JsonObject };
+
+const updateSchema = z.object({
+  id: z.string(),
+  data: jsonObjectSchema,
+  ifVersion: z.int().optional().describe("Saves only if this is still the version."),
+});
 
 const MAX_ENTITY_BYTES = 1.5 * MB;
 const MAX_UPDATE_TRIES = 5;
@@ -55,7 +62,7 @@ export function notFound(noun: string, id: string): Refusal {
 
 /** LIST, GET, CREATE, UPDATE and DELETE, in Mesh's shapes. */
 export function collectionOperations<Body>(kind: Kind<Body>): Operation[] {
-  const { noun, store, present } = kind;
+  const { noun, store } = kind;
   const prefix = `COLLECTION_${noun.toUpperCase()}`;
   return [
     kind.list ??
@@ -66,7 +73,7 @@ export function collectionOperations<Body>(kind: Kind<Body>): Operation[] {
         input: querySchema,
         async handle(query, { env }) {
           const page = await store(env).list(query);
-          return { ...page, items: page.items.map(present) };
+          return { ...page, items: await kind.present(page.items, env) };
         },
       }),
     defineOperation({
@@ -76,7 +83,7 @@ export function collectionOperations<Body>(kind: Kind<Body>): Operation[] {
       input: z.object({ id: z.string() }),
       async handle({ id }, { env }) {
         const entity = await store(env).get(id);
-        return { item: entity ? present(entity) : null };
+        return { item: entity ? await itemOf(kind, entity, env) : null };
       },
     }),
     defineOperation({
@@ -91,8 +98,8 @@ export function collectionOperations<Body>(kind: Kind<Body>): Operation[] {
       name: `${prefix}_UPDATE`,
       description: `Changes one ${noun}. Each field in data replaces the stored one; null clears it. See ${prefix}_CREATE.`,
       effect: "changes",
-      input: z.object({ id: z.string(), data: jsonObjectSchema }),
-      handle: ({ id, data }, context) => update(kind, id, data, context),
+      input: updateSchema,
+      handle: (args, context) => update(kind, args, context),
     }),
     defineOperation({
       name: `${prefix}_DELETE`,
@@ -102,10 +109,14 @@ export function collectionOperations<Body>(kind: Kind<Body>): Operation[] {
       async handle({ id }, { env }) {
         const entity = await changeable(kind, id, env);
         await store(env).delete(id);
-        return { item: present(entity) };
+        return { item: await itemOf(kind, entity, env) };
       },
     }),
   ];
+}
+
+async function itemOf<Body>(kind: Kind<Body>, entity: Entity<Body>, env: Env): Promise<JsonObject | undefined> {
+  return (await kind.present([entity], env))[0];
 }
 
 async function changeable<Body>({ noun, store }: Kind<Body>, id: string, env: Env): Promise<Entity<Body>> {
@@ -131,7 +142,7 @@ async function create<Body>(kind: Kind<Body>, data: JsonObject, { env, caller }:
   const id = checked(idSchema, data.id ?? crypto.randomUUID(), ["id"]);
   const { extra, ...content } = await compose(kind, data, { id }, env);
   const entity = await kind.store(env).create(id, content, caller);
-  if (entity) return { item: kind.present(entity), ...extra };
+  if (entity) return { item: await itemOf(kind, entity, env), ...extra };
   refuseMirrored(kind.noun, await kind.store(env).get(id));
   const fix = `Choose another id, or change it with COLLECTION_${kind.noun.toUpperCase()}_UPDATE.`;
   throw new Refusal("conflict", `The ${kind.noun} "${id}" exists already. ${fix}`);
@@ -139,17 +150,20 @@ async function create<Body>(kind: Kind<Body>, data: JsonObject, { env, caller }:
 
 async function update<Body>(
   kind: Kind<Body>,
-  id: string,
-  data: JsonObject,
+  { id, data, ifVersion }: z.infer<typeof updateSchema>,
   { env, caller }: Context,
 ): Promise<JsonObject> {
   const store = kind.store(env);
   // If another update gets in between, this one is laid over that one, and neither is lost.
   for (let tries = 0; tries < MAX_UPDATE_TRIES; tries++) {
     const current = await changeable(kind, id, env);
+    if (ifVersion !== undefined && ifVersion !== current.version) {
+      const found = `The ${kind.noun} "${id}" is at version ${current.version}, not ${ifVersion}`;
+      throw new Refusal("conflict", `${found}, so nothing was saved. Read it again, and make your change to that.`);
+    }
     const { extra, ...content } = await compose(kind, data, { id, current }, env);
     const entity = await store.update(current, content, caller);
-    if (entity) return { success: true, item: kind.present(entity), ...extra };
+    if (entity) return { success: true, item: await itemOf(kind, entity, env), ...extra };
   }
   throw new Refusal("conflict", `Others keep changing the ${kind.noun} "${id}", so nothing was saved. Try again.`);
 }

@@ -38,7 +38,7 @@ export const connectionOperations = collectionOperations<ConnectionBody>({
     return { title, description, body: { url: url.href, headers: Object.fromEntries(sealed) } };
   },
 
-  present: (entity) => ({ ...commonOf(entity), ...withMaskedHeaders(entity.body) }),
+  present: (entities) => entities.map((entity) => ({ ...commonOf(entity), ...withMaskedHeaders(entity.body) })),
 });
 
 function withMaskedHeaders({ url, headers }: ConnectionBody): ConnectionBody {

@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { JsonObject } from "../basics/json.ts";
 import type { Env } from "../execution/env.ts";
 import { HOST_URL, hostFetch } from "../execution/host.ts";
-import { jsonObjectSchema } from "../language/schema/step.ts";
+import { jsonObjectSchema } from "../language/schema/config.ts";
 import type { Mirrored } from "../store/collection.ts";
 import { connectionsIn } from "../store/connections.ts";
 import { type FileSource, readSetting, writeSetting } from "../store/settings.ts";

@@ -10,6 +10,7 @@ import { readOperations } from "./read-executions.ts";
 import { runOperations } from "./run-executions.ts";
 import { steerOperations } from "./steer-executions.ts";
 import { validateOperation } from "./validate.ts";
+import { versionOperations } from "./workflow-versions.ts";
 import { workflowOperations } from "./workflows.ts";
 
 /** Every capability by name, in the order in which clients list them. */
@@ -18,6 +19,7 @@ export const OPERATIONS: ReadonlyMap<string, Operation> = new Map(
     ...workflowOperations,
     validateOperation,
     catalogOperation,
+    ...versionOperations,
     ...runOperations,
     ...readOperations,
     ...steerOperations,

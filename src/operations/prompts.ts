@@ -32,5 +32,5 @@ export const promptOperations = collectionOperations<PromptBody>({
     return { title, description, body: { ...rest, messages } };
   },
 
-  present: (entity) => ({ ...commonOf(entity), ...entity.body }),
+  present: (entities) => entities.map((entity) => ({ ...commonOf(entity), ...entity.body })),
 });

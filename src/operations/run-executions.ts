@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { LIMITS } from "../language/limits.ts";
-import { durationSchema, jsonObjectSchema } from "../language/schema/step.ts";
+import { durationSchema, jsonObjectSchema } from "../language/schema/config.ts";
 import { askExecution, executionIdSchema } from "./ask-execution.ts";
 import { launch, launchFields } from "./launch.ts";
 import { defineOperation } from "./operation.ts";

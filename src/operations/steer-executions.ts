@@ -48,4 +48,13 @@ Failed steps run again, and so does whatever read their null, side effects inclu
   handle: ({ executionId }, context) => steer(context, executionId, { type: "resume", by: context.caller }),
 });
 
-export const steerOperations = [sendSignal, cancel, resume];
+const rollBack = defineOperation({
+  name: "ROLLBACK_EXECUTION",
+  description: `Undoes an execution, cancelling it first if need be: runs the compensate of each completed step, newest \
+first. EXECUTION_WAIT then shows item.rollback. It cannot resume afterwards.`,
+  effect: "runs",
+  input: executionIdSchema,
+  handle: ({ executionId }, context) => steer(context, executionId, { type: "rollback", by: context.caller }),
+});
+
+export const steerOperations = [sendSignal, cancel, resume, rollBack];

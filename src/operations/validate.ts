@@ -4,6 +4,7 @@ import { chooseServer, describeUnlisted } from "../actions/find-tool.ts";
 import type { Surveyed } from "../actions/toolbox.ts";
 import type { Path } from "../basics/json.ts";
 import { analyzeWorkflow } from "../language/analysis/analyze.ts";
+import { deedsOf } from "../language/errands.ts";
 import { Report } from "../language/validation/report.ts";
 import { examineWorkflow, type SoundWorkflow } from "../language/validation/workflow.ts";
 import { defineOperation } from "./operation.ts";
@@ -52,11 +53,17 @@ interface ToolUse {
 
 /** The tool of each step, by the step's name, sought where a run would seek it. */
 async function findTools(workflow: SoundWorkflow, survey: Survey, report: Report): Promise<Map<string, Tool>> {
-  const uses = workflow.steps.flatMap(({ name, action }, index): ToolUse[] => {
-    if (!("toolName" in action) || !action.toolName) return [];
-    const serverId = action.connectionId || workflow.gateway_id;
-    return [{ step: name, toolName: action.toolName, path: ["steps", index, "action", "toolName"], serverId }];
-  });
+  const uses = workflow.steps.flatMap((step, index) =>
+    deedsOf(step).flatMap(({ deed: { action }, path }): ToolUse[] => {
+      if (!("toolName" in action) || !action.toolName) return [];
+      const serverId = action.connectionId || workflow.gateway_id;
+      // An errand's tool is filed as "pay compensate", which is no step's name.
+      const key = [step.name, ...path].join(" ");
+      return [
+        { step: key, toolName: action.toolName, path: ["steps", index, ...path, "action", "toolName"], serverId },
+      ];
+    }),
+  );
   const [named, registered] = await Promise.all([
     survey([...new Set(uses.flatMap(({ serverId }) => serverId ?? []))]),
     uses.some(({ serverId }) => !serverId) ? survey() : [],

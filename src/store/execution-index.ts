@@ -8,6 +8,9 @@ export interface Indexable {
   status: string;
   created_at: string;
   updated_at: string;
+  dry_run: boolean;
+  start_at_epoch_ms: number;
+  completed_at_epoch_ms: number | null;
 }
 
 const IN_BODY = [
@@ -15,7 +18,7 @@ const IN_BODY = [
   "description",
   "created_by",
   "error",
-  "dry_run",
+  "parent_id",
   "gateway_id",
   "virtual_mcp_id",
   "timeout_ms",
@@ -26,7 +29,9 @@ const IN_BODY = [
 ];
 
 const FIELDS = {
-  ...Object.fromEntries(["id", "status", "workflow_id", "created_at", "updated_at"].map((name) => [name, name])),
+  ...Object.fromEntries(
+    ["id", "status", "dry_run", "workflow_id", "created_at", "updated_at"].map((name) => [name, name]),
+  ),
   ...Object.fromEntries(IN_BODY.map((name) => [name, `body ->> '${name}'`])),
   workflow: "workflow_id",
   workflow_collection_id: "workflow_id",
@@ -34,11 +39,27 @@ const FIELDS = {
 
 /** Safe to repeat, and to deliver out of order. */
 export async function indexExecution(db: D1Database, summary: Indexable, revision: number): Promise<void> {
-  const { id, workflow_id, status, created_at, updated_at } = summary;
-  const sql = `INSERT INTO executions (id, workflow_id, status, created_at, updated_at, revision, body)
-    VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)
-    ON CONFLICT (id) DO UPDATE SET status = ?3, updated_at = ?5, revision = ?6, body = ?7 WHERE revision < ?6`;
-  await db.prepare(sql).bind(id, workflow_id, status, created_at, updated_at, revision, JSON.stringify(summary)).run();
+  const { id, workflow_id, status, created_at, updated_at, dry_run, start_at_epoch_ms, completed_at_epoch_ms } =
+    summary;
+  const duration = completed_at_epoch_ms === null ? null : completed_at_epoch_ms - start_at_epoch_ms;
+  const sql = `INSERT INTO executions (id, workflow_id, status, created_at, updated_at, revision, body, dry_run, duration_ms)
+    VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9)
+    ON CONFLICT (id) DO UPDATE SET status = ?3, updated_at = ?5, revision = ?6, body = ?7, duration_ms = ?9 WHERE revision < ?6`;
+  const values = [
+    id,
+    workflow_id,
+    status,
+    created_at,
+    updated_at,
+    revision,
+    JSON.stringify(summary),
+    Number(dry_run),
+    duration,
+  ];
+  await db
+    .prepare(sql)
+    .bind(...values)
+    .run();
 }
 
 export async function listExecutions(db: D1Database, query: Query): Promise<Page<Indexable>> {

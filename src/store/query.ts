@@ -42,10 +42,10 @@ export interface Page<Item> {
   hasMore: boolean;
 }
 
-/** Narrows a query by each of these fields that has a value. */
+/** Narrows a query by each of these fields that has a value, or an array of values to choose from. */
 export function narrow(query: Query, equalities: Record<string, unknown>): Query {
   const conditions = Object.entries(equalities)
     .filter(([, value]) => value !== undefined)
-    .map(([field, value]): Where => ({ field: [field], operator: "eq", value }));
+    .map(([field, value]): Where => ({ field: [field], operator: Array.isArray(value) ? "in" : "eq", value }));
   return { ...query, where: { operator: "and", conditions: query.where ? [query.where, ...conditions] : conditions } };
 }

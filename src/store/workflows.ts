@@ -1,5 +1,5 @@
 import type { JsonObject } from "../basics/json.ts";
-import { Collection } from "./collection.ts";
+import { Collection, type Content } from "./collection.ts";
 
 /** The body is the definition in its normal form, less its id, title and description. */
 export function workflowsIn(db: D1Database): Collection<JsonObject> {
@@ -8,9 +8,14 @@ export function workflowsIn(db: D1Database): Collection<JsonObject> {
     name: "workflows",
     history: "workflow_versions",
     fields: {
+      status: "coalesce(body ->> 'status', 'active')",
       gateway_id: gateway,
       virtual_mcp_id: gateway,
       tags: { list: "body -> 'tags'" },
     },
   });
+}
+
+export function definitionOf({ id, title, description, body }: Content<JsonObject> & { id: string }): JsonObject {
+  return { id, title, description, ...body };
 }

@@ -210,7 +210,7 @@ describe("a caller", () => {
     await send(id, "go");
     const { events } = await read(id);
     expect(events.map(({ type }) => type)).toEqual(["created", "cancelled", "resumed", "signalled", "succeeded"]);
-    expect(events[3]).toMatchObject({ by: "admin", detail: "go" });
+    expect(events[3]).toMatchObject({ by: "admin", signalName: "go", step: "ask" });
   });
 
   test("who repeats an idempotency key gets the same execution, unless the input differs", async () => {

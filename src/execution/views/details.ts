@@ -33,11 +33,16 @@ export function detailsOf(state: State): Details {
 }
 
 function eventsOf({ execution, signals }: State): Details["events"] {
-  const signalled = signals
-    .slice(-MAX_SIGNAL_EVENTS)
-    .map(
-      ({ receivedAt, sentBy, name }): AuditEntry => ({ type: "signalled", at: receivedAt, by: sentBy, detail: name }),
-    );
+  const signalled = signals.slice(-MAX_SIGNAL_EVENTS).map(
+    ({ receivedAt, sentBy, name, takenBy, approved }): AuditEntry => ({
+      type: "signalled",
+      at: receivedAt,
+      by: sentBy,
+      signalName: name,
+      step: takenBy,
+      approved,
+    }),
+  );
   // Within one millisecond, a signal comes after the start and before the end that it caused.
   const rank = ({ type }: AuditEntry): number =>
     type === "created" || type === "resumed" ? 0 : type === "signalled" ? 1 : 2;

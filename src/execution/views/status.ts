@@ -1,31 +1,37 @@
+import type { RollbackReport } from "../../engine/events.ts";
 import type { Task } from "../../engine/records.ts";
-import type { State } from "../../engine/state.ts";
+import { rollbackReport } from "../../engine/rollback.ts";
+import { hasEnded, type State } from "../../engine/state.ts";
 import { type Question, questionsOf } from "../../engine/waits.ts";
 import { type Summary, summaryOf } from "./summary.ts";
 
 export interface Status extends Summary {
   running_steps: string[];
   completed_steps: { success: { name: string; completed_at_epoch_ms: number | undefined }[]; error: string[] };
+  skipped_steps: string[];
   waiting_for: Question[];
+  rollback: RollbackReport | null;
   warnings: string[];
 }
 
 const MAX_BYTES = { input: 16 * 1024, output: Infinity };
 const MAX_LISTED_ITERATIONS = 100;
-const MAX_QUESTIONS = 100;
+export const MAX_QUESTIONS = 100;
 const MAX_QUESTION_BYTES = 1024 * 1024;
 
 /** Where an execution stands, with its whole output. `listed` says which tasks to name. */
 export function statusOf(state: State, listed: (task: Task) => boolean = isNotable(state)): Status {
-  const tasks = [...state.tasks.values()].filter(listed);
+  const tasks = [...state.tasks.values()].filter((task) => !task.role && listed(task));
   const succeeded = tasks.filter((task) => task.status === "success");
   return {
     ...summaryOf(state, MAX_BYTES),
-    running_steps: [...state.live].filter(listed).map((task) => task.id),
+    running_steps: tasks.filter((task) => !hasEnded(task)).map((task) => task.id),
     completed_steps: {
       success: succeeded.map((task) => ({ name: task.id, completed_at_epoch_ms: task.endedAt })),
       error: tasks.filter((task) => task.status === "error").map((task) => task.id),
     },
+    skipped_steps: tasks.filter((task) => task.status === "skipped").map((task) => task.id),
+    rollback: rollbackReport(state) ?? null,
     waiting_for: firstQuestions(state),
     warnings: state.execution.warnings,
   };

@@ -1,4 +1,4 @@
-import { outputJson } from "../../engine/outputs.ts";
+import { itemCount, outputJson } from "../../engine/outputs.ts";
 import { KEYS, type LogLine, type Task, type TaskStatus } from "../../engine/records.ts";
 import { quietScopeOf } from "../../engine/scope.ts";
 import type { State } from "../../engine/state.ts";
@@ -15,6 +15,8 @@ export interface StepState {
   status: (typeof STATUS_NAMES)[TaskStatus];
   error: string | null;
   attempts: number;
+  /** The execution that a workflow step started. */
+  child_execution_id?: string;
   started_at_epoch_ms: number;
   completed_at_epoch_ms: number | null;
 }
@@ -24,6 +26,8 @@ export interface StepResult extends StepState {
   output: unknown;
   /** What the tool answered, if its `transformCode` failed. */
   tool_result?: unknown;
+  /** The output that `verify` turned down. */
+  rejected_output?: unknown;
   logs: LogLine[];
 }
 
@@ -31,6 +35,9 @@ const STATUS_NAMES = {
   ready: "running",
   calling: "running",
   iterating: "running",
+  supervising: "running",
+  delayed: "waiting",
+  skipped: "skipped",
   waiting: "waiting",
   backoff: "retrying",
   success: "success",
@@ -45,6 +52,7 @@ export function stepStateOf(state: State, task: Task): StepState {
     status: STATUS_NAMES[task.status],
     error: task.error ?? null,
     attempts: task.attempt,
+    ...(task.child && { child_execution_id: task.child }),
     started_at_epoch_ms: task.startedAt,
     completed_at_epoch_ms: task.endedAt ?? null,
   };
@@ -57,22 +65,25 @@ export function stepResultOf(state: State, stepId: string): StepResult | { missi
     if (steps.has(stepId.replace(/\[\d+\]$/, ""))) return { missing: `"${stepId}" has not started.` };
     return { missing: `The execution has no step "${stepId}". ${suggest(stepId, [...steps.keys()], "steps")}` };
   }
+  const rejected = task.status === "error" && task.stage === "verify";
   const transformFailed = task.status === "error" && task.stage === "transform";
   return {
     ...stepStateOf(state, task),
     input: inputOf(state, task),
-    output: shown(task.bytes ?? 0, task.count === undefined ? Infinity : LIMITS.valueBytes, () =>
+    output: shown(task.bytes ?? 0, itemCount(state, task) === undefined ? Infinity : LIMITS.valueBytes, () =>
       outputJson(state, task),
     ),
     ...(transformFailed && { tool_result: state.ledger.value(KEYS.task(task.id)) }),
+    ...(rejected && { rejected_output: state.ledger.value(KEYS.task(task.id)) }),
     logs: readLogs(state, task),
   };
 }
 
 /** Inputs are not stored: resolving the references again gives the same, with secrets masked. */
 function inputOf(state: State, task: Task): unknown {
-  const { input = {}, forEach } = state.stepOf(task);
-  if (forEach && task.index === undefined) return null;
+  const { input = {} } = state.deedOf(task);
+  const { forEach, loop } = state.stepOf(task);
+  if (((forEach || loop) && task.index === undefined) || task.status === "skipped") return null;
   try {
     return JSON.parse(serialize(resolve(input, quietScopeOf(state, task)), "The input"));
   } catch (error) {

@@ -10,6 +10,8 @@ export interface Summary {
   description: string | null;
   status: ExecutionStatus;
   dry_run: boolean;
+  /** The execution whose workflow step started this one. */
+  parent_id: string | null;
   workflow_id: string | null;
   workflow_collection_id: string | null;
   gateway_id: string;
@@ -38,6 +40,7 @@ export function summaryOf({ execution, snapshot, ledger }: State, maxBytes = IN_
     description: description ? shorten(description, 200) : null,
     status: execution.status,
     dry_run: snapshot.mocks !== undefined,
+    parent_id: execution.parent?.id ?? null,
     workflow_id: snapshot.workflowId ?? null,
     workflow_collection_id: snapshot.workflowId ?? null,
     gateway_id,

@@ -1,4 +1,5 @@
 import { isObject, type JsonObject } from "../../basics/json.ts";
+import { payloadSchemaOf } from "../payloads.ts";
 import type { Step } from "../schema/step.ts";
 import { propertiesOf } from "./alternatives.ts";
 import { declaredTypes } from "./declared-types.ts";
@@ -24,6 +25,8 @@ export interface StepSchemas {
 }
 
 const CONTENT_BLOCKS = { type: "array", items: { type: "object" } };
+const HTTP_REPLY = exactly({ status: { type: "number" }, headers: { type: "object" }, body: {} });
+const SHELL_RESULT = exactly({ stdout: { type: "string" }, stderr: { type: "string" }, exitCode: { type: "number" } });
 
 /** What is known of a step's input and output before a run. */
 export function schemasOf(step: Step, tool: ToolDescription | undefined, readAsContent: boolean): StepSchemas {
@@ -48,8 +51,9 @@ function schemasOfAction(step: Step, tool: ToolDescription | undefined, readAsCo
     const given = readAsContent || action.result === "content" ? CONTENT_BLOCKS : tool?.outputSchema;
     return { input, result: enforced(trimmed(outputSchema)) ?? enforced(given) };
   }
-  if ("signalName" in action) return { result: enforced(signalEnvelope(trimmed(outputSchema) ?? {})) };
-  return {};
+  if ("signalName" in action) return { result: enforced(signalEnvelope(trimmed(payloadSchemaOf(step)) ?? {})) };
+  const own = "url" in action ? HTTP_REPLY : "shell" in action ? SHELL_RESULT : undefined;
+  return { result: enforced(trimmed(outputSchema)) ?? enforced(own) };
 }
 
 function signalEnvelope(payload: JsonObject): JsonObject {
@@ -60,6 +64,10 @@ function signalEnvelope(payload: JsonObject): JsonObject {
     waitDurationMs: { type: "number" },
     sentBy: { type: "string" },
   };
+  return exactly(properties);
+}
+
+function exactly(properties: JsonObject): JsonObject {
   return { type: "object", properties, additionalProperties: false };
 }
 

@@ -48,14 +48,32 @@ export function resolveText(template: string, scope: Scope): string {
   return join(parseTemplate(template, scope.steps), scope, 0);
 }
 
+/** A stretch of resolved text: the author's own, or a value that was read and must not be taken for syntax. */
+export interface Piece {
+  text: string;
+  isValue: boolean;
+}
+
+/** Resolves a string as text, keeping apart what the author wrote and what references put into it. */
+export function resolvePieces(template: string, scope: Scope): Piece[] {
+  return toPieces(parseTemplate(template, scope.steps), scope, 0);
+}
+
 function join(parts: (string | Reference)[], scope: Scope, lengthBefore: number): string {
-  let text = "";
-  for (const part of parts) {
-    text += typeof part === "string" ? part : readAsText(part, scope);
-    const length = lengthBefore + text.length;
+  return toPieces(parts, scope, lengthBefore)
+    .map(({ text }) => text)
+    .join("");
+}
+
+function toPieces(parts: (string | Reference)[], scope: Scope, lengthBefore: number): Piece[] {
+  let length = lengthBefore;
+  return parts.map((part) => {
+    const value = typeof part === "string" ? undefined : readAsText(part, scope);
+    const text = value ?? (typeof part === "string" ? part : part.source);
+    length += text.length;
     if (length > LIMITS.valueBytes) throw tooLarge("The text made from references", `over ${formatBytes(length)}`);
-  }
-  return text;
+    return { text, isValue: value !== undefined };
+  });
 }
 
 function readWhole(reference: Reference, scope: Scope): unknown {
@@ -65,13 +83,14 @@ function readWhole(reference: Reference, scope: Scope): unknown {
   return undefined;
 }
 
-function readAsText(reference: Reference, scope: Scope): string {
+/** Gives `undefined` for what turns out to be no reference. */
+function readAsText(reference: Reference, scope: Scope): string | undefined {
   const found = scope.read(reference);
   if ("value" in found) {
     if (found.value === null) return "";
     return typeof found.value === "string" ? found.value : serialize(found.value, `"${reference.source}"`);
   }
   if (scope.isOptional(reference)) return "";
-  if (reference.tentative) return reference.source;
+  if (reference.tentative) return undefined;
   throw new ValueError(`"${reference.source}" has no value: ${found.missing}.`);
 }

@@ -1,5 +1,6 @@
 import { isObject, type JsonObject, type Path } from "../../basics/json.ts";
-import { TEMPLATE_FIELDS } from "../schema/action.ts";
+import { type Deed, deedsOf, isErrand } from "../errands.ts";
+import { isWait, TEMPLATE_FIELDS } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
 import { findMentions, type Mention, type StepNames } from "./parse.ts";
 
@@ -17,15 +18,26 @@ export interface Site {
 }
 
 export function sitesOf(step: Step): Site[] {
-  const action: JsonObject = step.action;
-  const takesSecrets = !("signalName" in action);
+  const afterwards = { perIteration: true, seesOwnOutput: true };
   const sites: Site[] = [
-    { path: ["input"], value: step.input, perIteration: true, takesSecrets },
-    ...TEMPLATE_FIELDS.map((field) => ({ path: ["action", field], value: action[field], perIteration: true })),
+    ...deedsOf(step).flatMap(({ path, deed }) => sitesOfDeed(deed, path)),
+    // Only forEach has items to test one by one.
+    { path: ["when"], value: step.when, perIteration: step.forEach !== undefined },
     { path: ["forEach", "ref"], value: step.forEach?.ref },
+    { path: ["loop", "until"], value: step.loop?.until, ...afterwards },
+    { path: ["verify"], value: isErrand(step.verify) ? undefined : step.verify, ...afterwards },
     { path: ["bail"], value: step.bail, seesOwnOutput: true },
   ];
   return sites.filter((site) => site.value !== undefined);
+}
+
+function sitesOfDeed({ action, input }: Deed, path: Path): Site[] {
+  const fields: JsonObject = action;
+  const sees = { perIteration: true, seesOwnOutput: path.length > 0, takesSecrets: !isWait(action) };
+  return [
+    { path: [...path, "input"], value: input, ...sees },
+    ...TEMPLATE_FIELDS.map((field) => ({ path: [...path, "action", field], value: fields[field], ...sees })),
+  ];
 }
 
 export interface PlacedMention extends Mention {

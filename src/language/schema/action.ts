@@ -1,41 +1,104 @@
 import { z } from "zod";
+import { attemptsSchema, jsonObjectSchema } from "./config.ts";
 
-const toolSchema = z.strictObject({
-  toolName: z.string().describe("The MCP tool to call, with the step's input as its arguments."),
-  connectionId: z.string().optional().describe("The connection that offers the tool."),
-  transformCode: z.string().optional().describe("TypeScript whose default export reshapes the tool's result."),
-  result: z.enum(["value", "content"]).optional().describe('"content" gives the raw content blocks.'),
-});
+const toolSchema = z
+  .strictObject({
+    toolName: z.string().describe("The MCP tool to call, with the step's input as its arguments."),
+    connectionId: z.string().optional().describe("The connection that offers the tool."),
+    transformCode: z.string().optional().describe("TypeScript whose default export reshapes the tool's result."),
+    result: z.enum(["value", "content"]).optional().describe('"content" gives the raw content blocks.'),
+  })
+  .meta({ id: "tool" });
 
-const codeSchema = z.strictObject({
-  code: z.string().describe("TypeScript whose default export takes the step's input and returns its output."),
-});
+const codeSchema = z
+  .strictObject({
+    code: z.string().describe("TypeScript whose default export takes the input and returns the output."),
+  })
+  .meta({ id: "code" });
+
+const httpSchema = z
+  .strictObject({
+    url: z.string().min(1).describe("Makes a request. The input may hold headers, query and body."),
+    method: z
+      .string()
+      .regex(/^(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS)$/i, "Expected a method such as GET or POST.")
+      .optional(),
+  })
+  .meta({ id: "http" });
+
+const shellSchema = z
+  .strictObject({
+    shell: z.string().min(1).describe("A command for the local host. Referenced values reach it as data."),
+    cwd: z.string().optional(),
+  })
+  .meta({ id: "shell" });
+
+const workflowSchema = z
+  .strictObject({ workflowId: z.string().min(1).describe("Runs that workflow, with the step's input as its input.") })
+  .meta({ id: "child" });
+
+function oneOf<Kinds extends Record<string, z.ZodObject>>(kinds: Kinds): z.ZodUnion<Kinds[keyof Kinds][]> {
+  const message = `Expected an action, which has one of these keys: ${Object.keys(kinds).join(", ")}.`;
+  return z.union(Object.values(kinds) as Kinds[keyof Kinds][], message);
+}
+
+/** The kinds of action that need nobody's answer, each under the key that tells it. */
+const UNATTENDED = {
+  toolName: toolSchema,
+  code: codeSchema,
+  url: httpSchema,
+  shell: shellSchema,
+  workflowId: workflowSchema,
+};
+
+/** An action in the service of a step: it checks the step, or undoes it. */
+export const errandSchema = z
+  .strictObject({ action: oneOf(UNATTENDED), input: jsonObjectSchema.optional(), config: attemptsSchema.optional() })
+  .meta({ id: "errand" });
 
 const signalSchema = z.strictObject({
   signalName: z.string().min(1).describe("Waits until a signal of this name is sent to the execution."),
   message: z.string().optional().describe("Shown to the person who is asked."),
+  approval: z.boolean().optional().describe("Makes it a gate: only the payload {approved: true} lets the run go on."),
 });
 
-/** The kinds of action, each under the key that tells it. */
-const ACTIONS = { toolName: toolSchema, code: codeSchema, signalName: signalSchema };
+const numberOrReference = z.union([z.number().min(0), z.string()], "Expected a number from 0, or a string.");
+const sleepSchema = z.strictObject({ sleepMs: numberOrReference });
+const sleepUntilSchema = z.strictObject({
+  sleepUntil: numberOrReference.describe("An ISO time, or epoch milliseconds."),
+});
 
-export const ACTION_KEYS = Object.keys(ACTIONS);
-
-export const actionSchema = z
-  .union(Object.values(ACTIONS), `Expected an action, which has one of these keys: ${ACTION_KEYS.join(", ")}.`)
-  .meta({ id: "action" });
+export const actionSchema = oneOf({
+  ...UNATTENDED,
+  signalName: signalSchema,
+  sleepMs: sleepSchema,
+  sleepUntil: sleepUntilSchema,
+}).meta({ id: "action" });
 
 export type ToolAction = z.infer<typeof toolSchema>;
 export type CodeAction = z.infer<typeof codeSchema>;
+export type HttpAction = z.infer<typeof httpSchema>;
+export type ShellAction = z.infer<typeof shellSchema>;
+export type WorkflowAction = z.infer<typeof workflowSchema>;
 export type SignalAction = z.infer<typeof signalSchema>;
+export type SleepAction = z.infer<typeof sleepSchema> | z.infer<typeof sleepUntilSchema>;
 export type Action = z.infer<typeof actionSchema>;
+export type Errand = z.infer<typeof errandSchema>;
 
 /** An action that holds nothing while time passes. */
-export type WaitAction = SignalAction;
+export type WaitAction = SignalAction | SleepAction | WorkflowAction;
 
 export function isWait(action: Action): action is WaitAction {
-  return "signalName" in action;
+  return "signalName" in action || "workflowId" in action || isSleep(action);
+}
+
+export function isSleep(action: Action): action is SleepAction {
+  return "sleepMs" in action || "sleepUntil" in action;
+}
+
+export function isGate(action: Action): boolean {
+  return "signalName" in action && action.approval === true;
 }
 
 /** The fields of an action in which references are read. */
-export const TEMPLATE_FIELDS = ["message"] as const;
+export const TEMPLATE_FIELDS = ["url", "shell", "message", "sleepMs", "sleepUntil"] as const;

@@ -1,24 +1,23 @@
 import { z } from "zod";
 import { LIMITS } from "../limits.ts";
-import { actionSchema } from "./action.ts";
+import { actionSchema, errandSchema } from "./action.ts";
 import { CONDITION_FORMS, conditionSchema } from "./condition.ts";
-
-export const jsonObjectSchema = z.record(z.string(), z.unknown());
-
-export const durationSchema = z.number().positive().max(LIMITS.waitMs, "A wait can last one year at most.");
-
-export const DEFAULTS = { maxAttempts: 1, backoffMs: 1_000, timeoutMs: 30_000 } as const;
-
-const configSchema = z.strictObject({
-  maxAttempts: z.int().min(1).max(100).optional().describe("Tries in all, the first included. Default 1."),
-  backoffMs: z.number().min(0).optional().describe("The pause before the second try; it doubles. Default 1000."),
-  timeoutMs: durationSchema.optional().describe("For each attempt. Default 30000; a wait has none."),
-  onError: z.enum(["fail", "continue"]).optional().describe('With "continue", a failure gives null.'),
-});
+import { configSchema, jsonObjectSchema } from "./config.ts";
 
 const forEachSchema = z.strictObject({
   ref: z.string().describe("A reference to an array. The step runs once for each @item."),
   concurrency: z.int().min(1).optional().describe("Items under way at once. Default 1."),
+});
+
+const loopSchema = z.strictObject({
+  until: conditionSchema.describe("Tested after each iteration, whose output it reads by the step's name."),
+  maxIterations: z
+    .int()
+    .min(1)
+    .max(LIMITS.loopIterations, "The limit is 1,000 iterations.")
+    .optional()
+    .describe("Default 10."),
+  delayMs: z.number().min(0).max(LIMITS.waitMs).optional(),
 });
 
 export const stepSchema = z
@@ -30,7 +29,14 @@ export const stepSchema = z
     outputSchema: jsonObjectSchema.optional().describe("A JSON Schema that trims and checks the output."),
     config: configSchema.optional(),
     dependsOn: z.array(z.string()).optional().describe("Steps to wait for without reading them."),
+    when: conditionSchema.optional().describe("If it does not hold, the step is skipped, and so are its dependents."),
     forEach: forEachSchema.optional(),
+    loop: loopSchema.optional(),
+    verify: z
+      .union([errandSchema, conditionSchema], `Expected {action, input}, or a condition: ${CONDITION_FORMS}.`)
+      .optional()
+      .describe("Checks the output. An action must answer true or {ok: true}; any other answer fails the attempt."),
+    compensate: errandSchema.optional().describe("Undoes the step in a rollback."),
     bail: z
       .union([z.boolean(), conditionSchema], `Expected true or a condition: ${CONDITION_FORMS}.`)
       .optional()
@@ -39,4 +45,3 @@ export const stepSchema = z
   .meta({ id: "step" });
 
 export type Step = z.infer<typeof stepSchema>;
-export type StepConfig = z.infer<typeof configSchema>;

@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { durationSchema, jsonObjectSchema, type Step, stepSchema } from "./step.ts";
+import { durationSchema, jsonObjectSchema } from "./config.ts";
+import { type Step, stepSchema } from "./step.ts";
 
 export const workflowSchema = z.strictObject({
   id: z.string().min(1).max(200).optional(),
@@ -12,6 +13,8 @@ export const workflowSchema = z.strictObject({
   steps: z.array(stepSchema).optional(),
   output: z.unknown().optional().describe("The result, with references. Default: the output of the last steps."),
   timeoutMs: durationSchema.optional().describe("The deadline of the whole execution."),
+  onFailure: z.enum(["stop", "rollback"]).optional().describe('"rollback" runs each compensate, newest first.'),
+  status: z.enum(["active", "draft"]).optional().describe("A draft is saved even if it is invalid, and does not run."),
 });
 
 /** A workflow after `normalizeWorkflow`: it has `steps`, and one name for its gateway. */

@@ -50,15 +50,20 @@ function faultOf(mention: PlacedMention, { step, names }: Holder, report: Report
     const hint = report.hint(() => correction(mention, names) ?? suggest(root, [...names], "steps"));
     return `${found} names no step. ${hint ?? "Check its spelling."} ${literal}`;
   }
-  if ((root === "item" || root === "index") && !(site.perIteration && step?.forEach)) {
+  const inForEach = site.perIteration && step?.forEach;
+  const inLoop = site.perIteration && step?.loop;
+  if ((root === "item" && !inForEach) || (root === "index" && !inForEach && !inLoop)) {
     const fix = site.perIteration ? "Add forEach to this step." : "This field is read outside any iteration.";
     return `${found} has a value only within an iteration of forEach. ${fix} ${literal}`;
   }
+  if (root === "ctx" && path[0] === "previous") {
+    return inLoop ? undefined : `${found} has a value only within an iteration of a loop. ${literal}`;
+  }
   if (root === "ctx" && path.length > 0 && path[0] !== "execution_id") {
-    return `${found} is unknown. ${suggest(String(path[0]), ["execution_id"], "keys of @ctx")}`;
+    return `${found} is unknown. ${suggest(String(path[0]), ["execution_id", "previous"], "keys of @ctx")}`;
   }
   if (root === "secrets" && !site.takesSecrets) {
-    return `${found} would be shown or stored here. A secret can only go into the input of a tool or code step. ${literal}`;
+    return `${found} would be shown or stored here. A secret can only go into a tool, code, HTTP or shell action. ${literal}`;
   }
   if (root === "secrets" && path.length !== 1) return `${found} must name one secret, as in "@secrets.API_KEY".`;
   return undefined;

@@ -32,3 +32,12 @@ export class Report {
 export function formatProblem({ path, message }: Problem): string {
   return path.length > 0 ? `${formatPath(path)}: ${message}` : message;
 }
+
+const MAX_LISTED_PROBLEMS = 50;
+
+/** One problem a line. */
+export function formatProblems(problems: Problem[]): string {
+  const lines = problems.slice(0, MAX_LISTED_PROBLEMS).map(formatProblem);
+  if (problems.length > lines.length) lines.push(`… and ${problems.length - lines.length} more problems.`);
+  return lines.join("\n");
+}

@@ -1,5 +1,6 @@
 import { describeType, isObject, type JsonObject } from "../../basics/json.ts";
 import { stepsReadAsContent } from "../content-readers.ts";
+import { deedsOf } from "../errands.ts";
 import { describeCycle, findCycles } from "../graph.ts";
 import { formatCount, LIMITS, serialize } from "../limits.ts";
 import { normalizeWorkflow } from "../normalize.ts";
@@ -47,9 +48,12 @@ export function examineWorkflow(raw: unknown, report: Report): SoundWorkflow {
 }
 
 /** Why a workflow that may be saved cannot run yet. */
-export function whyUnfinished({ steps }: Workflow): string | undefined {
+export function whyUnfinished({ status, steps }: Pick<Workflow, "status" | "steps">): string | undefined {
+  if (status === "draft") return 'It is a draft. Set its status to "active".';
   if (steps.length === 0) return "It has no steps. Add at least one.";
-  const blank = steps.find(({ action }) => "toolName" in action && action.toolName === "");
+  const blank = steps.find((step) =>
+    deedsOf(step).some(({ deed: { action } }) => "toolName" in action && !action.toolName),
+  );
   return blank && `Step "${blank.name}" has an empty toolName. Choose a tool.`;
 }
 

@@ -1,0 +1,68 @@
+/** A parent's side of a workflow step. */
+import { LIMITS } from "../language/limits.ts";
+import { listNames } from "../language/nearest.ts";
+import { ValueError } from "../language/value-error.ts";
+import { ACCEPTED, type ChildReport, type Verdict } from "./events.ts";
+import { discard, post } from "./outbox.ts";
+import type { Letter, Task } from "./records.ts";
+import { acceptResult } from "./results.ts";
+import { failAttempt } from "./retries.ts";
+import { addWarning } from "./scope.ts";
+import type { State } from "./state.ts";
+import { fail, orFail, succeed, update } from "./tasks.ts";
+
+/** Asks the task's child to run or to roll back. A task keeps its child: a further attempt resumes it. */
+export function callOnChild(state: State, task: Task): void {
+  const { execution, snapshot, tasks } = state;
+  if ((snapshot.depth ?? 0) >= LIMITS.workflowDepth) {
+    throw new ValueError(`Workflows are nested more than ${LIMITS.workflowDepth} deep, which is the limit.`);
+  }
+  const undoing = task.role === "rollback" ? tasks.get(task.owner ?? "")?.child : undefined;
+  task.child ??= undoing ?? `${execution.id}.${++execution.children}`;
+  task.ticket = post(state, { type: undoing ? "rollback" : "run", to: task.child, taskId: task.id });
+  task.childIsBlocked = undefined;
+}
+
+/** The task that still waits for the answer to a letter. */
+export function taskAwaiting(state: State, taskId: string | undefined, ticket: number): Task | undefined {
+  const task = state.tasks.get(taskId ?? "");
+  return task?.status === "waiting" && task.ticket === ticket ? task : undefined;
+}
+
+/** `refusal` says why there is no child: it could not be started, or it is gone. */
+export function letterDelivered(state: State, letter: Letter, refusal?: string): Verdict {
+  discard(state, letter);
+  const task = taskAwaiting(state, letter.taskId, letter.number);
+  if (!task || refusal === undefined) return ACCEPTED;
+  task.child = undefined;
+  fail(state, task, refusal);
+  return ACCEPTED;
+}
+
+export function childReported(state: State, report: ChildReport): Verdict {
+  const task = taskAwaiting(state, report.taskId, report.ticket);
+  if (!task) return ACCEPTED;
+  if (report.phase !== "ended") {
+    update(state, task, { status: "waiting", wakeAt: task.wakeAt, childIsBlocked: report.phase === "blocked" });
+  } else if (task.role === "rollback") {
+    childRolledBack(state, task, report);
+  } else if (report.status === "success" && !report.rollback) {
+    orFail(state, task, () => acceptResult(state, task, report.output));
+  } else {
+    // What was rolled back cannot resume, so a further attempt starts a new child.
+    if (report.rollback) task.child = undefined;
+    const cause = report.error ?? `It was ${report.rollback ? "rolled back" : "cancelled"}.`;
+    failAttempt(state, task, `Workflow "${report.workflowId}": ${cause}`);
+  }
+  return ACCEPTED;
+}
+
+function childRolledBack(state: State, task: Task, { rollback }: ChildReport): void {
+  const { undone = [], failed = [], irreversible = [] } = rollback ?? {};
+  if (irreversible.length > 0) {
+    addWarning(state, `Step "${task.owner}": these steps of its child had no compensate: ${listNames(irreversible)}.`);
+  }
+  task.undidNothing = undone.length === 0;
+  if (failed.length > 0) fail(state, task, `These steps of the child could not be undone: ${listNames(failed)}.`);
+  else succeed(state, task);
+}

@@ -1,0 +1,41 @@
+/** A child's side of a workflow step. */
+import { ACCEPTED, type ChildReport, type Verdict } from "./events.ts";
+import { post } from "./outbox.ts";
+import { KEYS, type ParentLink, type Phase } from "./records.ts";
+import { resumeExecution } from "./resume.ts";
+import { requestRollback, rollbackReport } from "./rollback.ts";
+import type { State } from "./state.ts";
+import { isBlocked } from "./waits.ts";
+
+/** The parent wants the child run again, or rolled back. A letter that comes twice has the same ticket, and does nothing. */
+export function obeyParent(state: State, wish: "run" | "rollback", link: ParentLink): Verdict {
+  const { execution } = state;
+  if (link.ticket <= (execution.parent?.ticket ?? 0)) return ACCEPTED;
+  execution.parent = { ...link, told: "working" };
+  state.saveExecution();
+  // If it cannot comply, it reports how it stands.
+  if (wish === "rollback") requestRollback(state, link.id);
+  else if (execution.status !== "success") resumeExecution(state, link.id);
+  return ACCEPTED;
+}
+
+/** Writes to the parent whenever the phase has changed, so that the parent never has to ask. */
+export function keepParentInformed(state: State): void {
+  const { parent } = state.execution;
+  if (!parent || parent.told === phaseOf(state)) return;
+  parent.told = phaseOf(state);
+  post(state, { type: "report", to: parent.id });
+}
+
+/** Made when the letter is sent, so it is never out of date. */
+export function reportToParent(state: State, { taskId, ticket }: ParentLink): ChildReport {
+  const { status, error } = state.execution;
+  const output = status === "success" ? state.ledger.value(KEYS.execution) : undefined;
+  const { workflowId } = state.snapshot;
+  return { taskId, ticket, workflowId, phase: phaseOf(state), status, error, output, rollback: rollbackReport(state) };
+}
+
+export function phaseOf(state: State): Phase {
+  if (state.ended && !state.rollingBack) return "ended";
+  return isBlocked(state) ? "blocked" : "working";
+}

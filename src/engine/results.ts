@@ -1,0 +1,85 @@
+/** From what an action gave to a task that has succeeded: transform, schema, `loop.until`, `verify`. */
+import { isObject, shorten } from "../basics/json.ts";
+import { holds } from "../language/condition.ts";
+import { isErrand } from "../language/errands.ts";
+import { findMismatch, trimToSchema } from "../language/json-schema.ts";
+import { serialize } from "../language/limits.ts";
+import { resolve, type Scope } from "../language/references/resolve.ts";
+import type { Condition } from "../language/schema/condition.ts";
+import { DEFAULTS } from "../language/schema/config.ts";
+import { ValueError } from "../language/value-error.ts";
+import { KEYS, type Task } from "./records.ts";
+import { failAttempt } from "./retries.ts";
+import { scopeOf } from "./scope.ts";
+import type { State } from "./state.ts";
+import { storeOutput, succeed, supervise, update } from "./tasks.ts";
+
+/** Takes the result of an action, or of its transform. @throws ValueError */
+export function acceptResult(state: State, task: Task, value: unknown): void {
+  const transforms = transformOf(state, task) !== undefined;
+  if (transforms && task.stage === "act") {
+    storeOutput(state, task, serialize(value, "The result"));
+    update(state, task, { status: "ready", stage: "transform", interruptions: undefined });
+    return;
+  }
+  const { outputSchema } = state.deedOf(task);
+  const output = outputSchema && !transforms ? trimToSchema(outputSchema, value) : value;
+  const json = serialize(output, "The output");
+  const mismatch = outputSchema && findMismatch(outputSchema, output, "output");
+  if (mismatch) throw new ValueError(`The output does not fit outputSchema. ${mismatch}`);
+  acceptOutput(state, task, json);
+}
+
+/** Takes an output that is in its final shape. @throws ValueError */
+export function acceptOutput(state: State, task: Task, json: string): void {
+  storeOutput(state, task, json);
+  const { loop, verify } = state.stepOf(task);
+  if (task.role || (!loop && !verify)) {
+    succeed(state, task);
+    return;
+  }
+  task.stage = "verify";
+  const scope = scopeOf(state, task);
+  if (loop)
+    task.last = holds(loop.until, scope) || (task.index ?? 0) + 1 >= (loop.maxIterations ?? DEFAULTS.maxIterations);
+
+  if (!verify || task.last === false) succeed(state, task);
+  else if (isErrand(verify)) supervise(state, task, "verify");
+  else judge(state, task, holds(verify, scope) ? undefined : whyNot(verify, scope));
+}
+
+/** Reads the answer of a `verify` action that has ended. */
+export function verifierEnded(state: State, task: Task, verifier: Task): void {
+  if (verifier.status !== "success") {
+    failAttempt(state, task, `verify could not run: ${verifier.error}`);
+    return;
+  }
+  const output = state.ledger.value(KEYS.task(verifier.id));
+  const answer = "url" in state.deedOf(verifier).action && isObject(output) ? output.body : output;
+  const passed = answer === true || (isObject(answer) && answer.ok === true);
+  const reason = isObject(answer) ? answer.reason : answer;
+  judge(
+    state,
+    task,
+    passed ? undefined : typeof reason === "string" && reason ? reason : `It answered ${quote(answer)}.`,
+  );
+}
+
+export function transformOf(state: State, task: Task): string | undefined {
+  const { action } = state.deedOf(task);
+  return "toolName" in action && action.transformCode?.trim() ? action.transformCode : undefined;
+}
+
+function judge(state: State, task: Task, objection: string | undefined): void {
+  if (objection === undefined) succeed(state, task);
+  else failAttempt(state, task, `verify: ${objection}`);
+}
+
+function whyNot(condition: Condition, scope: Scope): string {
+  const seen = "ref" in condition ? ` "${condition.ref}" is ${quote(resolve(condition.ref, scope))}.` : "";
+  return `The condition ${quote(condition)} does not hold.${seen}`;
+}
+
+function quote(value: unknown): string {
+  return shorten(JSON.stringify(value ?? null), 300);
+}

@@ -1,0 +1,33 @@
+import type { JsonObject } from "../basics/json.ts";
+import { fillDefaults, findMismatch } from "../language/json-schema.ts";
+import { serialize } from "../language/limits.ts";
+import type { Workflow } from "../language/schema/workflow.ts";
+import { formatProblems } from "../language/validation/report.ts";
+import { validateWorkflow, whyUnfinished } from "../language/validation/workflow.ts";
+import { ValueError } from "../language/value-error.ts";
+
+/**
+ * Checks a workflow and its input, as must be done before any execution exists.
+ * @throws ValueError
+ */
+export function admit(definition: JsonObject, given: unknown): { workflow: Workflow; inputJson: string } {
+  const { workflow, errors } = validateWorkflow(definition);
+  // A draft is allowed its problems, and they are not why it cannot run.
+  if (!workflow && definition.status !== "draft") throw new ValueError(formatProblems(errors));
+  const unfinished = whyUnfinished(workflow ?? { status: "draft", steps: [] });
+  if (!workflow || unfinished) throw new ValueError(`The workflow cannot run. ${unfinished}`);
+
+  const { input_schema = {} } = workflow;
+  const input = fillDefaults(input_schema, given ?? input_schema.default ?? {});
+  const inputJson = serialize(input, "The input");
+  const mismatch = findMismatch(input_schema, input, "input");
+  if (mismatch) throw new ValueError(`The input does not fit the workflow's input_schema. ${mismatch}`);
+  return { workflow, inputJson };
+}
+
+/** The same key leads to the same object, which is all it takes to start nothing twice. */
+export async function executionIdFor(key: unknown): Promise<string> {
+  const digest = await crypto.subtle.digest("SHA-256", new TextEncoder().encode(JSON.stringify(key)));
+  const hex = Array.from(new Uint8Array(digest, 0, 16), (byte) => byte.toString(16).padStart(2, "0")).join("");
+  return hex.replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
+}

@@ -1,0 +1,60 @@
+import { taskAwaiting } from "../engine/children.ts";
+import { reportToParent } from "../engine/parent.ts";
+import type { Letter, ParentLink, Task } from "../engine/records.ts";
+import { quietScopeOf } from "../engine/scope.ts";
+import { resolve } from "../language/references/resolve.ts";
+import { ValueError } from "../language/value-error.ts";
+import { definitionOf, workflowsIn } from "../store/workflows.ts";
+import { admit } from "./admit.ts";
+import { executionAt } from "./execution-at.ts";
+import type { Workshop } from "./workshop.ts";
+
+/** Hands one letter over. It is safe to repeat, and throws only if the platform fails. */
+export async function deliver(workshop: Workshop, { type, to, taskId, number }: Letter): Promise<{ refusal?: string }> {
+  const { state, env } = workshop;
+  const { id, parent } = state.execution;
+  const recipient = executionAt(env, to);
+  if (type === "cancel") await recipient.send({ type: "cancel", by: id });
+  if (type === "report" && parent) await recipient.send({ type: "child", report: reportToParent(state, parent) });
+
+  const task = taskAwaiting(state, taskId, number);
+  if (!task || (type !== "run" && type !== "rollback")) return {};
+  const link = { id, taskId: task.id, ticket: number };
+  const pass = await workshop.meshPasses.latest();
+  if (pass) await recipient.renewMeshPass(pass);
+  if (await recipient.send({ type: "parent", wish: type, link })) return {};
+  if (type === "rollback") return { refusal: `Its child, the execution "${to}", does not exist.` };
+  return startChild(workshop, task, to, link);
+}
+
+async function startChild(
+  workshop: Workshop,
+  task: Task,
+  id: string,
+  parent: ParentLink,
+): Promise<{ refusal?: string }> {
+  const { state, env } = workshop;
+  const { action, input = {} } = state.deedOf(task);
+  const workflowId = "workflowId" in action ? action.workflowId : "";
+  const entity = await workflowsIn(env.DB).get(workflowId);
+  const pass = await workshop.meshPasses.latest();
+  if (!entity)
+    return { refusal: `There is no workflow "${workflowId}". COLLECTION_WORKFLOW_LIST shows what there is.` };
+  if (!taskAwaiting(state, task.id, parent.ticket)) return {};
+
+  try {
+    const { workflow: own, mocks, depth = 0 } = state.snapshot;
+    const definition = { gateway_id: own.gateway_id, ...definitionOf(entity) };
+    const { workflow, inputJson } = admit(definition, resolve(input, quietScopeOf(state, task)));
+    const snapshot = { workflow, workflowId, mocks: mocks && {}, depth: depth + 1 };
+    await executionAt(env, id).start(
+      { id, snapshot, inputJson, by: state.execution.createdBy, parent },
+      { waitMs: 0 },
+      pass,
+    );
+    return {};
+  } catch (error) {
+    if (error instanceof ValueError) return { refusal: `Workflow "${workflowId}": ${error.message}` };
+    throw error;
+  }
+}

@@ -1,0 +1,33 @@
+/** What a signal step accepts. */
+import { isObject, type JsonObject } from "../basics/json.ts";
+import { findMismatch, trimToSchema } from "./json-schema.ts";
+import { isGate } from "./schema/action.ts";
+import type { Step } from "./schema/step.ts";
+
+const VERDICT = { approved: { type: "boolean" }, comment: { type: "string" } };
+const VERDICT_SCHEMA = { type: "object", properties: { approved: VERDICT.approved }, required: ["approved"] };
+
+/** The step's `outputSchema`. A gate's also knows the verdict. */
+export function payloadSchemaOf({ action, outputSchema = {} }: Step): JsonObject {
+  if (!isGate(action)) return outputSchema;
+  const own = isObject(outputSchema.properties) ? outputSchema.properties : {};
+  const open = Object.keys(own).length === 0 && { additionalProperties: true };
+  return { ...open, ...outputSchema, properties: { ...VERDICT, ...own } };
+}
+
+/** Why a step cannot take a payload. A gate takes a no without the fields that a yes would need. */
+export function misfit(step: Step, payload: unknown): string | undefined {
+  if (isGate(step.action)) {
+    if (findMismatch(VERDICT_SCHEMA, payload, "payload")) {
+      return `"${step.name}" is a gate. Its payload needs "approved": true or "approved": false.`;
+    }
+    if (!approves(payload)) return undefined;
+  }
+  const schema = payloadSchemaOf(step);
+  const mismatch = findMismatch(schema, trimToSchema(schema, payload), "payload");
+  return mismatch && `The payload does not fit the outputSchema of "${step.name}". ${mismatch}`;
+}
+
+export function approves(payload: unknown): boolean {
+  return isObject(payload) && payload.approved === true;
+}
