@@ -13,14 +13,19 @@ const OFFLINE = {
   WRANGLER_SEND_METRICS: "false",
 };
 
-/** Runs a wrangler command that needs no account, off the network, until it ends. */
-export function spawnWrangler(args: string[], stdio: "pipe" | "inherit"): SpawnSyncReturns<string> {
-  const env = { ...process.env, ...OFFLINE };
+/** Runs a wrangler command until it ends. It uses the network only for what the command itself asks. */
+export function spawnWrangler(
+  args: string[],
+  stdio: "pipe" | "inherit",
+  settings: Record<string, string> = {},
+): SpawnSyncReturns<string> {
+  const env = { ...process.env, ...OFFLINE, ...settings };
   return spawnSync(process.execPath, [WRANGLER, ...args], { cwd: PACKAGE_ROOT, env, stdio, encoding: "utf8" });
 }
 
-/** The same, but it asks nothing, and its output is shown only if it fails. */
-export function runWrangler(args: string[]): void {
+/** The same, but it asks nothing, and its output is returned, or shown if it fails. */
+export function runWrangler(args: string[]): string {
   const { status, stdout, stderr } = spawnWrangler(args, "pipe");
   if (status !== 0) throw new Error(`wrangler ${args.join(" ")} failed:\n${stdout}${stderr}`);
+  return stdout;
 }

@@ -1,12 +1,5 @@
-// The MCP server that the example workflows call. examples/mcp.json starts its built form.
-import { McpServer } from "@modelcontextprotocol/server";
+// examples/mcp.json starts the built form of this file.
 import { serveStdio } from "@modelcontextprotocol/server/stdio";
-import { registerContactTools } from "./contact-tools.ts";
-import { registerOrderTools } from "./order-tools.ts";
+import { createExampleServer } from "./example-server.ts";
 
-serveStdio(() => {
-  const server = new McpServer({ name: "mcp-studio-example", version: "1.0.0" });
-  registerContactTools(server);
-  registerOrderTools(server);
-  return server;
-});
+serveStdio(createExampleServer);

@@ -1,0 +1,79 @@
+// Counts what Cloudflare bills for, per execution of two examples, in local workerd. docs/deploy.md prices the counts.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { createMcpHandler } from "@modelcontextprotocol/server";
+import { convertV4MiniflareOptions, Miniflare } from "miniflare";
+import { createExampleServer } from "../examples/server/example-server.ts";
+import { PACKAGE_ROOT, readBundle } from "../src/cli/host/bundle.ts";
+import { generateKey } from "../src/cli/host/state-folder.ts";
+
+const RUNS = 10;
+/** Longer than the index waits for an execution to end, as real tools are. */
+const TOOL_MS = 200;
+/** Long enough for the index to be written. */
+const SETTLE_MS = 500;
+
+const { options, modules, migrations } = readBundle();
+const exampleServer = createMcpHandler(createExampleServer);
+const miniflare = new Miniflare(
+  convertV4MiniflareOptions({
+    ...options,
+    host: "127.0.0.1",
+    cf: false,
+    telemetry: { enabled: false },
+    rootPath: PACKAGE_ROOT,
+    modules: [
+      {
+        path: "counting.js",
+        type: "ESModule",
+        contents: readFileSync(join(import.meta.dirname, "counting-worker.js")),
+      },
+      ...modules.map(({ path, type, base64 }) => ({ path, type, contents: Buffer.from(base64, "base64") })),
+    ],
+    bindings: { ENCRYPTION_KEY: generateKey() },
+    // Every request that the Worker makes ends here.
+    async outboundService(request) {
+      const { url, method, headers } = request;
+      const body = await request.text();
+      if (body.includes('"tools/call"')) await sleep(TOOL_MS);
+      return exampleServer.fetch(new Request(url, { method, headers: [...headers], body: body || undefined }));
+    },
+  }),
+);
+
+async function post(route: string, body: object = {}): Promise<Record<string, unknown>> {
+  const init = { method: "POST", headers: { "content-type": "application/json" }, body: JSON.stringify(body) };
+  const response = await miniflare.dispatchFetch(`http://localhost${route}`, init);
+  if (!response.ok) throw new Error(`${route} answered ${await response.text()}`);
+  return (await response.json()) as Record<string, unknown>;
+}
+
+async function execute(id: string): Promise<void> {
+  const { item } = (await post("/api/tools/WORKFLOW_RUN", { id })) as { item: { id: string; status: string } };
+  await sleep(SETTLE_MS);
+  if (item.status === "success") return;
+  await post(`/api/executions/${item.id}/signals/approval`, { approved: true });
+  await sleep(TOOL_MS + SETTLE_MS);
+}
+
+async function measure(id: string): Promise<Record<string, number>> {
+  const data = JSON.parse(readFileSync(join(PACKAGE_ROOT, `examples/workflows/${id}.json`), "utf8"));
+  await post("/api/tools/COLLECTION_WORKFLOW_CREATE", { data });
+  await post("/counts");
+  for (let run = 0; run < RUNS; run++) await execute(id);
+  return Object.fromEntries(Object.entries(await post("/counts")).map(([name, sum]) => [name, Number(sum) / RUNS]));
+}
+
+try {
+  const db = await miniflare.getD1Database("DB");
+  for (const { statements } of migrations) await db.batch(statements.map((sql) => db.prepare(sql)));
+  const data = { id: "example", title: "Example", url: "https://tools.example/mcp" };
+  await post("/api/tools/COLLECTION_CONNECTION_CREATE", { data });
+  for (const id of ["contact-enrichment", "refund"]) console.log(id, await measure(id));
+  const ended = await db.prepare("SELECT count(*) AS n FROM executions WHERE status = 'success'").first("n");
+  if (ended !== 2 * RUNS)
+    throw new Error(`Only ${ended} of ${2 * RUNS} executions succeeded, so the counts are wrong.`);
+} finally {
+  await miniflare.dispose();
+}
