@@ -1,6 +1,10 @@
+import type { Piece } from "../language/references/resolve.ts";
+
 /** What an action that reaches outside is given. */
 export interface Call {
   input: unknown;
+  /** The action's `url`, `shell` or `prompt`, with its references read. */
+  pieces: Piece[];
   /** Aborts when the attempt has timed out. */
   signal: AbortSignal;
   timeoutMs: number;

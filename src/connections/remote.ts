@@ -4,6 +4,8 @@ import { untilAborted } from "./until-aborted.ts";
 export interface Endpoint {
   url: string;
   headers: Record<string, string>;
+  /** What messages call it, where its URL would mean nothing to the reader. */
+  label?: string;
   /** A service binding's, for example. The default is the global one. */
   fetch?: typeof fetch;
 }
@@ -39,7 +41,7 @@ export class Remote {
     this.#fetch = endpoint.fetch ?? fetch;
     url.username = url.password = "";
     this.#url = url;
-    this.label = labelOf(url);
+    this.label = endpoint.label ?? labelOf(url);
   }
 
   async request(outgoing: Outgoing): Promise<Response> {

@@ -1,4 +1,5 @@
-import { isWait } from "../language/schema/action.ts";
+import { isModel, isWait } from "../language/schema/action.ts";
+import { converse, modelErrandEnded } from "./conversations.ts";
 import { close } from "./ending.ts";
 import { iterationEnded, slideWindow, startIterating } from "./iterations.ts";
 import { handOut } from "./jobs.ts";
@@ -46,14 +47,18 @@ function start(state: State, task: Task): void {
   else if (isMocked(state, task)) yieldMock(state, task);
   else if (isWholeStep && forEach) startIterating(state, task);
   else if (isWholeStep && loop) update(state, task, { status: "iterating", count: task.count ?? 1 });
+  else if (isModel(action) && !task.role) converse(state, task, action);
   else if (isWait(action)) openWait(state, task, action);
   else handOut(state, task);
 }
 
 function checkOnErrand(state: State, owner: Task): void {
   if (!owner.errand) return;
-  const errand = takeUpErrand(state, owner, owner.errand.role, owner.errand.id);
+  const errand = takeUpErrand(state, owner, owner.errand);
   if (!hasEnded(errand)) return;
   owner.errand = undefined;
-  verifierEnded(state, owner, errand);
+  const { action } = state.stepOf(owner);
+  if (errand.role !== "verify" && isModel(action))
+    orFail(state, owner, () => modelErrandEnded(state, owner, action, errand));
+  else verifierEnded(state, owner, errand);
 }

@@ -39,6 +39,7 @@ import { requestRollback, undoNext } from "./rollback.ts";
 import { receiveSignal } from "./signals.ts";
 import type { State } from "./state.ts";
 import { walkFromRoots } from "./steps.ts";
+import { receiveSubmission } from "./submissions.ts";
 
 export function apply(state: State, event: Event, now: number): Transition {
   state.now = now;
@@ -73,6 +74,8 @@ function decide(state: State, event: Event): Verdict {
       return finishJob(state, event.job, event.outcome);
     case "signal":
       return refusingBadValues(() => receiveSignal(state, event));
+    case "submit":
+      return refusingBadValues(() => receiveSubmission(state, event));
     case "cancel":
       return cancelExecution(state, event.by);
     case "resume":

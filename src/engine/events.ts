@@ -23,8 +23,16 @@ export interface SignalEvent {
   /** The payload came from a form, so its strings may stand for numbers and booleans. */
   fromForm?: boolean;
   stepId?: string;
+  waitId?: string;
   idempotencyKey?: string;
   by: string;
+}
+
+export interface SubmitEvent {
+  type: "submit";
+  stepId: string;
+  result?: unknown;
+  error?: string;
 }
 
 export interface RollbackReport {
@@ -47,6 +55,7 @@ export interface ChildReport extends Omit<ParentLink, "id"> {
 /** The events that a person, a program or another execution may send. */
 export type OutsideEvent =
   | SignalEvent
+  | SubmitEvent
   | { type: "cancel" | "resume" | "rollback"; by: string }
   | { type: "parent"; wish: "run" | "rollback"; link: ParentLink }
   | { type: "child"; report: ChildReport };
@@ -72,6 +81,8 @@ export interface Verdict {
   /** For a refusal: whether the request is wrong, or right but at the wrong time. */
   fault?: "invalid" | "conflict";
   signalId?: string;
+  /** For a submission: the task that took it. */
+  taskId?: string;
   /** For a resume: what runs again. */
   rerun?: string[];
 }

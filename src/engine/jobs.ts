@@ -1,10 +1,14 @@
 /** The work that the engine hands out: running code, and calling the outside. */
 
+import type { JsonObject } from "../basics/json.ts";
+import type { Conversation } from "../language/conversation.ts";
 import { LIMITS } from "../language/limits.ts";
-import { type Piece, resolve, resolvePieces } from "../language/references/resolve.ts";
+import { type Piece, resolvePieces } from "../language/references/resolve.ts";
 import { type Action, isWait, type WaitAction } from "../language/schema/action.ts";
 import { DEFAULTS } from "../language/schema/config.ts";
+import { conversationOf } from "./conversations.ts";
 import { ACCEPTED, type Effect, type Job, type Outcome, refuse, type Verdict } from "./events.ts";
+import { inputOf } from "./inputs.ts";
 import { KEYS, type Task } from "./records.ts";
 import { acceptResult, transformOf } from "./results.ts";
 import { failAttempt } from "./retries.ts";
@@ -16,8 +20,12 @@ import { appendLogs, fail, orFail, update } from "./tasks.ts";
 export interface Work {
   action: Exclude<Action, WaitAction>;
   input: unknown;
-  /** The `url` of an HTTP action, or the command of a shell action. */
+  /** The `url` of an HTTP action, the command of a shell action, or the `prompt` of a model. */
   pieces: Piece[];
+  /** Where tools are sought that name no connection. */
+  gatewayId?: string;
+  /** For a request to a model. */
+  dialogue?: { conversation: Conversation; outputSchema?: JsonObject };
   timeoutMs: number;
   /** The same for all attempts of one task. */
   idempotencyKey: string;
@@ -42,9 +50,13 @@ export function taskOf(state: State, job: Job): Task | undefined {
  * @throws ValueError
  */
 export function workOf(state: State, task: Task, secrets: Secrets): Work {
-  const { action, input = {}, config } = state.deedOf(task);
+  const { action, config } = state.deedOf(task);
   if (isWait(action)) throw new Error(`"${task.id}" is a wait, and has no work.`);
+  const conversation =
+    task.role === "reply" || task.role === "tool" ? conversationOf(state, task.owner ?? "") : undefined;
   const common = {
+    gatewayId: conversation?.persona?.gatewayId ?? state.plan.workflow.gateway_id,
+    dialogue: conversation && { conversation, outputSchema: state.stepOf(task).outputSchema },
     timeoutMs: Math.min(config?.timeoutMs ?? DEFAULTS.timeoutMs, LIMITS.callMs),
     idempotencyKey: `${state.execution.id}:${encodeURIComponent(task.id.toWellFormed())}:${task.generation}`,
     seed: `${state.execution.id}:${task.id}`,
@@ -55,11 +67,12 @@ export function workOf(state: State, task: Task, secrets: Secrets): Work {
   }
   const scope = scopeOf(state, task, secrets);
   const reading = !task.role && state.plan.readAsContent.has(task.step) && { result: "content" as const };
-  const template = "url" in action ? action.url : "shell" in action ? action.shell : "";
+  const template =
+    "url" in action ? action.url : "shell" in action ? action.shell : "prompt" in action ? action.prompt : "";
   return {
     ...common,
     action: { ...action, ...reading },
-    input: resolve(input, scope),
+    input: inputOf(state, task, scope),
     pieces: resolvePieces(template, scope),
   };
 }

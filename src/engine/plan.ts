@@ -1,5 +1,5 @@
 import { stepsReadAsContent } from "../language/content-readers.ts";
-import { dependenciesByStep } from "../language/graph.ts";
+import { dependenciesByStep, groupStepsByLevel } from "../language/graph.ts";
 import { referencesIn } from "../language/references/sites.ts";
 import type { Step } from "../language/schema/step.ts";
 import type { Workflow } from "../language/schema/workflow.ts";
@@ -16,6 +16,7 @@ export class Plan {
   readonly workflow: Workflow;
   readonly steps = new Map<string, PlannedStep>();
   readonly readAsContent: ReadonlySet<string>;
+  #order: string[] | undefined;
 
   constructor(workflow: Workflow) {
     this.workflow = workflow;
@@ -34,6 +35,12 @@ export class Plan {
     for (const step of this.steps.values()) {
       for (const name of step.dependencies) this.step(name).dependents.push(step.name);
     }
+  }
+
+  /** The steps' names, each after all that it depends on. */
+  get order(): string[] {
+    this.#order ??= groupStepsByLevel(this.workflow.steps).flatMap((level) => level.map(({ name }) => name));
+    return this.#order;
   }
 
   step(name: string): PlannedStep {

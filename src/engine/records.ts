@@ -99,8 +99,21 @@ export type TaskStatus =
   /** Closed when the execution ended. A resume takes it up again. */
   | "cancelled";
 
-/** What an errand does for its owner. `rollback` rolls the owner's child back. */
-export type Role = "verify" | "compensate" | "rollback";
+/** What an errand does for its owner. `rollback` rolls the owner's child back; `reply` and `tool` serve a model. */
+export type Role = "verify" | "compensate" | "rollback" | "reply" | "tool";
+
+/** A tool call of a model, by its place in the conversation. */
+export interface CallPlace {
+  name: string;
+  turn: number;
+  position: number;
+}
+
+export interface ErrandOrder {
+  id: string;
+  role: Role;
+  call?: CallPlace;
+}
 
 /** One step, one iteration of a step, or an errand of either, with its attempts. The value under its key is its output. */
 export interface Task {
@@ -111,6 +124,7 @@ export interface Task {
   /** On an errand: what it does, and for which task. */
   role?: Role;
   owner?: string;
+  call?: CallPlace;
   status: TaskStatus;
   /** Where the attempt stands. At `transform`, the task's value is the tool's result; at `verify`, its output. */
   stage: "act" | "transform" | "verify";
@@ -135,8 +149,11 @@ export interface Task {
   /** Its place in the order in which tasks ended. */
   order?: number;
   /** The errand that it supervises, and how many it has sent. */
-  errand?: { role: Role; id: string };
+  errand?: ErrandOrder;
   errands?: number;
+  /** Why `verify` turned down the answer of a model or an agent, and how many it has turned down. */
+  objection?: string;
+  objections?: number;
   sleepsUntil?: number;
   /** The execution that a workflow action started, and the letter that it is to answer. */
   child?: string;
@@ -174,6 +191,7 @@ export const KEYS = {
   input: "input",
   task: (id: string): string => `task:${id}`,
   logs: (id: string): string => `logs:${id}`,
+  conversation: (id: string): string => `conversation:${id}`,
   letter: (number: number): string => `letter:${number}`,
   signal: (number: number): string => `signal:${number}`,
 } as const;

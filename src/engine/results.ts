@@ -1,10 +1,12 @@
 /** From what an action gave to a task that has succeeded: transform, schema, `loop.until`, `verify`. */
+
 import { isObject, shorten } from "../basics/json.ts";
 import { holds } from "../language/condition.ts";
 import { isErrand } from "../language/errands.ts";
 import { findMismatch, trimToSchema } from "../language/json-schema.ts";
 import { serialize } from "../language/limits.ts";
 import { resolve, type Scope } from "../language/references/resolve.ts";
+import { isModel } from "../language/schema/action.ts";
 import type { Condition } from "../language/schema/condition.ts";
 import { DEFAULTS } from "../language/schema/config.ts";
 import { ValueError } from "../language/value-error.ts";
@@ -12,7 +14,7 @@ import { KEYS, type Task } from "./records.ts";
 import { failAttempt } from "./retries.ts";
 import { scopeOf } from "./scope.ts";
 import type { State } from "./state.ts";
-import { storeOutput, succeed, supervise, update } from "./tasks.ts";
+import { fail, readable, storeOutput, succeed, supervise, update } from "./tasks.ts";
 
 /** Takes the result of an action, or of its transform. @throws ValueError */
 export function acceptResult(state: State, task: Task, value: unknown): void {
@@ -71,8 +73,15 @@ export function transformOf(state: State, task: Task): string | undefined {
 }
 
 function judge(state: State, task: Task, objection: string | undefined): void {
+  const { action } = state.stepOf(task);
+  const objections = (task.objections ?? 0) + 1;
   if (objection === undefined) succeed(state, task);
-  else failAttempt(state, task, `verify: ${objection}`);
+  else if (!isModel(action) && !("instruction" in action)) failAttempt(state, task, `verify: ${objection}`);
+  else if ("instruction" in action && objections >= (action.maxRounds ?? DEFAULTS.maxRounds)) {
+    fail(state, task, `It ran out of rounds: verify turned down ${objections} results. The last reason: ${objection}`);
+  }
+  // Who gave the answer can be told why it will not do, and try again.
+  else update(state, task, { status: "ready", stage: "act", objection: readable(objection), objections });
 }
 
 function whyNot(condition: Condition, scope: Scope): string {

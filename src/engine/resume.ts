@@ -24,7 +24,8 @@ export function resumeExecution(state: State, by: string): Verdict {
   }
   const discarded = [...misled, ...failed.filter((task) => !keepsItsWork(task))];
   const owners = new Set(discarded.map((task) => task.id));
-  const errands = [...state.tasks.values()].filter((task) => owners.has(task.owner ?? ""));
+  const stuckAt = new Set(failed.map((task) => task.errand?.id));
+  const errands = [...state.tasks.values()].filter((task) => owners.has(task.owner ?? "") || stuckAt.has(task.id));
   const busy = [...discarded, ...errands].find((task) => !hasEnded(task));
   if (busy)
     return refuse("conflict", `"${busy.id}" must run again, but its call is under way. Resume when it has ended.`);
@@ -45,7 +46,10 @@ export function resumeExecution(state: State, by: string): Verdict {
   return { success: true, message, rerun: names };
 }
 
-/** A failed transform never repeats a call that changed something, and a child that failed is resumed, not replaced. */
-function keepsItsWork({ stage, repeatable, child }: Task): boolean {
-  return (stage === "transform" && !repeatable) || (stage === "act" && child !== undefined);
+/**
+ * A failed transform never repeats a call that changed something, a child that failed is resumed and not replaced,
+ * and a conversation goes on from the errand that failed.
+ */
+function keepsItsWork({ stage, repeatable, child, errand }: Task): boolean {
+  return (stage === "transform" && !repeatable) || (stage === "act" && (child ?? errand) !== undefined);
 }

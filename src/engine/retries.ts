@@ -1,5 +1,5 @@
 import { LIMITS } from "../language/limits.ts";
-import { isGate } from "../language/schema/action.ts";
+import { isGate, isModel } from "../language/schema/action.ts";
 import { DEFAULTS } from "../language/schema/config.ts";
 import type { Task } from "./records.ts";
 import type { State } from "./state.ts";
@@ -13,7 +13,13 @@ const MAX_INTERRUPTIONS = 3;
 export function failAttempt(state: State, task: Task, error: string, retryAfterMs = 0): void {
   const { action, config: { maxAttempts = DEFAULTS.maxAttempts, backoffMs = DEFAULTS.backoffMs } = {} } =
     state.deedOf(task);
-  if (task.attempt >= maxAttempts || isGate(action) || !(state.running || task.role === "compensate")) {
+  // A model step's attempts are those of its requests: starting over would repeat its tool calls.
+  if (
+    task.attempt >= maxAttempts ||
+    isGate(action) ||
+    !(state.running || task.role === "compensate") ||
+    (isModel(action) && !task.role)
+  ) {
     fail(state, task, error);
     return;
   }
@@ -34,13 +40,14 @@ export function retry(state: State, task: Task): void {
 export function recoverCall(state: State, task: Task): void {
   const interruptions = (task.interruptions ?? 0) + 1;
   const repeatable = task.repeatable || task.stage === "transform";
+  task.interruptions = interruptions;
   if (!repeatable) {
     failAttempt(state, task, "The call was interrupted by a restart, and its outcome is unknown.");
   } else if (interruptions >= MAX_INTERRUPTIONS) {
     const cause = "It may need more memory or CPU than a Worker has.";
     fail(state, task, `It was interrupted ${interruptions} times in a row, and its outcome is unknown. ${cause}`);
   } else {
-    update(state, task, { status: "ready", interruptions });
+    update(state, task, { status: "ready" });
   }
 }
 

@@ -20,7 +20,7 @@ export function undoNext(state: State): boolean {
   for (let task = state.toUndo.pop(); task; task = state.toUndo.pop()) {
     const role = undoerOf(state, task);
     if (!role || state.tasks.has(errandId(task, role))) continue;
-    takeUpErrand(state, task, role, errandId(task, role));
+    takeUpErrand(state, task, { role, id: errandId(task, role) });
     return true;
   }
   revise(state, { rollback: { done: true } }, { type: "rollback_ended" });

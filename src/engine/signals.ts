@@ -10,7 +10,7 @@ import { refuse, type SignalEvent, type Verdict } from "./events.ts";
 import { KEYS, type Signal, type Task } from "./records.ts";
 import { acceptOutput } from "./results.ts";
 import type { State } from "./state.ts";
-import { fail, orFail } from "./tasks.ts";
+import { fail, orFail, waitIdOf } from "./tasks.ts";
 
 /** Bounds on signals that no step has taken yet, so that a sender in a loop cannot fill the execution. */
 const MAX_KEPT = LIMITS.forEachItems;
@@ -27,6 +27,9 @@ export function receiveSignal(state: State, event: SignalEvent): Verdict {
   const addressee = findAddressee(state, event);
   if ("unwanted" in addressee) return refuse("conflict", addressee.unwanted);
   const { step, waiting } = addressee;
+  if (event.waitId !== undefined && event.waitId !== (waiting && waitIdOf(waiting))) {
+    return refuse("conflict", `The wait of "${step.name}" that this answers is over.`);
+  }
 
   const form = event.fromForm && isObject(event.payload) && event.payload;
   const payload = form ? coerceArguments(form, payloadSchemaOf(step)) : event.payload;

@@ -1,4 +1,4 @@
-import { groupStepsByLevel } from "../language/graph.ts";
+import { continued } from "../language/graph.ts";
 import { toIndex } from "../language/references/lookup.ts";
 import { readsOf } from "../language/references/sites.ts";
 import type { Step } from "../language/schema/step.ts";
@@ -22,7 +22,7 @@ export function findStaleTasks(state: State): StaleTasks {
   const changing = new Map<string, Extent>();
   const stale: StaleTasks = { failed: [], misled: [], reopened: [] };
 
-  for (const step of groupStepsByLevel([...state.plan.steps.values()]).flat()) {
+  for (const step of state.plan.order.map((name) => state.plan.step(name))) {
     const task = state.tasks.get(step.name);
     if (!task) continue;
     const iterations = iterationsOf(state, task);
@@ -54,6 +54,7 @@ export function findStaleTasks(state: State): StaleTasks {
 
 /** How much of a step read something that is about to change. */
 function misreadBy(state: State, step: Step, changing: Map<string, Extent>): Extent {
+  if (continued(step).some((name) => changing.has(name))) return "all";
   let items = new Set<number>();
   for (const { root, path, place } of readsOf(step, state.plan.steps)) {
     const extent = changing.get(root);

@@ -1,5 +1,6 @@
 import { type Deed, isErrand } from "../language/errands.ts";
 import { isWait } from "../language/schema/action.ts";
+import { DEFAULTS } from "../language/schema/config.ts";
 import type { Command } from "./events.ts";
 import { Ledger } from "./ledger.ts";
 import { Plan, type PlannedStep } from "./plan.ts";
@@ -72,6 +73,9 @@ export class State {
   deedOf(task: Task): Deed {
     const step = this.stepOf(task);
     if (task.role === "verify" && isErrand(step.verify)) return step.verify;
+    if (task.call) return { action: { toolName: task.call.name }, config: { timeoutMs: step.config?.timeoutMs } };
+    if (task.role === "reply")
+      return { action: step.action, input: step.input, config: { timeoutMs: DEFAULTS.modelTimeoutMs, ...step.config } };
     if (task.role === "rollback") return { action: step.action };
     if (task.role !== "compensate" || !step.compensate) return step;
     // An undo deserves the same patience as the call that it undoes.

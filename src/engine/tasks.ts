@@ -3,7 +3,7 @@
 import { byteLength } from "../basics/bytes.ts";
 import { shorten } from "../basics/json.ts";
 import { ValueError } from "../language/value-error.ts";
-import { KEYS, type LogLine, type Role, type Task } from "./records.ts";
+import { type CallPlace, type ErrandOrder, KEYS, type LogLine, type Role, type Task } from "./records.ts";
 import { hasEnded, type State } from "./state.ts";
 
 const ERROR_LENGTH = 2_000;
@@ -25,8 +25,8 @@ export function takeUp(state: State, step: string, index?: number): Task {
   return findOrMake(state, { id: index === undefined ? step : iterationId(step, index), step, index });
 }
 
-export function takeUpErrand(state: State, owner: Task, role: Role, id: string): Task {
-  return findOrMake(state, { id, step: owner.step, index: owner.index, role, owner: owner.id });
+export function takeUpErrand(state: State, owner: Task, order: ErrandOrder): Task {
+  return findOrMake(state, { ...order, step: owner.step, index: owner.index, owner: owner.id });
 }
 
 export function errandId(owner: Task, role: Role, number = 1): string {
@@ -34,12 +34,12 @@ export function errandId(owner: Task, role: Role, number = 1): string {
 }
 
 /** Has a task wait for a new errand. */
-export function supervise(state: State, task: Task, role: Role): void {
+export function supervise(state: State, task: Task, role: Role, call?: CallPlace): void {
   const errands = (task.errands ?? 0) + 1;
-  update(state, task, { status: "supervising", errands, errand: { role, id: errandId(task, role, errands) } });
+  update(state, task, { status: "supervising", errands, errand: { role, id: errandId(task, role, errands), call } });
 }
 
-function findOrMake(state: State, identity: Pick<Task, "id" | "step" | "index" | "role" | "owner">): Task {
+function findOrMake(state: State, identity: Pick<Task, "id" | "step" | "index" | "role" | "owner" | "call">): Task {
   let task = state.tasks.get(identity.id);
   if (!task) {
     const generation = state.execution.resumes;
@@ -68,6 +68,11 @@ export function update(state: State, task: Task, changes: Partial<Task> & Pick<T
   state.timers.add(task);
   state.agenda.add(task);
   state.ledger.writeRecord(KEYS.task(task.id), task);
+}
+
+/** Tells one wait of a task from its next, be that a further attempt or after a resume. */
+export function waitIdOf({ generation, attempt, waitingSince }: Task): string {
+  return `${generation}.${attempt}.${waitingSince}`;
 }
 
 export function storeOutput(state: State, task: Task, json: string): void {

@@ -1,30 +1,17 @@
-import type { JsonObject } from "../basics/json.ts";
 import { serialize } from "../language/limits.ts";
-import { resolve, resolveText, type Scope } from "../language/references/resolve.ts";
-import { isGate, isSleep, type SignalAction, type WaitAction } from "../language/schema/action.ts";
+import { resolve } from "../language/references/resolve.ts";
+import { isGate, isSleep, type WaitAction } from "../language/schema/action.ts";
 import { callOnChild } from "./children.ts";
 import { cancelChild } from "./outbox.ts";
+import { questionOf } from "./questions.ts";
 import type { Task } from "./records.ts";
 import { acceptOutput } from "./results.ts";
 import { failAttempt } from "./retries.ts";
-import { quietScopeOf, scopeOf } from "./scope.ts";
+import { scopeOf } from "./scope.ts";
 import { takeKeptSignal } from "./signals.ts";
 import { endOfSleep } from "./sleeps.ts";
 import type { State } from "./state.ts";
 import { orFail, update } from "./tasks.ts";
-
-/** What a waiting step asks of a person or a program. */
-export interface Question {
-  /** Where the answer goes: this execution, or a child of it. */
-  executionId: string;
-  step: string;
-  kind: "signal";
-  signalName: string;
-  approval: boolean;
-  message: string | null;
-  input: unknown;
-  outputSchema?: JsonObject;
-}
 
 /** @throws ValueError if what the wait needs cannot be read. */
 export function openWait(state: State, task: Task, action: WaitAction): void {
@@ -32,7 +19,7 @@ export function openWait(state: State, task: Task, action: WaitAction): void {
   const { input = {}, config } = state.deedOf(task);
   // A sleep that was cancelled and resumed sleeps only what was left.
   if (isSleep(action)) task.sleepsUntil ??= endOfSleep(action, scope, state.now);
-  else serialize("signalName" in action ? ask(state, task, action, scope) : resolve(input, scope), "The input");
+  else serialize(questionOf(state, task, scope) ?? resolve(input, scope), "The input");
   if ("workflowId" in action) callOnChild(state, task);
 
   const wakeAt = Math.min(task.sleepsUntil ?? Infinity, state.now + Math.ceil(config?.timeoutMs ?? Infinity));
@@ -53,14 +40,6 @@ export function endWait(state: State, task: Task): void {
   else failAttempt(state, task, `The wait timed out after ${state.deedOf(task).config?.timeoutMs} ms.`);
 }
 
-/** The open questions, oldest first. They are not stored: the same references give the same question again. */
-export function* questionsOf(state: State): Generator<Question> {
-  for (const task of state.live) {
-    const { action } = state.deedOf(task);
-    if (task.status === "waiting" && "signalName" in action) yield ask(state, task, action, quietScopeOf(state, task));
-  }
-}
-
 /** The children that have questions of their own. */
 export function* blockedChildren(state: State): Generator<string> {
   for (const { status, child, childIsBlocked } of state.live)
@@ -76,18 +55,4 @@ export function isBlocked(state: State): boolean {
       return false;
   }
   return true;
-}
-
-function ask(state: State, task: Task, action: SignalAction, scope: Scope): Question {
-  const { input = {}, outputSchema } = state.stepOf(task);
-  return {
-    executionId: state.execution.id,
-    step: task.id,
-    kind: "signal",
-    signalName: action.signalName,
-    approval: isGate(action),
-    message: action.message === undefined ? null : resolveText(action.message, scope),
-    input: resolve(input, scope),
-    outputSchema,
-  };
 }

@@ -1,8 +1,11 @@
 import { ActionError, type Call } from "../actions/call.ts";
+import { askModel } from "../actions/model/model.ts";
 import { callTool } from "../actions/tool.ts";
 import { type Directory, Toolbox } from "../actions/toolbox.ts";
 import type { Job, Outcome } from "../engine/events.ts";
 import { taskOf, type Work, workOf } from "../engine/jobs.ts";
+import { isModel } from "../language/schema/action.ts";
+import { modelSuppliesOf } from "./model-supplies.ts";
 import { outcomeOfError, report } from "./outcome.ts";
 import type { Workshop } from "./workshop.ts";
 
@@ -15,7 +18,8 @@ export class Calls {
   readonly #directory: Directory;
   readonly #queue = new Set<Job>();
   #underWay = 0;
-  #toolbox: Toolbox | undefined;
+  /** By gateway: an assistant may bring its own. */
+  readonly #toolboxes = new Map<string | undefined, Toolbox>();
 
   constructor(workshop: Workshop, directory: Directory) {
     this.#workshop = workshop;
@@ -29,8 +33,8 @@ export class Calls {
 
   /** Ends the sessions. The next call looks its server up afresh. */
   hangUp(): void {
-    if (this.#toolbox) this.#workshop.inBackground(this.#toolbox.close());
-    this.#toolbox = undefined;
+    for (const toolbox of this.#toolboxes.values()) this.#workshop.inBackground(toolbox.close());
+    this.#toolboxes.clear();
   }
 
   async #fillSlot(): Promise<void> {
@@ -69,9 +73,18 @@ export class Calls {
     }
   }
 
-  #act({ action }: Work, call: Call): Promise<unknown> {
+  #toolboxFor(gatewayId: string | undefined): Toolbox {
+    const toolbox = this.#toolboxes.get(gatewayId) ?? new Toolbox(this.#directory, gatewayId);
+    this.#toolboxes.set(gatewayId, toolbox);
+    return toolbox;
+  }
+
+  #act({ action, gatewayId, dialogue }: Work, call: Call): Promise<unknown> {
+    if (isModel(action) && dialogue) {
+      const supplies = modelSuppliesOf(this.#workshop.env, (own) => this.#toolboxFor(own ?? gatewayId));
+      return askModel(supplies, action, dialogue, call);
+    }
     if (!("toolName" in action)) throw new Error("This action makes no call.");
-    this.#toolbox ??= new Toolbox(this.#directory, this.#workshop.state.plan.workflow.gateway_id);
-    return callTool(this.#toolbox, action, call);
+    return callTool(this.#toolboxFor(gatewayId), action, call);
   }
 }

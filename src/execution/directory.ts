@@ -37,7 +37,14 @@ export function directoryOf(env: Env, secrets: Secrets, latestPass: () => Promis
       const fetch = hostFetch(env);
       if (!fetch)
         throw new ValueError(`"${id}" is a server of MCP_CONFIG, which only the mcp-studio command can reach.`);
-      return { endpoint: { url: `${HOST_URL}/connections/${encodeURIComponent(id)}/mcp`, headers: {}, fetch } };
+      return {
+        endpoint: {
+          url: `${HOST_URL}/connections/${encodeURIComponent(id)}/mcp`,
+          headers: {},
+          fetch,
+          label: "The local server",
+        },
+      };
     }
     const headers: [string, string][] = [];
     for (const [name, sealed] of Object.entries(connection.body.headers)) {

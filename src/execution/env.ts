@@ -1,5 +1,7 @@
+import type { ModelSettings } from "../actions/model/model.ts";
+
 /** The Worker's bindings and settings. Secrets for workflows are further keys, named `SECRET_*`. */
-export interface Env {
+export interface Env extends ModelSettings {
   DB: D1Database;
   EXECUTIONS: DurableObjectNamespace;
   /** The local host, and the proof that a request to it is ours. */

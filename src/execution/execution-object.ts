@@ -1,6 +1,6 @@
 import { DurableObject } from "cloudflare:workers";
 import { deepEqual } from "../basics/json.ts";
-import type { OutsideEvent, Verdict } from "../engine/events.ts";
+import { type OutsideEvent, refuse, type SubmitEvent, type Verdict } from "../engine/events.ts";
 import { KEYS } from "../engine/records.ts";
 import { createState, type NewExecution } from "../engine/starting.ts";
 import { loadState, type State } from "../engine/state.ts";
@@ -53,6 +53,18 @@ export class ExecutionObject extends DurableObject<Env> {
 
   async send(event: OutsideEvent): Promise<Verdict | undefined> {
     return this.#load()?.send(event);
+  }
+
+  /** Answers the status that follows, or a refusal: `verify` may take a while to turn a result down. */
+  async submit(event: SubmitEvent, patience: Patience): Promise<Status | Verdict | undefined> {
+    const runner = this.#load();
+    const verdict = runner?.send(event);
+    if (!runner || !verdict?.success) return verdict;
+    const objection = (): string | undefined => runner.state.tasks.get(verdict.taskId ?? "")?.objection;
+    const status = await statusWhenSettled(runner, patience, () => objection() !== undefined);
+    return objection() === undefined
+      ? status
+      : refuse("invalid", `"${verdict.taskId}" did not accept the result: ${objection()}`);
   }
 
   async details(): Promise<Details | undefined> {

@@ -44,6 +44,7 @@ export class Runner implements Workshop {
     this.env = premises.env;
     this.state = state;
     this.secrets = new Secrets(premises.env);
+    this.secrets.watchFor(premises.env.MODEL_API_KEY ?? "");
     this.#computes = new Computes(this);
     this.meshPasses = new MeshPasses(premises.env, state, premises.journal);
     this.#calls = new Calls(

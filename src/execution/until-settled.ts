@@ -12,19 +12,24 @@ export interface Patience {
 const PROGRESS_INTERVAL_MS = 100;
 
 /** The status, once the execution settles or `waitMs` has passed. The runner's events wake this; nothing polls. */
-export async function statusWhenSettled(runner: Runner, { waitMs, onProgress }: Patience): Promise<Status> {
-  const progress = onProgress && waitMs > 0 && !runner.settled ? reportProgress(runner, onProgress) : undefined;
+export async function statusWhenSettled(
+  runner: Runner,
+  { waitMs, onProgress }: Patience,
+  orWhen = (): boolean => false,
+): Promise<Status> {
+  const settled = (): boolean => runner.settled || orWhen();
+  const progress = onProgress && waitMs > 0 && !settled() ? reportProgress(runner, onProgress) : undefined;
   let timeIsUp = waitMs <= 0;
   let news = Promise.withResolvers<void>();
   const timer = setTimeout(() => {
     timeIsUp = true;
     news.resolve();
   }, waitMs);
-  const unwatch = runner.watch(() => (runner.settled || runner.broken ? news.resolve() : progress?.changed()));
+  const unwatch = runner.watch(() => (settled() || runner.broken ? news.resolve() : progress?.changed()));
 
   try {
     for (;;) {
-      if (!timeIsUp && !runner.settled) await news.promise;
+      if (!timeIsUp && !settled()) await news.promise;
       news = Promise.withResolvers();
       if (runner.broken) throw new Error("The execution is being loaded again.");
       const status = statusOf(runner.state);

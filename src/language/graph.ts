@@ -1,12 +1,12 @@
 import { readsOf } from "./references/sites.ts";
 import type { Step } from "./schema/step.ts";
 
-/** For each step, the steps that it reads or names in `dependsOn`. */
+/** For each step, the steps that it reads, continues from, or names in `dependsOn`. */
 export function dependenciesByStep(steps: readonly Step[]): Map<string, string[]> {
   const names = new Set(steps.map((step) => step.name));
   return new Map(
     steps.map((step) => {
-      const wanted = [...readsOf(step, names).map(({ root }) => root), ...(step.dependsOn ?? [])];
+      const wanted = [...readsOf(step, names).map(({ root }) => root), ...(step.dependsOn ?? []), ...continued(step)];
       return [step.name, [...new Set(wanted)].filter((name) => names.has(name))];
     }),
   );
@@ -54,6 +54,10 @@ export function describeCycle(cycle: string[]): string {
     return `This step waits for itself, in a cycle: ${cycle.join(" → ")}. ${fix}`;
   }
   return `These steps wait for each other, in a cycle: ${cycle.join(" → ")}. Remove one of the references or dependsOn entries.`;
+}
+
+export function continued({ action }: Step): string[] {
+  return "continueFrom" in action && action.continueFrom !== undefined ? [action.continueFrom] : [];
 }
 
 function explore(steps: readonly Step[]): { levels: Map<string, number>; cycles: string[][] } {

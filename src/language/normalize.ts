@@ -49,6 +49,8 @@ function normalizeStep(raw: unknown): unknown {
     if (isObject(step[field])) step[field] = withoutNulls(step[field]);
   }
   if ("name" in step) step.name = normalizeName(step.name);
+  if (isObject(step.action) && "continueFrom" in step.action)
+    step.action.continueFrom = normalizeName(step.action.continueFrom);
   if (Array.isArray(step.dependsOn)) step.dependsOn = step.dependsOn.map(normalizeName);
   return step;
 }

@@ -9,6 +9,7 @@ import { promptOperations } from "./prompts.ts";
 import { readOperations } from "./read-executions.ts";
 import { runOperations } from "./run-executions.ts";
 import { steerOperations } from "./steer-executions.ts";
+import { submitStep } from "./submit-step.ts";
 import { validateOperation } from "./validate.ts";
 import { versionOperations } from "./workflow-versions.ts";
 import { workflowOperations } from "./workflows.ts";
@@ -23,6 +24,7 @@ export const OPERATIONS: ReadonlyMap<string, Operation> = new Map(
     ...runOperations,
     ...readOperations,
     ...steerOperations,
+    submitStep,
     ...connectionOperations,
     ...assistantOperations,
     ...promptOperations,

@@ -7,17 +7,17 @@ import { defineOperation } from "./operation.ts";
 import { Refusal } from "./refusal.ts";
 import { loadDefinition } from "./workflows.ts";
 
-const DEFAULT_WAIT_MS = 25_000;
+export const DEFAULT_WAIT_MS = 25_000;
 const INLINE_TITLE = "Inline workflow";
 
-const waitMsSchema = z
+export const waitMsSchema = z
   .number()
   .min(0)
   .max(LIMITS.callMs)
   .optional()
   .describe("How long to wait at most. Default 25000.");
 
-const WHEN_IT_ANSWERS = `Answers as soon as the execution ends, can go on only with an answer from outside (see \
+export const WHEN_IT_ANSWERS = `Answers as soon as the execution ends, can go on only with an answer from outside (see \
 item.waiting_for), or waitMs passes.`;
 
 const runWorkflow = defineOperation({

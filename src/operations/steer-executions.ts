@@ -20,6 +20,7 @@ output. A signal that comes early is kept until the step waits.`,
     signalName: z.string().max(500),
     payload: z.unknown().optional(),
     stepId: z.string().max(500).optional().describe("Which step or iteration is meant, if several take this name."),
+    waitId: z.string().max(100).optional().describe("From waiting_for. With it, only that very wait takes the signal."),
     idempotencyKey: z.string().max(500).optional().describe("A repeat with the same key is not delivered again."),
     fromForm: z
       .boolean()

@@ -1,4 +1,6 @@
+import { shorten } from "../../basics/json.ts";
 import { toMermaid } from "../../language/analysis/mermaid.ts";
+import { describeAction } from "../../language/describe-action.ts";
 import { dependenciesByStep, groupStepsByLevel } from "../../language/graph.ts";
 import type { Step } from "../../language/schema/step.ts";
 import type { Workflow } from "../../language/schema/workflow.ts";
@@ -36,8 +38,6 @@ function toText({ id, title, steps }: Workflow): string {
 
 function describe({ action, forEach }: Step): string {
   const each = forEach ? ` for each ${forEach.ref}` : "";
-  if ("toolName" in action) return `tool ${action.toolName}${each}`;
-  if ("signalName" in action) return `signal ${action.signalName}${each}`;
-  // The first key tells the kind of action.
-  return `${Object.keys(action)[0]}${each}`;
+  const { kind, subject } = describeAction(action);
+  return `${kind} ${shorten(subject.replace(/\s+/g, " "), 40)}`.trimEnd() + each;
 }

@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Question } from "../../engine/waits.ts";
+import type { Question } from "../../engine/questions.ts";
 import type { Details } from "../../execution/views/details.ts";
 import { callTool } from "../call-tool.ts";
 import { printable } from "../files/file-problem.ts";
+import { UserError } from "../user-error.ts";
 import { ask, howToAnswer } from "./questions.ts";
 import { StepLog } from "./step-log.ts";
 
@@ -17,16 +18,17 @@ export async function follow(url: string, executionId: string): Promise<Details[
   for (;;) {
     const { item, step_results } = await read(url, executionId);
     log.show(step_results);
-    if (item.status !== "running" && item.status !== "enqueued") return item;
+    if (item.status !== "running" && item.status !== "enqueued" && item.rollback?.done !== false) return item;
 
     const [first] = item.waiting_for;
     if (first && process.stdin.isTTY && process.stderr.isTTY) {
-      await answer(url, executionId, first);
+      await answer(url, first);
       continue;
     }
     for (const question of item.waiting_for) {
-      if (!told.has(question.step)) console.error(howToAnswer(question, url, executionId));
-      told.add(question.step);
+      const advice = howToAnswer(question, url);
+      if (!told.has(advice)) console.error(advice);
+      told.add(advice);
     }
     if (first) await sleep(REFRESH_WHILE_WAITING_MS);
     else await callTool(url, "EXECUTION_WAIT", { executionId, waitMs: REFRESH_MS });
@@ -34,7 +36,8 @@ export async function follow(url: string, executionId: string): Promise<Details[
 }
 
 /** Asks until the person answers, or the wait is over for another reason: a webhook, a timeout, a cancellation. */
-async function answer(url: string, executionId: string, question: Question): Promise<void> {
+async function answer(url: string, question: Question): Promise<void> {
+  const { executionId, step: stepId } = question;
   const over = new AbortController();
   const { signal } = over;
   async function closes(): Promise<undefined> {
@@ -44,12 +47,23 @@ async function answer(url: string, executionId: string, question: Question): Pro
 
   const payload = await Promise.race([ask(question, signal), closes()]).finally(() => over.abort());
   if (payload === undefined) return;
-  const args = { executionId, signalName: question.signalName, stepId: question.step, payload };
-  const { success, message = "" } = (await callTool(url, "SEND_SIGNAL", args)) as {
-    success: boolean;
-    message?: string;
-  };
+  const sending =
+    question.kind === "signal"
+      ? callTool(url, "SEND_SIGNAL", {
+          executionId,
+          signalName: question.signalName,
+          stepId,
+          waitId: question.waitId,
+          payload,
+        })
+      : callTool(url, "STEP_SUBMIT", { executionId, stepId, result: payload, waitMs: REFRESH_MS });
+  const { success = true, message = "" } = (await sending.catch(refusalOf)) as { success?: boolean; message?: string };
   if (!success) console.error(printable(`  ${message}`));
+}
+
+function refusalOf(error: unknown): { success: false; message: string } {
+  if (error instanceof UserError) return { success: false, message: error.message };
+  throw error;
 }
 
 async function read(url: string, id: string): Promise<Details> {

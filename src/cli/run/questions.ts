@@ -1,23 +1,22 @@
 import { createInterface } from "node:readline/promises";
 import { isObject } from "../../basics/json.ts";
-import type { Question } from "../../engine/waits.ts";
+import type { Question } from "../../engine/questions.ts";
 import { routeAt } from "../call-tool.ts";
 import { printable } from "../files/file-problem.ts";
 
-type Asked = Question & { approval?: boolean };
-
 /** Asks the person at the terminal, and returns the payload. Rejects once `signal` is aborted. */
-export async function ask(question: Asked, signal: AbortSignal): Promise<unknown> {
+export async function ask(question: Question, signal: AbortSignal): Promise<unknown> {
   console.error(describe(question));
+  const isGate = question.kind === "signal" && question.approval;
   const terminal = createInterface({ input: process.stdin, output: process.stderr });
   // While it reads, readline takes Ctrl-C for itself. Ctrl-D leaves nobody to answer.
   const interrupt = (): void => void process.emit("SIGINT");
   terminal.on("SIGINT", interrupt).on("close", interrupt);
   try {
     for (;;) {
-      const prompt = question.approval ? "  Approve? (y/n) " : "  Answer (JSON or text): ";
+      const prompt = isGate ? "  Approve? (y/n) " : "  Answer (JSON or text): ";
       const answer = (await terminal.question(prompt, { signal })).trim();
-      if (question.approval) {
+      if (isGate) {
         if (/^(y|yes|n|no)$/i.test(answer)) return { approved: /^y/i.test(answer) };
         continue;
       }
@@ -34,20 +33,39 @@ export async function ask(question: Asked, signal: AbortSignal): Promise<unknown
 }
 
 /** The question, and a command that answers it from elsewhere. */
-export function howToAnswer(question: Asked, url: string, executionId: string): string {
-  const webhook = routeAt(url, `/api/executions/${executionId}/signals/${encodeURIComponent(question.signalName)}`);
-  webhook.searchParams.set("stepId", question.step);
+export function howToAnswer(question: Question, url: string): string {
+  const { route, body } = requestFor(question);
   const token = process.env.AUTH_TOKEN ? ' -H "authorization: Bearer $AUTH_TOKEN"' : "";
-  const payload = question.approval ? '{"approved": true}' : "{}";
-  const command = `curl '${webhook.href.replaceAll("'", "%27")}'${token} -H 'content-type: application/json'`;
-  return `${describe(question)}\n  Answer with: ${command} -d '${payload}'`;
+  const command = `curl ${quoted(routeAt(url, route).href)}${token} -H 'content-type: application/json' -d ${quoted(body)}`;
+  return `${describe(question)}\n  Answer with: ${printable(command)}`;
 }
 
-function describe({ step, signalName, message, input, outputSchema }: Asked): string {
+function requestFor(question: Question): { route: string; body: string } {
+  const { executionId, step: stepId } = question;
+  if (question.kind === "instruction") {
+    return { route: "/api/tools/STEP_SUBMIT", body: JSON.stringify({ executionId, stepId, result: "…" }) };
+  }
+  const route = `/api/executions/${executionId}/signals/${encodeURIComponent(question.signalName)}`;
+  return {
+    route: `${route}?stepId=${encodeURIComponent(stepId)}`,
+    body: question.approval ? '{"approved": true}' : "{}",
+  };
+}
+
+function quoted(text: string): string {
+  return `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+function describe(question: Question): string {
+  const { step, input, outputSchema } = question;
   const hasInput = !isObject(input) || Object.keys(input).length > 0;
+  const [wanted, text] =
+    question.kind === "signal"
+      ? [`the signal "${question.signalName}"`, question.message]
+      : ["a result", question.instruction];
   const lines = [
-    `${step} waits for the signal "${signalName}".`,
-    message && `  ${message}`,
+    `${step} waits for ${wanted}.`,
+    text && `  ${text}`,
     hasInput && `  About: ${JSON.stringify(input)}`,
     outputSchema && `  Expects: ${JSON.stringify(outputSchema)}`,
   ];

@@ -8,6 +8,7 @@ const MARKS = {
   waiting: ["yellow", "?"],
   success: ["green", "✓"],
   error: ["red", "✗"],
+  skipped: ["gray", "»"],
   cancelled: ["gray", "-"],
 } as const;
 const OPEN = new Set(["running", "retrying", "waiting"]);

@@ -1,8 +1,8 @@
 import type { RollbackReport } from "../../engine/events.ts";
+import { type Question, questionsOf } from "../../engine/questions.ts";
 import type { Task } from "../../engine/records.ts";
 import { rollbackReport } from "../../engine/rollback.ts";
 import { hasEnded, type State } from "../../engine/state.ts";
-import { type Question, questionsOf } from "../../engine/waits.ts";
 import { type Summary, summaryOf } from "./summary.ts";
 
 export interface Status extends Summary {

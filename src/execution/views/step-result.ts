@@ -1,3 +1,4 @@
+import { inputOf } from "../../engine/inputs.ts";
 import { itemCount, outputJson } from "../../engine/outputs.ts";
 import { KEYS, type LogLine, type Task, type TaskStatus } from "../../engine/records.ts";
 import { quietScopeOf } from "../../engine/scope.ts";
@@ -5,7 +6,6 @@ import type { State } from "../../engine/state.ts";
 import { readLogs } from "../../engine/tasks.ts";
 import { LIMITS, serialize } from "../../language/limits.ts";
 import { suggest } from "../../language/nearest.ts";
-import { resolve } from "../../language/references/resolve.ts";
 import { ValueError } from "../../language/value-error.ts";
 import { shown } from "./shown.ts";
 
@@ -69,7 +69,7 @@ export function stepResultOf(state: State, stepId: string): StepResult | { missi
   const transformFailed = task.status === "error" && task.stage === "transform";
   return {
     ...stepStateOf(state, task),
-    input: inputOf(state, task),
+    input: shownInput(state, task),
     output: shown(task.bytes ?? 0, itemCount(state, task) === undefined ? Infinity : LIMITS.valueBytes, () =>
       outputJson(state, task),
     ),
@@ -80,12 +80,11 @@ export function stepResultOf(state: State, stepId: string): StepResult | { missi
 }
 
 /** Inputs are not stored: resolving the references again gives the same, with secrets masked. */
-function inputOf(state: State, task: Task): unknown {
-  const { input = {} } = state.deedOf(task);
+function shownInput(state: State, task: Task): unknown {
   const { forEach, loop } = state.stepOf(task);
   if (((forEach || loop) && task.index === undefined) || task.status === "skipped") return null;
   try {
-    return JSON.parse(serialize(resolve(input, quietScopeOf(state, task)), "The input"));
+    return JSON.parse(serialize(inputOf(state, task, quietScopeOf(state, task)), "The input"));
   } catch (error) {
     if (error instanceof ValueError) return null;
     throw error;

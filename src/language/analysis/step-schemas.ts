@@ -1,5 +1,6 @@
 import { isObject, type JsonObject } from "../../basics/json.ts";
 import { payloadSchemaOf } from "../payloads.ts";
+import { isModel } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
 import { propertiesOf } from "./alternatives.ts";
 import { declaredTypes } from "./declared-types.ts";
@@ -52,6 +53,7 @@ function schemasOfAction(step: Step, tool: ToolDescription | undefined, readAsCo
     return { input, result: enforced(trimmed(outputSchema)) ?? enforced(given) };
   }
   if ("signalName" in action) return { result: enforced(signalEnvelope(trimmed(payloadSchemaOf(step)) ?? {})) };
+  if (isModel(action)) return { result: enforced(modelOutput(trimmed(outputSchema))) };
   const own = "url" in action ? HTTP_REPLY : "shell" in action ? SHELL_RESULT : undefined;
   return { result: enforced(trimmed(outputSchema)) ?? enforced(own) };
 }
@@ -65,6 +67,16 @@ function signalEnvelope(payload: JsonObject): JsonObject {
     sentBy: { type: "string" },
   };
   return exactly(properties);
+}
+
+function modelOutput(answer: JsonObject | undefined): JsonObject {
+  const count = { type: "number" };
+  return exactly({
+    text: { type: "string" },
+    ...(answer && { data: movedTo("/properties/data", answer) }),
+    toolCalls: { type: "array", items: exactly({ name: { type: "string" }, arguments: {}, result: {}, error: {} }) },
+    usage: exactly({ inputTokens: count, outputTokens: count, totalTokens: count }),
+  });
 }
 
 function exactly(properties: JsonObject): JsonObject {

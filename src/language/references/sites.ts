@@ -1,6 +1,6 @@
 import { isObject, type JsonObject, type Path } from "../../basics/json.ts";
 import { type Deed, deedsOf, isErrand } from "../errands.ts";
-import { isWait, TEMPLATE_FIELDS } from "../schema/action.ts";
+import { isModel, isWait, TEMPLATE_FIELDS } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
 import { findMentions, type Mention, type StepNames } from "./parse.ts";
 
@@ -33,7 +33,11 @@ export function sitesOf(step: Step): Site[] {
 
 function sitesOfDeed({ action, input }: Deed, path: Path): Site[] {
   const fields: JsonObject = action;
-  const sees = { perIteration: true, seesOwnOutput: path.length > 0, takesSecrets: !isWait(action) };
+  const sees = {
+    perIteration: true,
+    seesOwnOutput: path.length > 0,
+    takesSecrets: !isWait(action) && !isModel(action),
+  };
   return [
     { path: [...path, "input"], value: input, ...sees },
     ...TEMPLATE_FIELDS.map((field) => ({ path: [...path, "action", field], value: fields[field], ...sees })),

@@ -68,11 +68,36 @@ const sleepUntilSchema = z.strictObject({
   sleepUntil: numberOrReference.describe("An ISO time, or epoch milliseconds."),
 });
 
+const maxRounds = z.int().min(1).max(100).optional();
+
+const modelFields = {
+  assistantId: z.string().optional(),
+  tools: z.array(z.string()).optional().describe("The only tools that the model may call."),
+  maxRounds: maxRounds.describe("Requests to the model at most. Default 10."),
+  continueFrom: z.string().optional().describe("A model step whose conversation this one goes on with."),
+};
+const promptSchema = z.strictObject({
+  prompt: z.string().min(1).describe("Asks a model. The output is {text, data (by outputSchema), toolCalls, usage}."),
+  ...modelFields,
+});
+const storedPromptSchema = z.strictObject({
+  promptId: z.string().min(1).describe("As prompt, with a stored prompt that the step's input fills."),
+  ...modelFields,
+});
+
+const instructionSchema = z.strictObject({
+  instruction: z.string().min(1).describe("The calling agent does this, and reports with STEP_SUBMIT."),
+  maxRounds: maxRounds.describe("Results that verify may turn down. Default 10."),
+});
+
 export const actionSchema = oneOf({
   ...UNATTENDED,
   signalName: signalSchema,
   sleepMs: sleepSchema,
   sleepUntil: sleepUntilSchema,
+  prompt: promptSchema,
+  promptId: storedPromptSchema,
+  instruction: instructionSchema,
 }).meta({ id: "action" });
 
 export type ToolAction = z.infer<typeof toolSchema>;
@@ -82,18 +107,24 @@ export type ShellAction = z.infer<typeof shellSchema>;
 export type WorkflowAction = z.infer<typeof workflowSchema>;
 export type SignalAction = z.infer<typeof signalSchema>;
 export type SleepAction = z.infer<typeof sleepSchema> | z.infer<typeof sleepUntilSchema>;
+export type ModelAction = z.infer<typeof promptSchema> | z.infer<typeof storedPromptSchema>;
+export type InstructionAction = z.infer<typeof instructionSchema>;
 export type Action = z.infer<typeof actionSchema>;
 export type Errand = z.infer<typeof errandSchema>;
 
 /** An action that holds nothing while time passes. */
-export type WaitAction = SignalAction | SleepAction | WorkflowAction;
+export type WaitAction = SignalAction | InstructionAction | SleepAction | WorkflowAction;
 
 export function isWait(action: Action): action is WaitAction {
-  return "signalName" in action || "workflowId" in action || isSleep(action);
+  return "signalName" in action || "instruction" in action || "workflowId" in action || isSleep(action);
 }
 
 export function isSleep(action: Action): action is SleepAction {
   return "sleepMs" in action || "sleepUntil" in action;
+}
+
+export function isModel(action: Action): action is ModelAction {
+  return "prompt" in action || "promptId" in action;
 }
 
 export function isGate(action: Action): boolean {
@@ -101,4 +132,4 @@ export function isGate(action: Action): boolean {
 }
 
 /** The fields of an action in which references are read. */
-export const TEMPLATE_FIELDS = ["url", "shell", "message", "sleepMs", "sleepUntil"] as const;
+export const TEMPLATE_FIELDS = ["url", "shell", "message", "prompt", "instruction", "sleepMs", "sleepUntil"] as const;

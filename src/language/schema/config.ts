@@ -5,7 +5,14 @@ export const jsonObjectSchema = z.record(z.string(), z.unknown());
 
 export const durationSchema = z.number().positive().max(LIMITS.waitMs, "A wait can last one year at most.");
 
-export const DEFAULTS = { maxAttempts: 1, backoffMs: 1_000, timeoutMs: 30_000, maxIterations: 10 } as const;
+export const DEFAULTS = {
+  maxAttempts: 1,
+  backoffMs: 1_000,
+  timeoutMs: 30_000,
+  modelTimeoutMs: 300_000,
+  maxIterations: 10,
+  maxRounds: 10,
+} as const;
 
 export const attemptsSchema = z.strictObject({
   maxAttempts: z.int().min(1).max(100).optional().describe("Tries in all, the first included. Default 1."),

@@ -1,9 +1,11 @@
 import { describeType, isObject, type JsonObject } from "../../basics/json.ts";
 import { stepsReadAsContent } from "../content-readers.ts";
 import { deedsOf } from "../errands.ts";
-import { describeCycle, findCycles } from "../graph.ts";
+import { continued, describeCycle, findCycles } from "../graph.ts";
 import { formatCount, LIMITS, serialize } from "../limits.ts";
+import { suggest } from "../nearest.ts";
 import { normalizeWorkflow } from "../normalize.ts";
+import { isModel } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
 import { type Workflow, workflowSchema } from "../schema/workflow.ts";
 import { ValueError } from "../value-error.ts";
@@ -92,6 +94,7 @@ function checkMeaning({ steps: parts = [], input_schema, output }: SoundParts, r
   const names = new Set(places.keys());
   const placeOf = (name = ""): [string, number] => ["steps", places.get(name) ?? 0];
   for (const [index, step] of steps.entries()) checkStep(step, ["steps", index], names, report);
+  checkContinuations(steps, report);
   for (const cycle of findCycles(steps)) report.error(placeOf(cycle[0]), describeCycle(cycle));
   checkJsonSchema(input_schema, ["input_schema"], report);
   checkReferences({ path: ["output"], value: output }, { path: [], names }, report);
@@ -104,4 +107,14 @@ function checkMeaning({ steps: parts = [], input_schema, output }: SoundParts, r
     );
   }
   return steps;
+}
+
+function checkContinuations(steps: Step[], report: Report): void {
+  const conversations = steps.filter(({ action, forEach }) => isModel(action) && !forEach).map(({ name }) => name);
+  for (const [index, step] of steps.entries()) {
+    for (const name of continued(step).filter((name) => !conversations.includes(name))) {
+      const hint = report.hint(() => suggest(name, conversations, "model steps")) ?? "";
+      report.error(["steps", index, "action", "continueFrom"], `"${name}" is no model step without forEach. ${hint}`);
+    }
+  }
 }

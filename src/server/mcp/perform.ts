@@ -21,6 +21,8 @@ export interface Results {
   COLLECTION_WORKFLOW_EXECUTION_GET: { item: Status };
   WORKFLOW_RUN: { item: Status };
   EXECUTION_WAIT: { item: Status };
+  STEP_SUBMIT: { item: Status };
+  SEND_SIGNAL: Answer;
   CANCEL_EXECUTION: Answer;
 }
 

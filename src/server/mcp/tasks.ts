@@ -11,8 +11,10 @@ import type { Status } from "../../execution/views/status.ts";
 import { listNames } from "../../language/nearest.ts";
 import type { Context } from "../../operations/operation.ts";
 import { answering } from "./answering.ts";
+import { answerGates, gateForms } from "./gates.ts";
 import { perform } from "./perform.ts";
 import { runResult } from "./run-result.ts";
+import { toolResult } from "./tools.ts";
 
 const TASKS = "io.modelcontextprotocol/tasks";
 const CAPABILITY = { extensions: { [TASKS]: {} } };
@@ -36,20 +38,28 @@ export function createdTask(execution: Status): CallToolResult {
 export function offerTasks(server: Server, context: Context): void {
   server.registerCapabilities(CAPABILITY);
 
-  const on = (method: string, answer: (execution: Status) => Promise<JsonObject> | JsonObject): void =>
+  const on = (
+    method: string,
+    answer: (execution: Status, request: ServerContext) => Promise<JsonObject> | JsonObject,
+  ): void =>
     server.setRequestHandler(
       method,
       { params },
       answering(async ({ taskId }: z.infer<typeof params>, request: ServerContext) => {
         if (!declaresTasks(request))
           throw new MissingRequiredClientCapabilityError({ requiredCapabilities: CAPABILITY });
-        return answer((await perform("EXECUTION_WAIT", { executionId: taskId, waitMs: 0 }, context)).item);
+        return answer((await perform("EXECUTION_WAIT", { executionId: taskId, waitMs: 0 }, context)).item, request);
       }),
     );
 
-  on("tasks/get", taskOf);
-  // No task asks its client for input, and answers to what was not asked are to be ignored.
-  on("tasks/update", () => ({}));
+  on("tasks/get", (execution, request) => {
+    const inputRequests = gateForms(execution, request);
+    return { ...taskOf(execution), ...(inputRequests && { status: "input_required", inputRequests }) };
+  });
+  on("tasks/update", async (execution, { mcpReq }) => {
+    await answerGates(execution, mcpReq.inputResponses, context);
+    return {};
+  });
   on("tasks/cancel", async ({ id }) => {
     await perform("CANCEL_EXECUTION", { executionId: id }, context);
     return {};
@@ -67,7 +77,13 @@ function stateOf(execution: Status): JsonObject {
   const result = runResult(execution);
   if (result) return { status: "completed", result: { resultType: "complete", ...result } };
 
-  const signals = new Set(execution.waiting_for.map(({ signalName }) => signalName));
+  // The run goes on, but only the model can take it further, and this is the one way to reach the model.
+  if (execution.waiting_for.some(({ kind }) => kind === "instruction")) {
+    return { status: "completed", result: { resultType: "complete", ...toolResult({ item: execution }) } };
+  }
+  const signals = new Set(
+    execution.waiting_for.flatMap((question) => (question.kind === "signal" ? [question.signalName] : [])),
+  );
   return signals.size > 0
     ? {
         status: "working",

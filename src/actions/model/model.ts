@@ -1,0 +1,68 @@
+import type { Tool } from "@modelcontextprotocol/client";
+import type { JsonObject } from "../../basics/json.ts";
+import type { Conversation, Persona, Reply } from "../../language/conversation.ts";
+import type { ModelAction } from "../../language/schema/action.ts";
+import { ValueError } from "../../language/value-error.ts";
+import type { AssistantBody } from "../../store/assistants.ts";
+import type { PromptBody } from "../../store/prompts.ts";
+import type { Call } from "../call.ts";
+import { describeUnlisted, findTool } from "../find-tool.ts";
+import type { Toolbox } from "../toolbox.ts";
+import { openingTurns } from "./opening-turns.ts";
+
+export interface ModelSettings {
+  MODEL_BASE_URL?: string;
+  MODEL_API_KEY?: string;
+  MODEL_ID?: string;
+}
+
+/** What a model step draws on. The look-ups throw a ValueError for an id that names nothing. */
+export interface ModelSupplies {
+  settings: ModelSettings;
+  assistant(id: string): Promise<AssistantBody>;
+  filledPrompt(id: string, args: JsonObject): Promise<PromptBody["messages"]>;
+  toolbox(gatewayId: string | undefined): Toolbox;
+}
+
+export const NO_MODEL =
+  "No model is configured. Set MODEL_BASE_URL to an OpenAI-compatible endpoint, with MODEL_API_KEY and MODEL_ID.";
+
+/** Makes one request to the model. The engine runs the tools that the reply asks for, and comes back for the next. */
+export async function askModel(
+  supplies: ModelSupplies,
+  action: ModelAction,
+  { conversation, outputSchema }: { conversation: Conversation; outputSchema?: JsonObject },
+  call: Call,
+): Promise<Reply> {
+  const { MODEL_BASE_URL: baseURL, MODEL_API_KEY: apiKey } = supplies.settings;
+  if (!baseURL) throw new ValueError(NO_MODEL);
+  const isFirst = conversation.turns.length === conversation.from;
+  const settled = isFirst && action.assistantId ? undefined : conversation.persona;
+  const persona = settled ?? (await personaOf(supplies, action));
+  const opening = isFirst ? await openingTurns(supplies, action, call, outputSchema) : [];
+  const tools = await toolsOf(supplies.toolbox(persona.gatewayId), action, call);
+
+  // The SDK is large, and most isolates never need it.
+  const { complete } = await import("./complete.ts");
+  call.begin("reads");
+  const turns = [...conversation.turns, ...opening];
+  const { turn, usage } = await complete({ baseURL, apiKey, persona, turns, tools, signal: call.signal });
+  return { persona, turns: [...opening, turn], usage };
+}
+
+async function personaOf({ settings, assistant }: ModelSupplies, { assistantId }: ModelAction): Promise<Persona> {
+  const found = assistantId === undefined ? undefined : await assistant(assistantId);
+  const modelId = found?.model.id || settings.MODEL_ID;
+  if (!modelId) throw new ValueError("No model is named. Set MODEL_ID, or use an assistant that has a model.id.");
+  return { system: found?.system_prompt ?? "", modelId, gatewayId: found?.gateway_id || undefined };
+}
+
+async function toolsOf(toolbox: Toolbox, { tools = [] }: ModelAction, call: Call): Promise<Tool[]> {
+  const found: Tool[] = [];
+  for (const name of new Set(tools)) {
+    const { server, tool } = await findTool(toolbox, { toolName: name }, call);
+    if (!tool) throw new ValueError(describeUnlisted(server, name));
+    found.push({ ...tool, name });
+  }
+  return found;
+}

@@ -1,0 +1,36 @@
+import type { JsonObject } from "../../basics/json.ts";
+import type { Turn } from "../../language/conversation.ts";
+import { serialize } from "../../language/limits.ts";
+import type { ModelAction } from "../../language/schema/action.ts";
+import type { PromptBody } from "../../store/prompts.ts";
+import type { Call } from "../call.ts";
+
+type Message = PromptBody["messages"][number];
+
+/** The turns with which a step opens: its prompt, its input, and the shape that the answer must have. */
+export async function openingTurns(
+  { filledPrompt }: { filledPrompt(id: string, args: JsonObject): Promise<Message[]> },
+  action: ModelAction,
+  call: Call,
+  outputSchema: JsonObject = {},
+): Promise<Turn[]> {
+  const input = call.input as JsonObject;
+  const format =
+    Object.keys(outputSchema).length > 0 &&
+    `Give your final answer as JSON alone, fitting this JSON Schema:\n${JSON.stringify(outputSchema)}`;
+  if ("promptId" in action) {
+    const turns = (await filledPrompt(action.promptId, input)).map(turnOf);
+    return format ? [...turns, { role: "user", text: format }] : turns;
+  }
+  const prompt = call.pieces.map(({ text }) => text).join("");
+  const data = Object.keys(input).length > 0 && `Input:\n${serialize(input, "The input")}`;
+  return [{ role: "user", text: [prompt, data, format].filter(Boolean).join("\n\n") }];
+}
+
+function turnOf({ role, content }: Message): Turn {
+  const text = content.text ?? content.resource?.text ?? "";
+  if (role === "assistant") return { role, text, toolCalls: [], isExample: true };
+  const data = content.data ?? content.resource?.blob;
+  const mimeType = content.mimeType ?? content.resource?.mimeType ?? "application/octet-stream";
+  return { role, text, file: data === undefined ? undefined : { data, mimeType } };
+}

@@ -1,0 +1,77 @@
+import type { JsonObject } from "../basics/json.ts";
+import { resolve, resolveText, type Scope } from "../language/references/resolve.ts";
+import { isGate } from "../language/schema/action.ts";
+import type { Task } from "./records.ts";
+import { quietScopeOf } from "./scope.ts";
+import { hasEnded, type State } from "./state.ts";
+import { waitIdOf } from "./tasks.ts";
+
+interface Asked {
+  /** Where the answer goes: this execution, or a child of it. */
+  executionId: string;
+  step: string;
+  input: unknown;
+  outputSchema?: JsonObject;
+}
+
+/** What a signal step asks of a person or a program. */
+export interface SignalQuestion extends Asked {
+  kind: "signal";
+  signalName: string;
+  approval: boolean;
+  message: string | null;
+  /** An answer that gives this is taken by this wait or by none. */
+  waitId: string;
+}
+
+/** What an instruction step asks of the calling agent. */
+export interface InstructionQuestion extends Asked {
+  kind: "instruction";
+  instruction: string;
+  /** Why the last result was turned down. */
+  objection?: string;
+  upcoming: string[];
+  remaining: number;
+}
+
+export type Question = SignalQuestion | InstructionQuestion;
+
+const UPCOMING_STEPS = 3;
+
+/** The open questions, oldest first. They are not stored: the same references give the same question again. */
+export function* questionsOf(state: State): Generator<Question> {
+  for (const task of state.live) {
+    const question = task.status === "waiting" && questionOf(state, task, quietScopeOf(state, task));
+    if (question) yield question;
+  }
+}
+
+/** @throws ValueError */
+export function questionOf(state: State, task: Task, scope: Scope): Question | undefined {
+  const { action, input = {}, outputSchema } = state.deedOf(task);
+  if (!("signalName" in action || "instruction" in action)) return undefined;
+  const asked = { executionId: state.execution.id, step: task.id, input: resolve(input, scope), outputSchema };
+  if ("signalName" in action) {
+    const message = action.message === undefined ? null : resolveText(action.message, scope);
+    return {
+      ...asked,
+      kind: "signal",
+      signalName: action.signalName,
+      approval: isGate(action),
+      message,
+      waitId: waitIdOf(task),
+    };
+  }
+  const ahead = state.plan.order.filter((name) => {
+    const started = state.tasks.get(name);
+    return name !== task.step && !(started && hasEnded(started));
+  });
+  return {
+    ...asked,
+    kind: "instruction",
+    instruction: resolveText(action.instruction, scope),
+    objection: task.objection,
+    upcoming: ahead.slice(0, UPCOMING_STEPS),
+    remaining: ahead.length,
+  };
+}
