@@ -8,6 +8,22 @@ import { replaceFile } from "../src/cli/host/replace-file.ts";
 const DEFINE_REQUIRE = `import { createRequire as requireFrom } from "node:module";
 const require = requireFrom(import.meta.url);`;
 
+/** Node 20 has no `Map.groupBy`, and a library should not add to its user's globals. */
+const WITH_GROUP_BY: BuildOptions = {
+  define: { "Map.groupBy": "mapGroupBy" },
+  banner: {
+    js: `function mapGroupBy(items, keyOf) {
+  const groups = new Map();
+  for (const [index, item] of [...items].entries()) {
+    const key = keyOf(item, index);
+    if (!groups.has(key)) groups.set(key, []);
+    groups.get(key).push(item);
+  }
+  return groups;
+}`,
+  },
+};
+
 /**
  * Writes the command, the library and the example server as JavaScript, since Node strips no types in node_modules.
  * The command's files lie as deep in the package as src/cli/host/ does, so `PACKAGE_ROOT` holds for both.
@@ -17,7 +33,7 @@ export async function bundleForNode(folder: string): Promise<void> {
     // Split, so that each subcommand loads only its own code.
     bundle("src/cli/main.ts", { target: "node24", external: ["miniflare"], splitting: true }),
     // Its schemas must be of the same zod as those that a user combines them with.
-    bundle("src/language/index.ts", { target: "node20", external: ["zod"], banner: {} }),
+    bundle("src/language/index.ts", { target: "node20", external: ["zod"], ...WITH_GROUP_BY }),
     bundle("examples/server/main.ts", { target: "node20", external: ["zod"] }),
   ]);
   command.set("migration-worker.js", readFileSync(join(PACKAGE_ROOT, "src/cli/host/migration-worker.js"), "utf8"));

@@ -13,7 +13,7 @@ const COMMAND = "node_modules/.bin/mcp-studio";
 const EXAMPLES = "node_modules/mcp-studio/examples";
 const FILESYSTEM_SERVER = join(PACKAGE_ROOT, "node_modules/@modelcontextprotocol/server-filesystem/dist/index.js");
 
-const LIBRARY_USE = `import { computeStepLevels, validateWorkflow, type Workflow } from "mcp-studio";
+const LIBRARY_USE = `import { groupStepsByLevel, validateWorkflow, type Workflow } from "mcp-studio";
 const steps = [
   { name: "a", action: { code: "export default (): number => 1" } },
   { name: "b", action: { signalName: "go" }, input: { a: "@a" } },
@@ -21,7 +21,7 @@ const steps = [
 const workflow: Workflow | undefined = validateWorkflow({ title: "Two steps", steps }).workflow;
 // @ts-expect-error Were the types lost, this would pass as any.
 const title: number | undefined = workflow?.title;
-console.log(title, computeStepLevels(workflow?.steps ?? []).get("b"));
+console.log(title, groupStepsByLevel(workflow?.steps ?? []).length);
 `;
 
 /** A user's environment: without the checkout's tools, its Node 24 above all, and without settings of ours. */
@@ -89,7 +89,7 @@ function checkLibrary(project: string): void {
   writeFileSync(join(project, "use.ts"), LIBRARY_USE);
   const tsc = join(PACKAGE_ROOT, "node_modules/.bin/tsc");
   run(project, process.execPath, tsc, "--strict", "--module", "nodenext", "use.ts");
-  assert.equal(run(project, "node", "use.js"), "Two steps 1");
+  assert.equal(run(project, "node", "use.js"), "Two steps 2");
 }
 
 try {
