@@ -22,6 +22,13 @@ beforeAll(async () => {
   const input_schema = { type: "object", properties: { n: { type: "number" }, any: true }, required: ["n"] };
   await save("double", [codeStep("twice", "{ twice: i.n * 2 }", { n: "@input.n" })], { input_schema });
   await save("gated", [signalStep("ask", "go"), codeStep("read", "i.sent.a.b", { sent: "@ask.payload" })]);
+  const gate = (name, message, more) => ({
+    name,
+    action: { signalName: "approval", approval: true, message },
+    ...more,
+  });
+  const pay = codeStep("pay", "'paid'", {}, { dependsOn: ["second"] });
+  await save("twice-gated", [gate("first", "First?"), gate("second", "Second?", { dependsOn: ["first"] }), pay]);
   const messages = [{ role: "user", content: { type: "text", text: "Greet {{who}}." } }];
   await call("COLLECTION_PROMPT_CREATE", { data: { id: "greet", title: "Greet", messages } });
 });
@@ -80,6 +87,34 @@ describe.each([
   });
 });
 
+describe("a gate on /mcp/workflows", () => {
+  async function callAnswering(...answers) {
+    const options = { capabilities: { elicitation: { form: {} } }, versionNegotiation: { mode: { pin: MODERN } } };
+    const client = new Client(clientInfo, options);
+    const asked = [];
+    client.setRequestHandler("elicitation/create", ({ params }) => answers[asked.push(params.message) - 1]);
+    const result = await (await connected(client, StreamableHTTPClientTransport, "/mcp/workflows")).callTool({
+      name: "twice-gated",
+    });
+    return { asked, result };
+  }
+  const YES = { action: "accept", content: { approved: true } };
+
+  test("is put to the person, one after another, within one call", async () => {
+    expect(await callAnswering(YES, YES)).toMatchObject({
+      asked: ["First?", "Second?"],
+      result: { structuredContent: { result: "paid" } },
+    });
+  });
+
+  test("fails the run on a no, and goes on waiting if the form is closed", async () => {
+    const refused = await callAnswering({ action: "accept", content: { approved: false, comment: "Too much" } });
+    expect(refused.result).toMatchObject({ isError: true, content: [{ text: expect.stringContaining("Too much") }] });
+    const closed = await callAnswering({ action: "cancel" });
+    expect(closed.result.structuredContent.item.waiting_for).toMatchObject([{ step: "first" }]);
+  });
+});
+
 describe("tasks", () => {
   const clientCapabilities = { extensions: { "io.modelcontextprotocol/tasks": {} } };
 
@@ -131,6 +166,17 @@ describe("tasks", () => {
     expect(await ask("tasks/cancel", { taskId })).toMatchObject(acknowledged);
     expect((await ask("tasks/get", { taskId })).result.status).toBe("cancelled");
     expect((await call("EXECUTION_WAIT", { executionId: taskId })).item.status).toBe("cancelled");
+  });
+
+  test("a task asks for a gate's answer, and a repeated answer opens no later gate", async () => {
+    const capabilities = { ...clientCapabilities, elicitation: {} };
+    const { taskId } = (await ask("tools/call", { name: "twice-gated" }, capabilities)).result;
+    const asked = async () => (await ask("tasks/get", { taskId }, capabilities)).result;
+    const { status, inputRequests } = await asked();
+    expect(status).toBe("input_required");
+    const inputResponses = { [Object.keys(inputRequests)[0]]: { action: "accept", content: { approved: true } } };
+    for (const _ of [1, 2]) await ask("tasks/update", { taskId, inputResponses }, capabilities);
+    expect(Object.values((await asked()).inputRequests)).toMatchObject([{ params: { message: "Second?" } }]);
   });
 
   test.each(["tasks/get", "tasks/update", "tasks/cancel"])(
