@@ -13,6 +13,7 @@ export default defineConfig({
             miniflare: {
               bindings: {
                 ENCRYPTION_KEY: "a key for tests only",
+                HTTP_ALLOW: "127.0.0.1",
                 SECRET_API: "s3cret/of the test",
                 MIGRATIONS: await readD1Migrations("migrations"),
               },

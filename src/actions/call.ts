@@ -9,6 +9,8 @@ export interface Call {
   signal: AbortSignal;
   timeoutMs: number;
   idempotencyKey: string;
+  /** Masks secrets in text that is about to be cut: half a secret would not be recognised later. */
+  mask(text: string): string;
   /**
    * Records the call. An action does this last before the call is made, and not before it is sure to make it:
    * a crash from then on leaves the outcome unknown. Throws if the call is no longer wanted.

@@ -59,7 +59,10 @@ export class Secrets {
     if (secret === "" || this.#spellings.includes(secret)) return;
     const base64 = btoa(String.fromCharCode(...new TextEncoder().encode(secret))).replace(/=+$/, "");
     const inForm = new URLSearchParams({ "": secret }).toString().slice(1);
-    const spellings = [secret, escaped(secret), encodeURIComponent(secret.toWellFormed()), inForm, base64];
+    const inPath = encodeURIComponent(secret.toWellFormed());
+    // A header loses the whitespace around its value, and a URL's query has its apostrophes encoded.
+    const asSent = [secret.trim() || secret, inPath, inPath.replaceAll("'", "%27"), inForm];
+    const spellings = [secret, escaped(secret), base64, ...asSent];
     this.#spellings = [...new Set([...this.#spellings, ...spellings])].sort((a, b) => b.length - a.length);
   }
 }

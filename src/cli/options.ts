@@ -2,11 +2,12 @@ import { resolve } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import envPaths from "env-paths";
 
-/** What a host reads its workflows and connections from. The paths are absolute. */
+/** What a host reads its workflows and connections from, and where it runs commands. The paths are absolute. */
 export interface Sources {
   workflowDir?: string;
   workflowFiles?: string[];
   mcpConfig?: string;
+  allowShell?: string;
 }
 
 export interface Settings extends Sources {
@@ -31,6 +32,11 @@ export function withHostOptions(command: Command): Command {
     )
     .addOption(
       setting("--mcp-config <file>", "MCP_CONFIG", "an mcpServers file, whose servers become connections").argParser(
+        parsePath,
+      ),
+    )
+    .addOption(
+      setting("--allow-shell <folder>", "ALLOW_SHELL", "run shell steps, as you, from this folder").argParser(
         parsePath,
       ),
     );
@@ -72,10 +78,11 @@ function parsePaths(text: string): string[] {
 }
 
 /** The sources that the settings do name. */
-export function sourcesOf({ workflowDir, workflowFiles, mcpConfig }: Sources): Sources {
+export function sourcesOf({ workflowDir, workflowFiles, mcpConfig, allowShell }: Sources): Sources {
   return {
     ...(workflowDir && { workflowDir }),
     ...(workflowFiles?.length && { workflowFiles }),
     ...(mcpConfig && { mcpConfig }),
+    ...(allowShell && { allowShell }),
   };
 }

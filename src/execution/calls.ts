@@ -1,10 +1,14 @@
 import { ActionError, type Call } from "../actions/call.ts";
+import { callHttp } from "../actions/http/call-http.ts";
 import { askModel } from "../actions/model/model.ts";
+import { runShell, type ShellHost } from "../actions/shell/run-shell.ts";
 import { callTool } from "../actions/tool.ts";
 import { type Directory, Toolbox } from "../actions/toolbox.ts";
 import type { Job, Outcome } from "../engine/events.ts";
 import { taskOf, type Work, workOf } from "../engine/jobs.ts";
 import { isModel } from "../language/schema/action.ts";
+import type { Env } from "./env.ts";
+import { HOST_URL, hostFetch } from "./host.ts";
 import { modelSuppliesOf } from "./model-supplies.ts";
 import { outcomeOfError, report } from "./outcome.ts";
 import type { Workshop } from "./workshop.ts";
@@ -65,7 +69,8 @@ export class Calls {
         const { success, message = "" } = this.#workshop.send({ type: "begin", job, effect });
         if (!success) throw new ActionError(message);
       };
-      return { value: await this.#act(work, { ...work, signal: controller.signal, begin }) };
+      const mask = (text: string): string => secrets.mask(text);
+      return { value: await this.#act(work, { ...work, signal: controller.signal, mask, begin }) };
     } catch (error) {
       return outcomeOfError(this.#workshop, job, error);
     } finally {
@@ -84,7 +89,18 @@ export class Calls {
       const supplies = modelSuppliesOf(this.#workshop.env, (own) => this.#toolboxFor(own ?? gatewayId));
       return askModel(supplies, action, dialogue, call);
     }
+    if ("url" in action) return callHttp(this.#workshop.env.HTTP_ALLOW, action, call);
+    if ("shell" in action) return runShell(shellHostOf(this.#workshop.env), action, call);
     if (!("toolName" in action)) throw new Error("This action makes no call.");
     return callTool(this.#toolboxFor(gatewayId), action, call);
   }
+}
+
+function shellHostOf(env: Env): ShellHost | undefined {
+  const fetch = hostFetch(env);
+  if (!fetch) return undefined;
+  return {
+    isAllowed: env.ALLOW_SHELL !== undefined,
+    send: (order, signal) => fetch(`${HOST_URL}/shell`, { method: "POST", body: JSON.stringify(order), signal }),
+  };
 }

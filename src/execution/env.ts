@@ -7,6 +7,9 @@ export interface Env extends ModelSettings {
   /** The local host, and the proof that a request to it is ours. */
   HOST?: Fetcher;
   HOST_TOKEN?: string;
+  /** Set by the local host when it runs shell steps. */
+  ALLOW_SHELL?: string;
+  HTTP_ALLOW?: string;
   AUTH_TOKEN?: string;
   ENCRYPTION_KEY?: string;
   PUBLIC_URL?: string;

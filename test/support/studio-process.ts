@@ -8,7 +8,7 @@ import { build } from "../../scripts/build.ts";
 import { PACKAGE_ROOT } from "../../src/cli/host/bundle.ts";
 import { workerSettings } from "../../src/cli/host/worker-settings.ts";
 
-const HOST_SETTING = /^(PORT|STATE_DIR|WORKFLOW_DIR|WORKFLOW_FILES|MCP_CONFIG)$/;
+const HOST_SETTING = /^(PORT|STATE_DIR|WORKFLOW_DIR|WORKFLOW_FILES|MCP_CONFIG|ALLOW_SHELL)$/;
 
 /** The environment less a developer's own settings, which must not reach a process under test. */
 export const cleanEnv = Object.fromEntries(

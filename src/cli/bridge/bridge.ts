@@ -14,7 +14,7 @@ export interface Exchange {
 export type Handler = (exchange: Exchange) => Promise<unknown>;
 
 /** The pattern is matched against "METHOD /path". */
-type Route = [RegExp, Handler];
+export type Route = [RegExp, Handler];
 
 /**
  * The Worker's way into Node. It is served on Miniflare's loopback port, which any local process can connect to.

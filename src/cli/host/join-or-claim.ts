@@ -21,7 +21,12 @@ export async function joinOrClaim(folder: string): Promise<{ server: Notice } | 
 
 /** Says which server is being used, and which of these settings therefore have no effect. */
 export function describeJoining(server: Notice, settings: Settings): string {
-  const names = { workflowDir: "WORKFLOW_DIR", workflowFiles: "WORKFLOW_FILES", mcpConfig: "MCP_CONFIG" };
+  const names = {
+    workflowDir: "WORKFLOW_DIR",
+    workflowFiles: "WORKFLOW_FILES",
+    mcpConfig: "MCP_CONFIG",
+    allowShell: "ALLOW_SHELL",
+  };
   const wanted = sourcesOf(settings);
   const unused = (Object.keys(wanted) as (keyof Sources)[])
     .filter((key) => !isDeepStrictEqual(wanted[key], server.sources[key]))

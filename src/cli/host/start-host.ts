@@ -1,7 +1,8 @@
-import { createBridge } from "../bridge/bridge.ts";
+import { createBridge, type Route } from "../bridge/bridge.ts";
 import { connectionRoute, listConnections } from "../bridge/connections.ts";
 import { callTool } from "../call-tool.ts";
 import { type Settings, sourcesOf } from "../options.ts";
+import { shellRoute } from "../shell/shell-route.ts";
 import { checkAddress } from "./address.ts";
 import { startWorker } from "./start-worker.ts";
 import { generateKey, postNotice, storedKey } from "./state-folder.ts";
@@ -20,6 +21,7 @@ export interface HostOptions extends Settings {
 export async function startHost({ stateDir, host, port, ...rest }: HostOptions): Promise<string> {
   const sources = sourcesOf(rest);
   const file = sources.mcpConfig;
+  const shell: Route[] = sources.allowShell ? [[/^POST \/shell$/, shellRoute(sources.allowShell)]] : [];
   await checkAddress(host, port);
   const servers = file ? await (await import("../bridge/read-mcp-config.ts")).readMcpConfig(file) : new Map();
 
@@ -30,11 +32,13 @@ export async function startHost({ stateDir, host, port, ...rest }: HostOptions):
     [/^GET \/ready$/, () => ready.promise],
     [/^POST \/reload$/, async () => (await ready.promise).push()],
     [/^\w+ \/connections\/([^/]+)\/mcp$/, connectionRoute(servers)],
+    ...shell,
   ]);
 
   const settings = workerSettings(process.env);
   settings.ENCRYPTION_KEY ??= storedKey(stateDir);
   settings.HOST_TOKEN = token;
+  if (sources.allowShell) settings.ALLOW_SHELL = sources.allowShell;
   const url = await startWorker({ stateDir, host, port, settings, bridge });
 
   const sync = new WorkflowSync(sources, url);

@@ -1,5 +1,7 @@
 import { Hono } from "hono";
+import { serveApi } from "./serve-api.ts";
 import { serveMcp } from "./serve-mcp.ts";
+import { model } from "./serve-model.ts";
 import { World } from "./world.ts";
 
 const worlds = new Map<string, World>();
@@ -23,6 +25,7 @@ app.post("/control/calls", async (c) => {
   const { toolName } = await c.req.json<{ toolName?: string }>();
   return Response.json(c.var.world.calls.filter((call) => toolName === undefined || call.name === toolName));
 });
+app.post("/control/requests", (c) => c.json(c.var.world.requests));
 app.post("/control/handshakes", (c) => c.json(c.var.world.handshakes));
 app.post("/control/open-sessions", (c) => c.json(c.var.world.sessions.size));
 app.post("/control/release", async (c) => {
@@ -41,4 +44,6 @@ app.use(async (c, next) => {
   return next();
 });
 
+app.all("/api/*", (c) => serveApi(c.var.world, c.req.raw));
 app.all("/mcp/*", (c) => serveMcp(c.var.world, c.req.raw));
+app.route("/model", model);

@@ -3,6 +3,7 @@ import { inject } from "vitest";
 declare module "vitest" {
   interface ProvidedContext {
     outsideUrl: string;
+    otherOutsideUrl: string;
   }
 }
 
@@ -31,6 +32,16 @@ export interface Call {
   cancelled: boolean;
 }
 
+export interface ApiRequest {
+  method: string;
+  /** What follows `apiUrl`, as it was sent. */
+  path: string;
+  search: string;
+  headers: Record<string, string>;
+  body: string;
+  time: number;
+}
+
 export type Outside = Awaited<ReturnType<typeof createOutside>>;
 
 /**
@@ -54,6 +65,10 @@ export async function createOutside(options: OutsideOptions = {}) {
   await control("create", options);
   return {
     mcpUrl: `${url}/mcp`,
+    /** The API of `serve-api.ts`, and the same under another origin. */
+    apiUrl: `${url}/api`,
+    otherApiUrl: `${inject("otherOutsideUrl")}${new URL(url).pathname}/api`,
+    requests: () => control<ApiRequest[]>("requests"),
     /** The calls that reached a tool, oldest first. */
     calls: (toolName?: string) => control<Call[]>("calls", { toolName }),
     /** How many handshakes were made: `initialize` in 2025, `server/discover` in 2026. */

@@ -1,9 +1,10 @@
-import type { Call, OutsideOptions } from "./outside.ts";
+import type { ApiRequest, Call, OutsideOptions } from "./outside.ts";
 
 /** What one test's outside world has been told and has seen. */
 export class World {
   readonly options: OutsideOptions;
   readonly calls: Call[] = [];
+  readonly requests: ApiRequest[] = [];
   readonly sessions = new Map<string, (request: Request, body: unknown) => Promise<Response>>();
   handshakes = 0;
   readonly #counts = new Map<string, number>();

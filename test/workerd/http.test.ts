@@ -1,0 +1,102 @@
+import { runDurableObjectAlarm } from "cloudflare:test";
+import { beforeEach, expect, test } from "vitest";
+import page from "../../docs/http-and-shell.md";
+import { callHttp } from "../../src/actions/http/call-http.ts";
+import { createOutside, type Outside } from "../support/outside/outside.ts";
+import { crash, ended, eventually, objectOf, read, run, start, stepResult } from "../support/worker.ts";
+
+let outside: Outside;
+beforeEach(async () => {
+  outside = await createOutside();
+});
+
+const step = (method, input, more = {}, path = "/x") => ({
+  name: method,
+  action: { url: outside.apiUrl + path, method },
+  input,
+  ...more,
+});
+const fetched = (...args) => run([step(...args)]);
+const hex = (text) => Buffer.from(text, "latin1").toString("hex");
+
+test("the example of the docs runs, and its secret is sent but not shown", async () => {
+  const example = JSON.parse(/^```json\n(.*?)^```/ms.exec(page)[1]);
+  const { id, output } = await run([example], { input: { api: outside.apiUrl, customer: "a/b c?", text: "Hi" } });
+  expect(output).toMatchObject({ status: 200, headers: { "content-type": "application/json" } });
+  expect(output.body).toMatchObject({ path: "/customers/a%2Fb%20c%3F/notes", search: "?tag=billing&tag=urgent" });
+  expect(await outside.requests()).toMatchObject([
+    { body: '{"text":"Hi"}', headers: { authorization: "Bearer s3cret/of the test" } },
+  ]);
+  expect(JSON.stringify([await read(id), await stepResult(id, "note")])).not.toContain("s3cret");
+});
+
+test("a body is text or a form where the step says so", async () => {
+  const headers = { "Content-Type": "application/x-www-form-urlencoded" };
+  expect((await fetched("PUT", { headers, body: { a: [1, "&"], b: null } })).output.body.body).toBe("a=1&a=%26");
+  expect((await fetched("post", { body: "é" })).output.body.body).toBe("é");
+});
+
+test("a request that cannot be right is not made", async () => {
+  expect((await fetched("GET", { headers: { a: "1\r\nb: 2" } })).error).toContain("line break");
+  expect((await fetched("GET", { headers: { Host: "a" } })).error).toContain("set by the connection");
+  expect((await fetched("GET", { body: {} })).error).toContain("has no body");
+  expect((await run([step("POST", {})], { mocks: {} })).error).toContain("dry run");
+  expect(await outside.requests()).toEqual([]);
+});
+
+test("a reply is read in its charset, up to the limit and the timeout", async () => {
+  const query = { hex: hex("café"), type: "text/plain; charset=ISO-8859-1" };
+  expect((await fetched("GET", { query })).output.body).toBe("café");
+  expect((await fetched("HEAD", {})).output.body).toBeNull();
+  expect((await fetched("GET", { query: { endless: 1 } })).error).toContain("the limit is 8 MB");
+  expect((await fetched("GET", { query: { hold: "k" } }, { config: { timeoutMs: 50 } })).error).toContain("timed out");
+});
+
+test("a failure has the status and an excerpt, but no query and no part of a secret", async () => {
+  const query = { status: 404, hex: hex(`${"x".repeat(290)}s3cret/of the test${"y".repeat(99)}`) };
+  expect((await fetched("GET", { query })).error).toMatch(/GET http:[/\d.:]+ answered 404: x+\*\*\*y{7}…$/);
+});
+
+test("each item is retried under its own key, after the wait that the server asks for", async () => {
+  const more = { forEach: { ref: "@input.ids", concurrency: 2 }, config: { maxAttempts: 2, backoffMs: 1 } };
+  const steps = [step("POST", { query: { failFirst: 1, retryAfter: 1 } }, more, "/@item")];
+  const { output } = await run(steps, { input: { ids: ["a", "b"] } });
+  expect(output.map(({ body }) => body.path)).toEqual(["/a", "/b"]);
+  const byKey = Object.values(Object.groupBy(await outside.requests(), ({ headers }) => headers["idempotency-key"]));
+  expect(byKey).toHaveLength(2);
+  for (const [first, second] of byKey) expect(second.time - first.time).toBeGreaterThan(900);
+});
+
+test("a redirect takes headers and body to the same origin only", async () => {
+  const redirected = (status, location) =>
+    fetched("POST", { query: { status, location }, headers: { "X-Key": "k" }, body: "b" });
+  expect((await redirected(307, "y")).output.body).toMatchObject({ path: "/y", body: "b", headers: { "x-key": "k" } });
+  const { body } = (await redirected(303, `${outside.otherApiUrl}/y`)).output;
+  expect([body.method, body.body, body.headers["x-key"]]).toEqual(["GET", "", undefined]);
+  expect((await redirected(308, `${outside.otherApiUrl}/y`)).error).toContain("not passed on to another origin");
+  expect((await redirected(307, "#again")).error).toContain("more than 5 redirects");
+});
+
+test("a redirect is held to the list of hosts", async () => {
+  const input = { query: { status: 302, location: `${outside.otherApiUrl}/y` } };
+  const pieces = [{ text: `${outside.apiUrl}/x`, isValue: false }];
+  const call = { input, pieces, signal: new AbortController().signal, idempotencyKey: "k", mask: String, begin() {} };
+  await expect(callHttp(new URL(outside.apiUrl).host, {}, call)).rejects.toThrow("HTTP_ALLOW");
+  expect(await outside.requests()).toHaveLength(1);
+});
+
+test("after a crash a GET is repeated, and a POST is not", async () => {
+  const input = { query: { hold: "k" } };
+  const id = await start([step("GET", input), step("POST", input, { config: { onError: "continue" } })]);
+  await eventually(async () => expect(await outside.requests()).toHaveLength(2));
+  await crash();
+  await outside.release("k");
+  await runDurableObjectAlarm(objectOf(id));
+  expect((await ended(id)).output).toMatchObject({ GET: { status: 200 }, POST: null });
+  expect((await stepResult(id, "POST")).error).toMatch(/interrupted.*outcome is unknown/);
+  expect((await outside.requests()).map(({ method }) => method).sort()).toEqual(["GET", "GET", "POST"]);
+});
+
+test("a Worker with no host says that it has no shell", async () => {
+  expect((await run([{ name: "sh", action: { shell: "true" } }])).error).toMatch(/has no shell.*--allow-shell/);
+});
