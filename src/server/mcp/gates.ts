@@ -11,7 +11,7 @@ import { isObject, type JsonObject, shorten } from "../../basics/json.ts";
 import type { SignalQuestion } from "../../engine/questions.ts";
 import type { Status } from "../../execution/views/status.ts";
 import type { Context } from "../../operations/operation.ts";
-import { perform } from "./perform.ts";
+import { perform } from "../perform.ts";
 
 type Form = Parameters<typeof inputRequired.elicit>[0]["requestedSchema"];
 

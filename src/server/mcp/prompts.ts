@@ -2,9 +2,9 @@ import type { Prompt, PromptMessage, Server } from "@modelcontextprotocol/server
 import { notFound } from "../../operations/collection.ts";
 import type { Context } from "../../operations/operation.ts";
 import { fillPrompt } from "../../store/fill-prompt.ts";
+import { perform, type StoredPrompt } from "../perform.ts";
 import { answering } from "./answering.ts";
 import { pageAfter } from "./page-after.ts";
-import { perform, type StoredPrompt } from "./perform.ts";
 
 /** Offers each stored prompt under its id. */
 export function offerPrompts(server: Server, context: Context): void {

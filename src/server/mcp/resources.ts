@@ -3,9 +3,9 @@ import languageReference from "../../../docs/language.md";
 import { workflowJsonSchema } from "../../language/workflow-json-schema.ts";
 import type { Context } from "../../operations/operation.ts";
 import { Refusal } from "../../operations/refusal.ts";
+import { perform } from "../perform.ts";
 import { answering } from "./answering.ts";
 import { pageAfter } from "./page-after.ts";
-import { perform } from "./perform.ts";
 
 const JSON_TYPE = "application/json";
 const LISTED_EXECUTIONS = 20;

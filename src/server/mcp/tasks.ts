@@ -10,9 +10,9 @@ import type { JsonObject } from "../../basics/json.ts";
 import type { Status } from "../../execution/views/status.ts";
 import { listNames } from "../../language/nearest.ts";
 import type { Context } from "../../operations/operation.ts";
+import { perform } from "../perform.ts";
 import { answering } from "./answering.ts";
 import { answerGates, gateForms } from "./gates.ts";
-import { perform } from "./perform.ts";
 import { runResult } from "./run-result.ts";
 import { toolResult } from "./tools.ts";
 

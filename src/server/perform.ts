@@ -1,20 +1,23 @@
-import type { JsonObject } from "../../basics/json.ts";
-import type { Status } from "../../execution/views/status.ts";
-import type { Summary } from "../../execution/views/summary.ts";
-import type { Workflow } from "../../language/schema/workflow.ts";
-import type { Context, Operation } from "../../operations/operation.ts";
-import { OPERATIONS } from "../../operations/operations.ts";
-import type { Answer } from "../../operations/steer-executions.ts";
-import type { PromptBody } from "../../store/prompts.ts";
-import type { Page } from "../../store/query.ts";
+import type { JsonObject } from "../basics/json.ts";
+import type { Status } from "../execution/views/status.ts";
+import type { Summary } from "../execution/views/summary.ts";
+import type { Workflow } from "../language/schema/workflow.ts";
+import type { Context, Operation } from "../operations/operation.ts";
+import { OPERATIONS } from "../operations/operations.ts";
+import type { Answer } from "../operations/steer-executions.ts";
+import type { PromptBody } from "../store/prompts.ts";
+import type { Page } from "../store/query.ts";
 
 export type StoredWorkflow = Workflow & { id: string };
 export type StoredPrompt = PromptBody & { id: string; title: string; description: string | null };
 
-/** The operations that the protocol's other features are built on, and what is read of their results. */
+/** The operations that the routes and MCP's other features are built on, and what is read of their results. */
 export interface Results {
   COLLECTION_WORKFLOW_LIST: Page<StoredWorkflow>;
   COLLECTION_WORKFLOW_GET: { item: StoredWorkflow | null };
+  COLLECTION_WORKFLOW_CREATE: { item: StoredWorkflow };
+  COLLECTION_WORKFLOW_UPDATE: { item: StoredWorkflow };
+  COLLECTION_WORKFLOW_DELETE: { item: StoredWorkflow };
   COLLECTION_PROMPT_LIST: Page<StoredPrompt>;
   COLLECTION_PROMPT_GET: { item: StoredPrompt | null };
   COLLECTION_WORKFLOW_EXECUTION_LIST: Page<Summary>;
