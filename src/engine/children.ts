@@ -2,7 +2,7 @@
 import { LIMITS } from "../language/limits.ts";
 import { listNames } from "../language/nearest.ts";
 import { ValueError } from "../language/value-error.ts";
-import { ACCEPTED, type ChildReport, type Verdict } from "./events.ts";
+import { ACCEPTED, type ChildReport, type RollbackReport, type Verdict } from "./events.ts";
 import { discard, post } from "./outbox.ts";
 import type { Letter, Task } from "./records.ts";
 import { acceptResult } from "./results.ts";
@@ -20,7 +20,7 @@ export function callOnChild(state: State, task: Task): void {
   const undoing = task.role === "rollback" ? tasks.get(task.owner ?? "")?.child : undefined;
   task.child ??= undoing ?? `${execution.id}.${++execution.children}`;
   task.ticket = post(state, { type: undoing ? "rollback" : "run", to: task.child, taskId: task.id });
-  task.childIsBlocked = undefined;
+  task.childPhase = undefined;
 }
 
 /** The task that still waits for the answer to a letter. */
@@ -35,7 +35,10 @@ export function letterDelivered(state: State, letter: Letter, refusal?: string):
   const task = taskAwaiting(state, letter.taskId, letter.number);
   if (!task || refusal === undefined) return ACCEPTED;
   task.child = undefined;
-  fail(state, task, refusal);
+  // A step may be closed before its child is started, and then there is nothing to undo.
+  const neverRan = task.role === "rollback" && state.tasks.get(task.owner ?? "")?.status !== "success";
+  if (neverRan) childRolledBack(state, task);
+  else fail(state, task, refusal);
   return ACCEPTED;
 }
 
@@ -43,9 +46,9 @@ export function childReported(state: State, report: ChildReport): Verdict {
   const task = taskAwaiting(state, report.taskId, report.ticket);
   if (!task) return ACCEPTED;
   if (report.phase !== "ended") {
-    update(state, task, { status: "waiting", wakeAt: task.wakeAt, childIsBlocked: report.phase === "blocked" });
+    update(state, task, { status: "waiting", wakeAt: task.wakeAt, childPhase: report.phase });
   } else if (task.role === "rollback") {
-    childRolledBack(state, task, report);
+    childRolledBack(state, task, report.rollback);
   } else if (report.status === "success" && !report.rollback) {
     orFail(state, task, () => acceptResult(state, task, report.output));
   } else {
@@ -57,7 +60,7 @@ export function childReported(state: State, report: ChildReport): Verdict {
   return ACCEPTED;
 }
 
-function childRolledBack(state: State, task: Task, { rollback }: ChildReport): void {
+function childRolledBack(state: State, task: Task, rollback?: RollbackReport): void {
   const { undone = [], failed = [], irreversible = [] } = rollback ?? {};
   if (irreversible.length > 0) {
     addWarning(state, `Step "${task.owner}": these steps of its child had no compensate: ${listNames(irreversible)}.`);

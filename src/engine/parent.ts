@@ -5,7 +5,7 @@ import { KEYS, type ParentLink, type Phase } from "./records.ts";
 import { resumeExecution } from "./resume.ts";
 import { requestRollback, rollbackReport } from "./rollback.ts";
 import type { State } from "./state.ts";
-import { isBlocked } from "./waits.ts";
+import { asks, isBlocked } from "./waits.ts";
 
 /** The parent wants the child run again, or rolled back. A letter that comes twice has the same ticket, and does nothing. */
 export function obeyParent(state: State, wish: "run" | "rollback", link: ParentLink): Verdict {
@@ -22,8 +22,8 @@ export function obeyParent(state: State, wish: "run" | "rollback", link: ParentL
 /** Writes to the parent whenever the phase has changed, so that the parent never has to ask. */
 export function keepParentInformed(state: State): void {
   const { parent } = state.execution;
-  if (!parent || parent.told === phaseOf(state)) return;
-  parent.told = phaseOf(state);
+  if (!parent || parent.told === phaseForParent(state)) return;
+  parent.told = phaseForParent(state);
   post(state, { type: "report", to: parent.id });
 }
 
@@ -32,10 +32,18 @@ export function reportToParent(state: State, { taskId, ticket }: ParentLink): Ch
   const { status, error } = state.execution;
   const output = status === "success" ? state.ledger.value(KEYS.execution) : undefined;
   const { workflowId } = state.snapshot;
-  return { taskId, ticket, workflowId, phase: phaseOf(state), status, error, output, rollback: rollbackReport(state) };
+  const phase = phaseForParent(state);
+  return { taskId, ticket, workflowId, phase, status, error, output, rollback: rollbackReport(state) };
 }
 
 export function phaseOf(state: State): Phase {
   if (state.ended && !state.rollingBack) return "ended";
   return isBlocked(state) ? "blocked" : "working";
+}
+
+/** A parent shows its child's questions, so it also hears of one that is open beside other work. */
+function phaseForParent(state: State): Phase {
+  const phase = phaseOf(state);
+  if (phase === "working") for (const task of state.live) if (asks(task)) return "asking";
+  return phase;
 }

@@ -51,8 +51,11 @@ export interface ParentLink {
   ticket: number;
 }
 
-/** `blocked`: it can go on only with an answer from outside. `ended`: any rollback is over too. */
-export type Phase = "working" | "blocked" | "ended";
+/**
+ * `asking`: it has a question open, and other work too. `blocked`: it can go on only with an answer from outside.
+ * `ended`: any rollback is over too.
+ */
+export type Phase = "working" | "asking" | "blocked" | "ended";
 
 export interface Letter {
   number: number;
@@ -158,7 +161,7 @@ export interface Task {
   /** The execution that a workflow action started, and the letter that it is to answer. */
   child?: string;
   ticket?: number;
-  childIsBlocked?: boolean;
+  childPhase?: Phase;
   /** On a `rollback` errand: the child had nothing that could be undone. */
   undidNothing?: boolean;
 }

@@ -32,6 +32,11 @@ export function resumeExecution(state: State, by: string): Verdict {
 
   for (const task of [...discarded, ...errands]) remove(state, task);
   for (const task of failed.filter(keepsItsWork)) close(state, task);
+  for (const { errand } of state.tasks.values()) {
+    // A check that failed after the end was denied its other attempts. Its owner must not pay for that.
+    const cutShort = errand?.role === "verify" ? state.tasks.get(errand.id) : undefined;
+    if (cutShort?.status === "error") close(state, cutShort);
+  }
   for (const parent of reopened) {
     state.ledger.forget(KEYS.task(parent.id));
     close(state, parent);

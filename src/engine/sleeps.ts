@@ -10,6 +10,6 @@ export function endOfSleep(action: SleepAction, scope: Scope, now: number): numb
   const relative = "sleepMs" in action;
   const given = resolve(relative ? action.sleepMs : action.sleepUntil, scope);
   const end = relative ? now + readDuration(given) : readTime(given);
-  if (end - now <= LIMITS.waitMs) return Math.ceil(end);
+  if (end - now <= LIMITS.waitMs) return Math.ceil(Math.max(end, now));
   throw new ValueError(`A sleep can last one year at most, and ${shorten(JSON.stringify(given), 60)} is further off.`);
 }

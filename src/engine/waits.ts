@@ -41,9 +41,14 @@ export function endWait(state: State, task: Task): void {
 }
 
 /** The children that have questions of their own. */
-export function* blockedChildren(state: State): Generator<string> {
-  for (const { status, child, childIsBlocked } of state.live)
-    if (status === "waiting" && child && childIsBlocked) yield child;
+export function* askingChildren(state: State): Generator<string> {
+  for (const task of state.live) if (task.child && asks(task)) yield task.child;
+}
+
+/** Whether a task waits for an answer from outside, itself or through its child. */
+export function asks({ status, sleepsUntil, child, childPhase }: Task): boolean {
+  if (status !== "waiting" || sleepsUntil !== undefined) return false;
+  return !child || childPhase === "asking" || childPhase === "blocked";
 }
 
 /** Whether the execution can go on only with an answer from outside. */
@@ -51,8 +56,7 @@ export function isBlocked(state: State): boolean {
   if (state.jobs.size > 0 || state.live.size === 0) return false;
   for (const task of state.live) {
     if (task.status === "iterating" || task.status === "supervising") continue;
-    if (task.status !== "waiting" || task.sleepsUntil !== undefined || (task.child && !task.childIsBlocked))
-      return false;
+    if (!asks(task) || task.childPhase === "asking") return false;
   }
   return true;
 }
