@@ -10,3 +10,7 @@ export const codeStep = (name, expression, input = {}, more = {}) => ({
 });
 
 export const signalStep = (name, signalName, more = {}) => ({ name, action: { signalName }, ...more });
+
+export const gateStep = (name, more = {}) => ({ name, action: { signalName: "ok", approval: true }, ...more });
+
+export const childStep = (name, workflowId, more = {}) => ({ name, action: { workflowId }, ...more });

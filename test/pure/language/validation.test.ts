@@ -23,7 +23,7 @@ test.each<[object, RegExp]>([
   [{ config: { onError: "skip" } }, /Found "skip". Expected "fail" or "continue"/],
   [{ config: { timeoutMs: 1e12 } }, /one year/],
   [{ forEach: { ref: "@fetch", concurrency: 0 } }, /Found 0. Expected at least 1/],
-  [{ action: {} }, /toolName, code, signalName/],
+  [{ action: {} }, /one of these keys: toolName, code, .*signalName/],
   [{ action: { toolName: "T", code: "" } }, /Keep one/],
   [{ dependsOn: ["fecth"] }, /dependsOn\[0\].*Did you mean "fetch"/],
   [{ input: { id: "@fetchh.id" } }, /^steps\[1\].input.id: .*"@fetch.id".*"@@fetchh.id"/],

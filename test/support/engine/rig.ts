@@ -102,6 +102,10 @@ export class Rig {
     return this.send({ type: "resume", by: "test" });
   }
 
+  rollBack(): Verdict {
+    return this.send({ type: "rollback", by: "test" });
+  }
+
   /** Loses all that is in memory, jobs under way included, and goes on from what was stored. */
   crash(): void {
     const state = loadState(this.store);

@@ -16,3 +16,12 @@ export function code(name: string, more: object = {}): object {
 export function wait(name: string, more: object = {}): object {
   return { name, action: { signalName: "go" }, ...more };
 }
+
+export function gate(name: string, more: object = {}): object {
+  return { name, action: { signalName: "go", approval: true }, ...more };
+}
+
+/** What `verify` or `compensate` takes. */
+export function errand(input: object = {}, more: object = {}): object {
+  return { action: { toolName: "TOOL" }, input, ...more };
+}

@@ -1,0 +1,115 @@
+import { describe, expect, test } from "vitest";
+import { rollbackReport } from "../../../src/engine/rollback.ts";
+import { Rig } from "../../support/engine/rig.ts";
+import { errand, gate, tool } from "../../support/engine/steps.ts";
+import { move, play, type World } from "../../support/engine/world.ts";
+
+const pay = tool("pay", { dependsOn: ["ask"] });
+
+describe("a sleep", () => {
+  test("keeps its time of waking across a crash, a cancel and a resume", () => {
+    const rig = new Rig({ steps: [{ name: "nap", action: { sleepMs: 1_000 } }] });
+    rig.tick(400);
+    rig.cancel();
+    rig.crash();
+    expect(rig.wakeAt).toBeUndefined();
+    rig.resume();
+    expect(rig.wakeAt).toBe(1_000);
+  });
+
+  test("until a past time is due now, since no alarm can be set before 1970", () => {
+    const rig = new Rig({ steps: [tool("a"), { name: "nap", action: { sleepUntil: "@a" } }] });
+    rig.tick(5);
+    rig.finish("a", { value: "1969-07-20" });
+    expect(rig.wakeAt).toBe(5);
+  });
+});
+
+describe("a gate", () => {
+  test("takes no early answer, and none without a verdict", () => {
+    const rig = new Rig({ steps: [tool("a"), gate("ask", { dependsOn: ["a"] }), pay] });
+    expect(rig.signal("go", { approved: true }).success).toBe(false);
+    rig.finish("a", { value: 1 });
+    expect(rig.signal("go", { approved: "yes" }).success).toBe(false);
+    expect(rig.jobs).toEqual([]);
+  });
+
+  test("that expires is neither retried nor passed over, and a resume asks again", () => {
+    const rig = new Rig({
+      steps: [gate("ask", { config: { timeoutMs: 9, maxAttempts: 3, onError: "continue" } }), pay],
+    });
+    rig.now = 9;
+    expect(rig.signal("go", { approved: true }).success).toBe(false);
+    expect(rig.execution.error).toContain("timed out");
+    rig.resume();
+    expect(rig.jobs).toEqual([]);
+    rig.signal("go", { approved: true });
+    expect(rig.jobs).toEqual(["pay"]);
+  });
+
+  test("under forEach fails on one no, and a resume asks only about that item", () => {
+    const rig = new Rig(
+      { steps: [gate("ask", { forEach: { ref: "@input", concurrency: 2 } }), pay] },
+      { input: [1, 2] },
+    );
+    expect(rig.signal("go", { approved: true }).message).toContain("stepId");
+    rig.signal("go", { approved: true }, { stepId: "ask[0]" });
+    rig.crash();
+    rig.signal("go", { approved: false });
+    expect(rig.execution.error).toContain("ask[1]: It was rejected");
+    expect([rig.resume().rerun, rig.jobs]).toEqual([["ask[1]"], []]);
+    rig.signal("go", { approved: true });
+    expect(rig.jobs).toEqual(["pay"]);
+  });
+});
+
+describe("a rollback", () => {
+  test("undoes each completed item once, newest first, past a failure, wherever a crash falls", () => {
+    const steps = [
+      tool("first"),
+      tool("each", { dependsOn: ["first"], forEach: { ref: "@input" }, compensate: errand({ item: "@item" }) }),
+      tool("last", { dependsOn: ["each"], compensate: errand() }),
+    ];
+    for (let crashAt = 0; crashAt < 18; crashAt++) {
+      const undos: unknown[] = [];
+      const world: World = {
+        effect: "idempotent",
+        answer({ taskId, input }) {
+          if (taskId.endsWith("compensate")) undos.push(input);
+          return ["each[1]", "last", "each[2] compensate"].includes(taskId) ? { error: "down" } : { value: 1 };
+        },
+      };
+      const rig = new Rig({ steps, onFailure: "rollback" }, { input: [..."abc"] });
+      for (let moves = 0; moves < crashAt; moves++) move(rig, world);
+      rig.crash();
+      play(rig, world);
+      expect(undos).toEqual([{ item: "c" }, { item: "a" }]);
+      expect(rollbackReport(rig.state)).toEqual({
+        done: true,
+        undone: ["each[0]"],
+        failed: ["each[2]"],
+        irreversible: ["first"],
+      });
+      expect(rig.resume().success).toBe(false);
+    }
+  });
+
+  test("waits for a call under way, and undoes it with the step's attempts", () => {
+    const rig = new Rig({ steps: [tool("a", { compensate: errand({ id: "@a" }), config: { maxAttempts: 2 } })] });
+    rig.begin("a");
+    rig.rollBack();
+    rig.finish("a", { value: 7 });
+    rig.finish("a compensate", { error: "down" });
+    rig.crash();
+    play(rig, { effect: "writes", answer: () => ({ value: null }) });
+    expect(rig.calls.map((call) => call.input)).toEqual([{}, { id: 7 }, { id: 7 }]);
+    expect(rollbackReport(rig.state)).toMatchObject({ done: true, undone: ["a"] });
+  });
+});
+
+test("a parent that waits for its child keeps one letter across a crash, and sets no timer", () => {
+  const rig = new Rig({ steps: [{ name: "sub", action: { workflowId: "other" } }] });
+  rig.crash();
+  expect([...rig.state.outbox.values()]).toEqual([{ number: 1, type: "run", to: "run.1", taskId: "sub" }]);
+  expect(rig.wakeAt).toBeUndefined();
+});
