@@ -5,6 +5,7 @@ import { KEYS } from "../engine/records.ts";
 import { createState, type NewExecution } from "../engine/starting.ts";
 import { loadState, type State } from "../engine/state.ts";
 import { Alarm } from "./alarm.ts";
+import { Broadcast } from "./broadcast.ts";
 import { addChildQuestions } from "./child-questions.ts";
 import type { Env } from "./env.ts";
 import { Journal } from "./journal.ts";
@@ -20,6 +21,7 @@ import { type StepResult, stepResultOf } from "./views/step-result.ts";
 /** One execution. Every method but `start` answers `undefined` if there is none under this id. */
 export class ExecutionObject extends DurableObject<Env> {
   readonly #alarm = new Alarm(this.ctx.storage);
+  readonly #broadcast = new Broadcast(this.ctx);
   #runner: Runner | undefined;
 
   constructor(ctx: DurableObjectState, env: Env) {
@@ -82,6 +84,12 @@ export class ExecutionObject extends DurableObject<Env> {
     return this.#view((state) => stepResultOf(state, stepId));
   }
 
+  /** Takes a follower's WebSocket. */
+  override async fetch(): Promise<Response> {
+    const runner = this.#load();
+    return runner ? this.#broadcast.admit(runner) : new Response(null, { status: 404 });
+  }
+
   /** Never throws: after six throws the platform would give up on the alarm for good. */
   override async alarm(): Promise<void> {
     this.#alarm.fired();
@@ -106,7 +114,11 @@ export class ExecutionObject extends DurableObject<Env> {
   }
 
   #run(journal: Journal, state: State): Runner {
-    this.#runner = new Runner({ ctx: this.ctx, env: this.env, journal, alarm: this.#alarm }, state);
-    return this.#runner;
+    const runner = new Runner({ ctx: this.ctx, env: this.env, journal, alarm: this.#alarm }, state);
+    this.#runner = runner;
+    // Loading is an event too: it ends the sleeps that are due.
+    this.#broadcast.announce(runner);
+    runner.watch(() => this.#broadcast.announce(runner));
+    return runner;
   }
 }

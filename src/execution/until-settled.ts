@@ -45,7 +45,8 @@ export async function statusWhenSettled(
   }
 }
 
-function isOver({ completed_at_epoch_ms, rollback }: Status): boolean {
+/** It has ended, and no rollback is under way. */
+export function isOver({ completed_at_epoch_ms, rollback }: Status): boolean {
   return completed_at_epoch_ms !== null && rollback?.done !== false;
 }
 

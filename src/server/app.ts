@@ -8,8 +8,7 @@ import type { HonoEnv } from "./hono-env.ts";
 import { serveMcp } from "./mcp/serve-mcp.ts";
 import { studioServer } from "./mcp/studio-server.ts";
 import { workflowsServer } from "./mcp/workflows-server.ts";
-import { rest } from "./rest.ts";
-import { webhook } from "./webhook.ts";
+import { rest } from "./rest/rest.ts";
 
 export const app = new Hono<HonoEnv>({ strict: false })
   .get("/health", async (c) => {
@@ -22,9 +21,13 @@ export const app = new Hono<HonoEnv>({ strict: false })
   .use(requireAccess)
   .all("/mcp", (c) => serveMcp(c.req.raw, () => studioServer(c.var.context)))
   .all("/mcp/workflows", (c) => serveMcp(c.req.raw, () => workflowsServer(c.var.context)))
-  .route("/", webhook)
   .route("/", rest)
   .notFound((c) =>
-    failureResponse(new Refusal("not_found", `There is no ${c.req.method} ${c.req.path}. MCP is at POST /mcp.`)),
+    failureResponse(
+      new Refusal(
+        "not_found",
+        `There is no ${c.req.method} ${c.req.path}. MCP is at POST /mcp, and GET /api/openapi.json lists the other routes.`,
+      ),
+    ),
   )
   .onError(failureResponse);

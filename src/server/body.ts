@@ -27,7 +27,7 @@ export async function readArguments(request: Request): Promise<JsonObject> {
   throw new Refusal("invalid", `The body is ${describeType(body)}. Send a JSON object.`);
 }
 
-export function parseJson(text: string): unknown {
+export function parseJson(text: string, what = "The body"): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
@@ -35,7 +35,7 @@ export function parseJson(text: string): unknown {
     const place = String(error).match(/line \d+ column \d+/)?.[0];
     throw new Refusal(
       "invalid",
-      `The body is not valid JSON${place ? ` (${place})` : ""}. Check its quotes, commas and brackets.`,
+      `${what} is not valid JSON${place ? ` (${place})` : ""}. Check its quotes, commas and brackets.`,
     );
   }
 }

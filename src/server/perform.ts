@@ -7,8 +7,9 @@ import { OPERATIONS } from "../operations/operations.ts";
 import type { Answer } from "../operations/steer-executions.ts";
 import type { PromptBody } from "../store/prompts.ts";
 import type { Page } from "../store/query.ts";
+import type { RunStatistics } from "../store/run-statistics.ts";
 
-export type StoredWorkflow = Workflow & { id: string };
+export type StoredWorkflow = Workflow & { id: string; stats: RunStatistics };
 export type StoredPrompt = PromptBody & { id: string; title: string; description: string | null };
 
 /** The operations that the routes and MCP's other features are built on, and what is read of their results. */

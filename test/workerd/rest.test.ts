@@ -1,0 +1,130 @@
+import { runInDurableObject } from "cloudflare:test";
+import { EventSourceParserStream } from "eventsource-parser/stream";
+import { describe, expect, test } from "vitest";
+import { codeStep, signalStep } from "../support/steps.ts";
+import { call, eventually, evict, objectOf, request, run, save, send, unique } from "../support/worker.ts";
+
+async function api(method, path, body, headers = {}) {
+  const response = await request(`/api${path}`, { method, headers, body: body && JSON.stringify(body) });
+  return { status: response.status, body: await response.json() };
+}
+
+const INCREMENT = [codeStep("add", "i.n + 1", { n: "@input.n" })];
+
+describe("workflows", () => {
+  test("are created, read, changed and deleted", async () => {
+    const id = unique("a/b é");
+    const path = `/workflows/${encodeURIComponent(id)}`;
+    expect((await api("POST", "/workflows", { id, title: "One", steps: INCREMENT })).body.item.version).toBe(1);
+    expect((await api("POST", "/workflows", { id, title: "One", steps: INCREMENT })).status).toBe(409);
+    expect((await api("PATCH", `${path}?ifVersion=1`, { title: "Two" })).status).toBe(200);
+    expect((await api("PATCH", `${path}?ifVersion=1`, { title: "Three" })).status).toBe(409);
+    expect((await api("GET", path)).body.item).toMatchObject({ id, title: "Two" });
+    expect((await api("DELETE", path)).status).toBe(200);
+    for (const gone of [path, `${path}/status`]) expect((await api("GET", gone)).status).toBe(404);
+  });
+
+  test("are filtered, ordered and paged by the query string", async () => {
+    const [red, blue] = [unique("red"), unique("blue")];
+    for (const title of ["a", "b", "c"]) await save(INCREMENT, { title, tags: [title === "a" ? red : blue] });
+    const titles = async (query) =>
+      (await api("GET", `/workflows?${new URLSearchParams(query)}`)).body.items.map(({ title }) => title);
+    const orderBy = JSON.stringify([{ field: ["title"], direction: "asc" }]);
+    const where = JSON.stringify({ field: ["title"], operator: "gt", value: "b" });
+    expect(await titles({ tags: `${red},${blue}`, orderBy, limit: 2, offset: 1 })).toEqual(["b", "c"]);
+    expect(await titles({ tags: blue, where, source: "", _: "unknown" })).toEqual(["c"]);
+    expect(await titles({ tags: blue, source: "filesystem" })).toEqual([]);
+  });
+
+  test.each([
+    ["/workflows?limit=ten", "whole number"],
+    ["/workflows?limit=0", "limit"],
+    ["/workflows?limit=1&limit=2", "once"],
+    ["/workflows?where={", '"where" is not valid JSON'],
+    ["/executions?staus=error", 'Did you mean "status"?'],
+  ])("%s is refused", async (path, words) => {
+    expect(await api("GET", path)).toEqual({
+      status: 400,
+      body: { success: false, message: expect.stringContaining(words) },
+    });
+  });
+
+  test("run once for an Idempotency-Key, and show their runs", async () => {
+    const id = await save(INCREMENT);
+    const execute = (body) => api("POST", `/workflows/${id}/execute?waitMs=20000`, body, { "idempotency-key": "k" });
+    const { item } = (await execute({ variables: { n: 1 }, id: "another" })).body;
+    expect(item).toMatchObject({ workflow_id: id, output: 2 });
+    expect((await execute({ input: { n: 1 } })).body.item.id).toBe(item.id);
+    expect((await execute({ input: { n: 2 } })).status).toBe(409);
+    expect((await execute({ input: {}, variables: {} })).status).toBe(400);
+    expect((await api("GET", `/executions/${item.id}`)).body.step_results).toHaveLength(1);
+    await eventually(async () => {
+      expect((await api("GET", `/executions?workflow_id=${id}&status=success`)).body.totalCount).toBe(1);
+    });
+    const { body } = await api("GET", `/workflows/${id}/status`);
+    expect(body).toMatchObject({ status: "active", stats: { runs: 1 }, executions: [{ id: item.id }] });
+  });
+
+  test("a slip in a tool's name is put right", async () => {
+    const { status, body } = await api("POST", "/tools/WORKFLOW_RUM");
+    expect([status, body.message]).toEqual([404, expect.stringContaining('"WORKFLOW_RUN"')]);
+  });
+});
+
+describe("live events", () => {
+  async function follow(id) {
+    const response = await request(`/api/executions/${id}/events`);
+    expect(response.headers.get("content-type")).toBe("text/event-stream");
+    const events = response.body.pipeThrough(new TextDecoderStream()).pipeThrough(new EventSourceParserStream());
+    const reader = events.getReader();
+    const next = async () => {
+      const { value } = await reader.read();
+      return value?.event === "update" ? JSON.parse(value.data) : undefined;
+    };
+    const rest = async () => {
+      const update = await next();
+      return update ? [update, ...(await rest())] : [];
+    };
+    return { next, rest, cancel: () => reader.cancel() };
+  }
+  const states = ({ steps }) => Object.fromEntries(steps.map(({ step_id, status }) => [step_id, status]));
+  const TWO_WAITS = [
+    codeStep("first", "1"),
+    signalStep("one", "one", { dependsOn: ["first"] }),
+    signalStep("two", "two", { dependsOn: ["one"] }),
+  ];
+
+  test("give every step, then what changes, across evictions, and end with the execution", async () => {
+    const { id } = await run(TWO_WAITS);
+    const stream = await follow(id);
+    expect(states(await stream.next())).toEqual({ first: "success", one: "waiting" });
+    await evict(id);
+    await send(id, "one");
+    const update = await stream.next();
+    expect(states(update)).toEqual({ one: "success", two: "waiting" });
+    expect(update.item.waiting_for).toMatchObject([{ step: "two" }]);
+    await evict(id);
+    await send(id, "two");
+    expect(await stream.rest()).toMatchObject([{ item: { status: "success" }, steps: [{ step_id: "two" }] }]);
+  });
+
+  test("do not repeat themselves when another follower comes, and let go of one that leaves", async () => {
+    const { id } = await run(TWO_WAITS);
+    const stays = await follow(id);
+    await stays.next();
+    const leaves = await follow(id);
+    expect((await leaves.next()).steps).toHaveLength(2);
+    await leaves.cancel();
+    await eventually(async () =>
+      expect(await runInDurableObject(objectOf(id), (_, ctx) => ctx.getWebSockets().length)).toBe(1),
+    );
+    await call("CANCEL_EXECUTION", { executionId: id });
+    expect(await stays.rest()).toMatchObject([{ item: { status: "cancelled" } }]);
+  });
+
+  test("are one update for an execution that is over, and 404 for none", async () => {
+    const { id } = await run(INCREMENT, { input: { n: 1 } });
+    expect(await (await follow(id)).rest()).toMatchObject([{ item: { output: 2 }, removed: [] }]);
+    expect((await api("GET", "/executions/nobody/events")).status).toBe(404);
+  });
+});
