@@ -15,6 +15,9 @@ CREATE TABLE workflows (
   body TEXT NOT NULL,
   PRIMARY KEY (id, source)
 );
+-- The sweep of schedules reads no other workflow.
+CREATE INDEX workflows_scheduled ON workflows (id)
+  WHERE body ->> 'schedule' IS NOT NULL AND body ->> 'status' IS NOT 'draft';
 
 CREATE TABLE workflow_versions (
   id TEXT NOT NULL,

@@ -4,11 +4,14 @@ import type { ModelSettings } from "../actions/model/model.ts";
 export interface Env extends ModelSettings {
   DB: D1Database;
   EXECUTIONS: DurableObjectNamespace;
+  SCHEDULES: DurableObjectNamespace;
   /** The local host, and the proof that a request to it is ours. */
   HOST?: Fetcher;
   HOST_TOKEN?: string;
   /** Set by the local host when it runs shell steps. */
   ALLOW_SHELL?: string;
+  /** Set by a host that serves one run on a copy of the database, and so must start no schedule. */
+  ONE_OFF?: string;
   HTTP_ALLOW?: string;
   AUTH_TOKEN?: string;
   ENCRYPTION_KEY?: string;

@@ -28,6 +28,8 @@ export interface Kind<Body> {
   compose(data: JsonObject, place: { id: string; current?: Entity<Body> }, env: Env): Promise<Composed<Body>>;
   /** The items of a reply. It takes many at once, so that what they need can be read in one query. */
   present(entities: Entity<Body>[], env: Env): JsonObject[] | Promise<JsonObject[]>;
+  /** Called once an entity is created or updated. */
+  saved?(entity: Entity<Body>, env: Env): Promise<void>;
   /** LIST, if it takes more than the common query. */
   list?: Operation;
 }
@@ -142,7 +144,10 @@ async function create<Body>(kind: Kind<Body>, data: JsonObject, { env, caller }:
   const id = checked(idSchema, data.id ?? crypto.randomUUID(), ["id"]);
   const { extra, ...content } = await compose(kind, data, { id }, env);
   const entity = await kind.store(env).create(id, content, caller);
-  if (entity) return { item: await itemOf(kind, entity, env), ...extra };
+  if (entity) {
+    await kind.saved?.(entity, env);
+    return { item: await itemOf(kind, entity, env), ...extra };
+  }
   refuseMirrored(kind.noun, await kind.store(env).get(id));
   const fix = `Choose another id, or change it with COLLECTION_${kind.noun.toUpperCase()}_UPDATE.`;
   throw new Refusal("conflict", `The ${kind.noun} "${id}" exists already. ${fix}`);
@@ -163,7 +168,9 @@ async function update<Body>(
     }
     const { extra, ...content } = await compose(kind, data, { id, current }, env);
     const entity = await store.update(current, content, caller);
-    if (entity) return { success: true, item: await itemOf(kind, entity, env), ...extra };
+    if (!entity) continue;
+    await kind.saved?.(entity, env);
+    return { success: true, item: await itemOf(kind, entity, env), ...extra };
   }
   throw new Refusal("conflict", `Others keep changing the ${kind.noun} "${id}", so nothing was saved. Try again.`);
 }

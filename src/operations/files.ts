@@ -2,6 +2,7 @@ import { z } from "zod";
 import type { JsonObject } from "../basics/json.ts";
 import type { Env } from "../execution/env.ts";
 import { HOST_URL, hostFetch } from "../execution/host.ts";
+import { rearmSchedules } from "../execution/schedules.ts";
 import { jsonObjectSchema } from "../language/schema/config.ts";
 import type { Mirrored } from "../store/collection.ts";
 import { connectionsIn } from "../store/connections.ts";
@@ -73,6 +74,7 @@ const pushWorkflows = defineOperation({
     const hasSource = origin.from === "push" || Boolean(origin.workflowDir || origin.workflowFiles?.length);
     // A host with no files of its own leaves alone what was pushed to it.
     if (!hasSource && (await readSetting(env.DB, "files"))?.from === "push") {
+      await rearmSchedules(env);
       return { success: true, count: 0, added: [], changed: [], removed: [] };
     }
     const entities = files.flatMap(({ path, workflows }) => workflows.map((definition) => mirrorOf(path, definition)));
@@ -81,6 +83,8 @@ const pushWorkflows = defineOperation({
     const listed = files.map(({ path }) => ({ path, workflows: (byFile.get(path) ?? []).map(outlineOf) }));
     const source = writeSetting(env.DB, "files", hasSource ? { ...origin, files: listed } : null);
     const changes = await workflowsIn(env.DB).mirror(entities, caller, source);
+    // All of them: a file that went may reveal a stored schedule, and a local host, which pushes as it starts, has no sweep.
+    await rearmSchedules(env);
     return { success: true, count: entities.length, ...changes };
   },
 });

@@ -2,11 +2,14 @@ import type { Tool } from "@modelcontextprotocol/client";
 import { z } from "zod";
 import { chooseServer, describeUnlisted } from "../actions/find-tool.ts";
 import type { Surveyed } from "../actions/toolbox.ts";
-import type { Path } from "../basics/json.ts";
+import { type Path, shorten } from "../basics/json.ts";
 import { analyzeWorkflow } from "../language/analysis/analyze.ts";
+import { reviewWorkflow } from "../language/analysis/review.ts";
+import { toolKey } from "../language/analysis/step-schemas.ts";
 import { deedsOf } from "../language/errands.ts";
 import { Report } from "../language/validation/report.ts";
 import { examineWorkflow, type SoundWorkflow } from "../language/validation/workflow.ts";
+import { listMissing } from "../store/workflows.ts";
 import { defineOperation } from "./operation.ts";
 import { Refusal } from "./refusal.ts";
 import { type Survey, withToolbox } from "./with-toolbox.ts";
@@ -16,7 +19,8 @@ export const validateOperation = defineOperation({
   name: "WORKFLOW_VALIDATE",
   description: `Checks a stored workflow (id) or one given here (workflow), and calls no tool. Reports all problems at \
 once, each with its place and a fix: beyond what saving checks, tool names, arguments and reference paths against the \
-live tool schemas and the Input and Output types of code. Also gives the graph and each step's known schemas.`,
+live tool schemas and the Input and Output types of code. Also gives the graph, each step's known schemas, and a \
+review of risks, such as a destructive step that no gate guards.`,
   effect: "reads",
   input: z.object({
     id: z.string().optional(),
@@ -31,17 +35,39 @@ live tool schemas and the Input and Output types of code. Also gives the graph a
     }
     const report = new Report();
     const workflow = examineWorkflow(id === undefined ? given : await loadDefinition(context.env, id), report);
+    await checkChildren(workflow, context.env.DB, report);
     return withToolbox(context, workflow.gateway_id, async (survey) => {
-      const analysis = analyzeWorkflow(workflow, await findTools(workflow, survey, report), report);
+      const tools = await findTools(workflow, survey, report);
+      const analysis = analyzeWorkflow(workflow, tools, report);
       return {
         valid: report.errors.length === 0,
         errors: report.errors.map(presentProblem),
         warnings: report.warnings.map(presentProblem),
         ...analysis,
+        review: reviewWorkflow(workflow, tools),
       };
     });
   },
 });
+
+/** A child may be saved later, so one that is missing is no error. */
+async function checkChildren({ steps }: SoundWorkflow, db: D1Database, report: Report): Promise<void> {
+  const children = steps.flatMap((step, index) =>
+    deedsOf(step).flatMap(({ deed: { action }, path }) =>
+      "workflowId" in action
+        ? [{ id: action.workflowId, path: ["steps", index, ...path, "action", "workflowId"] }]
+        : [],
+    ),
+  );
+  if (children.length === 0) return;
+  const missing = await listMissing(
+    db,
+    children.map(({ id }) => id),
+  );
+  for (const { id, path } of children.filter(({ id }) => missing.includes(id))) {
+    report.warn(path, `There is no workflow "${shorten(id, 200)}". Save it before this one runs.`);
+  }
+}
 
 interface ToolUse {
   step: string;
@@ -57,8 +83,7 @@ async function findTools(workflow: SoundWorkflow, survey: Survey, report: Report
     deedsOf(step).flatMap(({ deed: { action }, path }): ToolUse[] => {
       if (!("toolName" in action) || !action.toolName) return [];
       const serverId = action.connectionId || workflow.gateway_id;
-      // An errand's tool is filed as "pay compensate", which is no step's name.
-      const key = [step.name, ...path].join(" ");
+      const key = toolKey(step, path);
       return [
         { step: key, toolName: action.toolName, path: ["steps", index, ...path, "action", "toolName"], serverId },
       ];

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { armSchedule } from "../execution/schedules.ts";
 import { listVersions, readVersion } from "../store/workflow-versions.ts";
 import { definitionOf, workflowsIn } from "../store/workflows.ts";
 import { notFound, refuseMirrored } from "./collection.ts";
@@ -37,6 +38,7 @@ const restore = defineOperation({
       ? store.update(current, content, caller, reason)
       : store.create(id, content, caller, reason));
     if (!saved) throw new Refusal("conflict", `"${id}" was changed meanwhile, so nothing was restored. Try again.`);
+    await armSchedule(saved, env);
     const [item] = await presentWorkflows([saved], env);
     return { item, ...extra };
   },

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { formatPath, type JsonObject } from "../basics/json.ts";
 import type { Env } from "../execution/env.ts";
+import { armSchedule } from "../execution/schedules.ts";
 import { normalizeWorkflow } from "../language/normalize.ts";
 import { workflowSchema } from "../language/schema/workflow.ts";
 import type { Problem } from "../language/validation/report.ts";
@@ -42,6 +43,7 @@ export const workflowOperations = collectionOperations<JsonObject>({
   store: (env) => workflowsIn(env.DB),
   list,
   present: presentWorkflows,
+  saved: armSchedule,
   async compose(data, { id, current }) {
     const stored = current && definitionOf(current);
     return composeWorkflow({ ...stored, ...data, ...chosenGateway(data, stored), id });

@@ -1,4 +1,5 @@
 import type { JsonObject } from "../basics/json.ts";
+import type { Schedule } from "../language/schema/workflow.ts";
 import { Collection, type Content } from "./collection.ts";
 
 /** The body is the definition in its normal form, less its id, title and description. */
@@ -18,4 +19,23 @@ export function workflowsIn(db: D1Database): Collection<JsonObject> {
 
 export function definitionOf({ id, title, description, body }: Content<JsonObject> & { id: string }): JsonObject {
   return { id, title, description, ...body };
+}
+
+/** Only a draft is saved unchecked, so the schedule of any other workflow is sound. */
+export function activeScheduleOf({ body }: Content<JsonObject>): Schedule | undefined {
+  return body.status === "draft" ? undefined : (body.schedule as Schedule | undefined);
+}
+
+/** The ids under which an active workflow has a schedule, whether a file hides it or not. */
+export async function listScheduled(db: D1Database): Promise<string[]> {
+  // The condition is that of the index `workflows_scheduled`, word for word.
+  const sql = `SELECT DISTINCT id FROM workflows
+    WHERE body ->> 'schedule' IS NOT NULL AND body ->> 'status' IS NOT 'draft'`;
+  return (await db.prepare(sql).all<{ id: string }>()).results.map(({ id }) => id);
+}
+
+/** Those of `ids` under which there is no workflow. */
+export async function listMissing(db: D1Database, ids: string[]): Promise<string[]> {
+  const sql = "SELECT value AS id FROM json_each(?1) WHERE value NOT IN (SELECT id FROM workflows)";
+  return (await db.prepare(sql).bind(JSON.stringify(ids)).all<{ id: string }>()).results.map(({ id }) => id);
 }

@@ -72,3 +72,11 @@ test("a silent connection hides no other", async () => {
   });
   expect([checked.valid, checked.warnings.length]).toEqual([true, 1]);
 });
+
+test("a child that is not saved is a warning, and findings leave a workflow valid", async () => {
+  const child = (name, workflowId) => ({ name, action: { workflowId } });
+  const drop = { name: "drop", action: { url: "https://example.com/1", method: "DELETE" } };
+  const { valid, warnings, review } = await validate([child("a", await save([])), child("b", "unsaved"), drop]);
+  expect([valid, places(warnings)]).toEqual([true, ["steps[1].action.workflowId"]]);
+  expect(review).toMatchObject({ verdict: "needs_revision", summary: { destructive_steps: 1 } });
+});

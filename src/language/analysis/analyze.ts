@@ -5,7 +5,7 @@ import type { Report } from "../validation/report.ts";
 import type { SoundWorkflow } from "../validation/workflow.ts";
 import { checkDataFlow } from "./check-data-flow.ts";
 import { toMermaid } from "./mermaid.ts";
-import { schemasOf, type ToolDescription } from "./step-schemas.ts";
+import { schemasOf, type Tools } from "./step-schemas.ts";
 
 export interface Analysis {
   levels: string[][];
@@ -17,21 +17,16 @@ export interface Analysis {
 
 /**
  * Describes a workflow's graph and types, and reports where its data cannot fit them.
- * `tools` holds the tool of each step by the step's name; offline it is empty.
  *
  * @example
  * const report = new Report();
  * const { mermaid } = analyzeWorkflow(examineWorkflow(raw, report), new Map(), report);
  */
-export function analyzeWorkflow(
-  workflow: SoundWorkflow,
-  tools: ReadonlyMap<string, ToolDescription>,
-  report: Report,
-): Analysis {
+export function analyzeWorkflow(workflow: SoundWorkflow, tools: Tools, report: Report): Analysis {
   const { steps } = workflow;
   const asContent = stepsReadAsContent(workflow);
   const known = new Map(steps.map((step) => [step, schemasOf(step, tools.get(step.name), asContent.has(step.name))]));
-  checkDataFlow(workflow, known, report);
+  checkDataFlow(workflow, known, tools, report);
 
   const schemas = [...known]
     .filter(([, { input, output }]) => input || output)

@@ -1,4 +1,5 @@
 import { type Path, shorten } from "../../basics/json.ts";
+import { deedsOf } from "../errands.ts";
 import { wholeReference } from "../references/parse.ts";
 import { referencesIn, type Site, sitesOf } from "../references/sites.ts";
 import type { Step } from "../schema/step.ts";
@@ -7,10 +8,15 @@ import type { SoundWorkflow } from "../validation/workflow.ts";
 import { checkArguments } from "./check-arguments.ts";
 import { checkPath, type Roots, shapeRead } from "./check-paths.ts";
 import { describeTypes, Shape } from "./shape.ts";
-import type { KnownSchema, StepSchemas } from "./step-schemas.ts";
+import { inputSchemaOf, type KnownSchema, type StepSchemas, type Tools, toolKey } from "./step-schemas.ts";
 
 /** Checks what each step reads and is given against the schemas that are known. */
-export function checkDataFlow(workflow: SoundWorkflow, schemas: ReadonlyMap<Step, StepSchemas>, report: Report): void {
+export function checkDataFlow(
+  workflow: SoundWorkflow,
+  schemas: ReadonlyMap<Step, StepSchemas>,
+  tools: Tools,
+  report: Report,
+): void {
   const outputs = new Map(workflow.steps.map((step) => [step.name, shapeOf(schemas.get(step)?.output)]));
   const input = new Shape(workflow.input_schema ?? {}, true);
   const shared: Roots = (root) => (root === "input" ? input : outputs.get(root));
@@ -36,12 +42,14 @@ export function checkDataFlow(workflow: SoundWorkflow, schemas: ReadonlyMap<Step
     const inIteration: Roots = (root) => (root === "item" ? item : root === step.name ? result : shared(root));
     for (const site of sitesOf(step)) checkSite(site, site.perIteration ? inIteration : shared, path);
 
-    const expected = shapeOf(known?.input);
-    if (!expected) continue;
-    const toolName = "toolName" in step.action ? step.action.toolName : undefined;
-    const name = toolName ? `the tool "${shorten(toolName, 100)}"` : "the code's Input";
-    const receiver = { name, coerces: toolName !== undefined, names: outputs, roots: inIteration, report };
-    checkArguments(step.input ?? {}, expected, [...path, "input"], receiver);
+    for (const { path: place, deed } of deedsOf(step)) {
+      const expected = shapeOf(deed === step ? known?.input : inputSchemaOf(deed, tools.get(toolKey(step, place))));
+      if (!expected) continue;
+      const toolName = "toolName" in deed.action ? deed.action.toolName : undefined;
+      const name = toolName ? `the tool "${shorten(toolName, 100)}"` : "the code's Input";
+      const receiver = { name, coerces: toolName !== undefined, names: outputs, roots: inIteration, report };
+      checkArguments(deed.input ?? {}, expected, [...path, ...place, "input"], receiver);
+    }
   }
   checkSite({ path: ["output"], value: workflow.output }, shared, []);
 }

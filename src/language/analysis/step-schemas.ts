@@ -1,14 +1,25 @@
-import { isObject, type JsonObject } from "../../basics/json.ts";
+import { isObject, type JsonObject, type Path } from "../../basics/json.ts";
+import type { Deed } from "../errands.ts";
 import { payloadSchemaOf } from "../payloads.ts";
 import { isModel } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
 import { propertiesOf } from "./alternatives.ts";
 import { declaredTypes } from "./declared-types.ts";
+import type { Annotated } from "./risk.ts";
 
 /** As much of an MCP tool as the checks need. */
 export interface ToolDescription {
   inputSchema?: JsonObject;
   outputSchema?: JsonObject;
+  annotations?: Annotated["annotations"];
+}
+
+/** The tools that a workflow calls, each under its `toolKey`. Offline there are none. */
+export type Tools = ReadonlyMap<string, ToolDescription>;
+
+/** A step's own tool is filed under its name, and an errand's as "pay compensate", which is no step's name. */
+export function toolKey({ name }: Step, deedPath: Path): string {
+  return [name, ...deedPath].join(" ");
 }
 
 export interface KnownSchema {
@@ -35,6 +46,11 @@ export function schemasOf(step: Step, tool: ToolDescription | undefined, readAsC
   if (!step.forEach) return { input, result, output: result };
   const schema = { type: "array", items: movedTo("/items", result?.schema ?? {}) };
   return { input, result, output: { schema, enforced: result?.enforced ?? true } };
+}
+
+/** What an action expects to be given, be it a step's own or an errand. */
+export function inputSchemaOf({ action }: Deed, tool: ToolDescription | undefined): KnownSchema | undefined {
+  return "code" in action ? declared(declaredTypes(action.code).input) : enforced(tool?.inputSchema);
 }
 
 /** Each kind of action has its case here. */

@@ -2,6 +2,14 @@ import { z } from "zod";
 import { durationSchema, jsonObjectSchema } from "./config.ts";
 import { type Step, stepSchema } from "./step.ts";
 
+const scheduleSchema = z.strictObject({
+  cron: z.string().max(500).describe('Five fields, as in "30 9 * * MON-FRI", or six with seconds first.'),
+  timezone: z.string().optional().describe("An IANA name. Default UTC."),
+  input: z.unknown().optional(),
+});
+
+export type Schedule = z.infer<typeof scheduleSchema>;
+
 export const workflowSchema = z.strictObject({
   id: z.string().min(1).max(200).optional(),
   title: z.string().min(1),
@@ -14,6 +22,7 @@ export const workflowSchema = z.strictObject({
   output: z.unknown().optional().describe("The result, with references. Default: the output of the last steps."),
   timeoutMs: durationSchema.optional().describe("The deadline of the whole execution."),
   onFailure: z.enum(["stop", "rollback"]).optional().describe('"rollback" runs each compensate, newest first.'),
+  schedule: scheduleSchema.optional().describe("Starts one execution at each tick."),
   status: z.enum(["active", "draft"]).optional().describe("A draft is saved even if it is invalid, and does not run."),
 });
 

@@ -12,6 +12,7 @@ import { ValueError } from "../value-error.ts";
 import { checkJsonSchema } from "./json-schema.ts";
 import { checkReferences } from "./references.ts";
 import { type Problem, Report } from "./report.ts";
+import { checkSchedule } from "./schedule.ts";
 import { checkShape } from "./shape.ts";
 import { checkStep } from "./step.ts";
 
@@ -80,7 +81,7 @@ function normalizeWithinLimits(raw: unknown, report: Report): JsonObject | undef
   }
 }
 
-function checkMeaning({ steps: parts = [], input_schema, output }: SoundParts, report: Report): Step[] {
+function checkMeaning({ steps: parts = [], input_schema, output, schedule }: SoundParts, report: Report): Step[] {
   // A step whose name or action is malformed still has references worth checking.
   const steps = parts.map((step, index) => ({ name: `steps[${index}] `, action: {}, ...step }) as Step);
   const places = new Map<string, number>();
@@ -97,6 +98,7 @@ function checkMeaning({ steps: parts = [], input_schema, output }: SoundParts, r
   checkContinuations(steps, report);
   for (const cycle of findCycles(steps)) report.error(placeOf(cycle[0]), describeCycle(cycle));
   checkJsonSchema(input_schema, ["input_schema"], report);
+  if (schedule) checkSchedule(schedule, input_schema ?? {}, report);
   checkReferences({ path: ["output"], value: output }, { path: [], names }, report);
 
   for (const name of stepsReadAsContent({ steps, output })) {

@@ -1,0 +1,31 @@
+import { dependenciesByStep, groupStepsByLevel } from "../graph.ts";
+import { referencesIn } from "../references/sites.ts";
+import { isGate } from "../schema/action.ts";
+import type { Step } from "../schema/step.ts";
+
+/** The steps that cannot start unless a gate was approved. */
+export function guardedSteps(steps: readonly Step[]): Set<string> {
+  const dependencies = dependenciesByStep(steps);
+  const guarded = new Set<string>();
+  const skippable = new Set<string>();
+  // What a step proves to those that wait for it: by having run, and by having ended even if it was skipped.
+  const approvedIfRun = new Set<string>();
+  const approvedIfEnded = new Set<string>();
+
+  for (const step of groupStepsByLevel(steps).flat()) {
+    const { name, when, config } = step;
+    const follows = (others: Set<string>): boolean => dependencies.get(name)?.some((one) => others.has(one)) ?? false;
+    const runsAnyway = config?.onSkipped === "run";
+    if (follows(runsAnyway ? approvedIfEnded : approvedIfRun)) guarded.add(name);
+    if (when || (!runsAnyway && follows(skippable))) skippable.add(name);
+    if (guarded.has(name) || alwaysAsks(step)) approvedIfRun.add(name);
+    if (follows(approvedIfEnded) || (approvedIfRun.has(name) && !skippable.has(name))) approvedIfEnded.add(name);
+  }
+  return guarded;
+}
+
+/** A gate that tests `when` for each item succeeds although it passed over them all. */
+function alwaysAsks({ action, when }: Step): boolean {
+  const read = referencesIn([{ path: [], value: when }], new Set<string>());
+  return isGate(action) && !read.some(({ root }) => root === "item" || root === "index");
+}
