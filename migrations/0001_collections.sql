@@ -76,6 +76,21 @@ CREATE TABLE prompts (
   PRIMARY KEY (id, source)
 );
 
+CREATE TABLE api_keys (
+  id TEXT NOT NULL,
+  source TEXT NOT NULL,
+  file TEXT,
+  title TEXT NOT NULL,
+  description TEXT,
+  created_at TEXT NOT NULL,
+  updated_at TEXT NOT NULL,
+  created_by TEXT NOT NULL,
+  updated_by TEXT NOT NULL,
+  version INTEGER NOT NULL,
+  body TEXT NOT NULL,
+  PRIMARY KEY (id, source)
+);
+
 -- What is configured through tools rather than the environment. Values are JSON.
 CREATE TABLE settings (
   name TEXT PRIMARY KEY,
@@ -91,10 +106,11 @@ CREATE TABLE executions (
   updated_at TEXT NOT NULL,
   duration_ms INTEGER,
   dry_run INTEGER NOT NULL,
+  waiting INTEGER NOT NULL,
   revision INTEGER NOT NULL,
   body TEXT NOT NULL
 );
 -- Status rides along in each index. One of its own would be chosen for "success", which narrows nothing.
-CREATE INDEX executions_by_creation ON executions (created_at, status);
-CREATE INDEX executions_by_update ON executions (updated_at, status);
+CREATE INDEX executions_by_creation ON executions (created_at, status, waiting);
+CREATE INDEX executions_by_update ON executions (updated_at, status, waiting);
 CREATE INDEX executions_by_workflow ON executions (workflow_id, created_at, status, dry_run, duration_ms);

@@ -5,6 +5,7 @@ import { iterationEnded, slideWindow, startIterating } from "./iterations.ts";
 import { handOut } from "./jobs.ts";
 import { turnLoop } from "./loops.ts";
 import { isMocked, yieldMock } from "./mocks.ts";
+import { isOutdatedNotice, noticeEnded } from "./notices.ts";
 import type { Task } from "./records.ts";
 import { verifierEnded } from "./results.ts";
 import { isToBeSkipped } from "./skipping.ts";
@@ -25,7 +26,7 @@ export function workThroughAgenda(state: State): void {
 function advance(state: State, task: Task): void {
   if (hasEnded(task)) {
     if (task.status !== "cancelled") passOnTheEnd(state, task);
-  } else if (!state.allows(task)) close(state, task);
+  } else if (!state.allows(task) || (task.status === "ready" && isOutdatedNotice(state, task))) close(state, task);
   else if (task.status === "ready") orFail(state, task, () => start(state, task));
   else if (task.status === "iterating") (state.stepOf(task).loop ? turnLoop : slideWindow)(state, task);
   else if (task.status === "supervising") checkOnErrand(state, task);
@@ -34,6 +35,7 @@ function advance(state: State, task: Task): void {
 function passOnTheEnd(state: State, task: Task): void {
   const owner = state.tasks.get(task.owner ?? "");
   if (owner?.status === "supervising") state.agenda.add(owner);
+  if (task.role === "notify") noticeEnded(state, task);
   if (!task.role) (task.index === undefined ? stepEnded : iterationEnded)(state, task);
 }
 

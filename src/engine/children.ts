@@ -55,7 +55,9 @@ export function childReported(state: State, report: ChildReport): Verdict {
     // What was rolled back cannot resume, so a further attempt starts a new child.
     if (report.rollback) task.child = undefined;
     const cause = report.error ?? `It was ${report.rollback ? "rolled back" : "cancelled"}.`;
-    failAttempt(state, task, `Workflow "${report.workflowId}": ${cause}`);
+    // A person who has said no is not asked again by a retry.
+    task.refused = report.refused;
+    (report.refused ? fail : failAttempt)(state, task, `Workflow "${report.workflowId}": ${cause}`);
   }
   return ACCEPTED;
 }

@@ -21,8 +21,8 @@ export function succeedExecution(state: State, read: () => unknown, bailedAt?: s
   }
 }
 
-export function failExecution(state: State, error: string): void {
-  end(state, { status: "error", error }, { type: "failed" });
+export function failExecution(state: State, error: string, refused?: boolean): void {
+  end(state, { status: "error", error, refused }, { type: "failed" });
   if (state.plan.workflow.onFailure === "rollback")
     revise(state, { rollback: { done: false } }, { type: "rollback_started" });
 }

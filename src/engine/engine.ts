@@ -29,7 +29,7 @@ import { ValueError } from "../language/value-error.ts";
 import { workThroughAgenda } from "./advance.ts";
 import { childReported, letterDelivered } from "./children.ts";
 import { catchUp } from "./clock.ts";
-import { cancelExecution } from "./ending.ts";
+import { cancelExecution, revise } from "./ending.ts";
 import { ACCEPTED, type Event, refuse, type Transition, type Verdict } from "./events.ts";
 import { beginJob, finishJob } from "./jobs.ts";
 import { keepParentInformed, obeyParent } from "./parent.ts";
@@ -48,6 +48,8 @@ export function apply(state: State, event: Event, now: number): Transition {
   const verdict = decide(state, event);
   do workThroughAgenda(state);
   while (undoNext(state));
+  const asking = state.asking.size > 0;
+  if (asking !== Boolean(state.execution.asking)) revise(state, { asking });
   keepParentInformed(state);
   return { changes: state.ledger.takeChanges(), commands: state.commands.splice(0), verdict };
 }

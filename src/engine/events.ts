@@ -24,6 +24,8 @@ export interface SignalEvent {
   fromForm?: boolean;
   stepId?: string;
   waitId?: string;
+  /** The sender may answer only gates, or only other signal steps. */
+  onlyFor?: "gates" | "others";
   idempotencyKey?: string;
   by: string;
 }
@@ -48,6 +50,7 @@ export interface ChildReport extends Omit<ParentLink, "id"> {
   phase: Phase;
   status: ExecutionStatus;
   error?: string;
+  refused?: boolean;
   output?: unknown;
   rollback?: RollbackReport;
 }
@@ -78,8 +81,8 @@ export type Command = { type: "compute" | "call"; job: Job };
 export interface Verdict {
   success: boolean;
   message?: string;
-  /** For a refusal: whether the request is wrong, or right but at the wrong time. */
-  fault?: "invalid" | "conflict";
+  /** For a refusal: whether the request is wrong, not the sender's to make, or right but at the wrong time. */
+  fault?: "invalid" | "conflict" | "forbidden";
   signalId?: string;
   /** For a submission: the task that took it. */
   taskId?: string;

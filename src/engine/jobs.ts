@@ -12,7 +12,7 @@ import { inputOf } from "./inputs.ts";
 import { KEYS, type Task } from "./records.ts";
 import { acceptResult, transformOf } from "./results.ts";
 import { failAttempt } from "./retries.ts";
-import { type Secrets, scopeOf } from "./scope.ts";
+import { type Confidences, scopeOf } from "./scope.ts";
 import type { State } from "./state.ts";
 import { appendLogs, fail, orFail, update } from "./tasks.ts";
 
@@ -49,7 +49,7 @@ export function taskOf(state: State, job: Job): Task | undefined {
  * Resolves a task's references. This is put off until the job's turn comes, so that queued jobs hold no data.
  * @throws ValueError
  */
-export function workOf(state: State, task: Task, secrets: Secrets): Work {
+export function workOf(state: State, task: Task, confidences: Confidences): Work {
   const { action, config } = state.deedOf(task);
   if (isWait(action)) throw new Error(`"${task.id}" is a wait, and has no work.`);
   const conversation =
@@ -65,7 +65,7 @@ export function workOf(state: State, task: Task, secrets: Secrets): Work {
   if (code && task.stage === "transform") {
     return { ...common, action: { code }, pieces: [], input: state.ledger.value(KEYS.task(task.id)) };
   }
-  const scope = scopeOf(state, task, secrets);
+  const scope = scopeOf(state, task, confidences);
   const reading = !task.role && state.plan.readAsContent.has(task.step) && { result: "content" as const };
   const template =
     "url" in action ? action.url : "shell" in action ? action.shell : "prompt" in action ? action.prompt : "";

@@ -22,6 +22,8 @@ export interface SignalQuestion extends Asked {
   message: string | null;
   /** An answer that gives this is taken by this wait or by none. */
   waitId: string;
+  /** Added on the way out, for callers who may approve. */
+  approval_url?: string;
 }
 
 /** What an instruction step asks of the calling agent. */
@@ -40,8 +42,8 @@ const UPCOMING_STEPS = 3;
 
 /** The open questions, oldest first. They are not stored: the same references give the same question again. */
 export function* questionsOf(state: State): Generator<Question> {
-  for (const task of state.live) {
-    const question = task.status === "waiting" && questionOf(state, task, quietScopeOf(state, task));
+  for (const task of state.asking) {
+    const question = questionOf(state, task, quietScopeOf(state, task));
     if (question) yield question;
   }
 }

@@ -11,6 +11,10 @@ export interface Snapshot {
   mocks?: JsonObject;
   /** How many parents it has above it. */
   depth?: number;
+  /** Where the request that started it came to: the base of its approval links. */
+  origin?: string;
+  /** The allow-list of the key that started it. Its children are held to it. */
+  tools?: string[];
 }
 
 export type ExecutionStatus = "enqueued" | "running" | "success" | "error" | "cancelled";
@@ -31,6 +35,10 @@ export interface Execution {
   error?: string;
   /** The step whose `bail` ended it. */
   bailedAt?: string;
+  /** It failed at a gate, its own or a child's. */
+  refused?: boolean;
+  /** It has a question open. */
+  asking?: boolean;
   rollback?: { done: boolean };
   /** `told` is the phase that the parent last heard of. */
   parent?: ParentLink & { told: Phase };
@@ -103,7 +111,7 @@ export type TaskStatus =
   | "cancelled";
 
 /** What an errand does for its owner. `rollback` rolls the owner's child back; `reply` and `tool` serve a model. */
-export type Role = "verify" | "compensate" | "rollback" | "reply" | "tool";
+export type Role = "verify" | "compensate" | "rollback" | "notify" | "reply" | "tool";
 
 /** A tool call of a model, by its place in the conversation. */
 export interface CallPlace {
@@ -162,6 +170,8 @@ export interface Task {
   child?: string;
   ticket?: number;
   childPhase?: Phase;
+  /** Its child failed at a gate. */
+  refused?: boolean;
   /** On a `rollback` errand: the child had nothing that could be undone. */
   undidNothing?: boolean;
 }
@@ -177,6 +187,7 @@ export interface Signal {
   receivedAt: number;
   bytes: number;
   takenBy?: string;
+  waitId?: string;
   /** If a gate took it: what it said. */
   approved?: boolean;
 }

@@ -48,9 +48,9 @@ function deedsDone(state: State): Task[] {
     .sort((a, b) => (a.order ?? 0) - (b.order ?? 0));
 }
 
-/** A task that was closed while it was being verified has done its work all the same. */
+/** A task that got as far as `verify` has done its work all the same. */
 function isComplete({ status, stage }: Task): boolean {
-  return status === "success" || (status === "cancelled" && stage === "verify");
+  return status === "success" || stage === "verify";
 }
 
 function undoerOf(state: State, task: Task): "compensate" | "rollback" | undefined {

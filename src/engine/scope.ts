@@ -6,17 +6,27 @@ import type { Scope } from "../language/references/resolve.ts";
 import { notAnArray, readOutput } from "./outputs.ts";
 import { KEYS, type Task } from "./records.ts";
 import type { State } from "./state.ts";
-import { iterationId } from "./tasks.ts";
+import { iterationId, waitIdOf } from "./tasks.ts";
 
 const MAX_WARNINGS = 100;
 
-/** Gives the value of a secret by name. */
-export type Secrets = (name: string) => string;
+/** One wait of one signal step. */
+export interface Wait {
+  executionId: string;
+  step: string;
+  waitId: string;
+}
 
-const masked: Secrets = () => "***";
+/** What references may read for a call, and must never be stored. */
+export interface Confidences {
+  secret(name: string): string;
+  approvalUrl(wait: Wait): string;
+}
 
-/** What references see from a task, or from the workflow's `output`. Secrets are masked unless they are given. */
-export function scopeOf(state: State, task?: Task, secrets: Secrets = masked): Scope {
+const MASKED: Confidences = { secret: () => "***", approvalUrl: () => "***" };
+
+/** What references see from a task, or from the workflow's `output`. Confidences are masked unless they are given. */
+export function scopeOf(state: State, task?: Task, confidences = MASKED): Scope {
   const { plan, ledger, execution } = state;
 
   const read = (reference: Reference): Lookup => {
@@ -29,8 +39,15 @@ export function scopeOf(state: State, task?: Task, secrets: Secrets = masked): S
     if (root === "ctx" && path[0] === "previous" && task?.index !== undefined && state.stepOf(task).loop) {
       return readOutput(state, iterationId(task.step, task.index - 1), path.slice(1));
     }
+    const asker = task?.role === "notify" ? state.tasks.get(task.owner ?? "") : undefined;
+    if (root === "ctx" && path[0] === "approval_url" && asker) {
+      return lookUp(
+        confidences.approvalUrl({ executionId: execution.id, step: asker.id, waitId: waitIdOf(asker) }),
+        path.slice(1),
+      );
+    }
     if (root === "ctx") return lookUp({ execution_id: execution.id }, path);
-    if (root === "secrets") return { value: secrets(String(path[0])) };
+    if (root === "secrets") return { value: confidences.secret(String(path[0])) };
     if (task?.index === undefined) return { missing: "this is no iteration" };
     if (root === "index") return lookUp(task.index, path);
     if (!state.stepOf(task).forEach) return { missing: "a loop has no items" };

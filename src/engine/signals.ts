@@ -27,6 +27,12 @@ export function receiveSignal(state: State, event: SignalEvent): Verdict {
   const addressee = findAddressee(state, event);
   if ("unwanted" in addressee) return refuse("conflict", addressee.unwanted);
   const { step, waiting } = addressee;
+  if (event.onlyFor === (isGate(step.action) ? "others" : "gates")) {
+    const roles = isGate(step.action)
+      ? "is a gate, which needs the role approver or admin"
+      : "is no gate, so it needs the role runner, author or admin";
+    return refuse("forbidden", `"${step.name}" ${roles}.`);
+  }
   if (event.waitId !== undefined && event.waitId !== (waiting && waitIdOf(waiting))) {
     return refuse("conflict", `The wait of "${step.name}" that this answers is over.`);
   }
@@ -68,6 +74,7 @@ function deliver(state: State, signal: Signal, task: Task): void {
   const key = KEYS.signal(signal.number);
   const payload = trimToSchema(payloadSchemaOf(step), state.ledger.value(key));
   signal.takenBy = task.id;
+  signal.waitId = waitIdOf(task);
   signal.approved = isGate(step.action) ? approves(payload) : undefined;
   state.kept.delete(signal);
   state.ledger.writeRecord(key, signal);

@@ -29,6 +29,8 @@ export class State {
   readonly live = new Set<Task>();
   /** The tasks to look at again before the event is done. */
   readonly agenda = new Set<Task>();
+  /** The tasks that wait for a signal or a submission. */
+  readonly asking = new Set<Task>();
   readonly timers = new Timers();
   /** For each step that has not ended, how many of its dependencies have not. */
   readonly unmet = new Map<string, number>();
@@ -76,10 +78,19 @@ export class State {
     if (task.call) return { action: { toolName: task.call.name }, config: { timeoutMs: step.config?.timeoutMs } };
     if (task.role === "reply")
       return { action: step.action, input: step.input, config: { timeoutMs: DEFAULTS.modelTimeoutMs, ...step.config } };
+    if (task.role === "notify" && "notify" in step.action && step.action.notify) return step.action.notify;
     if (task.role === "rollback") return { action: step.action };
     if (task.role !== "compensate" || !step.compensate) return step;
     // An undo deserves the same patience as the call that it undoes.
     return { config: isWait(step.action) ? undefined : step.config, ...step.compensate };
+  }
+
+  /** Files a task under its status. */
+  track(task: Task): void {
+    const asks = task.status === "waiting" && task.child === undefined && task.sleepsUntil === undefined;
+    this.live[hasEnded(task) ? "delete" : "add"](task);
+    this.asking[asks ? "add" : "delete"](task);
+    this.timers.add(task);
   }
 
   stepOf(task: Task): PlannedStep {
@@ -107,8 +118,7 @@ export function loadState(stored: Stored): State | undefined {
     [...records].filter(([key]) => key.startsWith(prefix)).map(([, record]) => record as T);
   for (const task of under<Task>("task:").sort(inStartingOrder)) {
     state.tasks.set(task.id, task);
-    if (!hasEnded(task)) state.live.add(task);
-    state.timers.add(task);
+    state.track(task);
     state.lastOrder = Math.max(state.lastOrder, task.order ?? 0);
   }
   for (const letter of under<Letter>("letter:").sort((a, b) => a.number - b.number))

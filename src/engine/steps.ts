@@ -25,7 +25,7 @@ export function stepEnded(state: State, task: Task): void {
   if (!state.running || state.unmet.get(task.step) !== 0) return;
   const step = state.stepOf(task);
   if (task.status === "error" && (step.config?.onError !== "continue" || isGate(step.action))) {
-    failExecution(state, `Step "${step.name}" failed: ${task.error}`);
+    failExecution(state, `Step "${step.name}" failed: ${task.error}`, isGate(step.action) || task.refused);
     return;
   }
   if (task.status === "success") testBail(state, task);

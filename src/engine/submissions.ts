@@ -10,9 +10,7 @@ import { orFail } from "./tasks.ts";
 /** Takes the calling agent's report on an instruction step. It cannot work ahead. @throws ValueError */
 export function receiveSubmission(state: State, { stepId, result, error }: SubmitEvent): Verdict {
   if (state.ended) return refuse("conflict", `The execution has ended with the status "${state.execution.status}".`);
-  const open = [...state.live].filter(
-    (task) => task.status === "waiting" && "instruction" in state.deedOf(task).action,
-  );
+  const open = [...state.asking].filter((task) => "instruction" in state.deedOf(task).action);
   const named = open.filter((task) => task.id === stepId || task.step === stepId);
   const [task] = named;
   if (!task || named.length > 1) {

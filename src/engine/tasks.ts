@@ -62,10 +62,8 @@ function findOrMake(state: State, identity: Pick<Task, "id" | "step" | "index" |
 export function update(state: State, task: Task, changes: Partial<Task> & Pick<Task, "status">): void {
   Object.assign(task, { wakeAt: undefined }, changes);
   task.order = hasEnded(task) ? ++state.lastOrder : undefined;
-  if (hasEnded(task)) state.live.delete(task);
-  else state.live.add(task);
   if (task.status !== "calling") state.jobs.delete(task.id);
-  state.timers.add(task);
+  state.track(task);
   state.agenda.add(task);
   state.ledger.writeRecord(KEYS.task(task.id), task);
 }

@@ -2,6 +2,7 @@ import { serialize } from "../language/limits.ts";
 import { resolve } from "../language/references/resolve.ts";
 import { isGate, isSleep, type WaitAction } from "../language/schema/action.ts";
 import { callOnChild } from "./children.ts";
+import { sendNotice } from "./notices.ts";
 import { cancelChild } from "./outbox.ts";
 import { questionOf } from "./questions.ts";
 import type { Task } from "./records.ts";
@@ -29,6 +30,7 @@ export function openWait(state: State, task: Task, action: WaitAction): void {
     wakeAt: Number.isFinite(wakeAt) ? wakeAt : undefined,
   });
   if ("signalName" in action && !isGate(action)) takeKeptSignal(state, task);
+  if ("signalName" in action && action.notify && task.status === "waiting") sendNotice(state, task);
 }
 
 /** The wait's timer has fired: a sleep is over, or time has run out. */

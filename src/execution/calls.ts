@@ -7,6 +7,7 @@ import { type Directory, Toolbox } from "../actions/toolbox.ts";
 import type { Job, Outcome } from "../engine/events.ts";
 import { taskOf, type Work, workOf } from "../engine/jobs.ts";
 import { isModel } from "../language/schema/action.ts";
+import { confidencesOf } from "./confidences.ts";
 import type { Env } from "./env.ts";
 import { HOST_URL, hostFetch } from "./host.ts";
 import { modelSuppliesOf } from "./model-supplies.ts";
@@ -61,7 +62,7 @@ export class Calls {
     const controller = new AbortController();
     let timer: number | undefined;
     try {
-      const work = workOf(state, task, secrets.reveal);
+      const work = workOf(state, task, confidencesOf(this.#workshop));
       const timeUp = (): void => controller.abort(new ActionError(`The call timed out after ${work.timeoutMs} ms.`));
       timer = setTimeout(timeUp, work.timeoutMs);
       const begin: Call["begin"] = (effect) => {

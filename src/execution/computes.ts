@@ -2,6 +2,7 @@ import { runCode } from "../actions/code.ts";
 import type { Job } from "../engine/events.ts";
 import { taskOf, workOf } from "../engine/jobs.ts";
 import { loadSandbox, type Sandbox } from "../sandbox/sandbox.ts";
+import { confidencesOf } from "./confidences.ts";
 import { outcomeOfError, report } from "./outcome.ts";
 import type { Workshop } from "./workshop.ts";
 
@@ -56,12 +57,12 @@ export class Computes {
   }
 
   #run(sandbox: Sandbox, job: Job): number {
-    const { state, secrets } = this.#workshop;
+    const { state } = this.#workshop;
     const task = taskOf(state, job);
     if (!task) return 0;
     let computed: ReturnType<typeof runCode>;
     try {
-      const work = workOf(state, task, secrets.reveal);
+      const work = workOf(state, task, confidencesOf(this.#workshop));
       if (!("code" in work.action)) throw new Error(`"${task.id}" has no code.`);
       computed = runCode(sandbox, work.action, work);
     } catch (error) {

@@ -2,6 +2,7 @@ import { taskAwaiting } from "../engine/children.ts";
 import { reportToParent } from "../engine/parent.ts";
 import type { Letter, ParentLink, Task } from "../engine/records.ts";
 import { quietScopeOf } from "../engine/scope.ts";
+import { whyNotAllowed } from "../language/allowed-tools.ts";
 import { resolve } from "../language/references/resolve.ts";
 import { ValueError } from "../language/value-error.ts";
 import { definitionOf, workflowsIn } from "../store/workflows.ts";
@@ -43,10 +44,12 @@ async function startChild(
   if (!taskAwaiting(state, task.id, parent.ticket)) return {};
 
   try {
-    const { workflow: own, mocks, depth = 0 } = state.snapshot;
+    const { workflow: own, mocks, depth = 0, origin, tools } = state.snapshot;
     const definition = { gateway_id: own.gateway_id, ...definitionOf(entity) };
     const { workflow, inputJson } = admit(definition, resolve(input, quietScopeOf(state, task)));
-    const snapshot = { workflow, workflowId, mocks: mocks && {}, depth: depth + 1 };
+    const forbidden = whyNotAllowed(workflow.steps, tools);
+    if (forbidden) throw new ValueError(forbidden);
+    const snapshot = { workflow, workflowId, mocks: mocks && {}, depth: depth + 1, origin, tools };
     await executionAt(env, id).start(
       { id, snapshot, inputJson, by: state.execution.createdBy, parent },
       { waitMs: 0 },

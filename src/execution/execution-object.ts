@@ -2,6 +2,7 @@ import { DurableObject } from "cloudflare:workers";
 import { deepEqual } from "../basics/json.ts";
 import { type OutsideEvent, refuse, type SubmitEvent, type Verdict } from "../engine/events.ts";
 import { KEYS } from "../engine/records.ts";
+import type { Wait } from "../engine/scope.ts";
 import { createState, type NewExecution } from "../engine/starting.ts";
 import { loadState, type State } from "../engine/state.ts";
 import { Alarm } from "./alarm.ts";
@@ -17,6 +18,7 @@ import { type Patience, statusWhenSettled } from "./until-settled.ts";
 import { type Details, detailsOf, type SnapshotView, snapshotOf } from "./views/details.ts";
 import type { Status } from "./views/status.ts";
 import { type StepResult, stepResultOf } from "./views/step-result.ts";
+import { type WaitView, waitViewOf } from "./views/wait.ts";
 
 /** One execution. Every method but `start` answers `undefined` if there is none under this id. */
 export class ExecutionObject extends DurableObject<Env> {
@@ -78,6 +80,10 @@ export class ExecutionObject extends DurableObject<Env> {
 
   async snapshot(): Promise<SnapshotView | undefined> {
     return this.#view(snapshotOf);
+  }
+
+  async lookAt(wait: Wait): Promise<WaitView | undefined> {
+    return this.#view((state) => waitViewOf(state, wait));
   }
 
   async stepResult(stepId: string): Promise<StepResult | { missing: string } | undefined> {

@@ -15,5 +15,9 @@ export function deedsOf(step: Step): { path: Path; deed: Deed }[] {
     const errand = step[field];
     return isErrand(errand) ? [{ path: [field], deed: errand }] : [];
   });
-  return [{ path: [], deed: step }, ...errands];
+  const notify =
+    "notify" in step.action && isErrand(step.action.notify)
+      ? [{ path: ["action", "notify"], deed: step.action.notify }]
+      : [];
+  return [{ path: [], deed: step }, ...notify, ...errands];
 }

@@ -9,6 +9,7 @@ import { querySchema } from "../store/query.ts";
 import { checked } from "./checked.ts";
 import { type Context, defineOperation, type Operation } from "./operation.ts";
 import { Refusal } from "./refusal.ts";
+import type { Permission } from "./roles.ts";
 
 export const idSchema = z.string().min(1).max(200);
 
@@ -24,17 +25,23 @@ export interface Kind<Body> {
   /** What `data` may hold, as clients are told. */
   data: z.ZodObject;
   store(env: Env): Collection<Body>;
-  /** Makes what is to be saved from the fields given and, in an update, the entity as it is. `extra` joins the reply. */
-  compose(data: JsonObject, place: { id: string; current?: Entity<Body> }, env: Env): Promise<Composed<Body>>;
+  /** Makes what is to be saved from the fields given and, in an update, the entity as it is. `extra` joins the reply, and `shownOnce` its item. */
+  compose(data: JsonObject, place: { id: string; current?: Entity<Body> }, context: Context): Promise<Composed<Body>>;
   /** The items of a reply. It takes many at once, so that what they need can be read in one query. */
   present(entities: Entity<Body>[], env: Env): JsonObject[] | Promise<JsonObject[]>;
   /** Called once an entity is created or updated. */
   saved?(entity: Entity<Body>, env: Env): Promise<void>;
   /** LIST, if it takes more than the common query. */
   list?: Operation;
+  /** Default: all five. */
+  verbs?: string[];
+  /** Default: `read` and `edit`. */
+  needs?: { toRead: Permission; toWrite: Permission };
+  /** Makes each id, in place of the caller. */
+  newId?(): string;
 }
 
-export type Composed<Body> = Content<Body> & { extra?: JsonObject };
+export type Composed<Body> = Content<Body> & { extra?: JsonObject; shownOnce?: JsonObject };
 
 const updateSchema = z.object({
   id: z.string(),
@@ -56,22 +63,21 @@ export function merged(current: Entity<object> | undefined, data: JsonObject): J
 }
 
 export function notFound(noun: string, id: string): Refusal {
-  return new Refusal(
-    "not_found",
-    `There is no ${noun} "${id}". COLLECTION_${noun.toUpperCase()}_LIST shows what there is.`,
-  );
+  return new Refusal("not_found", `There is no ${noun} "${id}". ${prefixOf(noun)}_LIST shows what there is.`);
 }
 
 /** LIST, GET, CREATE, UPDATE and DELETE, in Mesh's shapes. */
 export function collectionOperations<Body>(kind: Kind<Body>): Operation[] {
   const { noun, store } = kind;
-  const prefix = `COLLECTION_${noun.toUpperCase()}`;
-  return [
+  const prefix = prefixOf(noun);
+  const [toRead, toWrite] = [[kind.needs?.toRead ?? "read"], [kind.needs?.toWrite ?? "edit"]];
+  const operations = [
     kind.list ??
       defineOperation({
         name: `${prefix}_LIST`,
         description: `Lists ${noun}s, with filters, order and paging.`,
         effect: "reads",
+        needs: toRead,
         input: querySchema,
         async handle(query, { env }) {
           const page = await store(env).list(query);
@@ -82,6 +88,7 @@ export function collectionOperations<Body>(kind: Kind<Body>): Operation[] {
       name: `${prefix}_GET`,
       description: `Reads one ${noun}. The item is null if there is none.`,
       effect: "reads",
+      needs: toRead,
       input: z.object({ id: z.string() }),
       async handle({ id }, { env }) {
         const entity = await store(env).get(id);
@@ -92,6 +99,7 @@ export function collectionOperations<Body>(kind: Kind<Body>): Operation[] {
       name: `${prefix}_CREATE`,
       description: `Creates one ${noun}. ${kind.about}`,
       effect: "creates",
+      needs: toWrite,
       input: z.object({ data: jsonObjectSchema }),
       advertised: z.object({ data: kind.data }),
       handle: ({ data }, context) => create(kind, data, context),
@@ -100,6 +108,7 @@ export function collectionOperations<Body>(kind: Kind<Body>): Operation[] {
       name: `${prefix}_UPDATE`,
       description: `Changes one ${noun}. Each field in data replaces the stored one; null clears it. See ${prefix}_CREATE.`,
       effect: "changes",
+      needs: toWrite,
       input: updateSchema,
       handle: (args, context) => update(kind, args, context),
     }),
@@ -107,6 +116,7 @@ export function collectionOperations<Body>(kind: Kind<Body>): Operation[] {
       name: `${prefix}_DELETE`,
       description: `Deletes one ${noun}.`,
       effect: "changes",
+      needs: toWrite,
       input: z.object({ id: z.string() }),
       async handle({ id }, { env }) {
         const entity = await changeable(kind, id, env);
@@ -115,6 +125,11 @@ export function collectionOperations<Body>(kind: Kind<Body>): Operation[] {
       },
     }),
   ];
+  return operations.filter(({ name }) => kind.verbs?.includes(name.slice(prefix.length + 1)) ?? true);
+}
+
+function prefixOf(noun: string): string {
+  return `COLLECTION_${noun.toUpperCase().replace(" ", "_")}`;
 }
 
 async function itemOf<Body>(kind: Kind<Body>, entity: Entity<Body>, env: Env): Promise<JsonObject | undefined> {
@@ -140,24 +155,26 @@ async function compose<Body>(kind: Kind<Body>, ...args: Parameters<Kind<Body>["c
   return composed;
 }
 
-async function create<Body>(kind: Kind<Body>, data: JsonObject, { env, caller }: Context): Promise<JsonObject> {
-  const id = checked(idSchema, data.id ?? crypto.randomUUID(), ["id"]);
-  const { extra, ...content } = await compose(kind, data, { id }, env);
+async function create<Body>(kind: Kind<Body>, data: JsonObject, context: Context): Promise<JsonObject> {
+  const { env, caller } = context;
+  const id = kind.newId?.() ?? checked(idSchema, data.id ?? crypto.randomUUID(), ["id"]);
+  const { extra, shownOnce, ...content } = await compose(kind, data, { id }, context);
   const entity = await kind.store(env).create(id, content, caller);
   if (entity) {
     await kind.saved?.(entity, env);
-    return { item: await itemOf(kind, entity, env), ...extra };
+    return { item: { ...(await itemOf(kind, entity, env)), ...shownOnce }, ...extra };
   }
   refuseMirrored(kind.noun, await kind.store(env).get(id));
-  const fix = `Choose another id, or change it with COLLECTION_${kind.noun.toUpperCase()}_UPDATE.`;
+  const fix = `Choose another id, or change it with ${prefixOf(kind.noun)}_UPDATE.`;
   throw new Refusal("conflict", `The ${kind.noun} "${id}" exists already. ${fix}`);
 }
 
 async function update<Body>(
   kind: Kind<Body>,
   { id, data, ifVersion }: z.infer<typeof updateSchema>,
-  { env, caller }: Context,
+  context: Context,
 ): Promise<JsonObject> {
+  const { env, caller } = context;
   const store = kind.store(env);
   // If another update gets in between, this one is laid over that one, and neither is lost.
   for (let tries = 0; tries < MAX_UPDATE_TRIES; tries++) {
@@ -166,7 +183,7 @@ async function update<Body>(
       const found = `The ${kind.noun} "${id}" is at version ${current.version}, not ${ifVersion}`;
       throw new Refusal("conflict", `${found}, so nothing was saved. Read it again, and make your change to that.`);
     }
-    const { extra, ...content } = await compose(kind, data, { id, current }, env);
+    const { extra, ...content } = await compose(kind, data, { id, current }, context);
     const entity = await store.update(current, content, caller);
     if (!entity) continue;
     await kind.saved?.(entity, env);

@@ -21,9 +21,10 @@ export const connectionOperations = collectionOperations<ConnectionBody>({
   noun: "connection",
   about: "A connection is an MCP server whose tools steps can call. A workflow names it by its id, as gateway_id.",
   data: connectionSchema,
+  needs: { toRead: "read", toWrite: "admin" },
   store: (env) => connectionsIn(env.DB),
 
-  async compose(data, { id, current }, env) {
+  async compose(data, { id, current }, { env }) {
     const stored = current && { ...current, body: withMaskedHeaders(current.body) };
     const { title, description = null, headers, ...fields } = checked(connectionSchema, merged(stored, data));
     const url = checkUrl(fields.url);

@@ -12,6 +12,7 @@ import { checked } from "./checked.ts";
 import { idSchema } from "./collection.ts";
 import { defineOperation } from "./operation.ts";
 import { Refusal } from "./refusal.ts";
+import type { Access } from "./roles.ts";
 import { composeWorkflow } from "./workflows.ts";
 
 const NO_FILES: FileSource = { from: "host", files: [], errors: [] };
@@ -70,14 +71,16 @@ const pushWorkflows = defineOperation({
     ),
   }),
   isListed: never,
-  async handle({ files, ...origin }, { env, caller }) {
+  async handle({ files, ...origin }, { env, caller, access }) {
     const hasSource = origin.from === "push" || Boolean(origin.workflowDir || origin.workflowFiles?.length);
     // A host with no files of its own leaves alone what was pushed to it.
     if (!hasSource && (await readSetting(env.DB, "files"))?.from === "push") {
       await rearmSchedules(env);
       return { success: true, count: 0, added: [], changed: [], removed: [] };
     }
-    const entities = files.flatMap(({ path, workflows }) => workflows.map((definition) => mirrorOf(path, definition)));
+    const entities = files.flatMap(({ path, workflows }) =>
+      workflows.map((definition) => mirrorOf(path, definition, access)),
+    );
     refuseTwins(entities);
     const byFile = Map.groupBy(entities, ({ file }) => file);
     const listed = files.map(({ path }) => ({ path, workflows: (byFile.get(path) ?? []).map(outlineOf) }));
@@ -93,6 +96,7 @@ const pushConnections = defineOperation({
   name: "CONNECTION_PUSH",
   description: "For the mcp-studio command: names the servers of its MCP_CONFIG, which are reached through it.",
   effect: "changes",
+  needs: ["admin"],
   input: z.object({
     file: z.string().optional(),
     connections: z.array(z.object({ id: idSchema, url: z.string().optional() })),
@@ -112,9 +116,9 @@ const pushConnections = defineOperation({
   },
 });
 
-function mirrorOf(file: string, definition: JsonObject): Mirrored<JsonObject> {
+function mirrorOf(file: string, definition: JsonObject, access: Access): Mirrored<JsonObject> {
   try {
-    return { ...composeWorkflow(definition), id: checked(idSchema, definition.id, ["id"]), file };
+    return { ...composeWorkflow(definition, access), id: checked(idSchema, definition.id, ["id"]), file };
   } catch (error) {
     throw error instanceof Refusal ? new Refusal(error.kind, `${file}: ${error.message}`) : error;
   }

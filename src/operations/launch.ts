@@ -6,6 +6,8 @@ import type { Status } from "../execution/views/status.ts";
 import { serialize } from "../language/limits.ts";
 import { suggest } from "../language/nearest.ts";
 import type { Workflow } from "../language/schema/workflow.ts";
+import { withLinks } from "./approval-links.ts";
+import { demandTools } from "./demand-tools.ts";
 import type { Context } from "./operation.ts";
 import { Refusal } from "./refusal.ts";
 
@@ -26,17 +28,25 @@ export interface Launch {
 }
 
 /** Checks a workflow and its input, and only then brings an execution into being. */
-export async function launch(request: Launch, { env, caller, meshPass, onProgress }: Context): Promise<Status> {
+export async function launch(request: Launch, context: Context): Promise<Status> {
+  const { env, caller, access, origin, meshPass, onProgress } = context;
   const { definition, workflowId, idempotencyKey, mocks, startAt, waitMs } = request;
   const { workflow, inputJson } = admit(definition, request.input);
+  await demandTools(workflow.steps, context);
   if (mocks) checkMocks(mocks, workflow);
 
   const id = idempotencyKey
     ? await executionIdFor([workflowId ?? workflow, idempotencyKey, mocks])
     : crypto.randomUUID();
-  const execution = { id, snapshot: { workflow, workflowId, mocks }, inputJson, startAt, by: caller };
+  const execution = {
+    id,
+    snapshot: { workflow, workflowId, mocks, origin, tools: access.tools },
+    inputJson,
+    startAt,
+    by: caller,
+  };
   const status = await executionAt(env, id).start(execution, { waitMs, onProgress }, meshPass);
-  if (status) return status;
+  if (status) return withLinks(status, context);
   throw new Refusal("conflict", `This idempotencyKey started the execution "${id}" with another input. Use a new key.`);
 }
 

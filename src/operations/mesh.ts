@@ -32,6 +32,7 @@ const configure = defineOperation({
   description:
     "For MCP Mesh: saves the Mesh that tool steps go through, and its API key. An empty key removes the stored one.",
   effect: "changes",
+  needs: ["admin"],
   input: z.object({
     state: z.object({ MESH_URL: z.string().nullish(), MESH_API_KEY: z.string().max(16_384).nullish() }).optional(),
     scopes: z.array(z.string()).optional(),

@@ -7,12 +7,16 @@ import { checkBulk, LIMITS } from "../language/limits.ts";
 import { ValueError } from "../language/value-error.ts";
 import { checked } from "./checked.ts";
 import { Refusal } from "./refusal.ts";
+import { type Access, demand, type Permission } from "./roles.ts";
 
 /** What an operation knows of the request, whichever door it came through. */
 export interface Context {
   env: Env;
   /** Who is calling, as the audit log will name them. */
   caller: string;
+  access: Access;
+  /** The address at which the caller reaches this server. */
+  origin: string;
   /** What Mesh sent along, if the request came through it. */
   meshPass?: MeshPass;
   /** Called now and then while an operation waits for an execution. */
@@ -24,12 +28,15 @@ interface Description {
   description: string;
   /** `runs` starts or steers executions, whose steps may do anything. */
   effect: "reads" | "creates" | "changes" | "runs";
+  /** The caller must have one of these. Default: `read`, `run` or `edit`, by the effect. */
+  needs?: Permission[];
   /** Whether MCP clients are told of it. It can be called either way. Default: yes. */
   isListed?(env: Env): Promise<boolean>;
 }
 
 /** One capability. It is defined once, and every door offers it. */
 export interface Operation<Result extends object = object> extends Description {
+  needs: Permission[];
   /** The arguments as clients are told of them. */
   input: z.ZodObject;
   /** @throws Refusal */
@@ -42,6 +49,8 @@ interface Definition<Input extends z.ZodObject, Result> extends Description {
   advertised?: z.ZodObject;
   handle(args: z.infer<Input>, context: Context): Promise<Result>;
 }
+
+const NEEDED_FOR = { reads: "read", runs: "run", creates: "edit", changes: "edit" } as const;
 
 /**
  * @example
@@ -57,7 +66,10 @@ export function defineOperation<Input extends z.ZodObject, Result extends object
   advertised = input,
   ...description
 }: Definition<Input, Result>): Operation<Result> {
+  const { name, effect, needs = [NEEDED_FOR[effect]] } = description;
   const run = async (args: JsonObject, context: Context): Promise<Result> => {
+    // Every door leads here, so this is where roles are enforced.
+    demand(context.access, needs, name);
     try {
       // Models and forms send null for an argument that they mean to leave out.
       const given = Object.entries(args).filter(([, value]) => value !== null);
@@ -67,5 +79,5 @@ export function defineOperation<Input extends z.ZodObject, Result extends object
       throw error instanceof ValueError ? new Refusal("invalid", error.message) : error;
     }
   };
-  return { ...description, input: advertised, run };
+  return { ...description, needs, input: advertised, run };
 }

@@ -1,12 +1,13 @@
-import type { Env } from "../execution/env.ts";
+import { apiKeyOperations } from "./api-keys.ts";
 import { assistantOperations } from "./assistants.ts";
 import { catalogOperation } from "./catalog.ts";
 import { connectionOperations } from "./connections.ts";
 import { fileOperations } from "./files.ts";
 import { meshOperations } from "./mesh.ts";
-import type { Operation } from "./operation.ts";
+import type { Context, Operation } from "./operation.ts";
 import { promptOperations } from "./prompts.ts";
 import { readOperations } from "./read-executions.ts";
+import { may } from "./roles.ts";
 import { runOperations } from "./run-executions.ts";
 import { steerOperations } from "./steer-executions.ts";
 import { submitStep } from "./submit-step.ts";
@@ -28,13 +29,14 @@ export const OPERATIONS: ReadonlyMap<string, Operation> = new Map(
     ...connectionOperations,
     ...assistantOperations,
     ...promptOperations,
+    ...apiKeyOperations,
     ...fileOperations,
     ...meshOperations,
   ].map((operation) => [operation.name, operation]),
 );
 
-export async function listedOperations(env: Env): Promise<Operation[]> {
-  const all = [...OPERATIONS.values()];
+export async function listedOperations({ env, access }: Context): Promise<Operation[]> {
+  const all = [...OPERATIONS.values()].filter(({ needs }) => may(access, ...needs));
   const listed = await Promise.all(all.map((operation) => operation.isListed?.(env) ?? true));
   return all.filter((_, index) => listed[index]);
 }

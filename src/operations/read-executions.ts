@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { listExecutions } from "../store/execution-index.ts";
 import { narrow, querySchema } from "../store/query.ts";
+import { withLinks } from "./approval-links.ts";
 import { askExecution, executionIdSchema } from "./ask-execution.ts";
 import { idSchema } from "./collection.ts";
 import { defineOperation } from "./operation.ts";
@@ -28,7 +29,10 @@ const get = defineOperation({
 as {omitted, bytes}; read it with COLLECTION_WORKFLOW_EXECUTION_GET_STEP_RESULT.`,
   effect: "reads",
   input: z.object({ id: idSchema }),
-  handle: ({ id }, context) => askExecution(context, id, (execution) => execution.details()),
+  async handle({ id }, context) {
+    const details = await askExecution(context, id, (execution) => execution.details());
+    return { ...details, item: withLinks(details.item, context) };
+  },
 });
 
 const getStepResult = defineOperation({

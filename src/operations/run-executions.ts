@@ -1,10 +1,12 @@
 import { z } from "zod";
 import { LIMITS } from "../language/limits.ts";
 import { durationSchema, jsonObjectSchema } from "../language/schema/config.ts";
+import { withLinks } from "./approval-links.ts";
 import { askExecution, executionIdSchema } from "./ask-execution.ts";
 import { launch, launchFields } from "./launch.ts";
 import { defineOperation } from "./operation.ts";
 import { Refusal } from "./refusal.ts";
+import { demand } from "./roles.ts";
 import { loadDefinition } from "./workflows.ts";
 
 export const DEFAULT_WAIT_MS = 25_000;
@@ -40,6 +42,7 @@ While item.status is "running", follow it with EXECUTION_WAIT.`,
     if ((id === undefined) === (workflow === undefined)) {
       throw new Refusal("invalid", "Give either the id of a stored workflow, or a workflow, but not both.");
     }
+    if (workflow) demand(context.access, ["edit"], "Running a workflow that is not stored");
     const definition = id === undefined ? { title: INLINE_TITLE, ...workflow } : await loadDefinition(context.env, id);
     return { item: await launch({ ...rest, definition, workflowId: id, waitMs }, context) };
   },
@@ -51,10 +54,9 @@ const waitForExecution = defineOperation({
   effect: "reads",
   input: executionIdSchema.extend({ waitMs: waitMsSchema }),
   async handle({ executionId, waitMs = DEFAULT_WAIT_MS }, context) {
+    const patience = { waitMs, onProgress: context.onProgress };
     return {
-      item: await askExecution(context, executionId, (execution) =>
-        execution.wait({ waitMs, onProgress: context.onProgress }),
-      ),
+      item: withLinks(await askExecution(context, executionId, (execution) => execution.wait(patience)), context),
     };
   },
 });
@@ -77,6 +79,7 @@ const createExecution = defineOperation({
     const workflowId = names.workflow_collection_id || names.workflow_id || undefined;
     const gateway = names.virtual_mcp_id || names.gateway_id;
     if (!workflowId && steps === undefined) throw new Refusal("invalid", "Give a workflow_collection_id, or steps.");
+    if (steps !== undefined) demand(context.access, ["edit"], "Running steps that are not stored");
     if (startAt !== undefined && startAt > Date.now() + LIMITS.waitMs) {
       throw new Refusal("invalid", `start_at_epoch_ms: ${startAt} is more than one year away, which is the limit.`);
     }

@@ -1,14 +1,19 @@
 import { z } from "zod";
 import type { OutsideEvent, Verdict } from "../engine/events.ts";
 import { executionIdSchema, noSuchExecution, reachExecution } from "./ask-execution.ts";
+import { demandToolsOf } from "./demand-tools.ts";
 import { type Context, defineOperation } from "./operation.ts";
+import { Refusal } from "./refusal.ts";
+import { may } from "./roles.ts";
 
 /** A no is an answer here, not an error: that is how Mesh reads these tools. */
 export type Answer = Omit<Verdict, "fault"> & { fault?: Verdict["fault"] | "not_found" };
 
 async function steer(context: Context, id: string, event: OutsideEvent): Promise<Answer> {
-  const execution = await reachExecution(context, id);
-  return (await execution.send(event)) ?? { success: false, fault: "not_found", message: noSuchExecution(id) };
+  if (event.type === "resume" || event.type === "rollback") await demandToolsOf(id, context);
+  const verdict = await (await reachExecution(context, id)).send(event);
+  if (verdict?.fault === "forbidden") throw new Refusal("forbidden", verdict.message ?? "");
+  return verdict ?? { success: false, fault: "not_found", message: noSuchExecution(id) };
 }
 
 export const sendSignal = defineOperation({
@@ -16,6 +21,7 @@ export const sendSignal = defineOperation({
   description: `Sends a signal to an execution. The step that waits for that signalName goes on, with the payload in its \
 output. A signal that comes early is kept until the step waits.`,
   effect: "runs",
+  needs: ["run", "approve"],
   input: executionIdSchema.extend({
     signalName: z.string().max(500),
     payload: z.unknown().optional(),
@@ -27,8 +33,11 @@ output. A signal that comes early is kept until the step waits.`,
       .optional()
       .describe("The payload's strings may stand for the numbers and booleans asked for."),
   }),
-  handle: ({ executionId, signalName, payload = null, ...rest }, context) =>
-    steer(context, executionId, { type: "signal", name: signalName, payload, by: context.caller, ...rest }),
+  handle({ executionId, signalName: name, payload = null, ...rest }, context) {
+    const { access, caller: by } = context;
+    const onlyFor = !may(access, "approve") ? "others" : !may(access, "run") ? "gates" : undefined;
+    return steer(context, executionId, { type: "signal", name, payload, by, onlyFor, ...rest });
+  },
 });
 
 const cancel = defineOperation({

@@ -1,5 +1,7 @@
 import { z } from "zod";
+import { withLinks } from "./approval-links.ts";
 import { askExecution, executionIdSchema } from "./ask-execution.ts";
+import { demandToolsOf } from "./demand-tools.ts";
 import { defineOperation } from "./operation.ts";
 import { Refusal } from "./refusal.ts";
 import { DEFAULT_WAIT_MS, WHEN_IT_ANSWERS, waitMsSchema } from "./run-executions.ts";
@@ -20,11 +22,12 @@ checks is refused with the reason; put it right and submit again. ${WHEN_IT_ANSW
     if (submission.result !== undefined && submission.error !== undefined) {
       throw new Refusal("invalid", "Give a result or an error, but not both.");
     }
+    await demandToolsOf(executionId, context);
     const patience = { waitMs, onProgress: context.onProgress };
     const answer = await askExecution(context, executionId, (execution) =>
       execution.submit({ type: "submit", ...submission }, patience),
     );
     if ("success" in answer) throw new Refusal(answer.fault ?? "invalid", answer.message ?? "");
-    return { item: answer };
+    return { item: withLinks(answer, context) };
   },
 });

@@ -28,12 +28,12 @@ const restore = defineOperation({
   description: "Saves an earlier version of a workflow as its newest. This also brings back a deleted workflow.",
   effect: "changes",
   input: z.object({ id: z.string(), version: z.int(), reason: z.string().max(1000).optional() }),
-  async handle({ id, version, reason = `Restored from version ${version}.` }, { env, caller }) {
+  async handle({ id, version, reason = `Restored from version ${version}.` }, { env, caller, access }) {
     const store = workflowsIn(env.DB);
     const [current, old] = await Promise.all([store.get(id), readVersion(env.DB, id, version)]);
     refuseMirrored("workflow", current);
     if (!old) throw noSuchVersion(id, version);
-    const { extra, ...content } = composeWorkflow(definitionOf({ id, ...old }));
+    const { extra, ...content } = composeWorkflow(definitionOf({ id, ...old }), access);
     const saved = await (current
       ? store.update(current, content, caller, reason)
       : store.create(id, content, caller, reason));

@@ -14,6 +14,8 @@ import { checked, refusalOf } from "./checked.ts";
 import { chosenGateway } from "./chosen-gateway.ts";
 import { type Composed, collectionOperations, commonFields, commonOf, notFound } from "./collection.ts";
 import { defineOperation } from "./operation.ts";
+import { Refusal } from "./refusal.ts";
+import type { Access } from "./roles.ts";
 
 const ABOUT = `A workflow is a list of steps, each {name, action, input}. Strings in input may hold references: "@input.x" \
 reads the run's input and "@step.a.0.b" a step's output. A reference makes a dependency; steps that do not depend on each \
@@ -44,9 +46,9 @@ export const workflowOperations = collectionOperations<JsonObject>({
   list,
   present: presentWorkflows,
   saved: armSchedule,
-  async compose(data, { id, current }) {
+  async compose(data, { id, current }, { access }) {
     const stored = current && definitionOf(current);
-    return composeWorkflow({ ...stored, ...data, ...chosenGateway(data, stored), id });
+    return composeWorkflow({ ...stored, ...data, ...chosenGateway(data, stored), id }, access);
   },
 });
 
@@ -54,9 +56,12 @@ export const workflowOperations = collectionOperations<JsonObject>({
  * What is stored of a definition. A draft needs only a title: its errors come back as warnings.
  * @throws Refusal with all the problems.
  */
-export function composeWorkflow(raw: JsonObject): Composed<JsonObject> {
+export function composeWorkflow(raw: JsonObject, access: Access): Composed<JsonObject> {
   const definition = normalizeWorkflow(raw);
   const { workflow, errors, warnings } = validateWorkflow(definition);
+  // A scheduled run belongs to no key, so no allow-list would hold for it.
+  if (access.tools && definition.schedule)
+    throw new Refusal("forbidden", "A key with a list of tools cannot save a scheduled workflow.");
   const isDraft = definition.status === "draft";
   if (!workflow && !isDraft) throw refusalOf(errors);
 

@@ -1,37 +1,52 @@
 import { createMiddleware } from "hono/factory";
 import { timingSafeEqual } from "hono/utils/buffer";
+import type { Env } from "../execution/env.ts";
+import { findKeyHolder, looksLikeKey } from "../operations/api-keys.ts";
 import { Refusal } from "../operations/refusal.ts";
+import { type Access, may } from "../operations/roles.ts";
+import { FailedLogins } from "./failed-logins.ts";
 import type { HonoEnv } from "./hono-env.ts";
 import { readMeshToken } from "./mesh-token.ts";
 import { isForeignOrigin, isLoopback } from "./origins.ts";
 
-/** Closed by default: with no token set, only a request addressed to this machine is served. */
-export const requireAccess = createMiddleware<HonoEnv>(async (c, next) => {
-  const { AUTH_TOKEN, PUBLIC_URL } = c.env;
-  const url = new URL(c.req.url);
-  const origin = c.req.header("origin");
-  if (origin !== undefined && isForeignOrigin(origin, url, PUBLIC_URL)) {
-    throw new Refusal(
-      "forbidden",
-      "Pages of another origin may not call this server. If this one is yours, set PUBLIC_URL to it.",
-    );
-  }
+const ADMIN = { name: "admin", access: { role: "admin" } } as const;
 
-  const token = AUTH_TOKEN?.trim();
-  if (token) await checkBearer(c.req.header("authorization"), token);
-  else if (!isLoopback(url.hostname)) throw new Refusal("forbidden", HOW_TO_OPEN);
-
-  const mesh = readMeshToken(c.req.header("x-mesh-token"));
-  c.set("context", { env: c.env, caller: mesh?.user ?? "admin", meshPass: mesh?.pass });
-  await next();
-});
-
+const FOREIGN_ORIGIN = "Pages of another origin may not call this server. If this one is yours, set PUBLIC_URL to it.";
 const HOW_TO_OPEN = `This server has no AUTH_TOKEN, so it answers only at localhost. Set one (on Cloudflare: \
 "wrangler secret put AUTH_TOKEN") and send it as "Authorization: Bearer <token>".`;
 
-async function checkBearer(header: string | undefined, token: string): Promise<void> {
-  const given = header?.match(/^Bearer +(.+)$/i)?.[1];
+const failedLogins = new FailedLogins();
+
+/** Finds out who is calling. Closed by default: with no token set, only a request addressed to this machine is served. */
+export const requireAccess = createMiddleware<HonoEnv>(async (c, next) => {
+  const { env } = c;
+  const url = new URL(c.req.url);
+  const origin = c.req.header("origin");
+  if (origin !== undefined && isForeignOrigin(origin, url, env.PUBLIC_URL))
+    throw new Refusal("forbidden", FOREIGN_ORIGIN);
+  if (!env.AUTH_TOKEN?.trim() && !isLoopback(url.hostname)) throw new Refusal("forbidden", HOW_TO_OPEN);
+
+  const { name, access } = await identify(env, c.req.raw.headers);
+  const mesh = readMeshToken(c.req.header("x-mesh-token"));
+  // Only an admin is believed about which Mesh this is, and about who the user is.
+  const isAdmin = may(access, "admin");
+  const meshPass =
+    mesh && may(access, "run", "approve") ? { ...mesh.pass, url: isAdmin ? mesh.pass.url : undefined } : undefined;
+  const caller = !mesh?.user ? name : isAdmin ? mesh.user : `${mesh.user} via ${name}`;
+  c.set("context", { env, caller, access, meshPass, origin: env.PUBLIC_URL?.trim() || url.origin });
+  await next();
+});
+
+async function identify(env: Env, headers: Headers): Promise<{ name: string; access: Access }> {
+  const adminToken = env.AUTH_TOKEN?.trim();
+  const given = headers.get("authorization")?.match(/^Bearer +(.+)$/i)?.[1];
+  // On an open server a key still means its role, so that roles can be tried locally.
+  if (!adminToken && !looksLikeKey(given ?? "")) return ADMIN;
   if (given === undefined) throw new Refusal("unauthorized", 'Send the token as "Authorization: Bearer <token>".');
-  if (!(await timingSafeEqual(given, token)))
-    throw new Refusal("unauthorized", "The token is not this server's AUTH_TOKEN.");
+  if (adminToken && (await timingSafeEqual(given, adminToken))) return ADMIN;
+
+  const holder = await findKeyHolder(env, given);
+  if (holder) return holder;
+  await scheduler.wait(failedLogins.delayFor(headers.get("cf-connecting-ip") ?? "", Date.now()));
+  throw new Refusal("unauthorized", "The token is neither this server's AUTH_TOKEN nor one of its keys.");
 }

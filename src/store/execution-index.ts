@@ -9,6 +9,7 @@ export interface Indexable {
   created_at: string;
   updated_at: string;
   dry_run: boolean;
+  waiting: boolean;
   start_at_epoch_ms: number;
   completed_at_epoch_ms: number | null;
 }
@@ -30,7 +31,7 @@ const IN_BODY = [
 
 const FIELDS = {
   ...Object.fromEntries(
-    ["id", "status", "dry_run", "workflow_id", "created_at", "updated_at"].map((name) => [name, name]),
+    ["id", "status", "dry_run", "waiting", "workflow_id", "created_at", "updated_at"].map((name) => [name, name]),
   ),
   ...Object.fromEntries(IN_BODY.map((name) => [name, `body ->> '${name}'`])),
   workflow: "workflow_id",
@@ -42,9 +43,10 @@ export async function indexExecution(db: D1Database, summary: Indexable, revisio
   const { id, workflow_id, status, created_at, updated_at, dry_run, start_at_epoch_ms, completed_at_epoch_ms } =
     summary;
   const duration = completed_at_epoch_ms === null ? null : completed_at_epoch_ms - start_at_epoch_ms;
-  const sql = `INSERT INTO executions (id, workflow_id, status, created_at, updated_at, revision, body, dry_run, duration_ms)
-    VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9)
-    ON CONFLICT (id) DO UPDATE SET status = ?3, updated_at = ?5, revision = ?6, body = ?7, duration_ms = ?9 WHERE revision < ?6`;
+  const sql = `INSERT INTO executions (id, workflow_id, status, created_at, updated_at, revision, body, dry_run, duration_ms, waiting)
+    VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10)
+    ON CONFLICT (id) DO UPDATE SET status = ?3, updated_at = ?5, revision = ?6, body = ?7, duration_ms = ?9, waiting = ?10
+    WHERE revision < ?6`;
   const values = [
     id,
     workflow_id,
@@ -55,6 +57,7 @@ export async function indexExecution(db: D1Database, summary: Indexable, revisio
     JSON.stringify(summary),
     Number(dry_run),
     duration,
+    Number(summary.waiting),
   ];
   await db
     .prepare(sql)

@@ -9,6 +9,8 @@ export interface Summary {
   title: string;
   description: string | null;
   status: ExecutionStatus;
+  /** It has a question open, for a person or an agent. */
+  waiting: boolean;
   dry_run: boolean;
   /** The execution whose workflow step started this one. */
   parent_id: string | null;
@@ -39,6 +41,7 @@ export function summaryOf({ execution, snapshot, ledger }: State, maxBytes = IN_
     title: shorten(title, 200),
     description: description ? shorten(description, 200) : null,
     status: execution.status,
+    waiting: execution.asking === true,
     dry_run: snapshot.mocks !== undefined,
     parent_id: execution.parent?.id ?? null,
     workflow_id: snapshot.workflowId ?? null,

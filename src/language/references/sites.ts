@@ -15,6 +15,8 @@ export interface Site {
   seesOwnOutput?: boolean;
   /** It is handed to a call and to nobody else, so it may hold secrets. */
   takesSecrets?: boolean;
+  /** It is part of `notify`. */
+  seesLink?: boolean;
 }
 
 export function sitesOf(step: Step): Site[] {
@@ -35,7 +37,8 @@ function sitesOfDeed({ action, input }: Deed, path: Path): Site[] {
   const fields: JsonObject = action;
   const sees = {
     perIteration: true,
-    seesOwnOutput: path.length > 0,
+    seesOwnOutput: path.length === 1,
+    seesLink: path.includes("notify"),
     takesSecrets: !isWait(action) && !isModel(action),
   };
   return [

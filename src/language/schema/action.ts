@@ -51,7 +51,7 @@ const UNATTENDED = {
   workflowId: workflowSchema,
 };
 
-/** An action in the service of a step: it checks the step, or undoes it. */
+/** An action in the service of a step: it checks the step, undoes it, or tells someone that it waits. */
 export const errandSchema = z
   .strictObject({ action: oneOf(UNATTENDED), input: jsonObjectSchema.optional(), config: attemptsSchema.optional() })
   .meta({ id: "errand" });
@@ -60,6 +60,7 @@ const signalSchema = z.strictObject({
   signalName: z.string().min(1).describe("Waits until a signal of this name is sent to the execution."),
   message: z.string().optional().describe("Shown to the person who is asked."),
   approval: z.boolean().optional().describe("Makes it a gate: only the payload {approved: true} lets the run go on."),
+  notify: errandSchema.optional().describe("Runs once when the wait opens. It can send @ctx.approval_url to a person."),
 });
 
 const numberOrReference = z.union([z.number().min(0), z.string()], "Expected a number from 0, or a string.");

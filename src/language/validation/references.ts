@@ -59,8 +59,13 @@ function faultOf(mention: PlacedMention, { step, names }: Holder, report: Report
   if (root === "ctx" && path[0] === "previous") {
     return inLoop ? undefined : `${found} has a value only within an iteration of a loop. ${literal}`;
   }
+  if (root === "ctx" && path[0] === "approval_url") {
+    return site.seesLink && site.takesSecrets
+      ? undefined
+      : `${found} has a value only in a signal's notify, and not for a child workflow, which would store it.`;
+  }
   if (root === "ctx" && path.length > 0 && path[0] !== "execution_id") {
-    return `${found} is unknown. ${suggest(String(path[0]), ["execution_id", "previous"], "keys of @ctx")}`;
+    return `${found} is unknown. ${suggest(String(path[0]), ["execution_id", "previous", "approval_url"], "keys of @ctx")}`;
   }
   if (root === "secrets" && !site.takesSecrets) {
     return `${found} would be shown or stored here. A secret can only go into a tool, code, HTTP or shell action. ${literal}`;

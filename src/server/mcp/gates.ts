@@ -1,4 +1,5 @@
 /** Puts a gate to the person behind the client, by elicitation. */
+
 import {
   CLIENT_CAPABILITIES_META_KEY,
   type InputRequests,
@@ -11,6 +12,7 @@ import { isObject, type JsonObject, shorten } from "../../basics/json.ts";
 import type { SignalQuestion } from "../../engine/questions.ts";
 import type { Status } from "../../execution/views/status.ts";
 import type { Context } from "../../operations/operation.ts";
+import { may } from "../../operations/roles.ts";
 import { perform } from "../perform.ts";
 
 type Form = Parameters<typeof inputRequired.elicit>[0]["requestedSchema"];
@@ -24,9 +26,13 @@ const declaration = z.object({
   }),
 });
 
-/** A form for each gate that waits, if there is any and the client can show forms. */
-export function gateForms(execution: Status, { mcpReq }: ServerContext): InputRequests | undefined {
-  if (!declaration.safeParse(mcpReq.envelope).success) return undefined;
+/** A form for each gate that waits, if there is any, the key may approve and the client can show forms. */
+export function gateForms(
+  execution: Status,
+  { mcpReq }: ServerContext,
+  { access }: Context,
+): InputRequests | undefined {
+  if (!may(access, "approve") || !declaration.safeParse(mcpReq.envelope).success) return undefined;
   const forms = gatesOf(execution).flatMap((gate) => {
     const requestedSchema = formOf(gate.outputSchema);
     return requestedSchema ? [[keyOf(gate), inputRequired.elicit({ message: messageOf(gate), requestedSchema })]] : [];

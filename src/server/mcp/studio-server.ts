@@ -15,7 +15,7 @@ export function studioServer(context: Context): Server {
   offerPrompts(server, context);
   offerResources(server, context);
 
-  server.setRequestHandler("tools/list", async () => ({ tools: (await listedOperations(context.env)).map(toolOf) }));
+  server.setRequestHandler("tools/list", async () => ({ tools: (await listedOperations(context)).map(toolOf) }));
 
   server.setRequestHandler("tools/call", ({ params: { name, arguments: args = {} } }, request) => {
     const operation = OPERATIONS.get(name);

@@ -53,7 +53,7 @@ export function offerTasks(server: Server, context: Context): void {
     );
 
   on("tasks/get", (execution, request) => {
-    const inputRequests = gateForms(execution, request);
+    const inputRequests = gateForms(execution, request, context);
     return { ...taskOf(execution), ...(inputRequests && { status: "input_required", inputRequests }) };
   });
   on("tasks/update", async (execution, { mcpReq }) => {

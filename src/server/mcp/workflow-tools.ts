@@ -1,6 +1,8 @@
 import type { Tool } from "@modelcontextprotocol/server";
+import { whyNotAllowed } from "../../language/allowed-tools.ts";
 import { whyUnfinished } from "../../language/validation/workflow.ts";
 import type { Context } from "../../operations/operation.ts";
+import { may } from "../../operations/roles.ts";
 import type { Where } from "../../store/query.ts";
 import { perform, type StoredWorkflow } from "../perform.ts";
 import { pageAfter } from "./page-after.ts";
@@ -13,7 +15,10 @@ export async function listWorkflowTools(
   context: Context,
 ): Promise<{ tools: Tool[]; nextCursor?: string }> {
   const { items, nextCursor } = await pageAfter("COLLECTION_WORKFLOW_LIST", { cursor }, context);
-  return { tools: await Promise.all(items.filter(isOffered).map(workflowToolOf)), nextCursor };
+  return {
+    tools: await Promise.all(items.filter((item) => isOffered(item) && mayRun(item, context)).map(workflowToolOf)),
+    nextCursor,
+  };
 }
 
 /** The workflow that is offered under this name. */
@@ -26,6 +31,10 @@ export async function findWorkflowTool(name: string, context: Context): Promise<
 
 function isOffered(workflow: StoredWorkflow): boolean {
   return whyUnfinished(workflow) === undefined;
+}
+
+function mayRun(workflow: StoredWorkflow, { access }: Context): boolean {
+  return may(access, "run") && whyNotAllowed(workflow.steps, access.tools) === undefined;
 }
 
 async function workflowToolOf({ id, title, description, input_schema }: StoredWorkflow): Promise<Tool> {

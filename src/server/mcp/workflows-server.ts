@@ -10,6 +10,7 @@ import type { JsonObject } from "../../basics/json.ts";
 import type { Status } from "../../execution/views/status.ts";
 import type { Context, Operation } from "../../operations/operation.ts";
 import { Refusal } from "../../operations/refusal.ts";
+import { may } from "../../operations/roles.ts";
 import { operationNamed, perform, type StoredWorkflow } from "../perform.ts";
 import { answering } from "./answering.ts";
 import { answerGates, gateForms } from "./gates.ts";
@@ -42,8 +43,9 @@ export function workflowsServer(context: Context): Server {
   server.setRequestHandler(
     "tools/list",
     answering(async ({ params }) => {
+      const helpers = HELPERS.filter(({ needs }) => may(context.access, ...needs));
       const page = await listWorkflowTools(params?.cursor, context);
-      return params?.cursor === undefined ? { ...page, tools: [...HELPERS.map(toolOf), ...page.tools] } : page;
+      return params?.cursor === undefined ? { ...page, tools: [...helpers.map(toolOf), ...page.tools] } : page;
     }),
   );
 
@@ -59,7 +61,7 @@ export function workflowsServer(context: Context): Server {
         return helper
           .run(args, reporting)
           .then(
-            (reply) => ("item" in reply && askGates(reply.item as Status, request)) || toolResult(reply),
+            (reply) => ("item" in reply && askGates(reply.item as Status, request, context)) || toolResult(reply),
             toolRefusal,
           );
       const workflow = await findWorkflowTool(name, context);
@@ -82,7 +84,7 @@ async function run(
   const waitMs = declaresTasks(request) ? WAIT_BEFORE_TASK_MS : undefined;
   const { item } = await perform("WORKFLOW_RUN", { id, input: inputFrom(args, input_schema), waitMs }, context);
   // A task asks for itself.
-  return (!declaresTasks(request) && askGates(item, request)) || asResult(item, request);
+  return (!declaresTasks(request) && askGates(item, request, context)) || asResult(item, request);
 }
 
 function asResult(item: Status, request: ServerContext): CallToolResult {
@@ -92,8 +94,8 @@ function asResult(item: Status, request: ServerContext): CallToolResult {
 }
 
 /** The state is the execution's id. It needs no signature: it allows nothing that the caller's own key does not. */
-function askGates(item: Status, request: ServerContext): InputRequiredResult | undefined {
-  const inputRequests = gateForms(item, request);
+function askGates(item: Status, request: ServerContext, context: Context): InputRequiredResult | undefined {
+  const inputRequests = gateForms(item, request, context);
   return inputRequests && inputRequired({ inputRequests, requestState: item.id });
 }
 
@@ -107,5 +109,5 @@ async function afterForms(
   const { item: before } = await perform("EXECUTION_WAIT", { executionId, waitMs: 0 }, context);
   const answered = await answerGates(before, request.mcpReq.inputResponses, context);
   const { item } = await perform("EXECUTION_WAIT", { executionId }, context);
-  return (answered && askGates(item, request)) || present(item);
+  return (answered && askGates(item, request, context)) || present(item);
 }

@@ -66,7 +66,14 @@ export class Rig {
     const { type, job } = this.#commandOf(taskId);
     const task = taskOf(this.state, job);
     if (!task) throw new Error(`The job of "${taskId}" has gone stale.`);
-    const turn = { ...workOf(this.state, task, (name) => `secret ${name}`), type, taskId };
+    const turn = {
+      ...workOf(this.state, task, {
+        secret: (name) => `secret ${name}`,
+        approvalUrl: ({ waitId }) => `link ${waitId}`,
+      }),
+      type,
+      taskId,
+    };
     if (type === "call") {
       const { success, message } = this.send({ type: "begin", job, effect });
       if (!success) throw new Error(message);

@@ -1,0 +1,27 @@
+/** The `notify` of a signal step: an errand that runs beside the wait, and whose failure only warns. */
+import type { Task } from "./records.ts";
+import { addWarning } from "./scope.ts";
+import type { State } from "./state.ts";
+import { errandId, takeUpErrand, update } from "./tasks.ts";
+
+/** It is stored with the wait, so a crash cannot lose it. */
+export function sendNotice(state: State, owner: Task): void {
+  const errands = (owner.errands ?? 0) + 1;
+  update(state, owner, { status: "waiting", wakeAt: owner.wakeAt, errands });
+  update(state, takeUpErrand(state, owner, { role: "notify", id: errandId(owner, "notify", errands) }), {
+    status: "ready",
+  });
+}
+
+/** Nobody is to be asked a question that is no longer open. */
+export function isOutdatedNotice(state: State, task: Task): boolean {
+  const owner = state.tasks.get(task.owner ?? "");
+  return (
+    task.role === "notify" && (owner?.status !== "waiting" || task.id !== errandId(owner, "notify", owner.errands))
+  );
+}
+
+export function noticeEnded(state: State, notice: Task): void {
+  if (notice.status === "error")
+    addWarning(state, `Step "${notice.owner}": notify failed, so nobody may know that it waits. ${notice.error}`);
+}

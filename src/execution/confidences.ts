@@ -1,0 +1,21 @@
+import type { Confidences } from "../engine/scope.ts";
+import { ValueError } from "../language/value-error.ts";
+import { approvalToken, approvalUrl } from "./approval-token.ts";
+import type { Workshop } from "./workshop.ts";
+
+/** What a job may be told and nothing may keep. An approval link is a secret too: whoever has it can answer. */
+export function confidencesOf({ env, state, secrets }: Workshop): Confidences {
+  return {
+    secret: secrets.reveal,
+    approvalUrl(wait) {
+      const origin = env.PUBLIC_URL?.trim() || state.snapshot.origin;
+      if (!origin || !env.ENCRYPTION_KEY) {
+        throw new ValueError(
+          `@ctx.approval_url needs ${origin ? "ENCRYPTION_KEY" : "PUBLIC_URL"} to be set on the server.`,
+        );
+      }
+      secrets.watchFor(approvalToken(env.ENCRYPTION_KEY, wait));
+      return approvalUrl(origin, env.ENCRYPTION_KEY, wait);
+    },
+  };
+}

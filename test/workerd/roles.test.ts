@@ -1,0 +1,210 @@
+import { env } from "cloudflare:workers";
+import { beforeAll, describe, expect, test } from "vitest";
+import { answerLink, readLink } from "../../src/operations/approval-links.ts";
+import { OPERATIONS } from "../../src/operations/operations.ts";
+import { FailedLogins } from "../../src/server/failed-logins.ts";
+import { codeStep, signalStep, toolStep } from "../support/steps.ts";
+import {
+  call,
+  connectOutside,
+  ended,
+  eventually,
+  evict,
+  read,
+  request,
+  rpc,
+  run,
+  save,
+  start,
+  unique,
+} from "../support/worker.ts";
+
+const ROLES = ["viewer", "approver", "runner", "author", "admin"];
+const settings = { AUTH_TOKEN: "the-token" };
+const keys = {};
+
+const createKey = async (role, more = {}) =>
+  (await call("COLLECTION_API_KEY_CREATE", { data: { title: `The ${role}`, role, ...more } })).item;
+const as = (key, more = {}) => ({ headers: { authorization: `Bearer ${keys[key] ?? key}` }, settings, ...more });
+const gate = (name, action = {}, more = {}) => ({
+  name,
+  action: { signalName: "approval", approval: true, ...action },
+  ...more,
+});
+
+beforeAll(async () => {
+  for (const role of ROLES) keys[role] = (await createKey(role)).key;
+});
+
+/** Who may call what, written out apart from the code that enforces it. A new operation must be added here. */
+const WHO_MAY: [RegExp, string[]][] = [
+  [/API_KEY|CONNECTION_(CREATE|UPDATE|DELETE|PUSH)$|^ON_MCP_CONFIGURATION$/, ["admin"]],
+  [
+    /^COLLECTION_(WORKFLOW|ASSISTANT|PROMPT)_(CREATE|UPDATE|DELETE)$|^WORKFLOW_(RESTORE|IMPORT|RELOAD|PUSH)$/,
+    ["author", "admin"],
+  ],
+  [/^SEND_SIGNAL$/, ["approver", "runner", "author", "admin"]],
+  [
+    /^(WORKFLOW_RUN|STEP_SUBMIT|(CANCEL|RESUME|ROLLBACK)_EXECUTION|COLLECTION_WORKFLOW_EXECUTION_CREATE)$/,
+    ["runner", "author", "admin"],
+  ],
+  [/_(LIST|GET|GET_STEP_RESULT|GET_WORKFLOW)$|^WORKFLOW_(VALIDATE|VERSIONS|SOURCE_INFO)$/, ROLES],
+  [/^(EXECUTION_(WAIT|FOLLOW)|TOOL_CATALOG|MCP_CONFIGURATION|WHOAMI)$/, ROLES],
+];
+const mayCall = (role, name) => WHO_MAY.find(([pattern]) => pattern.test(name))[1].includes(role);
+
+describe.each(ROLES)("a key with the role %s", (role) => {
+  test("is let into exactly its operations, over REST and MCP alike", async () => {
+    for (const name of OPERATIONS.keys()) {
+      const { status } = await request(`/api/tools/${name}`, { method: "POST", headers: as(role).headers }, settings);
+      const { content } = await rpc("tools/call", { name, arguments: {} }, as(role));
+      const refused = !mayCall(role, name);
+      expect([name, status === 403, /needs a key with the role/.test(content[0].text)]).toEqual([
+        name,
+        refused,
+        refused,
+      ]);
+    }
+  });
+
+  test("is shown only the tools that it may call", async () => {
+    const names = async (key) => (await rpc("tools/list", {}, as(key))).tools.map(({ name }) => name);
+    expect(await names(role)).toEqual((await names("the-token")).filter((name) => mayCall(role, name)));
+  });
+
+  test("answers gates, sends other signals and sees links only as its role allows", async () => {
+    const id = await start([gate("gate"), signalStep("plain", "go")]);
+    const { item } = await call("EXECUTION_WAIT", { executionId: id }, as(role));
+    const sent = (signalName) =>
+      call("SEND_SIGNAL", { executionId: id, signalName, payload: { approved: true } }, as(role)).then(
+        ({ success }) => success,
+        () => false,
+      );
+    expect({
+      links: item.waiting_for.filter((wait) => wait.approval_url).map(({ step }) => step),
+      gate: await sent("approval"),
+      plain: await sent("go"),
+    }).toEqual({
+      links: { approver: ["gate"], admin: ["gate", "plain"] }[role] ?? [],
+      gate: ["approver", "admin"].includes(role),
+      plain: ["runner", "author", "admin"].includes(role),
+    });
+  });
+});
+
+describe("a key", () => {
+  test("is shown once, stored as a hash, named in the audit log, and dead once revoked", async () => {
+    const { id, key } = await createKey("approver", { title: "Finance" });
+    const stored = [await call("COLLECTION_API_KEY_LIST"), await env.DB.prepare("SELECT * FROM api_keys").all()];
+    expect(JSON.stringify(stored)).not.toContain(key.slice(-64));
+
+    const executionId = await start([gate("gate")]);
+    await call("SEND_SIGNAL", { executionId, signalName: "approval", payload: { approved: true } }, as(key));
+    expect((await read(executionId)).events[1]).toMatchObject({ by: "Finance", step: "gate", approved: true });
+
+    expect((await call("WHOAMI", {}, as(key, { settings: { AUTH_TOKEN: "rotated" } }))).name).toBe("Finance");
+    await call("COLLECTION_API_KEY_DELETE", { id });
+    await expect(call("WHOAMI", {}, as(key))).rejects.toThrow("neither");
+  });
+
+  test("of a runner runs stored workflows only", async () => {
+    const steps = [codeStep("a", "1")];
+    const id = await save(steps);
+    expect((await call("WORKFLOW_RUN", { id }, as("runner"))).item).toMatchObject({
+      output: 1,
+      created_by: "The runner",
+    });
+    await expect(call("WORKFLOW_RUN", { workflow: { steps } }, as("runner"))).rejects.toThrow("role author or admin");
+    const swapped = call("COLLECTION_WORKFLOW_EXECUTION_CREATE", { workflow_collection_id: id, steps }, as("runner"));
+    await expect(swapped).rejects.toThrow("role author or admin");
+  });
+
+  test("that is wrong is answered ever more slowly, until its sender rests", () => {
+    const logins = new FailedLogins();
+    expect(Array.from({ length: 8 }, () => logins.delayFor("a", 0))).toEqual([0, 0, 0, 0, 0, 500, 1000, 1500]);
+    expect([logins.delayFor("b", 0), logins.delayFor("a", 120_000)]).toEqual([0, 0]);
+  });
+});
+
+describe("a key with a list of tools", () => {
+  const limited = async () => as((await createKey("author", { tools: ["ec*"] })).key);
+  const destroy = toolStep("bad", "destroy");
+
+  test.each([
+    ["a step", async () => destroy],
+    ["a compensate", async () => codeStep("a", "1", {}, { compensate: { action: destroy.action } })],
+    ["a model's tools", async () => ({ name: "a", action: { prompt: "Go", tools: ["destroy"] } })],
+    ["an HTTP step", async () => ({ name: "a", action: { url: "https://example.com" } })],
+    ["a child", async () => ({ name: "a", action: { workflowId: await save([destroy]) } })],
+  ])("starts nothing that goes beyond it in %s", async (_, step) => {
+    await expect(call("WORKFLOW_RUN", { workflow: { steps: [await step()] } }, await limited())).rejects.toThrow(
+      "allows only: ec*",
+    );
+  });
+
+  test("holds for a child that is changed after the start", async () => {
+    const outside = await connectOutside();
+    const child = await save([toolStep("ok", "echo")]);
+    const steps = [signalStep("ask", "go"), { name: "child", dependsOn: ["ask"], action: { workflowId: child } }];
+    const { item } = await call("WORKFLOW_RUN", { workflow: { gateway_id: outside.id, steps } }, await limited());
+    await call("COLLECTION_WORKFLOW_UPDATE", { id: child, data: { steps: [destroy] } });
+    await call("SEND_SIGNAL", { executionId: item.id, signalName: "go" });
+    expect([(await ended(item.id)).error, await outside.calls()]).toEqual([expect.stringContaining("allows only"), []]);
+  });
+
+  test("neither resumes another's execution nor schedules its way out", async () => {
+    const key = await limited();
+    await expect(call("RESUME_EXECUTION", { executionId: (await run([destroy])).id }, key)).rejects.toThrow(
+      "allows only",
+    );
+    const data = { title: "T", steps: [destroy], schedule: { cron: "0 0 1 1 *" } };
+    await expect(call("COLLECTION_WORKFLOW_CREATE", { data }, key)).rejects.toThrow("cannot save a scheduled");
+  });
+});
+
+describe("notify", () => {
+  const notify = (toolName) => ({ notify: { action: { toolName }, input: { text: "Please see @ctx.approval_url" } } });
+
+  test("sends a link once, which works once and is stored nowhere", async () => {
+    const outside = await connectOutside();
+    const { id, waiting_for } = await run([gate("gate", notify("echo"))], { gateway_id: outside.id });
+    const token = waiting_for[0].approval_url.split("/").at(-1);
+    await eventually(async () => {
+      const { items } = await call("COLLECTION_WORKFLOW_EXECUTION_LIST", {
+        where: { field: ["waiting"], operator: "eq", value: true },
+      });
+      expect(items.map((item) => item.id)).toContain(id);
+    });
+    await evict(id);
+    expect(JSON.stringify(await call("COLLECTION_WORKFLOW_EXECUTION_GET", { id }, as("runner")))).not.toContain(token);
+    expect(await outside.calls()).toMatchObject([
+      { arguments: { text: `Please see http://localhost/approve/${token}` } },
+    ]);
+
+    const approve = () => answerLink(env, token, { payload: { approved: "true" }, fromForm: true });
+    expect([(await approve()).success, (await approve()).success]).toEqual([true, false]);
+    expect(await readLink(env, token)).toEqual({ state: "answered" });
+  });
+
+  test("sends a new link after a resume, and the old one is dead", async () => {
+    const outside = await connectOutside();
+    const { id, waiting_for } = await run([gate("gate", notify("echo"))], { gateway_id: outside.id });
+    await call("CANCEL_EXECUTION", { executionId: id });
+    await call("RESUME_EXECUTION", { executionId: id });
+    await outside.called("echo", 2);
+    expect(await readLink(env, waiting_for[0].approval_url.split("/").at(-1))).toEqual({ state: "closed" });
+  });
+
+  test("that fails leaves the gate waiting, with a warning", async () => {
+    const { waiting_for, warnings } = await run([gate("gate", notify("fail"))], {
+      gateway_id: (await connectOutside()).id,
+    });
+    expect([waiting_for.length, warnings]).toEqual([1, [expect.stringContaining("notify failed")]]);
+  });
+
+  test("is the only place that can read the link", async () => {
+    await expect(save([codeStep(unique("a"), "i", { link: "@ctx.approval_url" })])).rejects.toThrow(
+      "only in a signal's notify",
+    );
+  });
+});
