@@ -2,14 +2,14 @@ import type { Tool } from "@modelcontextprotocol/client";
 import { z } from "zod";
 import { chooseServer, describeUnlisted } from "../actions/find-tool.ts";
 import type { Surveyed } from "../actions/toolbox.ts";
-import { type Path, shorten } from "../basics/json.ts";
+import type { Path } from "../basics/json.ts";
 import { analyzeWorkflow } from "../language/analysis/analyze.ts";
 import { reviewWorkflow } from "../language/analysis/review.ts";
 import { toolKey } from "../language/analysis/step-schemas.ts";
 import { deedsOf } from "../language/errands.ts";
 import { Report } from "../language/validation/report.ts";
 import { examineWorkflow, type SoundWorkflow } from "../language/validation/workflow.ts";
-import { listMissing } from "../store/workflows.ts";
+import { findAbsent } from "./check-named.ts";
 import { defineOperation } from "./operation.ts";
 import { Refusal } from "./refusal.ts";
 import { type Survey, withToolbox } from "./with-toolbox.ts";
@@ -35,7 +35,7 @@ review of risks, such as a destructive step that no gate guards.`,
     }
     const report = new Report();
     const workflow = examineWorkflow(id === undefined ? given : await loadDefinition(context.env, id), report);
-    await checkChildren(workflow, context.env.DB, report);
+    report.warnings.push(...(await findAbsent(workflow.steps, context.env)));
     return withToolbox(context, workflow.gateway_id, async (survey) => {
       const tools = await findTools(workflow, survey, report);
       const analysis = analyzeWorkflow(workflow, tools, report);
@@ -50,25 +50,6 @@ review of risks, such as a destructive step that no gate guards.`,
   },
 });
 
-/** A child may be saved later, so one that is missing is no error. */
-async function checkChildren({ steps }: SoundWorkflow, db: D1Database, report: Report): Promise<void> {
-  const children = steps.flatMap((step, index) =>
-    deedsOf(step).flatMap(({ deed: { action }, path }) =>
-      "workflowId" in action
-        ? [{ id: action.workflowId, path: ["steps", index, ...path, "action", "workflowId"] }]
-        : [],
-    ),
-  );
-  if (children.length === 0) return;
-  const missing = await listMissing(
-    db,
-    children.map(({ id }) => id),
-  );
-  for (const { id, path } of children.filter(({ id }) => missing.includes(id))) {
-    report.warn(path, `There is no workflow "${shorten(id, 200)}". Save it before this one runs.`);
-  }
-}
-
 interface ToolUse {
   step: string;
   toolName: string;
@@ -81,6 +62,16 @@ interface ToolUse {
 async function findTools(workflow: SoundWorkflow, survey: Survey, report: Report): Promise<Map<string, Tool>> {
   const uses = workflow.steps.flatMap((step, index) =>
     deedsOf(step).flatMap(({ deed: { action }, path }): ToolUse[] => {
+      // An assistant may bring a gateway of its own.
+      const offered = "tools" in action && !action.assistantId ? (action.tools ?? []) : [];
+      if (offered.length > 0) {
+        return offered.flatMap((toolName, at) => {
+          const place = ["steps", index, "action", "tools", at];
+          return toolName
+            ? [{ step: toolKey(step, ["tools", toolName]), toolName, path: place, serverId: workflow.gateway_id }]
+            : [];
+        });
+      }
       if (!("toolName" in action) || !action.toolName) return [];
       const serverId = action.connectionId || workflow.gateway_id;
       const key = toolKey(step, path);

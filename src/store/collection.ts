@@ -72,6 +72,12 @@ export class Collection<Body> {
     return row ? parseBody(row) : undefined;
   }
 
+  /** Those of these ids that name nothing. */
+  async missing(ids: string[]): Promise<string[]> {
+    const sql = `SELECT value FROM json_each(?1) WHERE value NOT IN (SELECT id FROM ${this.#table.name})`;
+    return (await this.#db.prepare(sql).bind(JSON.stringify(ids)).raw<string[]>()).flat();
+  }
+
   /** Gives `undefined` if the id is taken. The id of a deleted entity goes on counting its versions. */
   create(id: string, content: Content<Body>, by: string, reason?: string): Promise<Entity<Body> | undefined> {
     const { name, history } = this.#table;

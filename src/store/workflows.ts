@@ -33,9 +33,3 @@ export async function listScheduled(db: D1Database): Promise<string[]> {
     WHERE body ->> 'schedule' IS NOT NULL AND body ->> 'status' IS NOT 'draft'`;
   return (await db.prepare(sql).all<{ id: string }>()).results.map(({ id }) => id);
 }
-
-/** Those of `ids` under which there is no workflow. */
-export async function listMissing(db: D1Database, ids: string[]): Promise<string[]> {
-  const sql = "SELECT value AS id FROM json_each(?1) WHERE value NOT IN (SELECT id FROM workflows)";
-  return (await db.prepare(sql).bind(JSON.stringify(ids)).all<{ id: string }>()).results.map(({ id }) => id);
-}

@@ -12,7 +12,11 @@ const DESTRUCTIVE_COMMAND = /^(dd|kill|killall|mkfs(\..+)?|pkill|prune|reboot|rm
 /** The worst that a step and its `verify` may do. Code, sleeps and signals reach nothing outside, and have no risk. */
 export function riskOfStep(step: Step, tools: Tools): Risk | undefined {
   const forward = deedsOf(step).filter(({ path }) => path[0] !== "compensate");
-  return worst(forward.map(({ path, deed }) => riskOfAction(deed.action, tools.get(toolKey(step, path)))));
+  const offered = isModel(step.action) ? (step.action.tools ?? []) : [];
+  return worst([
+    ...forward.map(({ path, deed }) => riskOfAction(deed.action, tools.get(toolKey(step, path)))),
+    ...offered.map((name = "") => riskOfTool(name, tools.get(toolKey(step, ["tools", name])))),
+  ]);
 }
 
 function worst(risks: (Risk | undefined)[]): Risk | undefined {
@@ -23,7 +27,6 @@ function riskOfAction(action: Action, tool: ToolDescription | undefined): Risk |
   if ("toolName" in action) return riskOfTool(action.toolName, tool);
   if ("url" in action) return riskOfMethod(action.method?.toUpperCase() ?? "GET");
   if ("shell" in action) return action.shell.split(/[\s;&|()`'"]+/).some(destroys) ? "destructive" : "writes";
-  if (isModel(action)) return worst((action.tools ?? []).map((name) => riskOfTool(name ?? "")));
   return "workflowId" in action || "instruction" in action ? "writes" : undefined;
 }
 

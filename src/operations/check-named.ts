@@ -1,0 +1,40 @@
+import { NO_MODEL } from "../actions/model/model.ts";
+import { type Path, shorten } from "../basics/json.ts";
+import type { Env } from "../execution/env.ts";
+import { deedsOf } from "../language/errands.ts";
+import { isModel } from "../language/schema/action.ts";
+import type { Step } from "../language/schema/step.ts";
+import type { Problem } from "../language/validation/report.ts";
+import { assistantsIn } from "../store/assistants.ts";
+import { promptsIn } from "../store/prompts.ts";
+import { workflowsIn } from "../store/workflows.ts";
+
+const NAMED = [
+  { field: "workflowId", noun: "workflow", store: workflowsIn },
+  { field: "promptId", noun: "prompt", store: promptsIn },
+  { field: "assistantId", noun: "assistant", store: assistantsIn },
+];
+
+/** What steps name that this server does not have yet. It may come later, so these are only warnings. */
+export async function findAbsent(steps: Step[], env: Env): Promise<Problem[]> {
+  const actions = steps.flatMap((step, index) =>
+    deedsOf(step).map(({ deed: { action }, path }) => ({ action, path: ["steps", index, ...path, "action"] as Path })),
+  );
+  const problems: Problem[] = [];
+  const asksModel = actions.find(({ action }) => isModel(action));
+  if (asksModel && !env.MODEL_BASE_URL) problems.push({ path: asksModel.path, message: NO_MODEL });
+
+  for (const { field, noun, store } of NAMED) {
+    const uses = actions.flatMap(({ action, path }) =>
+      field in action ? [{ id: String(Reflect.get(action, field)), path }] : [],
+    );
+    const missing = uses.length > 0 ? await store(env.DB).missing(uses.map(({ id }) => id)) : [];
+    for (const { id, path } of uses.filter(({ id }) => missing.includes(id))) {
+      problems.push({
+        path: [...path, field],
+        message: `There is no ${noun} "${shorten(id, 200)}". Save it before this one runs.`,
+      });
+    }
+  }
+  return problems;
+}
