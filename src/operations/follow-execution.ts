@@ -1,6 +1,8 @@
-import { follow } from "../execution/follow.ts";
+import { type Feed, follow } from "../execution/follow.ts";
+import type { Update } from "../execution/views/live.ts";
+import { withLinks } from "./approval-links.ts";
 import { askExecution, executionIdSchema } from "./ask-execution.ts";
-import { defineOperation } from "./operation.ts";
+import { type Context, defineOperation } from "./operation.ts";
 
 /** It is not among the tools: its result is a stream, which only its own route can carry. */
 export const followExecution = defineOperation({
@@ -9,5 +11,12 @@ export const followExecution = defineOperation({
 every step, later ones those that changed. The stream closes once the execution is over.`,
   effect: "reads",
   input: executionIdSchema,
-  handle: ({ executionId }, context) => askExecution(context, executionId, () => follow(context.env, executionId)),
+  async handle({ executionId }, context): Promise<Feed> {
+    const feed = await askExecution(context, executionId, () => follow(context.env, executionId));
+    return { ...feed, updates: linked(feed, context) };
+  },
 });
+
+async function* linked({ updates }: Feed, context: Context): AsyncGenerator<Update> {
+  for await (const update of updates) yield { ...update, item: withLinks(update.item, context) };
+}

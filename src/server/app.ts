@@ -3,6 +3,7 @@ import { HOST_URL, hostFetch } from "../execution/host.ts";
 import { workflowJsonSchema } from "../language/workflow-json-schema.ts";
 import { Refusal } from "../operations/refusal.ts";
 import { requireAccess } from "./access.ts";
+import { approval } from "./approval/approval.ts";
 import { failureResponse } from "./failure.ts";
 import type { HonoEnv } from "./hono-env.ts";
 import { serveMcp } from "./mcp/serve-mcp.ts";
@@ -17,17 +18,14 @@ export const app = new Hono<HonoEnv>({ strict: false })
     return c.json({ status: ready ? "ok" : "starting" }, ready ? 200 : 503);
   })
   .get("/schema/workflow.json", (c) => c.json(workflowJsonSchema(), 200, { "access-control-allow-origin": "*" }))
+  .route("/", approval)
   // Every route below this line needs access.
   .use(requireAccess)
   .all("/mcp", (c) => serveMcp(c.req.raw, () => studioServer(c.var.context)))
   .all("/mcp/workflows", (c) => serveMcp(c.req.raw, () => workflowsServer(c.var.context)))
   .route("/", rest)
-  .notFound((c) =>
-    failureResponse(
-      new Refusal(
-        "not_found",
-        `There is no ${c.req.method} ${c.req.path}. MCP is at POST /mcp, and GET /api/openapi.json lists the other routes.`,
-      ),
-    ),
-  )
+  .notFound((c) => {
+    const help = "MCP is at POST /mcp, and GET /api/openapi.json lists the other routes.";
+    return failureResponse(new Refusal("not_found", `There is no ${c.req.method} ${c.req.path}. ${help}`));
+  })
   .onError(failureResponse);

@@ -1,3 +1,4 @@
+import type { ContentfulStatusCode } from "hono/utils/http-status";
 import { logFault } from "../execution/log.ts";
 import { Refusal, type RefusalKind } from "../operations/refusal.ts";
 
@@ -13,7 +14,7 @@ const STATUS = {
 const UNAVAILABLE = "The server could not finish this request; its log has the cause. Try again in a moment.";
 
 /** What a caller is told of an error. Anything but a refusal is our fault or the platform's, and is logged instead. */
-export function describeFailure(error: unknown): { status: number; message: string } {
+export function describeFailure(error: unknown): { status: ContentfulStatusCode; message: string } {
   if (error instanceof Refusal) return { status: STATUS[error.kind], message: error.message };
   logFault("request failed", error);
   return { status: 503, message: UNAVAILABLE };

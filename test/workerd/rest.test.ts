@@ -1,6 +1,7 @@
 import { runInDurableObject } from "cloudflare:test";
 import { EventSourceParserStream } from "eventsource-parser/stream";
 import { describe, expect, test } from "vitest";
+import { updateBetween } from "../../src/execution/views/live.ts";
 import { codeStep, signalStep } from "../support/steps.ts";
 import { call, eventually, evict, objectOf, request, run, save, send, unique } from "../support/worker.ts";
 
@@ -102,7 +103,9 @@ describe("live events", () => {
     await send(id, "one");
     const update = await stream.next();
     expect(states(update)).toEqual({ one: "success", two: "waiting" });
-    expect(update.item.waiting_for).toMatchObject([{ step: "two" }]);
+    expect(update.item.waiting_for).toMatchObject([
+      { step: "two", approval_url: expect.stringContaining("/approve/") },
+    ]);
     await evict(id);
     await send(id, "two");
     expect(await stream.rest()).toMatchObject([{ item: { status: "success" }, steps: [{ step_id: "two" }] }]);
@@ -120,6 +123,12 @@ describe("live events", () => {
     );
     await call("CANCEL_EXECUTION", { executionId: id });
     expect(await stays.rest()).toMatchObject([{ item: { status: "cancelled" } }]);
+  });
+
+  test("name the steps that are gone", () => {
+    const [kept, gone] = [{ step_id: "kept" }, { step_id: "gone" }];
+    const update = updateBetween({ item: {}, steps: [kept, gone] }, { item: {}, steps: [kept] });
+    expect(update).toEqual({ item: {}, steps: [], removed: ["gone"] });
   });
 
   test("are one update for an execution that is over, and 404 for none", async () => {

@@ -1,0 +1,36 @@
+import { createMiddleware } from "hono/factory";
+import { html, raw } from "hono/html";
+import { STYLE } from "./style.ts";
+
+/** Markup in which every interpolated string has been escaped. */
+export type Html = ReturnType<typeof html>;
+
+export function layout(title: string, content: Html): Html {
+  return html`<!doctype html>
+<html lang="en">
+<head>
+  <meta charset="utf-8">
+  <meta name="viewport" content="width=device-width, initial-scale=1">
+  <title>${title}</title>
+  <link rel="icon" href="data:,">
+  <style>${raw(STYLE)}</style>
+</head>
+<body><main>${content}</main><footer>MCP Studio</footer></body>
+</html>`;
+}
+
+/** The address is a credential and the page shows other people's text: nothing may run in it, frame it or keep it. */
+export const guardPage = createMiddleware(async (c, next) => {
+  await next();
+  const digest = await crypto.subtle.digest("SHA-256", new TextEncoder().encode(STYLE));
+  const style = `'sha256-${btoa(String.fromCharCode(...new Uint8Array(digest)))}'`;
+  c.header(
+    "content-security-policy",
+    `default-src 'none'; style-src ${style}; img-src data:; form-action 'self'; base-uri 'none'; frame-ancestors 'none'`,
+  );
+  c.header("x-frame-options", "DENY");
+  c.header("x-content-type-options", "nosniff");
+  c.header("referrer-policy", "no-referrer");
+  c.header("cache-control", "no-store");
+  c.header("x-robots-tag", "noindex, nofollow");
+});

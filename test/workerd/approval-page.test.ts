@@ -1,0 +1,136 @@
+import { describe, expect, test } from "vitest";
+import { call, ended, request, run, settled } from "../support/worker.ts";
+
+const BROWSER = { accept: "text/html", origin: "null", "content-type": "application/x-www-form-urlencoded" };
+const CLOSED = { AUTH_TOKEN: "the-token" };
+
+/** A step that waits, and its link as someone without a key uses it. */
+async function ask(action, more = {}, input = {}) {
+  const item = await run([{ name: "ask", action: { signalName: "answer", ...action }, ...more }], { input });
+  const link = item.waiting_for[0].approval_url;
+  const visit = async (init = {}, url = link) => {
+    const response = await request(url, init, CLOSED);
+    return { status: response.status, headers: response.headers, text: await response.text() };
+  };
+  const submit = (fields) => visit({ method: "POST", headers: BROWSER, body: String(new URLSearchParams(fields)) });
+  const post = (payload) => visit({ method: "POST", body: JSON.stringify(payload) });
+  return { id: item.id, link, visit, submit, post };
+}
+
+const GATE = { approval: true };
+const outputSchema = {
+  type: "object",
+  properties: {
+    zip: { type: "string" },
+    amount: { type: "number", maximum: 100, default: 10 },
+    urgent: { type: "boolean" },
+    level: { enum: [1, "high", null] },
+    lines: { type: "array" },
+    note: { type: "string" },
+  },
+  required: ["zip"],
+};
+
+describe("the page", () => {
+  test("shows every text as text, under a strict policy, and changes nothing", async () => {
+    const text = '"><script>alert(1)</script>';
+    const field = { type: "string", title: text, description: text, default: text };
+    const { id, visit } = await ask(
+      { ...GATE, message: "Pay @input.text?" },
+      {
+        input: { [text]: [{ a: "@input.text" }], deep: [[[[[[text]]]]]] },
+        outputSchema: { properties: { [text]: field, choice: { enum: [text] } } },
+      },
+      { text },
+    );
+    const page = await visit();
+    expect(page.text).toContain("Pay &quot;&gt;&lt;script&gt;");
+    expect(page.text).not.toContain("<script");
+    expect(Object.fromEntries(page.headers)).toMatchObject({
+      "content-security-policy": expect.stringMatching(/^default-src 'none'.*frame-ancestors 'none'$/),
+      "referrer-policy": "no-referrer",
+      "cache-control": "no-store",
+      "x-robots-tag": expect.stringContaining("noindex"),
+    });
+    expect((await settled(id)).waiting_for).toHaveLength(1);
+  });
+
+  test("leaves out nothing of a large input", async () => {
+    const rows = (length, last) => [...Array.from({ length }, (_, n) => ({ n })), last];
+    const all = { few: rows(20, "END-1"), many: rows(5000, "END-2"), long: `${"x".repeat(9000)}END-3` };
+    const { visit } = await ask(GATE, { input: { all: "@input" } }, all);
+    expect((await visit()).text.match(/END-\d/g)).toEqual(["END-1", "END-2", "END-3"]);
+  });
+});
+
+describe("an answer", () => {
+  test("approves with a comment, once", async () => {
+    const { id, visit, submit, post } = await ask(GATE);
+    expect((await submit({ approved: "true", comment: "Fine\r\nby me" })).text).toContain("Approved");
+    expect((await ended(id)).output.payload).toEqual({ approved: true, comment: "Fine\nby me" });
+    for (const again of [await visit(), await submit({ approved: "false" }), await post({ approved: false })]) {
+      expect(again).toMatchObject({ status: 409, text: expect.stringContaining("answered already") });
+    }
+  });
+
+  test("rejects whatever the other fields hold", async () => {
+    const { id, submit } = await ask(GATE, { outputSchema });
+    expect((await submit({ approved: "false", comment: "Too much", lines: "[oops" })).text).toContain("Rejected");
+    expect((await ended(id)).error).toContain("Too much");
+  });
+
+  test("comes back with the reason and what was typed, and is then taken in the schema's types", async () => {
+    const { id, submit } = await ask({}, { outputSchema });
+    const form = { zip: "01234", amount: ".5", urgent: "false", level: "1", lines: "[1]", note: "" };
+    const tooMuch = await submit({ ...form, amount: "101" });
+    expect(tooMuch.status).toBe(400);
+    for (const part of [
+      "</strong> amount: 101",
+      'value="101"',
+      'value="01234"',
+      'value="false" selected',
+      "[1]</textarea>",
+    ]) {
+      expect(tooMuch.text).toContain(part);
+    }
+    expect((await submit({ ...form, lines: "[1" })).text).toContain("&quot;Lines&quot; is not valid JSON");
+    expect((await submit({ ...form, zip: " " })).status).toBe(400);
+    expect((await submit(form)).status).toBe(200);
+    expect((await ended(id)).output.payload).toEqual({
+      zip: "01234",
+      amount: 0.5,
+      urgent: false,
+      level: 1,
+      lines: [1],
+    });
+  });
+
+  test.each([
+    [{ type: "integer" }, "7", 7],
+    [undefined, '{"a": 1}', { a: 1 }],
+    [undefined, "", {}],
+  ])("to the schema %j is one field: %j", async (outputSchema, text, payload) => {
+    const { id, visit, submit } = await ask({}, { outputSchema });
+    const [, name] = /id="field-0" name="(.+?)"/.exec((await visit()).text);
+    await submit({ [name]: text });
+    expect((await ended(id)).output.payload).toEqual(payload);
+  });
+
+  test("may be JSON, and of two at once only one is taken", async () => {
+    const { post } = await ask(GATE);
+    expect(JSON.parse((await post({ approved: "yes" })).text)).toMatchObject({ success: false });
+    const both = await Promise.all([post({ approved: true }), post({ approved: false })]);
+    expect(both.map(({ status }) => status).sort()).toEqual([200, 409]);
+  });
+});
+
+test("an altered link and an expired one say so", async () => {
+  const { id, link, visit } = await ask(GATE);
+  for (const altered of [link.slice(0, -3), new URL("nonsense", link)]) {
+    expect(await visit({}, altered)).toMatchObject({ status: 404, text: expect.stringContaining("not valid") });
+  }
+  await call("CANCEL_EXECUTION", { executionId: id });
+  const page = await visit();
+  expect(page).toMatchObject({ status: 409, text: expect.stringContaining("expired") });
+  expect(page.headers.get("referrer-policy")).toBe("no-referrer");
+});
