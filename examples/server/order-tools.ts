@@ -1,6 +1,6 @@
 import type { McpServer } from "@modelcontextprotocol/server";
 import { z } from "zod";
-import { find, LOOKUP, reply } from "./replies.ts";
+import { DESTROYS, find, LOOKUP, reply } from "./replies.ts";
 
 const ById = z.object({ id: z.string().describe("An order's id, such as A-1042") });
 const Order = z.object({
@@ -36,7 +36,7 @@ export function registerOrderTools(server: McpServer): void {
       description: "Pays an order back in full. Asking again pays nothing more and gives the same answer.",
       inputSchema: ById,
       outputSchema: Refund,
-      annotations: { readOnlyHint: false, destructiveHint: true, idempotentHint: true, openWorldHint: false },
+      annotations: DESTROYS,
     },
     ({ id }) => {
       const order = find(orders, "order", id);
