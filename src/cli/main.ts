@@ -61,6 +61,13 @@ program
   .action(async (file, options) => exit(await (await import("./commands/graph.ts")).run(file, options)));
 
 program
+  .command("convert")
+  .description("print another tool's workflow file in our language")
+  .argument("<file>", "of workflows-mcp, mcp-prompts, VMware-Pilot, grip or agentos")
+  .option("--json", "print JSON in place of YAML")
+  .action(async (file, options) => exit(await (await import("./commands/convert.ts")).run(file, options)));
+
+program
   .command("push")
   .description("make a deployed server's file workflows equal to a folder")
   .argument("<folder>", "searched recursively")

@@ -7,6 +7,7 @@ import { examineWorkflow, type Validation, whyUnfinished } from "../language/val
 import { decodeText } from "./decode-text.ts";
 import { idFromFileName, isYaml } from "./file-names.ts";
 import { findWorkflows } from "./find-workflows.ts";
+import { importWorkflow, type Translation } from "./import-workflow.ts";
 import { parseJson } from "./parse-json.ts";
 import { parseYaml } from "./parse-yaml.ts";
 import { type Parsed, ParseError } from "./parsed.ts";
@@ -19,32 +20,52 @@ export interface FoundWorkflow {
 }
 
 export interface WorkflowFile {
+  /** "native", or the tool that the first foreign workflow in it was written for. */
+  format: string;
   /** The valid ones. */
   workflows: FoundWorkflow[];
   errors: PlacedProblem[];
   warnings: PlacedProblem[];
 }
 
+interface Reading {
+  fileId: string;
+  placeOf(offset: number): Place;
+  assistants: ReadonlySet<string>;
+}
+
+const NATIVE = "native";
+
 /** What Windows-1252 makes of other encodings: its unused codes, words of accents alone, and UTF-8's pairs. */
 const MISREAD = /[\x80-\x9f]|[\xa1-\xff]{5}|Ã[\xa1-\xbf]|â€|ï»¿/;
 
 /**
- * Reads a workflow file, however it was saved. It never throws on bad content.
+ * Reads a workflow file, however it was saved, and converts it if it is another tool's. It never throws on bad content.
+ * `assistants` has the ids that a foreign step's profile may name.
  *
  * @example
  * const { workflows, errors } = parseWorkflowFile("refund.yaml", bytes);
  * for (const { line, column, message } of errors) console.error(`${line}:${column}: ${message}`);
  */
-export function parseWorkflowFile(name: string, bytes: Uint8Array): WorkflowFile {
+export function parseWorkflowFile(
+  name: string,
+  bytes: Uint8Array,
+  assistants: ReadonlySet<string> = new Set(),
+): WorkflowFile {
   const decoded = decodeText(bytes);
   const text = decoded.text.replace(/\r\n?/g, "\n");
   const placeOf = placesIn(text);
   try {
     checkEncoding(text, decoded.encoding);
-    return validateAll(parse(name, text), idFromFileName(name), placeOf);
+    return validateAll(parse(name, text), { fileId: idFromFileName(name), placeOf, assistants });
   } catch (error) {
     if (!(error instanceof ParseError)) throw error;
-    return { workflows: [], errors: [{ ...placeOf(error.offset), message: error.message }], warnings: [] };
+    return {
+      format: NATIVE,
+      workflows: [],
+      errors: [{ ...placeOf(error.offset), message: error.message }],
+      warnings: [],
+    };
   }
 }
 
@@ -67,13 +88,17 @@ function parse(name: string, text: string): Parsed {
   }
 }
 
-function validateAll(parsed: Parsed, fileId: string, placeOf: (offset: number) => Place): WorkflowFile {
+function validateAll(parsed: Parsed, { fileId, placeOf, assistants }: Reading): WorkflowFile {
   const warnings = parsed.warnings.map(({ offset, message }) => ({ ...placeOf(offset), message }));
-  const file: WorkflowFile = { workflows: [], errors: [], warnings };
+  const file: WorkflowFile = { format: NATIVE, workflows: [], errors: [], warnings };
   const placeWithin = (base: Path) => (problem: Problem) => ({
     ...placeOf(parsed.offsetOf([...base, ...problem.path])),
     message: formatProblem(problem),
   });
+  const tell = ({ errors, warnings }: Validation, place: FoundWorkflow["place"]): void => {
+    file.errors = file.errors.concat(errors.map(place));
+    file.warnings = file.warnings.concat(warnings.map(place));
+  };
 
   const candidates = findWorkflows(parsed.value);
   for (const [index, { raw, path }] of candidates.entries()) {
@@ -84,10 +109,18 @@ function validateAll(parsed: Parsed, fileId: string, placeOf: (offset: number) =
       const message = `This workflow is called "${id}", by its position. Give it an id that outlasts a change of order.`;
       file.warnings.push(place({ path: [], message }));
     }
-    const { workflow, errors, warnings } = validate(unnamed ? { ...raw, id } : raw);
-    if (workflow) file.workflows.push({ workflow: { id, ...workflow }, place });
-    file.errors = file.errors.concat(errors.map(place));
-    file.warnings = file.warnings.concat(warnings.map(place));
+    const imported = importWorkflow(raw, id, assistants);
+    if (imported) {
+      if (file.format === NATIVE) file.format = imported.format;
+      tell(imported, place);
+    }
+    const asWritten: Translation = { raw: unnamed ? { ...raw, id } : raw, trace: (problem) => problem };
+    for (const translation of imported?.translations ?? [asWritten]) {
+      const placeTraced = (problem: Problem): PlacedProblem => place(translation.trace(problem));
+      const validation = validate(translation.raw);
+      if (validation.workflow) file.workflows.push({ workflow: { id, ...validation.workflow }, place: placeTraced });
+      tell(validation, placeTraced);
+    }
   }
   return file;
 }

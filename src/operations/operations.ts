@@ -3,6 +3,7 @@ import { assistantOperations } from "./assistants.ts";
 import { catalogOperation } from "./catalog.ts";
 import { connectionOperations } from "./connections.ts";
 import { fileOperations } from "./files.ts";
+import { importOperation } from "./import.ts";
 import { meshOperations } from "./mesh.ts";
 import type { Context, Operation } from "./operation.ts";
 import { promptOperations } from "./prompts.ts";
@@ -20,6 +21,7 @@ export const OPERATIONS: ReadonlyMap<string, Operation> = new Map(
   [
     ...workflowOperations,
     validateOperation,
+    importOperation,
     catalogOperation,
     ...versionOperations,
     ...runOperations,

@@ -1,0 +1,23 @@
+import { stringify } from "yaml";
+import type { Step } from "../../language/schema/step.ts";
+import { byPlace, formatFileProblem } from "../files/file-problem.ts";
+import { loadFile } from "../files/load-file.ts";
+
+/** Prints a file's workflows in our language. What did not carry over as it was is told on stderr. */
+export async function run(path: string, { json }: { json?: boolean }): Promise<number> {
+  const { workflows, errors, warnings } = await loadFile(path);
+  for (const warning of warnings.sort(byPlace)) console.error(formatFileProblem(warning, "warning"));
+  for (const error of errors) console.error(formatFileProblem(error, "error"));
+  if (errors.length > 0) return 1;
+
+  const all = workflows.map(({ workflow }) => ({ ...workflow, steps: workflow.steps.map(inReadingOrder) }));
+  const data = all.length === 1 ? all[0] : all;
+  const options = { lineWidth: 0, aliasDuplicateObjects: false };
+  console.log(json ? JSON.stringify(data, null, 2) : stringify(data, options).replace(/\n$/, ""));
+  return 0;
+}
+
+/** Says when a step runs before what it does. */
+function inReadingOrder({ name, description, dependsOn, when, forEach, ...rest }: Step): Step {
+  return { name, description, dependsOn, when, forEach, ...rest };
+}

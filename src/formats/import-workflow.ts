@@ -1,0 +1,70 @@
+import { formatPath, isObject } from "../basics/json.ts";
+import { checkBulk, LIMITS } from "../language/limits.ts";
+import type { Workflow } from "../language/schema/workflow.ts";
+import type { Problem } from "../language/validation/report.ts";
+import { ValueError } from "../language/value-error.ts";
+import { agentos } from "./importers/agentos.ts";
+import { grip } from "./importers/grip.ts";
+import { mcpPrompts } from "./importers/mcp-prompts/mcp-prompts.ts";
+import { vmwarePilot } from "./importers/vmware-pilot.ts";
+import { workflowsMcp } from "./importers/workflows-mcp/workflows-mcp.ts";
+import { Source, Untranslatable } from "./importing/source.ts";
+
+/** The most telling signs come first. */
+const IMPORTERS = [agentos, workflowsMcp, mcpPrompts, vmwarePilot, grip];
+
+/** A workflow in our language, not yet validated. */
+export interface Translation {
+  raw: unknown;
+  /** Restates a problem of `raw` as one of what the author wrote. */
+  trace(problem: Problem): Problem;
+}
+
+export interface Imported {
+  format: string;
+  /** The workflow, and then the bodies of its loops. None if there are errors. */
+  translations: Translation[];
+  errors: Problem[];
+  warnings: Problem[];
+}
+
+/** Converts a workflow of another tool. Gives `undefined` for anything else, ours included. */
+export function importWorkflow(
+  data: unknown,
+  defaultId: string,
+  assistants: ReadonlySet<string>,
+): Imported | undefined {
+  if (!isObject(data) || !Array.isArray(data.steps) || ("title" in data && !("name" in data))) return undefined;
+  const steps = data.steps.filter(isObject);
+  const importer = IMPORTERS.find(({ recognises }) => steps.some(recognises));
+  if (!importer || steps.some(({ action }) => isObject(action))) return undefined;
+
+  const { format } = importer;
+  try {
+    checkBulk(data, "The workflow", LIMITS.workflowBytes);
+  } catch (error) {
+    if (!(error instanceof ValueError)) throw error;
+    return { format, translations: [], errors: [{ path: [], message: error.message }], warnings: [] };
+  }
+  const source = new Source(data, defaultId, assistants);
+  const { errors, warnings } = source.report;
+  try {
+    const workflows = [importer.convert(source), ...source.children];
+    return { format, translations: workflows.map((workflow) => translationOf(workflow, source)), errors, warnings };
+  } catch (error) {
+    if (!(error instanceof Untranslatable)) throw error;
+    return { format, translations: [], errors, warnings };
+  }
+}
+
+function translationOf(workflow: Workflow, { origins }: Source): Translation {
+  const trace = ({ path, message }: Problem): Problem => {
+    const step = path[0] === "steps" ? workflow.steps[Number(path[1])] : undefined;
+    const origin = step && origins.get(step);
+    const field = formatPath(origin ? path.slice(2) : path);
+    const subject = `${origin ? `Step "${origin.label}"` : "The workflow"}, as converted`;
+    return { path: origin?.path ?? [], message: [subject, field, message].filter(Boolean).join(": ") };
+  };
+  // Through JSON, to lose the fields that are undefined.
+  return { raw: JSON.parse(JSON.stringify(workflow)), trace };
+}

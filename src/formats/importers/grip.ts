@@ -1,0 +1,61 @@
+import { z } from "zod";
+import { suggest } from "../../language/nearest.ts";
+import type { Workflow } from "../../language/schema/workflow.ts";
+import { fileSchema, headingOf, optionalText, optionalTexts } from "../importing/fields.ts";
+import { Flow, START } from "../importing/flow.ts";
+import { Placeholders, splitPath } from "../importing/placeholders.ts";
+import type { Importer, Source } from "../importing/source.ts";
+import { reference } from "../importing/template.ts";
+
+const stepSchema = z.object({
+  name: z.string().min(1),
+  prompt: z.string().min(1),
+  profile: optionalText,
+  depends_on: optionalTexts,
+  timeout_seconds: z.number().positive().optional(),
+});
+
+/** grip: a graph of agent runs. */
+export const grip: Importer = {
+  format: "grip",
+  recognises: (step) => "prompt" in step && !("action" in step),
+  convert,
+};
+
+function convert(source: Source): Workflow {
+  const file = source.read(fileSchema, source.data);
+  const steps = file.steps.map((step, index) => source.read(stepSchema, step, ["steps", index]));
+  const names = new Map(steps.map(({ name }) => [name, source.names.claim(name)]));
+  const nameOf = (theirs: string): string => {
+    const name = names.get(theirs);
+    if (name === undefined)
+      throw source.refusal(`"${theirs}" names no step. ${suggest(theirs, [...names.keys()], "steps")}`);
+    return name;
+  };
+  source.warn(
+    "grip's agents bring their own tools; a model step has those that its action lists in tools. A failure here also stops the branches that do not depend on it.",
+  );
+
+  const flow = new Flow(source);
+  const placeholders = new Placeholders(flow, (inside) => {
+    if (inside.endsWith(".output")) return { path: [nameOf(inside.slice(0, -".output".length)), "text"] };
+    const [name, ...keys] = splitPath(inside) ?? [];
+    return name === undefined || names.has(name) ? undefined : flow.variables.read(name, keys);
+  });
+  for (const [index, { name, prompt, profile = "default", depends_on = [], timeout_seconds }] of steps.entries()) {
+    source.origin = { path: ["steps", index], label: name };
+    if (steps.findIndex((step) => step.name === name) < index) throw source.refusal("Its name is taken. Rename it.");
+    const assistantId = source.assistants.has(profile) ? profile : undefined;
+    if (!assistantId && profile !== "default") {
+      source.warn(`No assistant "${profile}" is known, so the default model answers. To use one, set assistantId.`);
+    }
+    flow.at = { ...START, after: depends_on.map(nameOf) };
+    flow.add({
+      name: nameOf(name),
+      action: { prompt: placeholders.text(prompt), assistantId },
+      config: { timeoutMs: timeout_seconds && timeout_seconds * 1000 },
+    });
+  }
+  const output = Object.fromEntries([...names].map(([theirs, name]) => [theirs, reference({ path: [name, "text"] })]));
+  return flow.finish({ ...headingOf(file), output });
+}

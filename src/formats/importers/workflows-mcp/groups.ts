@@ -1,0 +1,114 @@
+/** Steps that do work, and those that run others: in a loop, or side by side. */
+import type { Step } from "../../../language/schema/step.ts";
+import type { Flow } from "../../importing/flow.ts";
+import { childStep } from "../../importing/loops.ts";
+import { splitPath } from "../../importing/placeholders.ts";
+import { reference } from "../../importing/template.ts";
+import { configOf, decidable, instructionStep } from "./instructions.ts";
+import type { Program, Theirs } from "./schema.ts";
+
+export function membersOf({ steps }: Program, theirs: Theirs): Theirs[] {
+  const ids = theirs.action === "loop" ? theirs.steps : theirs.action === "parallel" ? theirs.parallel_steps : [];
+  return (ids ?? []).flatMap((member) => steps.filter(({ id }) => id === member));
+}
+
+export function writesOf(program: Program, theirs: Theirs): string[] {
+  const inner = membersOf(program, theirs).flatMap((member) => writesOf(program, member));
+  return [...new Set([...inner, ...(theirs.save_result_as ? [theirs.save_result_as] : [])])];
+}
+
+export function addStep(flow: Flow, program: Program, theirs: Theirs): void {
+  const { source, variables } = flow;
+  const { action, save_result_as } = theirs;
+  source.origin = theirs.origin;
+  if (action === "branch") throw source.refusal("A branch cannot be a step of a loop or of a parallel step.");
+  if (action === "loop") addLoop(flow, program, theirs);
+  else if (action === "parallel") addParallel(flow, program, theirs);
+  else if (action === "checkpoint" && !save_result_as) source.warn("It is left out: every step is a checkpoint here.");
+  else if (action === "retry") source.warn(`It became maxAttempts of step ${theirs.step_id}.`);
+  else {
+    const step = assertion(flow, program, theirs) ?? instructionStep(flow, program, theirs);
+    flow.add(step);
+    if (save_result_as) variables.save(save_result_as, step, { path: [] });
+  }
+}
+
+function assertion(flow: Flow, program: Program, theirs: Theirs): Step | undefined {
+  const [verify] = (theirs.action === "assert" && decidable(flow, [theirs.condition ?? ""])) || [];
+  if (!verify) return undefined;
+  const name = flow.source.names.claim(theirs.save_result_as || `assert_${theirs.id}`);
+  const description = [theirs.description, theirs.message].filter(Boolean).join(": ");
+  return {
+    name,
+    description,
+    action: { code: "export default () => true" },
+    verify,
+    config: configOf(program, theirs),
+  };
+}
+
+function warnOfPolicy({ source }: Flow, { timeout_ms, retry_count, error_handling }: Theirs, carriesOn: boolean): void {
+  if (timeout_ms || retry_count || error_handling === "retry" || carriesOn) {
+    source.warn("Its own timeout and error handling are left out. Give them to the steps that it runs.");
+  }
+}
+
+function addParallel(flow: Flow, program: Program, theirs: Theirs): void {
+  const { source, variables } = flow;
+  const members = membersOf(program, theirs);
+  warnOfPolicy(flow, theirs, theirs.error_handling === "continue");
+  if (theirs.wait_for_all === false) source.warn("wait_for_all is left out: later steps wait for all of its steps.");
+  // Seeing a neighbour's result would mean waiting for it.
+  const add = (member: Theirs): void => {
+    addStep(flow, program, member);
+    for (const name of writesOf(program, member)) if (!before.includes(name)) variables.hidden.add(name);
+  };
+  const before = variables.known();
+  flow.together(members.map((member) => () => add(member)));
+  const saved = members.flatMap((member) => writesOf(program, member));
+  for (const name of saved) variables.hidden.delete(name);
+  const name = theirs.save_result_as;
+  if (name) variables.write(name, flow.compute(name, "(results) => results", variables.pick(saved)));
+}
+
+function addLoop(flow: Flow, program: Program, theirs: Theirs): void {
+  const { source, variables } = flow;
+  const { over = "", as = "item", max_iterations, save_result_as } = theirs;
+  const members = membersOf(program, theirs);
+  const [list, ...keys] = splitPath(over.replace(/[{}\s]/g, "")) ?? [];
+  const [first] = members;
+  if (list === undefined || !first) throw source.refusal('A loop needs a variable in "over", and "steps".');
+  warnOfPolicy(flow, theirs, false);
+  let items = variables.read(list, keys);
+  if (max_iterations !== undefined) {
+    items = flow.compute(`first_${list}`, `({ items }) => items.slice(0, ${max_iterations})`, {
+      items: reference(items),
+    });
+  }
+
+  const writes = [...new Set(members.flatMap((member) => writesOf(program, member)))];
+  const isSingle = members.length === 1 && !["loop", "parallel", "branch", "retry"].includes(first.action);
+  const step = variables.within(as, { path: ["item"] }, () => {
+    if (isSingle) return instructionStep(flow, program, first, [`Do it for this one: {{${as}}}`]);
+    const name = source.names.claim(`each_${as}`);
+    return childStep(flow, { name, writes }, (body) => {
+      for (const member of members) addStep(body, program, member);
+      return undefined;
+    });
+  });
+  const onError = step.config?.onError ?? configOf(program, theirs)?.onError ?? "fail";
+  flow.add({
+    ...step,
+    description: theirs.description,
+    forEach: { ref: reference(items) },
+    config: { ...step.config, onError },
+  });
+
+  // After the loop, each of its variables is the list of the values that it had.
+  const passes = { path: [step.name] };
+  for (const name of writes) {
+    const pluck = `({ passes }) => passes.map((pass) => pass?.saved[${JSON.stringify(name)}] ?? null)`;
+    variables.write(name, isSingle ? passes : flow.compute(`all_${name}`, pluck, { passes: reference(passes) }));
+  }
+  if (save_result_as) variables.write(save_result_as, passes);
+}

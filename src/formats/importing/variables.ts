@@ -1,0 +1,108 @@
+import type { JsonObject, Path } from "../../basics/json.ts";
+import type { Condition } from "../../language/schema/condition.ts";
+import type { Step } from "../../language/schema/step.ts";
+import { ALWAYS, either, type Guard, implies, NEVER, overlaps, provided } from "./guard.ts";
+import { type Ref, reference } from "./template.ts";
+
+/** What variables need of the flow that they belong to. */
+interface Surroundings {
+  at: { guard: Guard };
+  compute(wanted: string, lambda: string, input: JsonObject, guard?: Guard): Ref;
+}
+
+const FIRST_VALUE = "({ newestFirst }) => newestFirst.find((value) => value !== null)";
+const PARSE = '({ text }) => (typeof text === "string" ? JSON.parse(text) : text)';
+
+/** Holds if a step whose failure is survived has given a value. */
+export function succeeded(name: string): Condition {
+  return { ref: reference({ path: [name] }), neq: null };
+}
+
+/** One mutable map of variables, turned into references to whichever writer ran last. */
+export class Variables {
+  readonly inputs = new Map<string, { schema: JsonObject; required: boolean }>();
+  /** Inputs that are no variables of the foreign program. */
+  readonly hidden = new Set<string>();
+  readonly #flow: Surroundings;
+  readonly #writes = new Map<string, { ref: Ref; guard: Guard }[]>();
+
+  constructor(flow: Surroundings) {
+    this.#flow = flow;
+  }
+
+  declare(name: string, schema: JsonObject = {}, required = false): void {
+    this.inputs.set(name, { schema, required });
+  }
+
+  write(name: string, ref: Ref, guard = this.#flow.at.guard): void {
+    this.#writes.set(name, [{ ref, guard }, ...(this.#writes.get(name) ?? [])]);
+  }
+
+  /** Saves a part of a step's output. A step that fails or is skipped leaves the variable as it was. */
+  save(name: string, step: Step, part: Ref, guard = this.#flow.at.guard): void {
+    const written = step.config?.onError === "continue" ? provided(guard, succeeded(step.name)) : guard;
+    this.write(name, { ...part, path: [step.name, ...part.path] }, written);
+  }
+
+  /** Gives a variable a meaning for the time of `build`, as a loop does. */
+  within<T>(name: string, ref: Ref, build: () => T): T {
+    this.write(name, ref);
+    const built = build();
+    this.#writes.get(name)?.shift();
+    return built;
+  }
+
+  /** The variables that may have a value here. */
+  known(): string[] {
+    const names = new Set([...this.inputs.keys(), ...this.#writes.keys()]);
+    return [...names].filter((name) => this.has(name) && !this.hidden.has(name));
+  }
+
+  has(name: string): boolean {
+    return this.inputs.has(name) || this.#writersOf(name).refs.length > 0;
+  }
+
+  /** A variable that nothing has written becomes an input, which is optional if the reader can do without. */
+  read(name: string, keys: Path = [], need: "required" | "optional" = "required"): Ref {
+    const { refs, isCertain } = this.#writersOf(name);
+    if (!this.has(name)) this.declare(name, {}, need === "required" && !this.#writes.get(name)?.length);
+    if (!isCertain && this.inputs.has(name)) refs.push({ path: ["input", name] });
+
+    let [found] = refs;
+    if (!found || refs.length > 1) {
+      const latest = this.#flow.compute(`latest_${name}`, FIRST_VALUE, { newestFirst: refs.map(reference) }, ALWAYS);
+      found = { ...latest, isText: refs.every(({ isText }) => isText) };
+    }
+    if (keys.length === 0) return found;
+    if (found.isText && keys[0] !== "length") {
+      found = this.#flow.compute(`${name}_json`, PARSE, { text: reference(found) });
+    }
+    return { path: [...found.path, ...keys] };
+  }
+
+  /** An object of these variables, for a step's input. */
+  pick(names: string[]): JsonObject {
+    return Object.fromEntries(names.map((name) => [name, reference(this.read(name))]));
+  }
+
+  inputSchema(): JsonObject | undefined {
+    if (this.inputs.size === 0) return undefined;
+    const required = [...this.inputs].filter(([, input]) => input.required).map(([name]) => name);
+    const properties = Object.fromEntries([...this.inputs].map(([name, { schema }]) => [name, schema]));
+    return { type: "object", properties, ...(required.length > 0 && { required }) };
+  }
+
+  /** Newest first, back to where one of them must have run. */
+  #writersOf(name: string): { refs: Ref[]; isCertain: boolean } {
+    const here = this.#flow.at.guard;
+    const refs: Ref[] = [];
+    let written = NEVER;
+    for (const { ref, guard } of this.#writes.get(name) ?? []) {
+      if (!overlaps(here, guard)) continue;
+      refs.push(ref);
+      written = either(written, guard);
+      if (implies(here, written)) return { refs, isCertain: true };
+    }
+    return { refs, isCertain: false };
+  }
+}

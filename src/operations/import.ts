@@ -1,0 +1,76 @@
+import { z } from "zod";
+import { deepEqual, type JsonObject } from "../basics/json.ts";
+import { armSchedule } from "../execution/schedules.ts";
+import { parseWorkflowFile } from "../formats/parse-workflow-file.ts";
+import type { PlacedProblem } from "../formats/places.ts";
+import { formatProblems } from "../language/validation/report.ts";
+import { assistantsIn } from "../store/assistants.ts";
+import type { Entity } from "../store/collection.ts";
+import { workflowsIn } from "../store/workflows.ts";
+import { type Context, defineOperation } from "./operation.ts";
+import { Refusal } from "./refusal.ts";
+import { composeWorkflow, presentWorkflows } from "./workflows.ts";
+
+/** Each costs queries, of which a request has only so many. */
+const MAX_SAVED = 100;
+
+export const importOperation = defineOperation({
+  name: "WORKFLOW_IMPORT",
+  description: `Reads the text of a workflow file, JSON or YAML: ours, or that of workflows-mcp, mcp-prompts, VMware-Pilot, \
+grip or agentos. Read the warnings: they tell what behaves differently here. If anything is refused, nothing is saved. \
+It never replaces a stored workflow.`,
+  effect: "creates",
+  input: z.object({
+    text: z.string(),
+    filename: z.string().optional().describe("Gives its name to a workflow that has no id."),
+    save: z.boolean().optional().describe("Default true. With false, the converted workflows are only returned."),
+  }),
+  async handle({ text, filename, save = true }, context) {
+    const { items: stored } = await assistantsIn(context.env.DB).list({ limit: 1000 });
+    const assistants = new Set(stored.map(({ id }) => id));
+    const file = parseWorkflowFile(filename || crypto.randomUUID(), new TextEncoder().encode(text), assistants);
+    const { format, errors, warnings } = file;
+    if (errors.length > 0) throw new Refusal("invalid", formatProblems(errors.map(withLine)));
+    const workflows = file.workflows.map(({ workflow }) => workflow);
+    if (workflows.length === 0) throw new Refusal("invalid", "The list of workflows is empty.");
+    return { format, items: save ? await saveAll(workflows, context) : workflows, warnings };
+  },
+});
+
+function withLine({ line, column, message }: PlacedProblem): { path: []; message: string } {
+  return { path: [], message: `${line}:${column}: ${message}` };
+}
+
+/** Checks all before it saves any. One that is stored already, unchanged, is left as it is. */
+async function saveAll(
+  workflows: (JsonObject & { id: string })[],
+  { env, caller, access }: Context,
+): Promise<JsonObject[]> {
+  if (workflows.length > MAX_SAVED) {
+    throw new Refusal("invalid", `There are ${workflows.length} workflows; the limit is ${MAX_SAVED}. Split the file.`);
+  }
+  const store = workflowsIn(env.DB);
+  const planned = [];
+  for (const [id, [workflow, twin]] of Map.groupBy(workflows, (each) => each.id)) {
+    if (!workflow || twin) throw new Refusal("invalid", `Two workflows have the id "${id}". Change one.`);
+    const { extra: _, ...content } = composeWorkflow(workflow, access);
+    const stored = await store.get(id);
+    const isSame = deepEqual(content, { title: stored?.title, description: stored?.description, body: stored?.body });
+    if (stored && !isSame) throw taken(id, "Nothing was saved.");
+    planned.push({ id, content, stored });
+  }
+
+  const saved: Entity<JsonObject>[] = [];
+  for (const { id, content, stored } of planned) {
+    const entity = stored ?? (await store.create(id, content, caller));
+    if (!entity) throw taken(id, "It was created just now; those before it in the file were saved.");
+    await armSchedule(entity, env);
+    saved.push(entity);
+  }
+  return presentWorkflows(saved, env);
+}
+
+function taken(id: string, outcome: string): Refusal {
+  const fix = 'Give the file another id, or import it with "save": false and pass that to COLLECTION_WORKFLOW_UPDATE.';
+  return new Refusal("conflict", `A different workflow "${id}" exists already. ${outcome} ${fix}`);
+}

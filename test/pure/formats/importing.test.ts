@@ -1,0 +1,113 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { parseWorkflowFile } from "../../../src/formats/parse-workflow-file.ts";
+import { holds } from "../../../src/language/condition.ts";
+import { dependenciesByStep } from "../../../src/language/graph.ts";
+import { lookUp } from "../../../src/language/references/lookup.ts";
+import { resolve } from "../../../src/language/references/resolve.ts";
+
+const read = (steps) =>
+  parseWorkflowFile("file.json", new TextEncoder().encode(JSON.stringify({ name: "File", steps })));
+const shell = (id, more = {}) => ({ id, type: "shell", command: "true", ...more });
+const scopeOf = (steps, values) => ({
+  steps: new Set(steps.map(({ name }) => name)),
+  read: ({ root, path }) => lookUp(values[root] ?? null, path),
+  isOptional: () => false,
+  warn: () => {},
+});
+
+test("text stays text around any placeholder", () => {
+  const piece = fc.constantFrom(
+    "@",
+    "@",
+    "input",
+    "ctx",
+    "first",
+    "at_sign",
+    "x",
+    ".",
+    "-",
+    " ",
+    "[0]",
+    "é",
+    "名",
+    "{{v}}",
+  );
+  const property = fc.property(fc.array(piece, { minLength: 1 }), (pieces) => {
+    const text = pieces.join("");
+    const { steps } = read([{ action: "first", tool: "t", params: { text } }]).workflows[0].workflow;
+    const signs = steps.slice(0, -1).map(({ name, action }) => [name, action.code.match(/@+/)[0]]);
+    const scope = scopeOf(steps, { input: { v: "V" }, ...Object.fromEntries(signs) });
+    expect(resolve(steps.at(-1).input.text, scope)).toBe(text.replaceAll("{{v}}", "V"));
+  });
+  fc.assert(property, { seed: 6, numRuns: 1500 });
+});
+
+test("any forward jumps run the steps that one cursor would", () => {
+  const hop = fc.integer({ min: 1, max: 4 });
+  const plan = fc.record({ good: hop, bad: hop, fails: fc.boolean(), enabled: fc.option(fc.boolean()) });
+  const property = fc.property(fc.array(plan, { minLength: 1, maxLength: 8 }), (plans) => {
+    const id = (place) => (place < plans.length ? `s${place}` : "end");
+    const theirs = plans.map(({ good, bad, enabled }, place) =>
+      shell(id(place), {
+        onSuccess: id(place + good),
+        onFailure: id(place + bad),
+        condition: enabled === null ? undefined : `context.on[${place}]`,
+      }),
+    );
+    const expected = [];
+    for (let place = 0; place < plans.length; ) {
+      const { good, bad, fails, enabled } = plans[place];
+      if (enabled !== false) expected.push(id(place));
+      place += enabled !== false && fails ? bad : good;
+    }
+
+    const { steps } = read([...theirs, shell("end")]).workflows[0].workflow;
+    const values = { input: { on: plans.map(({ enabled }) => enabled) } };
+    const ran = [];
+    for (const { name, when, config } of steps) {
+      const followsSkipped = dependenciesByStep(steps)
+        .get(name)
+        .some((earlier) => !ran.includes(earlier));
+      if ((followsSkipped && config.onSkipped !== "run") || (when && !holds(when, scopeOf(steps, values)))) continue;
+      ran.push(name);
+      values[name] = plans[name.slice(1)]?.fails ? null : {};
+    }
+    expect(ran).toEqual([...expected, "end"]);
+  });
+  fc.assert(property, { seed: 6, numRuns: 300 });
+});
+
+test.each([
+  [[shell("a"), shell("b", { onSuccess: "a" })], 'Step "b": It jumps back to "a"'],
+  [[shell("a", { onSuccess: "b", onFailure: "c" }), shell("b", { onFailure: "a" }), shell("c")], "no simple loop"],
+  [[shell("start", { onSuccess: "strat" })], 'Did you mean "start"?'],
+  [[shell("a", { condition: "when it rains" })], 'Step "a": The condition'],
+  [[shell("a", { condition: "process.env.CI" })], "code cannot reach"],
+  [[shell("a", { command: "echo {{ x | upper }}" })], "filter other than json"],
+  [[{ id: "a", type: "http", url: "https://{{ host }}/x" }], "URL's host"],
+  [[{ id: "a", type: "ftp" }], "steps[0].type"],
+  [[{ id: "a", type: "prompt", promptId: "p", input: { key: "{{ env.KEY }}" } }], 'Step "a", as converted'],
+  [[{ action: "a", tool: "t", params: { x: "__from_step_0__" } }], "names no earlier step"],
+  [
+    [
+      { name: "a", prompt: "{{b.output}}" },
+      { name: "b", prompt: "x", depends_on: ["a"] },
+    ],
+    "cycle",
+  ],
+  [[{ name: "a", functionId: "f::g", mode: "collect" }], "no fanout step"],
+  [[{ id: 1, action: "loop", over: "x", steps: [1] }], "not within itself"],
+  [[{ id: 1, action: "branch", conditions: [{ if: "x", goto_step: 7 }] }], "step 7, which does not exist"],
+])("refuses %j", (steps, message) => {
+  expect(read(steps)).toMatchObject({ workflows: [], errors: [{ message: expect.stringContaining(message) }] });
+});
+
+test("tells of all that it leaves out", () => {
+  const { warnings } = read([
+    shell("a", { colour: "red", onSuccess: "c" }),
+    shell("b"),
+    shell("c", { command: "docker ps --format '{{.Names}}'" }),
+  ]);
+  expect(warnings.map(({ message }) => message).join("\n")).toMatch(/"colour" is ignored.*"b": No path.*stays text/s);
+});
