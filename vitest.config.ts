@@ -3,6 +3,7 @@ import { defineConfig } from "vitest/config";
 
 export default defineConfig({
   test: {
+    silent: "passed-only",
     globalSetup: "test/support/outside/global-setup.ts",
     projects: [
       { test: { name: "pure", include: ["test/pure/**/*.test.ts"] } },

@@ -107,10 +107,12 @@ CREATE TABLE executions (
   duration_ms INTEGER,
   dry_run INTEGER NOT NULL,
   waiting INTEGER NOT NULL,
+  sweep_at INTEGER,
   revision INTEGER NOT NULL,
   body TEXT NOT NULL
 );
 -- Status rides along in each index. One of its own would be chosen for "success", which narrows nothing.
 CREATE INDEX executions_by_creation ON executions (created_at, status, waiting);
 CREATE INDEX executions_by_update ON executions (updated_at, status, waiting);
+CREATE INDEX executions_to_sweep ON executions (sweep_at) WHERE sweep_at IS NOT NULL;
 CREATE INDEX executions_by_workflow ON executions (workflow_id, created_at, status, dry_run, duration_ms);

@@ -1,6 +1,8 @@
 // Wraps the built Worker for count-usage.ts. It is loaded into workerd as it stands, hence JavaScript.
 import worker, { ExecutionObject as Execution } from "./index.js";
 
+export { ScheduleObject } from "./index.js";
+
 // Locally the Worker and its objects share one isolate, and so these.
 let counts = {};
 let cursors = [];

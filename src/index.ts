@@ -1,5 +1,6 @@
 import type { Env } from "./execution/env.ts";
 import { rearmSchedules } from "./execution/schedules.ts";
+import { sweep } from "./execution/sweep.ts";
 import { app } from "./server/app.ts";
 
 export { ExecutionObject } from "./execution/execution-object.ts";
@@ -7,7 +8,9 @@ export { ScheduleObject } from "./execution/schedule-object.ts";
 
 export default {
   fetch: app.fetch,
-  async scheduled(_controller, env): Promise<void> {
+  async scheduled({ scheduledTime }, env): Promise<void> {
+    if (env.ONE_OFF) return;
+    await sweep(env, scheduledTime);
     await rearmSchedules(env);
   },
 } satisfies ExportedHandler<Env>;

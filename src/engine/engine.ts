@@ -90,6 +90,13 @@ function decide(state: State, event: Event): Verdict {
       return childReported(state, event.report);
     case "delivered":
       return letterDelivered(state, event.letter, event.refusal);
+    default:
+      // During a deploy, a new Worker may reach an object that still runs the old code.
+      event satisfies never;
+      return refuse(
+        "conflict",
+        "The server is being updated, and does not know this request yet. Try again in a few minutes.",
+      );
   }
 }
 

@@ -19,7 +19,11 @@ export interface Snapshot {
 
 export type ExecutionStatus = "enqueued" | "running" | "success" | "error" | "cancelled";
 
+/** The format of all that an execution stores. Raise it, and upgrade in `loadState`, if old records would be misread. */
+export const FORMAT = 1;
+
 export interface Execution {
+  format: number;
   id: string;
   status: ExecutionStatus;
   /** Counts the changes that the index should hear of. */

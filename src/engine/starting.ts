@@ -1,6 +1,6 @@
 import { byteLength } from "../basics/bytes.ts";
 import { revise } from "./ending.ts";
-import { type Execution, KEYS, type ParentLink, type Snapshot, type Stored } from "./records.ts";
+import { type Execution, FORMAT, KEYS, type ParentLink, type Snapshot, type Stored } from "./records.ts";
 import { State } from "./state.ts";
 import { walkFromRoots } from "./steps.ts";
 
@@ -23,6 +23,7 @@ export function createState(
   now: number,
 ): State {
   const execution: Execution = {
+    format: FORMAT,
     id,
     status: "enqueued",
     revision: 0,

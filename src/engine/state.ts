@@ -4,7 +4,16 @@ import { DEFAULTS } from "../language/schema/config.ts";
 import type { Command } from "./events.ts";
 import { Ledger } from "./ledger.ts";
 import { Plan, type PlannedStep } from "./plan.ts";
-import { type Execution, KEYS, type Letter, type Signal, type Snapshot, type Stored, type Task } from "./records.ts";
+import {
+  type Execution,
+  FORMAT,
+  KEYS,
+  type Letter,
+  type Signal,
+  type Snapshot,
+  type Stored,
+  type Task,
+} from "./records.ts";
 import { Timers } from "./timers.ts";
 
 /** The iterations of one step that are under way, and the next to start. */
@@ -112,6 +121,9 @@ export function loadState(stored: Stored): State | undefined {
   const records = new Map(stored.records());
   const execution = records.get(KEYS.execution) as Execution | undefined;
   if (!execution) return undefined;
+  // After a deploy is rolled back, what the newer code stored is left as it is until that code returns.
+  if (execution.format > FORMAT)
+    throw new Error(`The execution has the format ${execution.format}; this code reads ${FORMAT}.`);
 
   const state = new State(execution, JSON.parse(stored.value(KEYS.snapshot) ?? "null"), stored);
   const under = <T>(prefix: string): T[] =>

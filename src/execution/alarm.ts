@@ -1,6 +1,9 @@
 /** While work is in flight, the alarm is never further off than this: it is what revives a crashed object. */
 export const WATCHDOG_MS = 10_000;
 
+/** An alarm may be a minute late, so an execution is looked at only well after its alarm was due. */
+export const SWEEP_GRACE_MS = 5 * 60_000;
+
 /** An object's one alarm. Setting it is a billed write, so it is moved only when it has to be. */
 export class Alarm {
   readonly #storage: DurableObjectStorage;
@@ -12,6 +15,10 @@ export class Alarm {
 
   async load(): Promise<void> {
     this.#at = (await this.#storage.getAlarm()) ?? undefined;
+  }
+
+  get at(): number | undefined {
+    return this.#at;
   }
 
   fired(): void {

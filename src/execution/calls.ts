@@ -7,18 +7,22 @@ import { type Directory, Toolbox } from "../actions/toolbox.ts";
 import type { Job, Outcome } from "../engine/events.ts";
 import { taskOf, type Work, workOf } from "../engine/jobs.ts";
 import { isModel } from "../language/schema/action.ts";
+import { Backoff } from "./backoff.ts";
 import { confidencesOf } from "./confidences.ts";
 import type { Env } from "./env.ts";
 import { HOST_URL, hostFetch } from "./host.ts";
+import { logFault } from "./log.ts";
 import { modelSuppliesOf } from "./model-supplies.ts";
+import { Outage } from "./outage.ts";
 import { outcomeOfError, report } from "./outcome.ts";
-import type { Workshop } from "./workshop.ts";
+import type { Chore, Workshop } from "./workshop.ts";
 
 /** Cloudflare lets six fetches await their headers. It would queue a seventh unseen, with its timeout running. */
 const SLOTS = 6;
 
 /** Makes the calls that reach outside, as many at once as there are slots. */
-export class Calls {
+export class Calls implements Chore {
+  readonly #backoff = new Backoff();
   readonly #workshop: Workshop;
   readonly #directory: Directory;
   readonly #queue = new Set<Job>();
@@ -33,7 +37,26 @@ export class Calls {
 
   add(job: Job): void {
     this.#queue.add(job);
-    if (this.#underWay < SLOTS) this.#workshop.inBackground(this.#fillSlot());
+  }
+
+  get busy(): boolean {
+    return this.#underWay > 0;
+  }
+
+  get wakeAt(): number | undefined {
+    return this.#backoff.retryAt;
+  }
+
+  attend(): void {
+    if (!this.#backoff.elapsed()) return;
+    for (const job of this.#queue) {
+      if (this.#underWay >= SLOTS || this.#workshop.allowance.spent) return;
+      this.#queue.delete(job);
+      if (!taskOf(this.#workshop.state, job)) continue;
+      this.#underWay++;
+      this.#workshop.allowance.charge({ calls: 1 });
+      this.#workshop.inBackground(this.#useSlot(job));
+    }
   }
 
   /** Ends the sessions. The next call looks its server up afresh. */
@@ -42,16 +65,13 @@ export class Calls {
     this.#toolboxes.clear();
   }
 
-  async #fillSlot(): Promise<void> {
-    this.#underWay++;
+  async #useSlot(job: Job): Promise<void> {
     // Returns to the event that made the job, which must finish before another is sent.
     await Promise.resolve();
-    for (const job of this.#queue) {
-      this.#queue.delete(job);
-      const outcome = await this.#perform(job);
-      if (outcome) report(this.#workshop, job, outcome);
-    }
+    const outcome = await this.#perform(job);
     this.#underWay--;
+    if (outcome) report(this.#workshop, job, outcome);
+    else this.#workshop.send({ type: "tick" });
   }
 
   async #perform(job: Job): Promise<Outcome | undefined> {
@@ -69,11 +89,16 @@ export class Calls {
         controller.signal.throwIfAborted();
         const { success, message = "" } = this.#workshop.send({ type: "begin", job, effect });
         if (!success) throw new ActionError(message);
+        this.#backoff.succeeded();
       };
       const mask = (text: string): string => secrets.mask(text);
       return { value: await this.#act(work, { ...work, signal: controller.signal, mask, begin }) };
     } catch (error) {
-      return outcomeOfError(this.#workshop, job, error);
+      if (!(error instanceof Outage)) return outcomeOfError(this.#workshop, job, error);
+      logFault("call postponed", error, { execution: state.execution.id, step: job.taskId });
+      this.#queue.add(job);
+      this.#backoff.failed();
+      return undefined;
     } finally {
       clearTimeout(timer ?? null);
     }

@@ -1,20 +1,22 @@
 import { runCode } from "../actions/code.ts";
-import type { Job } from "../engine/events.ts";
+import type { Job, Outcome } from "../engine/events.ts";
 import { taskOf, workOf } from "../engine/jobs.ts";
+import type { Task } from "../engine/records.ts";
 import { loadSandbox, type Sandbox } from "../sandbox/sandbox.ts";
 import { confidencesOf } from "./confidences.ts";
 import { outcomeOfError, report } from "./outcome.ts";
-import type { Workshop } from "./workshop.ts";
+import type { Chore, Workshop } from "./workshop.ts";
 
 /** A batch shares one commit. It is measured in work, not by the clock, which stands still while code runs. */
 const BATCH_MS = 50;
 const LEAST_JOB_MS = 0.2;
 
 /** Runs code jobs in batches, and lets other events in between them. */
-export class Computes {
+export class Computes implements Chore {
+  busy = false;
+  readonly wakeAt = undefined;
   readonly #workshop: Workshop;
   readonly #queue = new Set<Job>();
-  #draining = false;
   /** Work still to be done one recorded job at a time. */
   #suspectMs = 0;
 
@@ -29,8 +31,11 @@ export class Computes {
 
   add(job: Job): void {
     this.#queue.add(job);
-    if (this.#draining) return;
-    this.#draining = true;
+  }
+
+  attend(): void {
+    if (this.busy || this.#queue.size === 0 || this.#workshop.allowance.spent) return;
+    this.busy = true;
     this.#workshop.inBackground(this.#drain());
   }
 
@@ -44,6 +49,7 @@ export class Computes {
         await scheduler.wait(0);
         batchMs = 0;
       }
+      if (this.#workshop.allowance.spent) break;
       this.#queue.delete(job);
       if (this.#suspectMs > 0) {
         this.#workshop.send({ type: "begin", job, effect: "reads" });
@@ -53,23 +59,27 @@ export class Computes {
       batchMs += workMs;
       this.#suspectMs -= workMs;
     }
-    this.#draining = false;
+    this.busy = false;
   }
 
   #run(sandbox: Sandbox, job: Job): number {
     const { state } = this.#workshop;
     const task = taskOf(state, job);
     if (!task) return 0;
-    let computed: ReturnType<typeof runCode>;
+    const { workMs = 0, ...outcome } = this.#compute(sandbox, job, task);
+    const charged = Math.max(workMs, LEAST_JOB_MS);
+    this.#workshop.allowance.charge({ workMs: charged });
+    report(this.#workshop, job, outcome);
+    return charged;
+  }
+
+  #compute(sandbox: Sandbox, job: Job, task: Task): Outcome & { workMs?: number } {
     try {
-      const work = workOf(state, task, confidencesOf(this.#workshop));
+      const work = workOf(this.#workshop.state, task, confidencesOf(this.#workshop));
       if (!("code" in work.action)) throw new Error(`"${task.id}" has no code.`);
-      computed = runCode(sandbox, work.action, work);
+      return runCode(sandbox, work.action, work);
     } catch (error) {
-      report(this.#workshop, job, outcomeOfError(this.#workshop, job, error));
-      return LEAST_JOB_MS;
+      return outcomeOfError(this.#workshop, job, error);
     }
-    report(this.#workshop, job, computed);
-    return Math.max(computed.workMs, LEAST_JOB_MS);
   }
 }

@@ -8,7 +8,7 @@ const AT_ONCE = 6;
 
 /** Empties the outbox: several recipients at once, and each one's letters in order. */
 export class Courier implements Chore {
-  readonly backoff = new Backoff();
+  readonly #backoff = new Backoff();
   readonly #workshop: Workshop;
   readonly #visiting = new Set<string>();
 
@@ -20,12 +20,17 @@ export class Courier implements Chore {
     return this.#visiting.size > 0;
   }
 
+  get wakeAt(): number | undefined {
+    return this.#backoff.retryAt;
+  }
+
   attend(): void {
-    if (!this.backoff.elapsed()) return;
+    if (!this.#backoff.elapsed()) return;
     for (const letter of this.#workshop.state.outbox.values()) {
-      if (this.#visiting.size >= AT_ONCE) return;
+      if (this.#visiting.size >= AT_ONCE || this.#workshop.allowance.spent) return;
       if (this.#visiting.has(letter.to)) continue;
       this.#visiting.add(letter.to);
+      this.#workshop.allowance.charge({ calls: 1 });
       this.#workshop.inBackground(this.#carry(letter));
     }
   }
@@ -37,8 +42,8 @@ export class Courier implements Chore {
       return undefined;
     });
     this.#visiting.delete(letter.to);
-    if (delivered) this.backoff.succeeded();
-    else this.backoff.failed();
+    if (delivered) this.#backoff.succeeded();
+    else this.#backoff.failed();
     workshop.send(delivered ? { type: "delivered", letter, ...delivered } : { type: "tick" });
   }
 }

@@ -8,6 +8,7 @@ import { Vault } from "../store/vault.ts";
 import type { Env } from "./env.ts";
 import { HOST_URL, hostFetch } from "./host.ts";
 import { locateInMesh, type MeshPass } from "./mesh.ts";
+import { guarded } from "./outage.ts";
 
 const CREDENTIAL_HEADER = /auth|key|token|secret|password|cookie/i;
 
@@ -22,15 +23,14 @@ export function directoryOf(env: Env, secrets: Secrets, latestPass: () => Promis
     warn: () => {},
   };
 
-  const ids = async (): Promise<string[]> => (await connections.list({ limit: 1000 })).items.map(({ id }) => id);
-
   const locate: Directory["locate"] = async (id, role) => {
     const connection = await connections.get(id);
     if (!connection) {
       const inMesh = await locateInMesh(env, secrets, latestPass, id, role);
       if (inMesh) return inMesh;
-      const others = suggest(id, await ids(), "connections");
-      const fix = "Add it with COLLECTION_CONNECTION_CREATE or, if it is in Mesh, set MESH_URL and MESH_API_KEY.";
+      const others = suggest(id, await connections.ids(), "connections");
+      const fix =
+        "Add it with COLLECTION_CONNECTION_CREATE or to the MCP_CONFIG file (--mcp-config). If it is in Mesh, set MESH_URL and MESH_API_KEY.";
       throw new ValueError(`There is no connection "${id}". ${others} ${fix}`);
     }
     if (connection.source === "filesystem") {
@@ -55,5 +55,5 @@ export function directoryOf(env: Env, secrets: Secrets, latestPass: () => Promis
     return { endpoint: { url: connection.body.url, headers: Object.fromEntries(headers) } };
   };
 
-  return { ids, locate };
+  return { ids: guarded(() => connections.ids()), locate: guarded(locate) };
 }

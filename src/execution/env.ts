@@ -12,6 +12,7 @@ export interface Env extends ModelSettings {
   ALLOW_SHELL?: string;
   /** Set by a host that serves one run on a copy of the database, and so must start no schedule. */
   ONE_OFF?: string;
+  RETENTION_DAYS?: string;
   HTTP_ALLOW?: string;
   AUTH_TOKEN?: string;
   ENCRYPTION_KEY?: string;

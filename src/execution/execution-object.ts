@@ -90,6 +90,13 @@ export class ExecutionObject extends DurableObject<Env> {
     return this.#view((state) => stepResultOf(state, stepId));
   }
 
+  /** For the sweep: does what is due, and sets the alarm again if it was lost. */
+  async checkAlarm(): Promise<{ alarmAt?: number } | undefined> {
+    await this.#alarm.load();
+    const verdict = this.#load()?.send({ type: "tick" });
+    return verdict && { alarmAt: this.#alarm.at };
+  }
+
   /** Takes a follower's WebSocket. */
   override async fetch(): Promise<Response> {
     const runner = this.#load();
@@ -100,7 +107,9 @@ export class ExecutionObject extends DurableObject<Env> {
   override async alarm(): Promise<void> {
     this.#alarm.fired();
     try {
-      this.#load()?.send({ type: "tick" });
+      const runner = this.#load();
+      runner?.allowance.renew();
+      runner?.send({ type: "tick" });
     } catch (error) {
       logFault("alarm failed", error, { execution: this.ctx.id.name });
       this.#alarm.plan(undefined, true);

@@ -1,4 +1,5 @@
 import { indexExecution } from "../store/execution-index.ts";
+import { SWEEP_GRACE_MS } from "./alarm.ts";
 import { Backoff } from "./backoff.ts";
 import type { Journal } from "./journal.ts";
 import { logFault } from "./log.ts";
@@ -11,7 +12,7 @@ const GATHER_MS = 100;
 
 /** Keeps the execution's row in D1 up to date. If D1 is down the execution goes on, and the alarm tries again. */
 export class Indexer implements Chore {
-  readonly backoff = new Backoff();
+  readonly #backoff = new Backoff();
   busy = false;
   readonly #workshop: Workshop;
   readonly #journal: Journal;
@@ -23,8 +24,12 @@ export class Indexer implements Chore {
     this.#indexed = Number(journal.value(INDEXED_KEY) ?? 0);
   }
 
+  get wakeAt(): number | undefined {
+    return this.#backoff.retryAt;
+  }
+
   attend(): void {
-    if (this.busy || !this.backoff.elapsed() || this.#indexed >= this.#workshop.state.execution.revision) return;
+    if (this.busy || !this.#backoff.elapsed() || this.#indexed >= this.#workshop.state.execution.revision) return;
     this.busy = true;
     this.#workshop.inBackground(this.#write());
   }
@@ -33,14 +38,15 @@ export class Indexer implements Chore {
     const { state, env } = this.#workshop;
     if (!state.ended) await scheduler.wait(GATHER_MS);
     const { id, revision } = state.execution;
+    const sweepAt = state.ended && !state.rollingBack ? null : Date.now() + SWEEP_GRACE_MS;
     try {
-      await indexExecution(env.DB, summaryOf(state), revision);
+      await indexExecution(env.DB, summaryOf(state), { revision, sweepAt });
       this.#journal.write([{ key: INDEXED_KEY, value: String(revision) }]);
       this.#indexed = revision;
-      this.backoff.succeeded();
+      this.#backoff.succeeded();
     } catch (error) {
       logFault("index write failed", error, { execution: id });
-      this.backoff.failed();
+      this.#backoff.failed();
     }
     this.busy = false;
     this.#workshop.send({ type: "tick" });

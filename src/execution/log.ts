@@ -1,5 +1,25 @@
-/** One structured line about a fault of ours or of the platform. It holds no data of any workflow. */
+/** Structured logs. They name executions and steps, and hold no input, output or error text of any workflow. */
+import type { Change, ExecutionStatus, Task } from "../engine/records.ts";
+import type { State } from "../engine/state.ts";
+
+/** A fault of ours or of the platform. */
 export function logFault(event: string, error: unknown, place: { execution?: string; step?: string } = {}): void {
   const cause = error instanceof Error ? (error.stack ?? error.message) : String(error);
   console.error(JSON.stringify({ level: "error", event, ...place, cause }));
+}
+
+/** The failed attempts among an event's changes, and the end of the execution if the event brought it. */
+export function logProgress({ execution, snapshot, ended }: State, before: ExecutionStatus, changes: Change[]): void {
+  const log = (event: string, fields: object): void =>
+    console.info(
+      JSON.stringify({ level: "info", event, execution: execution.id, workflow: snapshot.workflowId, ...fields }),
+    );
+  for (const { key, record } of changes) {
+    if (!record || !key.startsWith("task:")) continue;
+    const { id: step, status, attempt } = record as Task;
+    if (status === "error" || status === "backoff")
+      log("attempt failed", { step, attempt, retrying: status === "backoff" });
+  }
+  const { status, startAt, endedAt = startAt } = execution;
+  if (ended && status !== before) log("execution ended", { status, durationMs: endedAt - startAt });
 }

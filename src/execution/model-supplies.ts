@@ -5,13 +5,14 @@ import type { Collection } from "../store/collection.ts";
 import { fillPrompt } from "../store/fill-prompt.ts";
 import { promptsIn } from "../store/prompts.ts";
 import type { Env } from "./env.ts";
+import { guarded } from "./outage.ts";
 
 export function modelSuppliesOf(env: Env, toolbox: ModelSupplies["toolbox"]): ModelSupplies {
   return {
     settings: env,
     toolbox,
-    assistant: (id) => bodyOf(assistantsIn(env.DB), "assistant", id),
-    filledPrompt: async (id, args) => fillPrompt(await bodyOf(promptsIn(env.DB), "prompt", id), args),
+    assistant: guarded((id) => bodyOf(assistantsIn(env.DB), "assistant", id)),
+    filledPrompt: guarded(async (id, args) => fillPrompt(await bodyOf(promptsIn(env.DB), "prompt", id), args)),
   };
 }
 

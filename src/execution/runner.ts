@@ -5,6 +5,7 @@ import { type Event, refuse, type Verdict } from "../engine/events.ts";
 import { phaseOf } from "../engine/parent.ts";
 import type { State } from "../engine/state.ts";
 import { type Alarm, WATCHDOG_MS } from "./alarm.ts";
+import { Allowance } from "./allowance.ts";
 import { Calls } from "./calls.ts";
 import { Computes } from "./computes.ts";
 import { Courier } from "./courier.ts";
@@ -12,9 +13,13 @@ import { directoryOf } from "./directory.ts";
 import type { Env } from "./env.ts";
 import { Indexer } from "./indexer.ts";
 import type { Journal } from "./journal.ts";
-import { logFault } from "./log.ts";
+import { logFault, logProgress } from "./log.ts";
 import { MeshPasses } from "./mesh-passes.ts";
+import { Retention } from "./retention.ts";
 import type { Chore, Workshop } from "./workshop.ts";
+
+/** Roughly what it costs to receive, check and store JSON. */
+const CHARACTERS_PER_MS = 20_000;
 
 /** What a runner is lent by its object. */
 export interface Premises {
@@ -30,7 +35,8 @@ export class Runner implements Workshop {
   readonly state: State;
   readonly secrets: Secrets;
   readonly meshPasses: MeshPasses;
-  /** After a fault, memory may be ahead of storage. The runner then does nothing more, and the object loads a new one. */
+  readonly allowance = new Allowance();
+  /** After a fault or an erasure, memory differs from storage. The runner then does nothing more, and the object loads a new one. */
   broken = false;
 
   readonly #premises: Premises;
@@ -51,7 +57,10 @@ export class Runner implements Workshop {
       this,
       directoryOf(premises.env, this.secrets, () => this.meshPasses.latest()),
     );
-    this.#chores = [new Indexer(this, premises.journal), new Courier(this)];
+    const workers = [this.#computes, this.#calls, new Indexer(this, premises.journal), new Courier(this)];
+    const isQuiet = (): boolean =>
+      state.outbox.size === 0 && !workers.some((chore) => chore.busy) && state.jobs.size === 0;
+    this.#chores = [...workers, new Retention(this, isQuiet)];
 
     const wasRunning = state.running || state.rollingBack;
     this.send({ type: "open" });
@@ -66,8 +75,13 @@ export class Runner implements Workshop {
   send(event: Event): Verdict {
     if (this.broken) return refuse("conflict", "The execution is being loaded again. Try once more.");
     try {
+      const { status } = this.state.execution;
       const { changes, commands, verdict } = apply(this.state, event, Date.now());
       this.#premises.journal.write(changes);
+      logProgress(this.state, status, changes);
+      this.allowance.charge({
+        workMs: changes.reduce((sum, { value = "" }) => sum + value.length / CHARACTERS_PER_MS, 0),
+      });
       for (const { type, job } of commands) (type === "compute" ? this.#computes : this.#calls).add(job);
       this.#tidy();
       for (const notify of this.#watchers) notify();
@@ -92,12 +106,20 @@ export class Runner implements Workshop {
     this.#premises.ctx.waitUntil(work.catch((error: unknown) => this.#break(error)));
   }
 
+  async erase(): Promise<void> {
+    this.broken = true;
+    await this.#premises.ctx.storage.deleteAll();
+    this.#premises.alarm.plan(undefined, false);
+  }
+
   #tidy(): void {
     for (const chore of this.#chores) chore.attend();
     const working = this.state.jobs.size > 0;
     const wakeAt = nextWakeAt(this.state);
     if (!working && (wakeAt ?? Infinity) > Date.now() + WATCHDOG_MS) this.#calls.hangUp();
-    const times = [wakeAt, ...this.#chores.map(({ backoff }) => backoff.retryAt)].filter((at) => at !== undefined);
+    const times = [wakeAt, this.allowance.spentAt, ...this.#chores.map((chore) => chore.wakeAt)].filter(
+      (at) => at !== undefined,
+    );
     const busy = working || this.#chores.some((chore) => chore.busy);
     this.#premises.alarm.plan(times.length > 0 ? Math.min(...times) : undefined, busy);
   }

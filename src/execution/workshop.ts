@@ -1,7 +1,7 @@
 import type { Secrets } from "../actions/secrets.ts";
 import type { Event, Verdict } from "../engine/events.ts";
 import type { State } from "../engine/state.ts";
-import type { Backoff } from "./backoff.ts";
+import type { Allowance } from "./allowance.ts";
 import type { Env } from "./env.ts";
 import type { MeshPasses } from "./mesh-passes.ts";
 
@@ -11,17 +11,21 @@ export interface Workshop {
   readonly state: State;
   readonly meshPasses: MeshPasses;
   readonly secrets: Secrets;
+  readonly allowance: Allowance;
   send(event: Event): Verdict;
   /** Resolves when all that was sent is durable. */
   committed(): Promise<void>;
   /** Keeps the object alive for some work, and deals with its failure. */
   inBackground(work: Promise<void>): void;
+  /** Deletes all that the execution has stored. */
+  erase(): Promise<void>;
 }
 
 /** Work that follows from what is stored, and is tried until it is done. */
 export interface Chore {
   readonly busy: boolean;
-  readonly backoff: Backoff;
+  /** When it next wants the alarm. */
+  readonly wakeAt: number | undefined;
   /** Starts whatever is due. It is called after every event, and must send none before it returns. */
   attend(): void;
 }

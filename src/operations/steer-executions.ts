@@ -36,7 +36,9 @@ output. A signal that comes early is kept until the step waits.`,
   handle({ executionId, signalName: name, payload = null, ...rest }, context) {
     const { access, caller: by } = context;
     const onlyFor = !may(access, "approve") ? "others" : !may(access, "run") ? "gates" : undefined;
-    return steer(context, executionId, { type: "signal", name, payload, by, onlyFor, ...rest });
+    // With a key of its own, a call that breaks on its way to the object can be made again.
+    const idempotencyKey = rest.idempotencyKey || crypto.randomUUID();
+    return steer(context, executionId, { type: "signal", name, payload, by, onlyFor, ...rest, idempotencyKey });
   },
 });
 

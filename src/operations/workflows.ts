@@ -2,6 +2,7 @@ import { z } from "zod";
 import { formatPath, type JsonObject } from "../basics/json.ts";
 import type { Env } from "../execution/env.ts";
 import { armSchedule } from "../execution/schedules.ts";
+import { nearest } from "../language/nearest.ts";
 import { normalizeWorkflow } from "../language/normalize.ts";
 import { workflowSchema } from "../language/schema/workflow.ts";
 import type { Problem } from "../language/validation/report.ts";
@@ -96,6 +97,9 @@ export function presentProblem({ path, message }: Problem): { path: string; mess
 /** @throws Refusal if there is none. */
 export async function loadDefinition(env: Env, id: string): Promise<JsonObject> {
   const entity = await workflowsIn(env.DB).get(id);
-  if (!entity) throw notFound("workflow", id);
-  return definitionOf(entity);
+  if (entity) return definitionOf(entity);
+  const near = nearest(id, await workflowsIn(env.DB).ids());
+  throw near
+    ? new Refusal("not_found", `There is no workflow "${id}". Did you mean "${near}"?`)
+    : notFound("workflow", id);
 }

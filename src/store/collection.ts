@@ -72,6 +72,12 @@ export class Collection<Body> {
     return row ? parseBody(row) : undefined;
   }
 
+  /** The first thousand. */
+  async ids(): Promise<string[]> {
+    const sql = `SELECT DISTINCT id FROM ${this.#table.name} ORDER BY id LIMIT 1000`;
+    return (await this.#db.prepare(sql).raw<string[]>()).flat();
+  }
+
   /** Those of these ids that name nothing. */
   async missing(ids: string[]): Promise<string[]> {
     const sql = `SELECT value FROM json_each(?1) WHERE value NOT IN (SELECT id FROM ${this.#table.name})`;

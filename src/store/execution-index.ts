@@ -38,31 +38,54 @@ const FIELDS = {
   workflow_collection_id: "workflow_id",
 };
 
-/** Safe to repeat, and to deliver out of order. */
-export async function indexExecution(db: D1Database, summary: Indexable, revision: number): Promise<void> {
-  const { id, workflow_id, status, created_at, updated_at, dry_run, start_at_epoch_ms, completed_at_epoch_ms } =
-    summary;
-  const duration = completed_at_epoch_ms === null ? null : completed_at_epoch_ms - start_at_epoch_ms;
-  const sql = `INSERT INTO executions (id, workflow_id, status, created_at, updated_at, revision, body, dry_run, duration_ms, waiting)
-    VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10)
-    ON CONFLICT (id) DO UPDATE SET status = ?3, updated_at = ?5, revision = ?6, body = ?7, duration_ms = ?9, waiting = ?10
-    WHERE revision < ?6`;
-  const values = [
-    id,
-    workflow_id,
+/** Safe to repeat, and to deliver out of order. `sweepAt` is when to look in on it, unless it is over. */
+export async function indexExecution(
+  db: D1Database,
+  summary: Indexable,
+  marks: { revision: number; sweepAt: number | null },
+): Promise<void> {
+  const { id, workflow_id, status, created_at, updated_at, start_at_epoch_ms, completed_at_epoch_ms } = summary;
+  const fixed = { id, workflow_id, created_at, dry_run: Number(summary.dry_run) };
+  const changing = {
     status,
-    created_at,
     updated_at,
-    revision,
-    JSON.stringify(summary),
-    Number(dry_run),
-    duration,
-    Number(summary.waiting),
-  ];
-  await db
-    .prepare(sql)
-    .bind(...values)
-    .run();
+    waiting: Number(summary.waiting),
+    duration_ms: completed_at_epoch_ms === null ? null : completed_at_epoch_ms - start_at_epoch_ms,
+    sweep_at: marks.sweepAt,
+    revision: marks.revision,
+    body: JSON.stringify(summary),
+  };
+  const row = { ...fixed, ...changing };
+  const sql = `INSERT INTO executions (${Object.keys(row)}) VALUES (${Object.keys(row).map(() => "?")})
+    ON CONFLICT (id) DO UPDATE SET ${Object.keys(changing).map((column) => `${column} = excluded.${column}`)}
+    WHERE revision < excluded.revision`;
+  const statement = db.prepare(sql).bind(...Object.values(row));
+  await statement.run();
+}
+
+/** Removes a row, unless it has been written since `revision`. */
+export async function unindexExecution(db: D1Database, id: string, revision: number): Promise<void> {
+  await db.prepare("DELETE FROM executions WHERE id = ?1 AND revision <= ?2").bind(id, revision).run();
+}
+
+/** The executions that are due for a visit, longest due first, and then those that should have expired. */
+export async function listForSweep(
+  db: D1Database,
+  now: number,
+  expiredBefore: number,
+  limit: number,
+): Promise<string[]> {
+  const sql = `SELECT id FROM (SELECT id FROM executions WHERE sweep_at <= ?1 ORDER BY sweep_at LIMIT ?3) UNION ALL
+    SELECT id FROM executions WHERE updated_at < ?2 AND status NOT IN ('enqueued', 'running') AND +sweep_at IS NULL LIMIT ?3`;
+  const statement = db.prepare(sql).bind(now, new Date(expiredBefore).toISOString(), limit);
+  return (await statement.raw<string[]>()).flat();
+}
+
+/** An execution that has ended meanwhile stays off the sweep's list. */
+export async function putOffSweeps(db: D1Database, visits: { id: string; sweepAt: number }[]): Promise<void> {
+  const sql = `UPDATE executions SET sweep_at = visit.value ->> 'sweepAt' FROM json_each(?1) AS visit
+    WHERE executions.id = visit.value ->> 'id' AND sweep_at IS NOT NULL`;
+  if (visits.length > 0) await db.prepare(sql).bind(JSON.stringify(visits)).run();
 }
 
 export async function listExecutions(db: D1Database, query: Query): Promise<Page<Indexable>> {

@@ -58,6 +58,7 @@ export async function startCloudflareApi() {
     ok({ subdomain: { enabled: false, url: "https://mcp-studio.acme.workers.dev" } }),
   );
   app.post("/workers/scripts/:name/subdomain", () => ok({ enabled: true, previews_enabled: true }));
+  app.put("/workers/scripts/:name/schedules", () => ok({ schedules: [] }));
   app.put("/workers/scripts/:name", async (c) => {
     account.uploaded = JSON.parse((await c.req.formData()).get("metadata"));
     if (!account.uploaded.keep_bindings?.includes("secret_text")) account.secrets = {};

@@ -3,6 +3,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { answerLink, readLink } from "../../src/operations/approval-links.ts";
 import { OPERATIONS } from "../../src/operations/operations.ts";
 import { FailedLogins } from "../../src/server/failed-logins.ts";
+import { ROUTES } from "../../src/server/rest/routes.ts";
 import { codeStep, signalStep, toolStep } from "../support/steps.ts";
 import {
   call,
@@ -64,6 +65,15 @@ describe.each(ROLES)("a key with the role %s", (role) => {
         refused,
         refused,
       ]);
+    }
+  });
+
+  test("is let through exactly the routes of those operations", async () => {
+    for (const { method, path, operation } of ROUTES) {
+      const init = { method: method.toUpperCase(), headers: as(role).headers };
+      const url = path.replace(/:\w+/g, "nothing");
+      const [keyed, bare] = [await request(url, init, settings), await request(url, { method: init.method }, settings)];
+      expect([path, keyed.status === 403, bare.status]).toEqual([path, !mayCall(role, operation.name), 401]);
     }
   });
 

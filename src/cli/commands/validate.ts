@@ -48,7 +48,7 @@ function placeFindings({ path, workflow, place, review }: Reviewed): (FileProble
 function describeReview({ workflow, review: { verdict, summary } }: Reviewed): string {
   const risks = `${summary.read_only_steps} read-only, ${summary.writing_steps} writing, ${summary.destructive_steps} destructive`;
   const gates = count({ length: summary.approval_gates }, "gate");
-  return `${printable(workflow.id)}: ${verdict.replace("_", " ")}. ${count(workflow.steps, "step")}: ${risks}, ${gates}.`;
+  return `${printable(workflow.id)}: ${verdict === "approved" ? "no high finding" : "needs revision"}. ${count(workflow.steps, "step")}, ${gates}. Going by names alone: ${risks}.`;
 }
 
 function count({ length }: { length: number }, noun: string): string {

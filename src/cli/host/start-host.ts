@@ -12,13 +12,15 @@ import { WorkflowSync } from "./workflow-sync.ts";
 export interface HostOptions extends Settings {
   host: string;
   port: number;
+  /** It serves one run on a copy of the database, and so starts no schedule and sweeps nothing. */
+  oneOff?: boolean;
 }
 
 /**
  * Runs the Worker on a state folder that this process has claimed, and lends it files and local servers.
  * Returns its URL once it has both.
  */
-export async function startHost({ stateDir, host, port, ...rest }: HostOptions): Promise<string> {
+export async function startHost({ stateDir, host, port, oneOff, ...rest }: HostOptions): Promise<string> {
   const sources = sourcesOf(rest);
   const file = sources.mcpConfig;
   const shell: Route[] = sources.allowShell ? [[/^POST \/shell$/, shellRoute(sources.allowShell)]] : [];
@@ -38,6 +40,7 @@ export async function startHost({ stateDir, host, port, ...rest }: HostOptions):
   const settings = workerSettings(process.env);
   settings.ENCRYPTION_KEY ??= storedKey(stateDir);
   settings.HOST_TOKEN = token;
+  if (oneOff) settings.ONE_OFF = "1";
   if (sources.allowShell) settings.ALLOW_SHELL = sources.allowShell;
   const url = await startWorker({ stateDir, host, port, settings, bridge });
 

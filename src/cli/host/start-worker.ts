@@ -7,6 +7,8 @@ import { LOOPBACK } from "./address.ts";
 import { type Bundle, PACKAGE_ROOT, readBundle } from "./bundle.ts";
 import { endWorkerdWithHost } from "./end-workerd-with-host.ts";
 
+const CRON_MS = 5 * 60_000;
+
 interface WorkerSetup {
   stateDir: string;
   host: string;
@@ -27,7 +29,20 @@ export async function startWorker(setup: WorkerSetup): Promise<string> {
   if (!migrated.ok) throw new UserError(await migrated.text());
 
   await miniflare.setOptions(configure(setup.stateDir, studioWorker(bundle, setup)));
-  return (await miniflare.unsafeGetDirectURL()).origin;
+  const { origin } = await miniflare.unsafeGetDirectURL();
+  // Miniflare fires no cron triggers.
+  setInterval(() => fireCron(miniflare).catch(console.error), CRON_MS).unref();
+  return origin;
+}
+
+async function fireCron(miniflare: Miniflare): Promise<void> {
+  const worker = (await miniflare.getWorker()) as unknown as { scheduled(): Promise<unknown> };
+  await worker.scheduled();
+}
+
+/** The Worker's info lines, one or two for each execution, are for a log service and would drown a terminal. */
+function printLog({ level, message }: { level: string; message: string }): void {
+  if (level !== "info") console.error(message);
 }
 
 function configure(stateDir: string, worker: V4WorkerOptions): MiniflareOptions {
@@ -38,7 +53,7 @@ function configure(stateDir: string, worker: V4WorkerOptions): MiniflareOptions 
     cf: false,
     telemetry: { enabled: false },
     resourcePersistencePath: stateDir,
-    handleStructuredLogs: ({ message }: { message: string }) => console.error(message),
+    handleStructuredLogs: printLog,
     workers: [worker],
   });
 }

@@ -1,6 +1,6 @@
 import { createInterface } from "node:readline/promises";
 import { isObject } from "../../basics/json.ts";
-import type { Question } from "../../engine/questions.ts";
+import type { Question, SignalQuestion } from "../../engine/questions.ts";
 import { routeAt } from "../call-tool.ts";
 import { printable } from "../files/file-problem.ts";
 
@@ -48,8 +48,15 @@ function requestFor(question: Question): { route: string; body: string } {
   const route = `/api/executions/${executionId}/signals/${encodeURIComponent(question.signalName)}`;
   return {
     route: `${route}?stepId=${encodeURIComponent(stepId)}`,
-    body: question.approval ? '{"approved": true}' : "{}",
+    body: JSON.stringify(samplePayload(question)),
   };
+}
+
+/** The schema's own example, or else its required keys, to be filled in. */
+function samplePayload({ approval, outputSchema: { examples, required } = {} }: SignalQuestion): unknown {
+  if (Array.isArray(examples) && examples.length > 0) return examples[0];
+  const blanks = (Array.isArray(required) ? required : []).map((key) => [key, "…"]);
+  return { ...Object.fromEntries(blanks), ...(approval && { approved: true }) };
 }
 
 function quoted(text: string): string {

@@ -37,7 +37,7 @@ export async function serverForRun(settings: Settings): Promise<Server> {
   found?.release();
 
   const { startHost } = await import("../host/start-host.ts");
-  const url = await startHost({ ...settings, stateDir, host: LOOPBACK, port: 0 });
+  const url = await startHost({ ...settings, stateDir, host: LOOPBACK, port: 0, oneOff: true });
   // It must come after Miniflare's own listener, which ends workerd.
   process.off("exit", remove).on("exit", remove);
   flushCompileCache();

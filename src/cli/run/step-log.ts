@@ -41,6 +41,8 @@ export class StepLog {
     }
     // Iterations that go well are only counted.
     const steps = all
+      // A check or a model's turn shows in how its step fares.
+      .filter(({ step_id }) => !/ (verify|reply)\b/.test(step_id))
       .filter(({ step_id, status }) => !ITERATION.test(step_id) || (status !== "success" && status !== "running"))
       .sort((a, b) => (a.completed_at_epoch_ms ?? Number.MAX_VALUE) - (b.completed_at_epoch_ms ?? Number.MAX_VALUE));
     const isRedrawn = ({ status }: StepState): boolean => this.#live && OPEN.has(status);
@@ -69,7 +71,7 @@ export class StepLog {
     const { step_id, status, attempts, error, started_at_epoch_ms: start, completed_at_epoch_ms: end } = step;
     const notes = [
       (end !== null || this.#live) && formatDuration((end ?? Date.now()) - start),
-      itemsDone && `${itemsDone} ${itemsDone === 1 ? "item" : "items"}`,
+      itemsDone && `${itemsDone} ${itemsDone === 1 ? "iteration" : "iterations"}`,
       attempts > 1 && `attempt ${attempts}`,
       error,
     ];

@@ -1,0 +1,14 @@
+import { ValueError } from "../language/value-error.ts";
+
+/** D1 did not answer. That is no fault of the step that asked, so it costs no attempt. */
+export class Outage extends Error {}
+
+/** Marks the failures of a look-up that are not about what it looked for. */
+export function guarded<Args extends unknown[], Result>(
+  lookUp: (...args: Args) => Promise<Result>,
+): (...args: Args) => Promise<Result> {
+  return (...args) =>
+    lookUp(...args).catch((error: unknown) => {
+      throw error instanceof ValueError ? error : new Outage(`A look-up failed: ${error}`, { cause: error });
+    });
+}
