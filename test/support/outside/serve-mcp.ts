@@ -21,9 +21,13 @@ export async function serveMcp(world: World, request: Request): Promise<Response
   const response = await currentRequest.run(request, modern ? serve2026 : serve2025, world, request, body);
   if (!response.ok) return response;
   if (body?.method === (modern ? "server/discover" : "initialize")) world.handshakes++;
-  if (body?.params?.name !== "hang_up") return response;
+  const name = body?.params?.name;
+  if (name !== "hang_up" && name !== "stall") return response;
   await response.text();
-  return new Response(": and that is all\n\n", { headers: { "content-type": "text/event-stream" } });
+  const silence = new ReadableStream({ start: (out) => out.enqueue(new TextEncoder().encode(":\n\n")) });
+  return new Response(name === "stall" ? silence : ": and that is all\n\n", {
+    headers: { "content-type": "text/event-stream" },
+  });
 }
 
 function serve2026(world: World, http: Request, parsedBody: unknown) {

@@ -65,5 +65,6 @@ export const tools: Record<string, MockTool> = {
     annotations: { destructiveHint: true },
     run: () => data({ destroyed: true }),
   },
+  stall: { description: "Opens a reply stream and never writes to it.", run: () => data({}) },
   hang_up: { description: "Opens a reply stream and closes it without an answer.", run: () => data({}) },
 };
