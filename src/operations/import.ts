@@ -1,7 +1,8 @@
 import { z } from "zod";
 import { deepEqual, type JsonObject } from "../basics/json.ts";
+import type { Env } from "../execution/env.ts";
 import { armSchedule } from "../execution/schedules.ts";
-import { parseWorkflowFile } from "../formats/parse-workflow-file.ts";
+import { type FoundWorkflow, parseWorkflowFile } from "../formats/parse-workflow-file.ts";
 import type { PlacedProblem } from "../formats/places.ts";
 import { formatProblems } from "../language/validation/report.ts";
 import { assistantsIn } from "../store/assistants.ts";
@@ -12,7 +13,7 @@ import { Refusal } from "./refusal.ts";
 import { composeWorkflow, presentWorkflows } from "./workflows.ts";
 
 /** Each costs queries, of which a request has only so many. */
-const MAX_SAVED = 100;
+const MAX_WORKFLOWS = 100;
 
 export const importOperation = defineOperation({
   name: "WORKFLOW_IMPORT",
@@ -31,6 +32,13 @@ It never replaces a stored workflow.`,
     const file = parseWorkflowFile(filename || crypto.randomUUID(), new TextEncoder().encode(text), assistants);
     const { format, errors, warnings } = file;
     if (errors.length > 0) throw new Refusal("invalid", formatProblems(errors.map(withLine)));
+    if (file.workflows.length > MAX_WORKFLOWS) {
+      throw new Refusal(
+        "invalid",
+        `There are ${file.workflows.length} workflows; the limit is ${MAX_WORKFLOWS}. Split the file.`,
+      );
+    }
+    if (save && format !== "native") warnings.push(...(await stepAsideForFiles(file.workflows, context.env)));
     const workflows = file.workflows.map(({ workflow }) => workflow);
     if (workflows.length === 0) throw new Refusal("invalid", "The list of workflows is empty.");
     return { format, items: save ? await saveAll(workflows, context) : workflows, warnings };
@@ -41,14 +49,26 @@ function withLine({ line, column, message }: PlacedProblem): { path: []; message
   return { path: [], message: `${line}:${column}: ${message}` };
 }
 
+/** Another tool's ids were chosen with no thought of ours, and a file's workflow would hide a stored one of its id. */
+async function stepAsideForFiles(found: FoundWorkflow[], env: Env): Promise<PlacedProblem[]> {
+  const warnings: PlacedProblem[] = [];
+  const actions = found.flatMap(({ workflow }) => workflow.steps.map(({ action }) => action));
+  for (const { workflow, place } of found) {
+    const { id } = workflow;
+    if (!(await workflowsIn(env.DB).get(id))?.file) continue;
+    workflow.id = `${id}-imported`;
+    for (const action of actions)
+      if ("workflowId" in action && action.workflowId === id) action.workflowId = workflow.id;
+    warnings.push(place({ path: ["id"], message: `A file holds "${id}", so this one is saved as "${workflow.id}".` }));
+  }
+  return warnings;
+}
+
 /** Checks all before it saves any. One that is stored already, unchanged, is left as it is. */
 async function saveAll(
   workflows: (JsonObject & { id: string })[],
   { env, caller, access }: Context,
 ): Promise<JsonObject[]> {
-  if (workflows.length > MAX_SAVED) {
-    throw new Refusal("invalid", `There are ${workflows.length} workflows; the limit is ${MAX_SAVED}. Split the file.`);
-  }
   const store = workflowsIn(env.DB);
   const planned = [];
   for (const [id, [workflow, twin]] of Map.groupBy(workflows, (each) => each.id)) {

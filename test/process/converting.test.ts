@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { writeFileSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
@@ -12,7 +12,7 @@ steps:
   - {id: loud, type: shell, command: "printf %s {{ context.said }} | tr a-z A-Z", output: loud}
 `;
 
-test("convert prints a file that runs as the foreign one does, with values as data", () => {
+test("convert prints a file that runs as the foreign one does from a folder, with values as data", () => {
   const folder = scratchFolder();
   const command = (...args: string[]) =>
     spawnSync(process.execPath, [resolve("src/cli/main.ts"), ...args], {
@@ -20,15 +20,25 @@ test("convert prints a file that runs as the foreign one does, with values as da
       env: cleanEnv,
       encoding: "utf8",
     });
-  writeFileSync(join(folder, "shout.yaml"), FOREIGN);
-  const { stdout, stderr } = command("convert", "shout.yaml");
-  expect(stderr).toMatch(/^shout.yaml:3:\d+: warning: .*"colour" is ignored/);
-  expect(JSON.parse(command("convert", "shout.yaml", "--json").stdout)).toEqual(parse(stdout));
+  mkdirSync(join(folder, "old"));
+  writeFileSync(join(folder, "old/shout.yaml"), FOREIGN);
+  const { stdout, stderr } = command("convert", "old/shout.yaml");
+  expect(stderr).toMatch(/^old.shout.yaml:3:\d+: warning: .*"colour" is ignored/);
+  expect(JSON.parse(command("convert", "old/shout.yaml", "--json").stdout)).toEqual(parse(stdout));
   writeFileSync(join(folder, "kept.yaml"), stdout);
 
   const text = "it's; $(echo no)";
-  for (const file of ["shout.yaml", "kept.yaml"]) {
-    const ran = command("run", file, "--input", JSON.stringify({ text }), "--allow-shell", ".", "--state-dir", "state");
+  for (const target of [["shout", "--workflow-dir", "old"], ["kept.yaml"]]) {
+    const ran = command(
+      "run",
+      ...target,
+      "--input",
+      JSON.stringify({ text }),
+      "--allow-shell",
+      ".",
+      "--state-dir",
+      "state",
+    );
     expect(JSON.parse(ran.stdout)).toEqual({ said: text, loud: text.toUpperCase() });
   }
 

@@ -64,7 +64,7 @@ function convert(source: Source): Workflow {
 
 function addStep(flow: Flow, theirs: Theirs): void {
   const { variables } = flow;
-  const { mode, condition, outputVar } = theirs;
+  const { mode, condition } = theirs;
   const name = begin(flow, theirs);
   const isConditional = mode === "conditional" && condition;
   const guard = isConditional ? provided(flow.at.guard, contains(flow, variables.read("input"), condition)) : undefined;
@@ -73,8 +73,8 @@ function addStep(flow: Flow, theirs: Theirs): void {
       ? variables.within("iteration", { path: ["index"] }, () => loopStep(flow, theirs, name))
       : callStep(flow, theirs, name);
   flow.add(step, guard);
-  const part = "workflowId" in step.action ? { path: ["saved", outputVar || "input"] } : resultOf(theirs);
-  for (const variable of new Set(["input", outputVar || "input"])) variables.save(variable, step, part, guard);
+  const part = "workflowId" in step.action ? { path: ["saved", "input"] } : resultOf(theirs);
+  for (const variable of writesOf(theirs)) variables.save(variable, step, part, guard);
 }
 
 function addBatch(flow: Flow, batch: Theirs[]): void {
@@ -124,30 +124,32 @@ function callStep(flow: Flow, theirs: Theirs, name: string): Step {
 }
 
 function loopStep(flow: Flow, theirs: Theirs, name: string): Step {
-  const { until, maxIterations = 10, outputVar } = theirs;
-  const result = resultOf(theirs);
-  const saved = outputVar || "input";
-  const readsItself = outputVar && (theirs.functionId !== CHAT || namesRead(theirs).includes(outputVar));
-  const startsWithValue = readsItself && (outputVar === "input" || flow.variables.has(outputVar));
+  const { variables } = flow;
+  const { functionId, errorMode, until, maxIterations = 10 } = theirs;
+  const writes = writesOf(theirs);
+  const carried = namesRead(theirs).filter((variable) => writes.includes(variable));
+  if (carried.includes("input")) variables.read("input");
 
-  // One step cannot choose between an earlier value and its own last, nor search a result that is no text.
-  if (startsWithValue || (until && !result.isText)) {
-    const step = repeatingStep(flow, { name, writes: [saved] }, maxIterations, (body) => {
-      const pass = callStep(body, { ...theirs, errorMode: theirs.errorMode === "retry" ? "retry" : "fail" }, name);
-      body.add(pass);
-      body.variables.save(saved, pass, result);
-      return until ? provided(body.at.guard, contains(body, body.variables.read(saved), until), false) : body.at.guard;
-    });
-    return { ...step, config: { onError: theirs.errorMode === "skip" ? "continue" : undefined } };
+  if (functionId === CHAT && !carried.some((variable) => variables.has(variable))) {
+    const build = (): Step => callStep(flow, theirs, name);
+    const step = carried[0] ? variables.within(carried[0], { path: ["ctx", "previous", "text"] }, build) : build();
+    const isDone = until && contains(flow, { path: [name, "text"], isText: true }, until);
+    return { ...step, loop: { until: isDone || { ref: "@index", eq: maxIterations - 1 }, maxIterations } };
   }
-  const build = (): Step => callStep(flow, theirs, name);
-  const previous = { ...result, path: ["ctx", "previous", ...result.path] };
-  const step = readsItself ? flow.variables.within(outputVar, previous, build) : build();
-  const own = { ...result, path: [name, ...result.path] };
-  return {
-    ...step,
-    loop: { until: until ? contains(flow, own, until) : { ref: "@index", eq: maxIterations - 1 }, maxIterations },
-  };
+
+  // One step cannot read an earlier value in its first pass and its own result in the others.
+  if (!variables.has("input")) variables.declare("input", { default: "" });
+  const step = repeatingStep(flow, { name, writes }, maxIterations, (body) => {
+    const pass = callStep(body, { ...theirs, errorMode: errorMode === "retry" ? "retry" : "fail" }, name);
+    body.add(pass);
+    for (const variable of writes) body.variables.save(variable, pass, resultOf(theirs));
+    return until ? provided(body.at.guard, contains(body, body.variables.read("input"), until), false) : body.at.guard;
+  });
+  return { ...step, config: { onError: errorMode === "skip" ? "continue" : undefined } };
+}
+
+function writesOf({ outputVar }: Theirs): string[] {
+  return [...new Set(["input", outputVar || "input"])];
 }
 
 function contains(flow: Flow, value: Ref, word: string): Condition {

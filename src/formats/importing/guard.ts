@@ -16,16 +16,17 @@ export function provided(guard: Guard, condition: Condition, answer = true): Gua
 
 /** The union, in few words: arms that meet again cancel the condition that parted them. */
 export function either(a: Guard, b: Guard): Guard {
-  const all = [...a, ...b];
-  if (a.length === 0 || b.length === 0) return all;
-  let terms = all.map((term) => {
+  if (a.length === 0 || b.length === 0) return [...a, ...b];
+  let terms = [...a, ...b];
+  // The newest first: they are the long ones, and once they are short the others are quick to test.
+  for (const [index, term] of [...terms.entries()].reverse()) {
     const shorter = new Map(term);
     for (const [key, answer] of term) {
       shorter.delete(key);
-      if (!implies([shorter], all)) shorter.set(key, answer);
+      if (!implies([shorter], terms)) shorter.set(key, answer);
     }
-    return shorter;
-  });
+    terms[index] = new Map([...term].filter(([key]) => shorter.has(key)));
+  }
   for (const term of terms) {
     const others = terms.filter((other) => other !== term);
     if (implies([term], others)) terms = others;
@@ -64,15 +65,24 @@ function negated(condition: Condition): Condition {
 }
 
 function assuming(guard: Guard, known: Term): Guard {
-  return guard
-    .filter((term) => [...term].every(([key, answer]) => known.get(key) !== !answer))
-    .map((term) => new Map([...term].filter(([key]) => !known.has(key))));
+  const remaining: Term[] = [];
+  for (const term of guard) {
+    const settled = [...term.keys()].filter((key) => known.has(key));
+    if (settled.some((key) => known.get(key) !== term.get(key))) continue;
+    remaining.push(settled.length === 0 ? term : new Map([...term].filter(([key]) => !known.has(key))));
+  }
+  return remaining;
 }
 
 function alwaysHolds(guard: Guard): boolean {
   if (guard.some((term) => term.size === 0)) return true;
-  const [disputed] =
-    guard.flatMap((term) => [...term]).find(([key, answer]) => guard.some((term) => term.get(key) === !answer)) ?? [];
+  const answers = new Map<string, boolean>();
+  const isDisputed = ([key, answer]: [string, boolean]): boolean => {
+    const other = answers.get(key);
+    answers.set(key, answer);
+    return other === !answer;
+  };
+  const [disputed] = guard.flatMap((term) => [...term]).find(isDisputed) ?? [];
   if (disputed === undefined) return false;
   return [true, false].every((answer) => alwaysHolds(assuming(guard, new Map([[disputed, answer]]))));
 }

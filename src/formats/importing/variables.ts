@@ -1,15 +1,18 @@
 import type { JsonObject, Path } from "../../basics/json.ts";
 import type { Condition } from "../../language/schema/condition.ts";
 import type { Step } from "../../language/schema/step.ts";
-import { ALWAYS, either, type Guard, implies, NEVER, overlaps, provided } from "./guard.ts";
+import { ALWAYS, type Guard, implies, NEVER, overlaps, provided } from "./guard.ts";
+import type { Source } from "./source.ts";
 import { type Ref, reference } from "./template.ts";
 
 /** What variables need of the flow that they belong to. */
 interface Surroundings {
+  source: Source;
   at: { guard: Guard };
   compute(wanted: string, lambda: string, input: JsonObject, guard?: Guard): Ref;
 }
 
+const MAX_WRITERS = 50;
 const FIRST_VALUE = "({ newestFirst }) => newestFirst.find((value) => value !== null)";
 const PARSE = '({ text }) => (typeof text === "string" ? JSON.parse(text) : text)';
 
@@ -100,7 +103,10 @@ export class Variables {
     for (const { ref, guard } of this.#writes.get(name) ?? []) {
       if (!overlaps(here, guard)) continue;
       refs.push(ref);
-      written = either(written, guard);
+      if (refs.length > MAX_WRITERS) {
+        throw this.#flow.source.refusal(`"${name}" may come from over ${MAX_WRITERS} steps. Give some another name.`);
+      }
+      written = [...written, ...guard];
       if (implies(here, written)) return { refs, isCertain: true };
     }
     return { refs, isCertain: false };
