@@ -8,8 +8,10 @@ import { buildSandbox } from "./build-sandbox.ts";
 
 /** Everything that can change a bundle. The Worker may import pages of docs/ as text. */
 const SETUP = ["scripts/**", "tsconfig*.json", "package*.json"];
-const WORKER_INPUTS = [...SETUP, "src/!(cli)/**", "src/*.ts", "{migrations,docs,dist/sandbox}/**", "wrangler.toml"];
-const NODE_INPUTS = [...SETUP, "{src,examples/server}/**"];
+const WORKER_INPUTS = [...SETUP, "src/!(cli|ui)/**", "src/*.ts", "{migrations,docs,dist/sandbox}/**", "wrangler.toml"];
+const NODE_INPUTS = [...SETUP, "src/!(ui)/**", "examples/server/**"];
+const PAGE_INPUTS = [...SETUP, "src/{ui,basics,language,formats}/**"];
+const PAGE_FOLDER = join(PACKAGE_ROOT, "dist/ui");
 const NODE_FOLDER = join(PACKAGE_ROOT, "dist/node");
 const LOCK_WAIT_MS = 5 * 60_000;
 
@@ -21,11 +23,22 @@ export async function build(): Promise<void> {
   if (!unlock) throw new Error(`Another build has held ${dist} for five minutes. Stop it and try again.`);
   try {
     await buildSandbox();
+    await refreshPage();
     await refreshWorker();
     await refreshNode();
   } finally {
     unlock();
   }
+}
+
+async function refreshPage(): Promise<void> {
+  const fingerprint = fingerprintOf(PAGE_INPUTS);
+  // Beside the folder, because all that is in it gets deployed.
+  const stamp = `${PAGE_FOLDER}.inputs`;
+  if (existsSync(PAGE_FOLDER) && existsSync(stamp) && readFileSync(stamp, "utf8") === fingerprint) return;
+  const { bundlePage } = await import("./bundle-page.ts");
+  await bundlePage(PAGE_FOLDER);
+  replaceFile(stamp, fingerprint);
 }
 
 async function refreshWorker(): Promise<void> {

@@ -4,6 +4,8 @@ import type { ModelSettings } from "../actions/model/model.ts";
 export interface Env extends ModelSettings {
   DB: D1Database;
   EXECUTIONS: DurableObjectNamespace;
+  /** The built web page. */
+  ASSETS: Fetcher;
   SCHEDULES: DurableObjectNamespace;
   /** The local host, and the proof that a request to it is ours. */
   HOST?: Fetcher;

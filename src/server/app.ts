@@ -9,6 +9,7 @@ import type { HonoEnv } from "./hono-env.ts";
 import { serveMcp } from "./mcp/serve-mcp.ts";
 import { studioServer } from "./mcp/studio-server.ts";
 import { workflowsServer } from "./mcp/workflows-server.ts";
+import { page } from "./page.ts";
 import { rest } from "./rest/rest.ts";
 
 export const app = new Hono<HonoEnv>({ strict: false })
@@ -19,6 +20,7 @@ export const app = new Hono<HonoEnv>({ strict: false })
   })
   .get("/schema/workflow.json", (c) => c.json(workflowJsonSchema(), 200, { "access-control-allow-origin": "*" }))
   .route("/", approval)
+  .route("/", page)
   // Every route below this line needs access.
   .use(requireAccess)
   .all("/mcp", (c) => serveMcp(c.req.raw, () => studioServer(c.var.context)))

@@ -1,0 +1,40 @@
+import type { ReactNode } from "react";
+import { Link } from "wouter";
+import type { Status } from "../../execution/views/status.ts";
+import { Facts } from "../parts/facts.tsx";
+import { Notice } from "../parts/notice.tsx";
+import { PageHeader } from "../parts/page-header.tsx";
+import { Badge, StatusBadge } from "../parts/status.tsx";
+import { Ago, Elapsed } from "../parts/time.tsx";
+import { useMay } from "../shell/identity.ts";
+import { executionPath, workflowPath } from "../shell/paths.ts";
+import { Steering } from "./steering.tsx";
+
+export function ExecutionHeader({ item, onSteered }: { item: Status; onSteered(): void }): ReactNode {
+  const { id, status, workflow_id, parent_id, rollback } = item;
+  const badges = (
+    <span className="row" role="status" aria-label="Status">
+      <StatusBadge status={item.waiting_for.length > 0 ? "waiting" : status} />
+      {rollback && <Badge tone="waiting">{rollback.done ? "Rolled back" : "Rolling back"}</Badge>}
+      {item.dry_run && <Badge>Dry run</Badge>}
+    </span>
+  );
+  const facts = {
+    Execution: <span className="mono">{id}</span>,
+    Workflow: workflow_id && <Link href={workflowPath(workflow_id)}>{workflow_id}</Link>,
+    Parent: parent_id && <Link href={executionPath(parent_id)}>Open the parent</Link>,
+    "Started by": item.created_by,
+    Created: <Ago time={item.created_at} />,
+    Starts: status === "enqueued" && new Date(item.start_at_epoch_ms).toLocaleString(),
+    Duration: <Elapsed from={item.started_at_epoch_ms} to={item.completed_at_epoch_ms} />,
+  };
+  return (
+    <>
+      <PageHeader title={item.title} back={{ href: "/executions", label: "Executions" }} badges={badges}>
+        {useMay("run") && <Steering item={item} onSteered={onSteered} />}
+      </PageHeader>
+      <Facts facts={facts} />
+      {item.error && <Notice tone={status === "error" ? "error" : "neutral"}>{item.error}</Notice>}
+    </>
+  );
+}

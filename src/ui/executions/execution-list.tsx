@@ -1,0 +1,97 @@
+import { Activity, SearchX } from "lucide-react";
+import { type ReactNode, useMemo } from "react";
+import { Link } from "wouter";
+import type { Summary } from "../../execution/views/summary.ts";
+import { POLL_MS, useTool } from "../api/use-tool.ts";
+import { equal, matching, WAITING } from "../api/where.ts";
+import { Choices } from "../parts/choices.tsx";
+import { Empty } from "../parts/empty.tsx";
+import { PageOf } from "../parts/page-of.tsx";
+import { usePaging } from "../parts/pager.tsx";
+import { SearchBox } from "../parts/search-box.tsx";
+import { Badge, StatusBadge } from "../parts/status.tsx";
+import { type Column, Table } from "../parts/table.tsx";
+import { Ago, Elapsed } from "../parts/time.tsx";
+import { useFilters } from "../parts/use-filters.ts";
+import { executionPath } from "../shell/paths.ts";
+
+const STATUSES: Record<string, string> = {
+  "": "All",
+  running: "Running",
+  waiting: "Waiting",
+  success: "Succeeded",
+  error: "Failed",
+  cancelled: "Cancelled",
+  enqueued: "Scheduled",
+};
+
+const HOUR_MS = 3_600_000;
+const PERIODS = { "Any time": "", "Last hour": "1", "Last 24 hours": "24", "Last 7 days": "168" };
+
+const COLUMNS: Column<Summary>[] = [
+  { title: "Status", cell: ({ status, waiting }) => <StatusBadge status={waiting ? "waiting" : status} /> },
+  {
+    title: "Execution",
+    kind: "main",
+    cell: ({ id, title, error, dry_run, parent_id }) => (
+      <>
+        <div className="row unwrapped">
+          <Link className="row-link clip" href={executionPath(id)}>
+            {title}
+          </Link>
+          {dry_run && <Badge>Dry run</Badge>}
+          {parent_id && <Badge>Child</Badge>}
+        </div>
+        <div className={error ? "muted clip" : "muted clip mono"}>{error ?? id}</div>
+      </>
+    ),
+  },
+  { title: "Started by", kind: "extra", cell: ({ created_by }) => created_by },
+  {
+    title: "Duration",
+    kind: "extra",
+    cell: (row) => <Elapsed from={row.started_at_epoch_ms} to={row.completed_at_epoch_ms} />,
+  },
+  { title: "Created", cell: ({ created_at }) => <Ago time={created_at} /> },
+];
+
+export function ExecutionList({ workflowId }: { workflowId?: string }): ReactNode {
+  const [filter, setFilter] = useFilters();
+  const [status, search, hours] = [filter("status"), filter("search"), filter("hours")];
+  const since = useMemo(() => new Date(Date.now() - Number(hours || Number.NaN) * HOUR_MS).toJSON(), [hours]);
+  const conditions = [
+    status && (status === "waiting" ? WAITING : equal("status", status)),
+    search && matching(search, ["title", "id", "error", "created_by"]),
+    since && { field: ["created_at"], operator: "gte", value: since },
+  ].filter(Boolean);
+  const where = conditions.length > 0 ? { operator: "and", conditions } : undefined;
+  const args = { workflow_id: workflowId, where, ...usePaging() };
+  const query = useTool("COLLECTION_WORKFLOW_EXECUTION_LIST", args, { everyMs: POLL_MS });
+  const empty = where ? (
+    <Empty icon={SearchX} title="No execution matches">
+      Try another status or a longer time. The search looks in titles, ids, errors and who started it.
+    </Empty>
+  ) : (
+    <Empty icon={Activity} title="Nothing has run yet">
+      Open a workflow and press Run, or call <code>WORKFLOW_RUN</code>. It appears here at once.
+    </Empty>
+  );
+  return (
+    <>
+      <div className="row">
+        <SearchBox label="Search executions" value={search} onChange={(text) => setFilter("search", text)} />
+        <Choices label="Status" options={STATUSES} value={status} onChange={(value) => setFilter("status", value)} />
+        <select aria-label="Created" value={hours} onChange={(event) => setFilter("hours", event.target.value)}>
+          {Object.entries(PERIODS).map(([label, value]) => (
+            <option key={value} value={value}>
+              {label}
+            </option>
+          ))}
+        </select>
+      </div>
+      <PageOf query={query} empty={empty}>
+        {(rows) => <Table columns={COLUMNS} rows={rows} keyOf={({ id }) => id} />}
+      </PageOf>
+    </>
+  );
+}

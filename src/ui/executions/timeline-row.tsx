@@ -1,0 +1,55 @@
+import { ChevronDown, ChevronRight } from "lucide-react";
+import type { ReactNode } from "react";
+import type { StepState } from "../../execution/views/step-result.ts";
+import { formatDuration } from "../parts/format.ts";
+import { STATUSES, StatusIcon } from "../parts/status.tsx";
+
+export const ROW_HEIGHT = 28;
+
+export interface Row {
+  task: StepState;
+  nested?: boolean;
+  /** Absent if it has no iterations or errands to show. */
+  expanded?: boolean;
+}
+
+interface Props {
+  row: Row;
+  top: number;
+  /** The times at the left and right edges. */
+  span: [from: number, to: number];
+  chosen: boolean;
+  onChoose(): void;
+  onToggle(): void;
+}
+
+export function TimelineRow({ row, top, span: [from, to], chosen, onChoose, onToggle }: Props): ReactNode {
+  const { step_id, status, started_at_epoch_ms: start, completed_at_epoch_ms: end } = row.task;
+  const share = (ms: number): string => `${(100 * ms) / (to - from)}%`;
+  const duration = (end ?? to) - start;
+  return (
+    <div className="timeline-row" style={{ top, height: ROW_HEIGHT }}>
+      {row.expanded === undefined ? (
+        <span />
+      ) : (
+        <button type="button" aria-label={`Parts of ${step_id}`} aria-expanded={row.expanded} onClick={onToggle}>
+          {row.expanded ? <ChevronDown /> : <ChevronRight />}
+        </button>
+      )}
+      <button type="button" aria-pressed={chosen} onClick={onChoose}>
+        <span className={row.nested ? "row unwrapped nested" : "row unwrapped"}>
+          <StatusIcon status={status} />
+          <span className="clip">{step_id}</span>
+        </span>
+        <span className="track">
+          <i
+            data-tone={STATUSES[status].tone}
+            data-open={end === null || undefined}
+            style={{ marginLeft: share(start - from), width: share(duration) }}
+          />
+        </span>
+        <span className="muted">{formatDuration(duration)}</span>
+      </button>
+    </div>
+  );
+}

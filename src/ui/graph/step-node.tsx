@@ -1,0 +1,41 @@
+import { Handle, type Node, type NodeProps, Position } from "@xyflow/react";
+import type { ReactNode } from "react";
+import { describeAction } from "../../language/describe-action.ts";
+import type { Step } from "../../language/schema/step.ts";
+import { type ShownStatus, STATUSES, StatusIcon } from "../parts/status.tsx";
+import { KindIcon } from "./kind-icon.tsx";
+
+/** How a step stands in an execution. */
+export interface StepMark {
+  status: ShownStatus;
+  /** Its duration, or how many of its items are done. */
+  note?: string;
+}
+
+export type StepNodeType = Node<{ step: Step; mark?: StepMark; chosen: boolean }, "step">;
+
+/** A button, so that the keyboard can choose it. Its click reaches the graph. */
+export function StepNode({ data: { step, mark, chosen } }: NodeProps<StepNodeType>): ReactNode {
+  const { kind, subject } = describeAction(step.action);
+  const note = mark?.note ?? (step.forEach ? "each" : step.loop ? "loop" : step.when && "if");
+  return (
+    <>
+      <Handle type="target" position={Position.Top} isConnectable={false} />
+      <button
+        type="button"
+        className="step-node"
+        aria-pressed={chosen}
+        data-status={mark?.status}
+        data-tone={mark && STATUSES[mark.status].tone}
+        data-repeats={step.forEach || step.loop ? "" : undefined}
+      >
+        <KindIcon kind={kind} />
+        <strong className="clip">{step.name}</strong>
+        <span>{mark && <StatusIcon status={mark.status} />}</span>
+        <small className="clip mono">{subject || kind}</small>
+        <small>{note}</small>
+      </button>
+      <Handle type="source" position={Position.Bottom} isConnectable={false} />
+    </>
+  );
+}

@@ -1,0 +1,48 @@
+import type { ReactNode } from "react";
+import { isObject } from "../../basics/json.ts";
+import type { Question, SignalQuestion } from "../../engine/questions.ts";
+import { call } from "../api/call.ts";
+import { useChange } from "../api/use-tool.ts";
+import { FieldView } from "../forms/field-view.tsx";
+import { fieldOf, readField } from "../forms/fields.ts";
+import { Form } from "../forms/form.tsx";
+
+function answer(question: Question, value: unknown): Promise<object> {
+  const { executionId, step: stepId } = question;
+  if (question.kind === "instruction") return call("STEP_SUBMIT", { executionId, stepId, result: value, waitMs: 0 });
+  const { signalName, waitId } = question;
+  return call("SEND_SIGNAL", { executionId, stepId, signalName, waitId, payload: value });
+}
+
+/** Approve or Reject, with a comment and whatever else the gate's `outputSchema` asks for. */
+export function GateForm({ question }: { question: SignalQuestion }): ReactNode {
+  const { outputSchema = {} } = question;
+  const { approved: _, ...asked } = isObject(outputSchema.properties) ? outputSchema.properties : {};
+  const properties = { ...asked, comment: asked.comment ?? { type: "string", title: "Comment" } };
+  const field = fieldOf({ ...outputSchema, properties }, "Answer");
+  const change = useChange(async (form: FormData) =>
+    answer(question, Object.assign({}, readField(field, form), { approved: !form.has("reject") })),
+  );
+  const reject = (
+    <button type="submit" className="button" name="reject" formNoValidate>
+      Reject
+    </button>
+  );
+  return (
+    <Form change={change} submit="Approve" buttons={reject}>
+      {/* Enter in a field presses the form's first button. This one stops "no, too much" + Enter from approving. */}
+      <button type="submit" disabled hidden />
+      <FieldView field={field} />
+    </Form>
+  );
+}
+
+export function ResultForm({ question }: { question: Question }): ReactNode {
+  const field = fieldOf(question.outputSchema, question.kind === "signal" ? "Payload" : "Result");
+  const change = useChange(async (form: FormData) => answer(question, readField(field, form)));
+  return (
+    <Form change={change} submit="Send">
+      <FieldView field={field} />
+    </Form>
+  );
+}

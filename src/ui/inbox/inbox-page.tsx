@@ -1,0 +1,79 @@
+import { useQueries, useQueryClient } from "@tanstack/react-query";
+import { CheckCheck } from "lucide-react";
+import type { ReactNode } from "react";
+import { Link } from "wouter";
+import { call } from "../api/call.ts";
+import type { Results } from "../api/types.ts";
+import { POLL_MS, useTool } from "../api/use-tool.ts";
+import { WAITING } from "../api/where.ts";
+import { Empty } from "../parts/empty.tsx";
+import { Failure, Loaded, Loading } from "../parts/loaded.tsx";
+import { PageHeader } from "../parts/page-header.tsx";
+import { Pager, usePaging } from "../parts/pager.tsx";
+import { Ago } from "../parts/time.tsx";
+import { executionPath } from "../shell/paths.ts";
+import { keyOf, QuestionCard } from "./question-card.tsx";
+
+type Reading = Results["EXECUTION_WAIT"];
+
+const OLDEST_FIRST = [{ field: ["created_at"], direction: "asc" }];
+
+/** Each reading wakes an execution, so the timer is slow. A change in the list has them read at once. */
+const REREAD_MS = 60_000;
+
+export function InboxPage(): ReactNode {
+  const args = { where: WAITING, orderBy: OLDEST_FIRST, ...usePaging() };
+  return (
+    <>
+      <PageHeader title="Inbox" about="Everything that waits for an answer, oldest first." />
+      <Loaded query={useTool("COLLECTION_WORKFLOW_EXECUTION_LIST", args, { everyMs: POLL_MS })}>
+        {(page) => (
+          <>
+            <Questions executions={page.items} />
+            <Pager page={page} />
+          </>
+        )}
+      </Loaded>
+    </>
+  );
+}
+
+function Questions({ executions }: { executions: { id: string; updated_at: string }[] }): ReactNode {
+  const client = useQueryClient();
+  const readings = useQueries({
+    queries: executions.map(({ id, updated_at }) => ({
+      queryKey: ["EXECUTION_WAIT", id, updated_at],
+      queryFn: () => call("EXECUTION_WAIT", { executionId: id, waitMs: 0 }),
+      // The last reading stays meanwhile, and with it whatever is being typed into its form.
+      placeholderData: client
+        .getQueriesData<Reading>({ queryKey: ["EXECUTION_WAIT", id] })
+        .findLast(([, data]) => data)?.[1],
+      refetchInterval: REREAD_MS,
+    })),
+  });
+  const all = readings.flatMap(({ data }) =>
+    data ? data.item.waiting_for.map((question) => ({ question, item: data.item })) : [],
+  );
+  // A parent repeats the questions of its children.
+  const distinct = [...new Map(all.map((entry) => [keyOf(entry.question), entry]))];
+  if (distinct.length > 0) {
+    return (
+      <div className="stack inbox">
+        {distinct.map(([key, { question, item }]) => (
+          <QuestionCard key={key} question={question}>
+            <Link href={executionPath(item.id)}>{item.title}</Link> · started <Ago time={item.created_at} /> by{" "}
+            {item.created_by}
+          </QuestionCard>
+        ))}
+      </div>
+    );
+  }
+  const failed = readings.find(({ error }) => error);
+  if (failed?.error) return <Failure error={failed.error} onRetry={failed.refetch} />;
+  if (readings.some(({ isPending }) => isPending)) return <Loading />;
+  return (
+    <Empty icon={CheckCheck} title="Nothing waits for you">
+      When a workflow reaches an approval, a signal or an instruction, it appears here.
+    </Empty>
+  );
+}

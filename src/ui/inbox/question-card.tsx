@@ -1,0 +1,40 @@
+import type { ReactNode } from "react";
+import { deepEqual } from "../../basics/json.ts";
+import type { Question } from "../../engine/questions.ts";
+import { CopyButton } from "../parts/copy-button.tsx";
+import { Notice } from "../parts/notice.tsx";
+import { Badge } from "../parts/status.tsx";
+import { Value } from "../parts/value.tsx";
+import { useMay } from "../shell/identity.ts";
+import { GateForm, ResultForm } from "./answer-forms.tsx";
+
+export function keyOf(question: Question): string {
+  return `${question.executionId} ${question.step} ${question.kind === "signal" ? question.waitId : ""}`;
+}
+
+/** A question with the means to answer it. `children` say where it comes from. */
+export function QuestionCard({ question, children }: { question: Question; children?: ReactNode }): ReactNode {
+  const isSignal = question.kind === "signal";
+  const isGate = isSignal && question.approval;
+  const mayAnswer = useMay(isGate ? "approve" : "run");
+  const text = isSignal
+    ? (question.message ?? `Waiting for the signal “${question.signalName}”`)
+    : question.instruction;
+  return (
+    <article className="card padded stack question">
+      <div className="row unwrapped">
+        <Badge tone="waiting">{isGate ? "Approval" : isSignal ? "Signal" : "Instruction"}</Badge>
+        <span className="muted mono clip grow">{question.step}</span>
+        {isSignal && question.approval_url && <CopyButton named label="Copy link" text={question.approval_url} />}
+      </div>
+      <div>
+        <h2>{text}</h2>
+        {children && <p className="muted">{children}</p>}
+      </div>
+      {!deepEqual(question.input, {}) && <Value label="Details" value={question.input} />}
+      {!isSignal && question.objection && <Notice tone="waiting">{question.objection}</Notice>}
+      {mayAnswer && (isGate ? <GateForm question={question} /> : <ResultForm question={question} />)}
+      {!mayAnswer && <p className="muted">Your role cannot answer this.</p>}
+    </article>
+  );
+}

@@ -1,0 +1,25 @@
+import type { UseQueryResult } from "@tanstack/react-query";
+import type { ReactNode } from "react";
+import type { Page } from "../api/types.ts";
+import { Loaded } from "./loaded.tsx";
+import { Pager } from "./pager.tsx";
+
+interface Props<Item> {
+  query: UseQueryResult<Page<Item>>;
+  empty: ReactNode;
+  children(items: Item[]): ReactNode;
+}
+
+/** One page of a collection, in whichever state it is. */
+export function PageOf<Item>({ query, empty, children }: Props<Item>): ReactNode {
+  return (
+    <Loaded query={query}>
+      {(page) => (
+        <>
+          {page.items.length > 0 ? children(page.items) : empty}
+          <Pager page={page} />
+        </>
+      )}
+    </Loaded>
+  );
+}

@@ -1,0 +1,23 @@
+import { Search } from "lucide-react";
+import type { ReactNode } from "react";
+
+interface Props {
+  label: string;
+  value: string;
+  onChange(value: string): void;
+}
+
+export function SearchBox({ label, value, onChange }: Props): ReactNode {
+  return (
+    <label className="search">
+      <Search />
+      <input
+        type="search"
+        aria-label={label}
+        placeholder={label}
+        value={value}
+        onChange={(event) => onChange(event.target.value)}
+      />
+    </label>
+  );
+}

@@ -1,0 +1,44 @@
+import { type ReactNode, useMemo } from "react";
+import { formatBytes } from "../../basics/bytes.ts";
+import { isObject } from "../../basics/json.ts";
+import { CopyButton } from "./copy-button.tsx";
+
+/** Beyond this, the page would spend seconds on text that nobody scrolls through. */
+const MAX_CHARACTERS = 20_000;
+const TOKEN = /("(?:[^"\\]|\\.)*":?|-?\d[\d.e+-]*|true|false|null)/;
+
+/** A JSON value under a heading. A string is shown with its own line breaks. */
+export function Value({ label, value }: { label: string; value: unknown }): ReactNode {
+  const text = useMemo(() => (typeof value === "string" ? value : JSON.stringify(value ?? null, null, 2)), [value]);
+  if (isObject(value) && value.omitted === true && typeof value.bytes === "number") {
+    return (
+      <p className="muted">
+        {label}: {formatBytes(value.bytes)}, which is too large to show here.
+      </p>
+    );
+  }
+  const start = text.slice(0, MAX_CHARACTERS);
+  return (
+    <div className="value">
+      <div className="row">
+        <strong className="grow">{label}</strong>
+        <CopyButton label={`Copy ${label.toLowerCase()}`} text={text} />
+      </div>
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must reach it. */}
+      <pre tabIndex={0}>{typeof value === "string" ? start : highlight(start)}</pre>
+      {start !== text && <p className="muted">This is only the start. Copy takes all of it.</p>}
+    </div>
+  );
+}
+
+function highlight(json: string): ReactNode[] {
+  return json.split(TOKEN).map((part, index) => {
+    if (index % 2 === 0) return part;
+    const kind = part.endsWith(":") ? "key" : part.startsWith('"') ? "string" : "literal";
+    return (
+      <span key={index} className={`token-${kind}`}>
+        {part}
+      </span>
+    );
+  });
+}

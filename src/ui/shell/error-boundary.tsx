@@ -1,0 +1,16 @@
+import { Component, type ReactNode } from "react";
+import { Failure } from "../parts/loaded.tsx";
+
+/** Mostly this catches a part of the page that a newer deploy has replaced, which a reload mends. */
+export class ErrorBoundary extends Component<{ children: ReactNode }, { error?: Error }> {
+  override state: { error?: Error } = {};
+
+  static getDerivedStateFromError(error: Error): { error: Error } {
+    return { error };
+  }
+
+  override render(): ReactNode {
+    const { error } = this.state;
+    return error ? <Failure error={error} onRetry={() => location.reload()} /> : this.props.children;
+  }
+}
