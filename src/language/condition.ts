@@ -1,4 +1,5 @@
 import { deepEqual, describeType } from "../basics/json.ts";
+import { fingerprint } from "./matching/fingerprint.ts";
 import { resolve, type Scope } from "./references/resolve.ts";
 import type { Comparison, Condition } from "./schema/condition.ts";
 
@@ -14,7 +15,12 @@ const ordered =
     return typeof value === "string" && typeof operand === "string" ? test(value, operand) : undefined;
   };
 
-const hasMember = (list: unknown[], member: unknown): boolean => list.some((item) => deepEqual(item, member));
+function hasMember(list: unknown[], member: unknown): boolean {
+  if (typeof member !== "object" || member === null) return list.includes(member);
+  // Comparing one by one would go through a large member again for each item.
+  const wanted = fingerprint(member);
+  return list.some((item) => fingerprint(item) === wanted);
+}
 
 const OPERATORS: Record<Operator, Test> = {
   eq: deepEqual,

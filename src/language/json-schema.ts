@@ -1,57 +1,46 @@
-import { type OutputUnit, Validator } from "@cfworker/json-schema";
 import { formatPath, isObject, type JsonObject, own, type Path, shorten } from "../basics/json.ts";
+import { Budget } from "./matching/budget.ts";
+import { findFaults } from "./matching/find-faults.ts";
 import { toIndex } from "./references/lookup.ts";
+import { ValueError } from "./value-error.ts";
 
-const validators = new WeakMap<JsonObject, Validator>();
+/** A default stays in memory, so it costs more than a look at a property. */
+const COST = { property: 10, default: 100 };
 
 /** Why a value does not fit a JSON Schema, naming each place from `root`; `undefined` if it fits. */
 export function findMismatch(schema: JsonObject, value: unknown, root: string): string | undefined {
   try {
-    // The validator marks the schema that it is given, so it gets a copy.
-    const validator = validators.get(schema) ?? new Validator(structuredClone(schema), "2019-09", false);
-    validators.set(schema, validator);
-    const { valid, errors } = validator.validate(value);
-    return valid ? undefined : describe(errors, root);
+    const sentences = findFaults(schema, value).map(
+      ({ path, reason }) => `${shorten(formatPath([root, ...path]), 500)}: ${shorten(reason(), 200)}`,
+    );
+    return sentences.join(" ") || undefined;
   } catch (error) {
-    return `The schema could not be applied: ${error instanceof Error ? error.message : error}`;
+    if (!(error instanceof ValueError)) throw error;
+    return `The schema could not be applied. ${error.message}`;
   }
-}
-
-function describe(errors: OutputUnit[], root: string): string {
-  // Each fault is listed after the containers that hold it; only the innermost says what is wrong.
-  const innermost = errors.filter(
-    (unit, at) => !errors[at + 1]?.instanceLocation.startsWith(`${unit.instanceLocation}/`),
-  );
-  const faulted = new Set<string>();
-  const sentences: string[] = [];
-  for (const { instanceLocation, keyword, error } of innermost) {
-    // A declared property that fails is also reported as an additional one.
-    if (keyword === "false" && faulted.has(instanceLocation)) continue;
-    faulted.add(instanceLocation);
-    const keys = instanceLocation.split("/").slice(1).map(decodePointer);
-    const place = formatPath([root, ...keys.map((key) => toIndex(key) ?? key)]);
-    const reason = keyword === "false" ? "This key is not allowed." : error.replace(/^Instance /, "The value ");
-    if (sentences.push(`${place}: ${shorten(reason, 200)}`) === 5) break;
-  }
-  return sentences.join(" ");
-}
-
-function decodePointer(segment: string): string {
-  return decodeURI(segment).replaceAll("~1", "/").replaceAll("~0", "~");
 }
 
 function propertiesOf(schema: unknown): JsonObject {
   return isObject(schema) && isObject(schema.properties) ? schema.properties : {};
 }
 
-/** Fills in the `default` of each absent property, at any depth. */
-export function fillDefaults(schema: unknown, value: unknown): unknown {
-  if (!isObject(schema)) return value;
-  const given = value === undefined ? schema.default : value;
-  if (Array.isArray(given)) return given.map((item) => fillDefaults(schema.items, item));
-  if (!isObject(given)) return given;
-  const filled = Object.entries(propertiesOf(schema)).map(([key, part]) => [key, fillDefaults(part, own(given, key))]);
-  return { ...given, ...Object.fromEntries(filled.filter(([, item]) => item !== undefined)) };
+/** Fills in the `default` of each absent property, at any depth. @throws ValueError if there are too many. */
+export function fillDefaults(root: JsonObject, input: unknown): unknown {
+  const budget = new Budget();
+  const fill = (schema: unknown, value: unknown): unknown => {
+    if (!isObject(schema)) return value;
+    const given = value === undefined ? schema.default : value;
+    budget.spend(given === value ? COST.property : COST.default);
+    if (Array.isArray(given)) return isObject(schema.items) ? given.map((item) => fill(schema.items, item)) : given;
+    if (!isObject(given)) return given;
+    const properties = Object.entries(propertiesOf(schema));
+    budget.spend(properties.length);
+    const filled = properties
+      .map(([key, part]) => [key, fill(part, own(given, key))] as const)
+      .filter(([key, item]) => item !== own(given, key));
+    return filled.length === 0 ? given : { ...given, ...Object.fromEntries(filled) };
+  };
+  return fill(root, input);
 }
 
 /** Drops the top-level keys that a non-empty `properties` does not list, unless the schema expressly allows more. */

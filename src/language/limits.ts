@@ -4,6 +4,8 @@ import { ValueError } from "./value-error.ts";
 export const LIMITS = {
   steps: 1_000,
   workflowBytes: 1.5 * MB,
+  /** Each `@` in a workflow may be a reference, which takes a hundred times its size once it is parsed. */
+  atSigns: 100_000,
   /** An input, a signal's payload or a step's output. */
   valueBytes: 8 * MB,
   requestBytes: 10 * MB,

@@ -22,6 +22,9 @@ export interface StepNames {
 
 export const RESERVED_NAMES: readonly string[] = ["input", "item", "index", "ctx"];
 
+/** Deeper than any value. Without an end, each `@{` of a text could be read on to the end of all the others. */
+const MAX_KEYS = 128;
+
 const word = (letter: string): string => `${letter}+(?:-+${letter}+)*`;
 const ANY_NAME = word(String.raw`[\p{L}\p{M}\p{N}_]`);
 // A name that starts in Latin letters ends at another script, which writes no space after it.
@@ -109,7 +112,7 @@ function readBraced(text: string, start: number): Found | undefined {
 function readPath(key: RegExp, text: string, start: number): { path: (string | number)[]; end: number } {
   const path: (string | number)[] = [];
   let end = start;
-  for (let match = matchAt(key, text, end); match; match = matchAt(key, text, end)) {
+  for (let match = matchAt(key, text, end); match && path.length < MAX_KEYS; match = matchAt(key, text, end)) {
     const [all, name, index, doubleQuoted, singleQuoted] = match;
     path.push(index ? Number(index) : (name ?? (doubleQuoted ?? singleQuoted ?? "").replace(/\\(.)/g, "$1")));
     end += all.length;

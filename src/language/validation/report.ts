@@ -7,6 +7,8 @@ export interface Problem {
 }
 
 const MAX_HINTS = 200;
+/** Of each kind. A workflow within the limits could otherwise fill memory with its problems. */
+const MAX_PROBLEMS = 2000;
 
 /** Collects problems, so that an author sees them all at once. */
 export class Report {
@@ -20,11 +22,11 @@ export class Report {
   }
 
   error(path: Path, message: string): void {
-    this.errors.push({ path, message });
+    if (this.errors.length < MAX_PROBLEMS) this.errors.push({ path, message });
   }
 
   warn(path: Path, message: string): void {
-    this.warnings.push({ path, message });
+    if (this.warnings.length < MAX_PROBLEMS) this.warnings.push({ path, message });
   }
 }
 

@@ -24,6 +24,8 @@ export function checkSchedule({ cron, timezone, input }: Partial<Schedule>, sche
   });
   if (timezone !== undefined) check("timezone", () => clockOf(timezone));
 
-  const mismatch = findMismatch(schema, fillDefaults(schema, input ?? schema.default ?? {}), "input");
-  if (mismatch) report.error(["schedule", "input"], `A scheduled run's input does not fit input_schema. ${mismatch}`);
+  check("input", () => {
+    const mismatch = findMismatch(schema, fillDefaults(schema, input ?? schema.default ?? {}), "input");
+    if (mismatch) throw new ValueError(`A scheduled run's input does not fit input_schema. ${mismatch}`);
+  });
 }

@@ -72,13 +72,20 @@ function normalizeWithinLimits(raw: unknown, report: Report): JsonObject | undef
     return undefined;
   }
   try {
-    serialize(normal, "The workflow", LIMITS.workflowBytes);
+    checkAtSigns(serialize(normal, "The workflow", LIMITS.workflowBytes));
     return normal;
   } catch (error) {
     if (!(error instanceof ValueError)) throw error;
     report.error([], error.message);
     return undefined;
   }
+}
+
+function checkAtSigns(json: string): void {
+  const count = json.length - json.replaceAll("@", "").length;
+  if (count <= LIMITS.atSigns) return;
+  const counts = `${formatCount(count)} "@" signs; the limit is ${formatCount(LIMITS.atSigns)}`;
+  throw new ValueError(`The workflow has ${counts}. Pass data in as input.`);
 }
 
 function checkMeaning({ steps: parts = [], input_schema, output, schedule }: SoundParts, report: Report): Step[] {

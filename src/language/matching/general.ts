@@ -1,0 +1,69 @@
+/** The keywords for a value of any type. */
+import { fingerprint } from "./fingerprint.ts";
+import { listOf, type Visit } from "./visit.ts";
+
+export function checkKind(visit: Visit, value: unknown): void {
+  const { type, const: only, enum: allowed } = visit.schema;
+  const found = value === null ? "null" : Array.isArray(value) ? "array" : typeof value;
+  if (type !== undefined && type !== found) {
+    const types = Array.isArray(type) ? type : [type];
+    visit.budget.spend(types.length);
+    if (!types.includes(found) && !(types.includes("integer") && Number.isInteger(value))) {
+      visit.fault(() => `The value type "${found}" is invalid. Expected "${types.join('", "')}".`);
+    }
+  }
+  if (only !== undefined && !isAmong(visit, value, [only])) {
+    visit.fault(() => `The value does not match ${JSON.stringify(only)}.`);
+  }
+  if (Array.isArray(allowed) && !isAmong(visit, value, allowed)) {
+    visit.fault(() => `The value does not match any of ${JSON.stringify(allowed)}.`);
+  }
+}
+
+function isAmong({ budget }: Visit, value: unknown, allowed: unknown[]): boolean {
+  budget.spend(allowed.length / 4);
+  if (typeof value !== "object" || value === null) return allowed.includes(value);
+  const printOf = (part: unknown): string => {
+    const print = fingerprint(part);
+    budget.spend(4 * print.length);
+    return print;
+  };
+  const wanted = printOf(value);
+  return allowed.some((candidate) => printOf(candidate) === wanted);
+}
+
+export function checkCombinations(visit: Visit): void {
+  const { allOf, anyOf, oneOf, not, if: test, then, else: otherwise } = visit.schema;
+  for (const part of listOf(allOf)) visit.adopt(visit.attempt(part));
+  // Once one fits, the others matter only for what they cover.
+  if (Array.isArray(anyOf)) checkAlternatives(visit, anyOf, visit.covered ? Infinity : 1);
+  if (Array.isArray(oneOf) && checkAlternatives(visit, oneOf, 2) > 1) {
+    visit.fault(() => 'The value matches more than one schema of "oneOf".');
+  }
+  if (not !== undefined && fitted(visit.attempt(not))) visit.fault(() => 'The value matches the "not" schema.');
+  if (test === undefined) return;
+  const tested = visit.attempt(test);
+  if (fitted(tested)) visit.adopt(tested);
+  visit.adopt(visit.attempt(fitted(tested) ? then : otherwise));
+}
+
+/** Answers how many fit, up to `enough`. If none does, the first few say why. */
+function checkAlternatives(visit: Visit, alternatives: unknown[], enough: number): number {
+  const misses: Visit[] = [];
+  let fitting = 0;
+  for (const alternative of alternatives) {
+    const attempt = visit.attempt(alternative);
+    if (fitted(attempt)) {
+      visit.adopt(attempt);
+      if (++fitting === enough) break;
+    } else if (misses.length < 4) misses.push(attempt);
+  }
+  if (fitting > 0) return fitting;
+  visit.fault(() => "The value matches none of the alternatives.");
+  for (const miss of misses) visit.adopt(miss);
+  return 0;
+}
+
+function fitted({ faults }: Visit): boolean {
+  return faults.length === 0;
+}

@@ -1,0 +1,15 @@
+import { schemaArrayKeyword, schemaKeyword, schemaMapKeyword } from "@cfworker/json-schema";
+import { isObject, type JsonObject, type Path } from "../../basics/json.ts";
+
+/** The schemas directly within one. What other keywords hold, such as hints for an editor, is no schema. */
+export function* partsWithin(schema: JsonObject): Generator<[unknown, Path]> {
+  for (const [keyword, value] of Object.entries(schema)) {
+    if (Array.isArray(value) && schemaArrayKeyword[keyword] === true) {
+      for (const [index, part] of value.entries()) yield [part, [keyword, index]];
+    } else if (isObject(value) && (schemaMapKeyword[keyword] === true || keyword === "dependencies")) {
+      for (const [key, part] of Object.entries(value)) yield [part, [keyword, key]];
+    } else if (schemaKeyword[keyword] === true) {
+      yield [value, [keyword]];
+    }
+  }
+}
