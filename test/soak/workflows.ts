@@ -1,0 +1,111 @@
+import { childStep, codeStep, gateStep, signalStep, toolStep } from "../support/steps.ts";
+
+export interface SoakWorkflow {
+  definition: { steps: object[]; output?: unknown; onFailure?: string };
+  /** The steps that the tool server must see, in stages: none is called again once a later stage has begun. */
+  stages: string[][];
+  /** The output for the input `n`. Without one, the execution is to fail and be rolled back. */
+  output?(n: number): unknown;
+  /** Set where attempts are so few that kills may use them up. */
+  maxAttempts?: number;
+}
+
+/** More attempts than kills can use up. */
+export const PLENTY = 100;
+const config = { maxAttempts: PLENTY, backoffMs: 20 };
+const callInput = (step: string, n: unknown, more = {}) => ({ run: "@input.run", ms: "@input.ms", step, n, ...more });
+const write = (name: string, n: unknown, more = {}) => toolStep(name, "write", callInput(name, n), { config, ...more });
+const read = (name: string, n: unknown) => toolStep(name, "read", callInput(name, n), { config });
+const undo = (name: string) => ({
+  compensate: { action: { toolName: "write" }, input: callInput(`undo ${name}`, 0), config },
+});
+
+function payment(maxAttempts: number): SoakWorkflow {
+  const few = { config: { ...config, maxAttempts } };
+  return {
+    definition: { steps: [write("charge", "@input.n", few), write("receipt", "@charge.n", few)] },
+    stages: [["charge"], ["receipt"]],
+    output: (n) => ({ n: n + 2 }),
+    maxAttempts,
+  };
+}
+
+export const WORKFLOWS: Record<string, SoakWorkflow> = {
+  once: payment(1),
+  twice: payment(2),
+  diamond: {
+    definition: {
+      steps: [
+        read("left", "@input.n"),
+        write("right", "@input.n"),
+        codeStep("sum", "i.a + i.b", { a: "@left.n", b: "@right.n" }, { config }),
+        read("last", "@sum"),
+      ],
+    },
+    stages: [["left", "right"], ["last"]],
+    output: (n) => ({ n: 2 * n + 3 }),
+  },
+  retry: {
+    definition: {
+      steps: [
+        write("flaky", null, { input: callInput("flaky", "@input.n", { failures: 2 }) }),
+        { name: "nap", dependsOn: ["flaky"], action: { sleepMs: 1_500 } },
+        write("last", "@flaky.n", { dependsOn: ["nap"] }),
+      ],
+    },
+    stages: [["flaky"], ["last"]],
+    output: (n) => ({ n: n + 2 }),
+  },
+  each: {
+    definition: {
+      steps: [
+        codeStep("list", "[0, 1, 2, 3].map((k) => i.n + k)", { n: "@input.n" }, { config }),
+        write("items", null, { input: callInput("item @index", "@item"), forEach: { ref: "@list", concurrency: 2 } }),
+      ],
+    },
+    stages: [["item 0", "item 1", "item 2", "item 3"]],
+    output: (n) => [1, 2, 3, 4].map((k) => ({ n: n + k })),
+  },
+  signals: {
+    definition: {
+      steps: [
+        read("first", "@input.n"),
+        signalStep("one", "number", { dependsOn: ["first"] }),
+        signalStep("two", "number", { dependsOn: ["one"] }),
+        write("last", "@two.payload"),
+      ],
+      output: { one: "@one.payload", last: "@last.n" },
+    },
+    stages: [["first"], ["last"]],
+    output: (n) => ({ one: n + 10, last: n + 21 }),
+  },
+  gate: {
+    definition: {
+      steps: [
+        write("first", "@input.n"),
+        gateStep("review", { dependsOn: ["first"] }),
+        write("last", "@first.n", { dependsOn: ["review"] }),
+      ],
+    },
+    stages: [["first"], ["last"]],
+    output: (n) => ({ n: n + 2 }),
+  },
+  parent: {
+    definition: {
+      steps: [childStep("child", "retry", { input: callInput("", "@input.n") }), write("after", "@child.n")],
+    },
+    stages: [["flaky"], ["last"], ["after"]],
+    output: (n) => ({ n: n + 3 }),
+  },
+  rollback: {
+    definition: {
+      onFailure: "rollback",
+      steps: [
+        write("a", "@input.n", undo("a")),
+        write("b", "@a.n", undo("b")),
+        codeStep("fail", "i.b.no.such", { b: "@b" }),
+      ],
+    },
+    stages: [["a"], ["b"], ["undo b"], ["undo a"]],
+  },
+};
