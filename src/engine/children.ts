@@ -17,10 +17,13 @@ export function callOnChild(state: State, task: Task): void {
   if ((snapshot.depth ?? 0) >= LIMITS.workflowDepth) {
     throw new ValueError(`Workflows are nested more than ${LIMITS.workflowDepth} deep, which is the limit.`);
   }
+  // A child whose output was turned down has succeeded, and cannot be resumed.
+  if (task.turnedDown) Object.assign(task, { child: undefined, turnedDown: undefined });
   const undoing = task.role === "rollback" ? tasks.get(task.owner ?? "")?.child : undefined;
   task.child ??= undoing ?? `${execution.id}.${++execution.children}`;
   task.ticket = post(state, { type: undoing ? "rollback" : "run", to: task.child, taskId: task.id });
   task.childPhase = undefined;
+  task.childSerial = undefined;
 }
 
 /** The task that still waits for the answer to a letter. */
@@ -44,9 +47,14 @@ export function letterDelivered(state: State, letter: Letter, refusal?: string):
 
 export function childReported(state: State, report: ChildReport): Verdict {
   const task = taskAwaiting(state, report.taskId, report.ticket);
-  if (!task) return ACCEPTED;
+  if (!task || (report.serial ?? Infinity) < (task.childSerial ?? 0)) return ACCEPTED;
   if (report.phase !== "ended") {
-    update(state, task, { status: "waiting", wakeAt: task.wakeAt, childPhase: report.phase });
+    update(state, task, {
+      status: "waiting",
+      wakeAt: task.wakeAt,
+      childPhase: report.phase,
+      childSerial: report.serial,
+    });
   } else if (task.role === "rollback") {
     childRolledBack(state, task, report.rollback);
   } else if (report.status === "success" && !report.rollback) {

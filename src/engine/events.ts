@@ -47,6 +47,8 @@ export interface RollbackReport {
 /** How a child stands, for the task that sent it the letter `ticket`. */
 export interface ChildReport extends Omit<ParentLink, "id"> {
   workflowId?: string;
+  /** Grows with each change of phase. A copy of an earlier report may arrive after a later one. */
+  serial?: number;
   phase: Phase;
   status: ExecutionStatus;
   error?: string;

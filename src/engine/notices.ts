@@ -21,6 +21,12 @@ export function isOutdatedNotice(state: State, task: Task): boolean {
   );
 }
 
+/** For the end of a wait: its notice may still be queued, and is then found to be outdated. */
+export function reviewNotice(state: State, owner: Task): void {
+  const notice = state.tasks.get(errandId(owner, "notify", owner.errands));
+  if (notice) state.agenda.add(notice);
+}
+
 export function noticeEnded(state: State, notice: Task): void {
   if (notice.status === "error")
     addWarning(state, `Step "${notice.owner}": notify failed, so nobody may know that it waits. ${notice.error}`);

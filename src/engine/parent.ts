@@ -29,11 +29,11 @@ export function keepParentInformed(state: State): void {
 
 /** Made when the letter is sent, so it is never out of date. */
 export function reportToParent(state: State, { taskId, ticket }: ParentLink): ChildReport {
-  const { status, error, refused } = state.execution;
+  const { status, error, refused, letters: serial } = state.execution;
   const output = status === "success" ? state.ledger.value(KEYS.execution) : undefined;
   const { workflowId } = state.snapshot;
   const phase = phaseForParent(state);
-  return { taskId, ticket, workflowId, phase, status, error, refused, output, rollback: rollbackReport(state) };
+  return { taskId, ticket, workflowId, serial, phase, status, error, refused, output, rollback: rollbackReport(state) };
 }
 
 export function phaseOf(state: State): Phase {

@@ -169,11 +169,15 @@ export interface Task {
   /** Why `verify` turned down the answer of a model or an agent, and how many it has turned down. */
   objection?: string;
   objections?: number;
+  /** `verify` turned its output down, and no other result has taken its place. A rollback must still undo it. */
+  turnedDown?: boolean;
   sleepsUntil?: number;
   /** The execution that a workflow action started, and the letter that it is to answer. */
   child?: string;
   ticket?: number;
   childPhase?: Phase;
+  /** The `serial` of the report that gave `childPhase`. */
+  childSerial?: number;
   /** Its child failed at a gate. */
   refused?: boolean;
   /** On a `rollback` errand: the child had nothing that could be undone. */

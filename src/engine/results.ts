@@ -81,7 +81,14 @@ function judge(state: State, task: Task, objection: string | undefined): void {
     fail(state, task, `It ran out of rounds: verify turned down ${objections} results. The last reason: ${objection}`);
   }
   // Who gave the answer can be told why it will not do, and try again.
-  else update(state, task, { status: "ready", stage: "act", objection: readable(objection), objections });
+  else
+    update(state, task, {
+      status: "ready",
+      stage: "act",
+      turnedDown: true,
+      objection: readable(objection),
+      objections,
+    });
 }
 
 function whyNot(condition: Condition, scope: Scope): string {

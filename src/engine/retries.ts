@@ -27,9 +27,8 @@ export function failAttempt(state: State, task: Task, error: string, retryAfterM
   const backoff = Math.min(backoffMs * 2 ** (task.attempt - 1) * jitter, MAX_BACKOFF_MS);
   const wakeAt = state.now + Math.ceil(Math.max(backoff, Math.min(retryAfterMs, LIMITS.waitMs)));
   appendLogs(state, task, [{ level: "error", message: `Attempt ${task.attempt} failed: ${readable(error)}` }]);
-  // A child whose output was turned down has succeeded, and cannot be resumed.
-  const child = task.stage === "verify" ? undefined : task.child;
-  update(state, task, { status: "backoff", stage: "act", child, wakeAt, error: readable(error) });
+  if (task.stage === "verify") task.turnedDown = true;
+  update(state, task, { status: "backoff", stage: "act", wakeAt, error: readable(error) });
 }
 
 export function retry(state: State, task: Task): void {

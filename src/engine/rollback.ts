@@ -49,8 +49,8 @@ function deedsDone(state: State): Task[] {
 }
 
 /** A task that got as far as `verify` has done its work all the same. */
-function isComplete({ status, stage }: Task): boolean {
-  return status === "success" || stage === "verify";
+function isComplete({ status, stage, turnedDown = false }: Task): boolean {
+  return status === "success" || stage === "verify" || turnedDown;
 }
 
 function undoerOf(state: State, task: Task): "compensate" | "rollback" | undefined {

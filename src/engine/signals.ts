@@ -7,6 +7,7 @@ import { approves, misfit, payloadSchemaOf } from "../language/payloads.ts";
 import { isGate } from "../language/schema/action.ts";
 import { findAddressee, isAddressed } from "./addressing.ts";
 import { refuse, type SignalEvent, type Verdict } from "./events.ts";
+import { reviewNotice } from "./notices.ts";
 import { KEYS, type Signal, type Task } from "./records.ts";
 import { acceptOutput } from "./results.ts";
 import type { State } from "./state.ts";
@@ -79,6 +80,7 @@ function deliver(state: State, signal: Signal, task: Task): void {
   state.kept.delete(signal);
   state.ledger.writeRecord(key, signal);
   state.ledger.writeValue(key, "null");
+  reviewNotice(state, task);
 
   if (signal.approved === false) {
     const comment = isObject(payload) && typeof payload.comment === "string" && payload.comment.trim();

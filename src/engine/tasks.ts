@@ -75,6 +75,7 @@ export function waitIdOf({ generation, attempt, waitingSince }: Task): string {
 
 export function storeOutput(state: State, task: Task, json: string): void {
   task.bytes = byteLength(json);
+  task.turnedDown = undefined;
   state.ledger.writeValue(KEYS.task(task.id), json);
 }
 

@@ -2,7 +2,7 @@ import { serialize } from "../language/limits.ts";
 import { resolve } from "../language/references/resolve.ts";
 import { isGate, isSleep, type WaitAction } from "../language/schema/action.ts";
 import { callOnChild } from "./children.ts";
-import { sendNotice } from "./notices.ts";
+import { reviewNotice, sendNotice } from "./notices.ts";
 import { cancelChild } from "./outbox.ts";
 import { questionOf } from "./questions.ts";
 import type { Task } from "./records.ts";
@@ -38,6 +38,7 @@ export function endWait(state: State, task: Task): void {
   const slept = task.wakeAt === task.sleepsUntil;
   task.sleepsUntil = undefined;
   cancelChild(state, task);
+  reviewNotice(state, task);
   if (slept) orFail(state, task, () => acceptOutput(state, task, "null"));
   else failAttempt(state, task, `The wait timed out after ${state.deedOf(task).config?.timeoutMs} ms.`);
 }

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { rollbackReport } from "../../../src/engine/rollback.ts";
+import { askingChildren } from "../../../src/engine/waits.ts";
 import { Rig } from "../../support/engine/rig.ts";
 import { errand, gate, tool } from "../../support/engine/steps.ts";
 import { move, play, type World } from "../../support/engine/world.ts";
@@ -105,6 +106,14 @@ describe("a rollback", () => {
     expect(rig.calls.map((call) => call.input)).toEqual([{}, { id: 7 }, { id: 7 }]);
     expect(rollbackReport(rig.state)).toMatchObject({ done: true, undone: ["a"] });
   });
+
+  test("undoes a call that verify turned down, while its next attempt is still to come", () => {
+    const more = { verify: { ref: "@a", gt: 7 }, compensate: errand({ id: "@a" }), config: { maxAttempts: 2 } };
+    const rig = new Rig({ steps: [tool("a", more)] });
+    rig.finish("a", { value: 7 });
+    rig.rollBack();
+    expect(rig.begin("a compensate").input).toEqual({ id: 7 });
+  });
 });
 
 test("a parent that waits for its child keeps one letter across a crash, and sets no timer", () => {
@@ -112,4 +121,20 @@ test("a parent that waits for its child keeps one letter across a crash, and set
   rig.crash();
   expect([...rig.state.outbox.values()]).toEqual([{ number: 1, type: "run", to: "run.1", taskId: "sub" }]);
   expect(rig.wakeAt).toBeUndefined();
+});
+
+test("a parent ignores a report that a later one has overtaken", () => {
+  const rig = new Rig({ steps: [{ name: "sub", action: { workflowId: "other" } }] });
+  const report = { taskId: "sub", ticket: 1, status: "running" } as const;
+  rig.send({ type: "child", report: { ...report, serial: 2, phase: "blocked" } });
+  rig.send({ type: "child", report: { ...report, serial: 1, phase: "working" } });
+  expect([...askingChildren(rig.state)]).toEqual(["run.1"]);
+});
+
+test("a notice that is still queued when its wait ends is not sent", () => {
+  const ask = { name: "ask", action: { signalName: "go", notify: errand() } };
+  const rig = new Rig({ steps: [ask, pay] });
+  expect(rig.jobs).toEqual(["ask notify"]);
+  rig.signal("go", {});
+  expect(rig.jobs).toEqual(["pay"]);
 });

@@ -20,6 +20,16 @@ export class MemoryStore implements Stored {
     return this.#rows.get(key)?.value;
   }
 
+  copy(): MemoryStore {
+    const copy = new MemoryStore();
+    for (const [key, row] of this.#rows) copy.#rows.set(key, row);
+    return copy;
+  }
+
+  record(key: string): unknown {
+    return JSON.parse(this.#rows.get(key)?.record ?? "null");
+  }
+
   write(changes: Change[]): void {
     for (const { key, record, value } of changes) {
       const old = this.#rows.get(key);

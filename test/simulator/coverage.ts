@@ -1,0 +1,50 @@
+/** A simulator that does nothing breaks no promise, so it counts what it has done. */
+import type { Host } from "./host.ts";
+import { KINDS } from "./scenario.ts";
+import type { Tally } from "./world.ts";
+
+const OPTIONS = ["dependsOn", "when", "forEach", "loop", "verify"] as const;
+
+/** How often each thing must occur in 1,000 seeds. */
+const QUOTAS: [least: number, what: string[]][] = [
+  [3_000, ["request", "result"]],
+  [200, ["succeeded", "failed", "cancelled", "resumed", "reload", "result compared", "result after resume compared"]],
+  [100, [...KINDS, ...OPTIONS].map((feature) => `success with ${feature}`)],
+  [100, ["act", "transform", "verify", "compensate", "notify", "reply", "tool"].map((role) => `${role} request`)],
+  [100, ["reads", "is idempotent", "writes", "computes"].map((effect) => `request that ${effect}`)],
+  [100, ["crash before a commit", "crash after a commit", "crash between events", "lost reply", "repeated alarm"]],
+  [100, ["duplicate signal", "letter sent twice", "letter out of order", "rollback_ended", "approved", "skipped"]],
+  [50, ["lost batch of code", "late alarm", "early signal", "early approval", "success on a retry"]],
+  [5, ["interrupted write", "refused gate", "bail", "deadline", "expired wait", "failed transform"]],
+  [5, ["join after a skip", "failure passed over", "rollback on failure"]],
+];
+
+/** What occurred too seldom. */
+export function shortfalls(tally: Tally, seeds: number): string[] {
+  return QUOTAS.flatMap(([least, things]) => {
+    const due = Math.floor((least * seeds) / 1_000);
+    const rare = things.filter((what) => (tally.get(what) ?? 0) < due);
+    return rare.map((what) => `"${what}" occurred ${tally.get(what) ?? 0} times, and should ${due} times.`);
+  });
+}
+
+export function countFeatures(host: Host): void {
+  const { world, sketch } = host;
+  const { execution, tasks, plan } = host.wake().state;
+  if (execution.bailedAt) world.count("bail");
+  if (execution.error?.includes("deadline")) world.count("deadline");
+  if (execution.status === "error" && sketch.onFailure) world.count("rollback on failure");
+  for (const { status, attempt, error } of tasks.values()) {
+    if (status === "success" && attempt > 1) world.count("success on a retry");
+    if (status === "error" && execution.status === "success") world.count("failure passed over");
+    if (error?.startsWith("The wait timed out")) world.count("expired wait");
+  }
+  for (const step of sketch.steps) {
+    if (tasks.get(step.name)?.status !== "success") continue;
+    for (const feature of [step.kind, ...OPTIONS.filter((option) => step[option])])
+      world.count(`success with ${feature}`);
+    if (plan.step(step.name).dependencies.some((name) => tasks.get(name)?.status === "skipped")) {
+      world.count("join after a skip");
+    }
+  }
+}

@@ -1,0 +1,84 @@
+/** From a sketch to a workflow in the real language. */
+import { formatProblem, validateWorkflow } from "../../src/language/index.ts";
+import type { Workflow } from "../../src/language/schema/workflow.ts";
+import type { ErrandKind, Kind, Sketch, StepSketch } from "./scenario.ts";
+import { BACKOFF_MS, BELOW, MAX_ITERATIONS } from "./script.ts";
+
+const CODE = "export default (input) => input";
+const ERRANDS = {
+  tool: { toolName: "TOOL" },
+  code: { code: CODE },
+  http: { url: "https://api.test/", method: "POST" },
+};
+const WRAPPINGS: Partial<Record<Kind, string>> = {
+  http: ".body",
+  signal: ".payload",
+  gate: ".payload",
+  model: ".data",
+};
+
+export function definitionOf({ id, steps, timeoutMs, onFailure }: Sketch): object {
+  const output = { all: steps.map(({ name }) => `@${name}`) };
+  return JSON.parse(JSON.stringify({ title: id, timeoutMs, onFailure, steps: steps.map(stepOf), output }));
+}
+
+export function workflowOf(sketch: Sketch): Workflow {
+  const { workflow, errors } = validateWorkflow(definitionOf(sketch));
+  if (!workflow || errors.length > 0) throw new Error(errors.map(formatProblem).join("\n"));
+  return workflow;
+}
+
+function stepOf(step: StepSketch): object {
+  const { name, kind, when, forEach, loop, verify, bail, maxAttempts, timeoutMs, onError, onSkipped } = step;
+  const seen = [
+    "@input.seen",
+    ...step.reads.map(({ from, firstItem }) => `@${from.name}${firstItem ? ".0" : ""}`),
+    ...(forEach ? ["@item"] : loop ? ["@ctx.previous"] : []),
+  ];
+  const until = kind === "child" ? { ref: "@index", gte: 1 } : isBelow(step, BELOW.until);
+  return {
+    name,
+    action: actionOf(step),
+    input: kind === "child" ? { seen, items: "@input.items" } : inputOf(step, kind, "act", seen),
+    outputSchema: kind === "model" ? { type: "object", properties: { n: { type: "number" } } } : undefined,
+    config: { maxAttempts, backoffMs: BACKOFF_MS, timeoutMs, onError, onSkipped },
+    dependsOn: step.dependsOn && [step.dependsOn.name],
+    when: when === "item" ? { ref: "@index", neq: 1 } : when && isBelow(when, BELOW.when, when.forEach && ".0"),
+    forEach: forEach && { ref: `@${forEach.over?.name ?? "input.items"}`, concurrency: forEach.concurrency },
+    loop: loop && { ...loop, until, maxIterations: MAX_ITERATIONS },
+    verify: verify === "condition" ? isBelow(step, BELOW.verify) : errandOf(step, verify, "verify", `@${name}`),
+    bail: bail === "condition" ? isBelow(step, BELOW.bail, forEach && ".0") : bail && true,
+    compensate: errandOf(step, step.compensate, "compensate", `@${name}`),
+  };
+}
+
+function actionOf(step: StepSketch): object {
+  const { name, kind, effect, child } = step;
+  const signal = { signalName: name, notify: errandOf(step, step.notify, "notify", "@ctx.approval_url") };
+  return {
+    ...ERRANDS,
+    transformed: { toolName: "TOOL", transformCode: CODE },
+    http: { ...ERRANDS.http, method: effect === "reads" ? "GET" : "POST" },
+    signal,
+    gate: { ...signal, approval: true },
+    sleep: { sleepMs: 500 },
+    child: { workflowId: child?.id },
+    model: { prompt: "Find the number.", tools: ["TOOL"], maxRounds: 4 },
+    instruction: { instruction: "Find the number.", maxRounds: 2 },
+  }[kind];
+}
+
+function errandOf(step: StepSketch, kind: ErrandKind | undefined, role: string, seen: string): object | undefined {
+  const config = { maxAttempts: step.maxAttempts, backoffMs: BACKOFF_MS };
+  return kind && { action: ERRANDS[kind], input: inputOf(step, kind, role, seen), config };
+}
+
+/** Every request says who makes it, so that the outside can keep its log without looking into the engine. */
+function inputOf({ name, forEach, loop }: StepSketch, kind: Kind, role: string, seen: unknown): object {
+  const request = { step: name, index: forEach || loop ? "@index" : undefined, role, seen };
+  return kind === "http" ? { query: request } : request;
+}
+
+function isBelow({ name, kind }: StepSketch, limit: number, item = ""): object {
+  return { ref: `@${name}${item}${WRAPPINGS[kind] ?? ""}.n`, lt: limit };
+}

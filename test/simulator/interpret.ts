@@ -1,0 +1,91 @@
+/** What a workflow means, one step after another. It shares no code with the engine. */
+import { dependenciesOf, type Sketch, type StepSketch } from "./scenario.ts";
+import { answerTo, BELOW, type Gist, MAX_ITERATIONS, passes, transform } from "./script.ts";
+
+export type Ending = Gist | "error";
+
+/** A child could end in several ways, so its parent's result cannot be told. */
+export class Race extends Error {}
+
+interface Run {
+  items: number[];
+  mended: boolean;
+  seen: Gist;
+}
+
+/** The ways in which it can end. There are several only if a bail runs beside a failure or another bail. */
+export function interpret({ steps }: Sketch, run: Run): Ending[] {
+  const outputs = new Map<StepSketch, Gist>();
+  const skipped = new Set<StepSketch>();
+  const endings: Ending[] = [];
+  for (const step of steps) {
+    const { when, bail } = step;
+    const dependencies = dependenciesOf(step);
+    if (!dependencies.every((other) => outputs.has(other))) continue;
+    const followsSkipped = !step.onSkipped && dependencies.some((other) => skipped.has(other));
+    if (followsSkipped || (typeof when === "object" && !isBelow(first(outputs.get(when)), BELOW.when))) {
+      skipped.add(step);
+      outputs.set(step, null);
+      continue;
+    }
+    const output = runStep(step, outputs, run);
+    if (output !== "error" && (bail === "always" || (bail && isBelow(first(output), BELOW.bail)))) endings.push(output);
+    else if (output !== "error") outputs.set(step, output);
+    else if (step.onError === "continue" && step.kind !== "gate") outputs.set(step, null);
+    else endings.push("error");
+  }
+  return endings.length > 0 ? [...new Set(endings)] : [[...outputs.values()]];
+}
+
+function runStep(step: StepSketch, outputs: Map<StepSketch, Gist>, run: Run): Ending {
+  const read = step.reads.map(({ from, firstItem }) => (firstItem ? first(outputs.get(from)) : outputs.get(from)));
+  const seen = [run.seen, ...read.map((value) => value ?? null)];
+  if (step.loop) return runLoop(step, seen, run);
+  if (!step.forEach) return verified(step, perform(step, 0, seen, run));
+
+  const items = step.forEach.over ? outputs.get(step.forEach.over) : run.items;
+  if (!Array.isArray(items)) return "error";
+  const results = items.map((item, index) =>
+    step.when === "item" && index === 1 ? null : verified(step, perform(step, index, [...seen, item], run)),
+  );
+  if (results.includes("error") && (step.onError === "fail" || step.kind === "gate")) return "error";
+  return results.map((result) => (result === "error" ? null : result));
+}
+
+function runLoop(step: StepSketch, seen: Gist[], run: Run): Ending {
+  let previous: Gist = null;
+  for (let index = 0; index < MAX_ITERATIONS; index++) {
+    const output = perform(step, index, [...seen, previous], run);
+    if (output === "error") return output;
+    previous = output;
+    if (step.child ? index >= 1 : isBelow(output, BELOW.until)) break;
+  }
+  return verified(step, previous);
+}
+
+function perform({ name, kind, child, brokenAt }: StepSketch, index: number, seen: Gist, run: Run): Ending {
+  if (child) {
+    const [ending = null, ...others] = interpret(child, { ...run, seen });
+    if (others.length > 0) throw new Race();
+    return ending;
+  }
+  if (index === brokenAt && !run.mended) return "error";
+  if (kind === "sleep") return null;
+  // A signal may be sent before its question is known.
+  if (kind === "signal") return answerTo(name, index);
+  const answer = answerTo(name, index, seen);
+  return kind === "transformed" ? transform(answer) : answer;
+}
+
+function verified({ name, verify }: StepSketch, output: Ending): Ending {
+  if (output === "error" || !verify) return output;
+  return (verify === "condition" ? isBelow(output, BELOW.verify) : passes(name, output)) ? output : "error";
+}
+
+function first(value: Gist = null): Gist {
+  return Array.isArray(value) ? (value[0] ?? null) : value;
+}
+
+function isBelow(value: Gist, limit: number): boolean {
+  return typeof value === "number" && value < limit;
+}

@@ -1,0 +1,93 @@
+/** Those who answer questions, send signals early and twice, and cancel, resume and roll back. */
+import type { SignalEvent } from "../../src/engine/events.ts";
+import { type Question, questionsOf } from "../../src/engine/questions.ts";
+import type { Host, Instance } from "./host.ts";
+import type { Move } from "./jobs.ts";
+import { demand, type Fact } from "./log.ts";
+import type { StepSketch } from "./scenario.ts";
+import { answerTo, gistOf } from "./script.ts";
+
+export class People {
+  /** Signals that their senders will send again. */
+  readonly repeats: Move[] = [];
+  #sent = 0;
+
+  answers(host: Host, { state }: Instance): Move[] {
+    return [...questionsOf(state)].flatMap((question) => {
+      const { step: name, index = 0 } = question.input as { step: string; index?: number };
+      const step = host.sketch.steps.find((step) => step.name === name) as StepSketch;
+      // Half of the broken waits are left to expire, and the rest get a no.
+      const isIgnored = host.world.isBroken(step, index) && (step.kind === "signal" || step.effect === "writes");
+      return isIgnored ? [] : [() => this.#answer(host, question, step, index)];
+    });
+  }
+
+  /** Signals a step whether it waits or not. A gate must not keep that for later. */
+  signalUnasked(host: Host): void {
+    const { world, sketch } = host;
+    const step = world.random.pick(sketch.steps);
+    const index = step.forEach || step.loop ? world.random.below(2) : undefined;
+    const task = index === undefined ? step.name : `${step.name}[${index}]`;
+    if (world.isBroken(step, index ?? 0)) return;
+    const waits = [...questionsOf(host.wake().state)].some((question) => question.step === task);
+    if (step.kind === "signal") {
+      if (!waits) world.count("early signal");
+      const stepId = index === undefined ? undefined : task;
+      this.#signal(host, { name: step.name, stepId, payload: { n: answerTo(step.name, index ?? 0) } });
+    } else if (step.kind === "gate" && !waits && host.instance?.state.now === world.now) {
+      world.count("early approval");
+      const event = { type: "signal", name: step.name, stepId: task, payload: { approved: true }, by: "user" } as const;
+      demand(!host.send(event)?.success, "gates", `${task} took an approval while it did not wait.`);
+    }
+  }
+
+  order(host: Host, type: "cancel" | "resume" | "rollback"): void {
+    const { state } = host.wake();
+    const { resumes, rollback } = state.execution;
+    const failed = [...state.tasks.values()].filter((task) => task.status === "error" && !task.role && !task.count);
+    const verdict = host.send({ type, by: "user" });
+    if (!verdict?.success) return;
+    if (type !== "resume") {
+      demand(state.ended, "promise 4", `${host.id} goes on after a ${type}.`);
+      return;
+    }
+    demand(!rollback, "promise 6", `${host.id} was rolled back, and resumed.`);
+    demand(state.execution.resumes > resumes, "promise 5", `${host.id} replied before it resumed.`);
+    for (const { id, count } of failed) {
+      demand(count === 0 || verdict.rerun?.includes(id), "promise 5", `${id} failed, and the resume does not name it.`);
+    }
+  }
+
+  #answer(host: Host, question: Question, step: StepSketch, index: number): void {
+    const broken = host.world.isBroken(step, index);
+    const n = answerTo(
+      step.name,
+      index,
+      step.kind === "signal" ? null : gistOf((question.input as { seen: unknown }).seen),
+    );
+    host.commit();
+    if (question.kind === "instruction") {
+      host.send({ type: "submit", stepId: question.step, ...(broken ? { error: "Cannot." } : { result: { n } }) });
+      return;
+    }
+    const signal = { name: step.name, stepId: question.step, waitId: question.waitId };
+    if (question.approval && broken) host.world.count("refused gate");
+    const approved = question.approval && !broken ? question.step : undefined;
+    this.#signal(host, { ...signal, payload: { n, approved: !broken } }, approved);
+  }
+
+  #signal(host: Host, signal: Omit<SignalEvent, "type" | "by">, approved?: string): void {
+    const key = `signal${++this.#sent}`;
+    let isNew = true;
+    const send = (): void => {
+      const verdict = host.send({ ...signal, type: "signal", by: "user", idempotencyKey: key }, (verdict): Fact[] => {
+        if (!verdict.success) return [];
+        const signalled = { type: "signalled", key, signalId: verdict.signalId } as const;
+        return approved && isNew ? [signalled, { type: "approved", task: approved }] : [signalled];
+      });
+      isNew = !host.log.some((entry) => entry.type === "signalled" && entry.key === key);
+      if (!verdict || host.world.strikes("duplicate signal", 25)) this.repeats.push(send);
+    };
+    send();
+  }
+}

@@ -1,0 +1,118 @@
+/** What a seed stands for: sketches of a workflow and its children, and the weather that they run in. */
+import type { Effect } from "../../src/engine/events.ts";
+import type { Random } from "./random.ts";
+
+const WORKERS = ["tool", "transformed", "code", "http"] as const;
+export const KINDS = [...WORKERS, "signal", "gate", "sleep", "child", "model", "instruction"] as const;
+export type Kind = (typeof KINDS)[number];
+export type ErrandKind = "tool" | "code" | "http";
+
+/**
+ * `calm` has no faults, and `storm` has all. `passing` has all but rollback, and then the world is mended and the
+ * execution resumed. Its workflows lack what makes a result depend on its history: branches, bail and deadlines.
+ */
+export type Weather = "calm" | "passing" | "storm";
+
+export interface StepSketch {
+  name: string;
+  kind: Kind;
+  effect: Effect;
+  reads: { from: StepSketch; firstItem: boolean }[];
+  dependsOn?: StepSketch;
+  /** It runs if that step's number is low, or for all items but the second. */
+  when?: StepSketch | "item";
+  forEach?: { over?: StepSketch; concurrency: number };
+  loop?: { delayMs: number };
+  verify?: ErrandKind | "condition";
+  bail?: "always" | "condition";
+  compensate?: ErrandKind;
+  notify?: ErrandKind;
+  child?: Sketch;
+  maxAttempts: number;
+  timeoutMs?: number;
+  onError?: "fail" | "continue";
+  onSkipped?: "run";
+  /** How many tries fail before one works: always fewer than it has. */
+  flaky: number;
+  /** The iteration that never works. A plain step counts as iteration 0. */
+  brokenAt?: number;
+}
+
+export interface Sketch {
+  id: string;
+  steps: StepSketch[];
+  timeoutMs?: number;
+  onFailure?: "rollback";
+}
+
+export interface Scenario {
+  weather: Weather;
+  main: Sketch;
+  items: number[];
+}
+
+export function scenarioOf(random: Random): Scenario {
+  const weather = random.pick<Weather>(["calm", "passing", "storm", "storm"]);
+  const items = [10, 20, 30].slice(0, random.pick([0, 1, 2, 2, 3, 3, 3]));
+  return { weather, items, main: sketch(random, weather, "main", 0) };
+}
+
+export function dependenciesOf({ reads, dependsOn, when, forEach }: StepSketch): StepSketch[] {
+  return [...reads.map(({ from }) => from), dependsOn, when, forEach?.over].filter((step) => typeof step === "object");
+}
+
+export function isWorker({ kind }: StepSketch): boolean {
+  return WORKERS.some((worker) => worker === kind);
+}
+
+function sketch(random: Random, weather: Weather, id: string, depth: number): Sketch {
+  const steps: StepSketch[] = [];
+  for (let left = 1 + random.below(depth === 0 ? 8 : 3); left > 0; left--) {
+    steps.push(stepSketch(random, weather, id, depth, steps));
+  }
+  return {
+    id,
+    steps,
+    timeoutMs: weather === "storm" ? random.maybe(20, [300, 3_000]) : undefined,
+    onFailure: weather === "passing" ? undefined : random.maybe(25, ["rollback"] as const),
+  };
+}
+
+function stepSketch(random: Random, weather: Weather, id: string, depth: number, before: StepSketch[]): StepSketch {
+  const name = `s${before.length}`;
+  const kind = random.pick<Kind>(["tool", "code", ...KINDS.filter((kind) => kind !== "child" || depth < 2)]);
+  const errand = (chance: number): ErrandKind | undefined => random.maybe(chance, ["tool", "code", "http"] as const);
+  const hasNumber = (step: { kind: Kind }): boolean => step.kind !== "sleep" && step.kind !== "child";
+  const asks = kind === "signal" || kind === "gate" || kind === "instruction";
+  const branches = weather !== "passing";
+
+  const lists = before.filter((step) => step.forEach);
+  const forEach = random.maybe(25, [{ over: random.maybe(50, lists), concurrency: 1 + random.below(3) }]);
+  const maxAttempts = 1 + random.below(3);
+  const brokenAt = kind === "sleep" || kind === "child" ? undefined : random.maybe(12, [0, 0, 1, 2]);
+  const perItem = forEach && kind !== "gate" ? ["item" as const] : [];
+  const reads = [random.maybe(65, before), random.maybe(25, before)].filter((from) => from !== undefined);
+  return {
+    name,
+    kind,
+    effect: random.pick<Effect>(["reads", "idempotent", "writes", "writes"]),
+    reads: reads.map((from) => ({ from, firstItem: from.forEach !== undefined && random.percent(40) })),
+    dependsOn: random.maybe(30, before),
+    when: branches ? random.maybe(30, [...before.filter(hasNumber), ...perItem]) : undefined,
+    forEach,
+    loop: forEach || kind === "gate" ? undefined : random.maybe(15, [{ delayMs: random.pick([0, 200]) }]),
+    verify: hasNumber({ kind }) && random.percent(8) ? "condition" : errand(14),
+    bail: branches ? random.maybe(5, ["always", hasNumber({ kind }) ? "condition" : "always"] as const) : undefined,
+    compensate: errand(50),
+    notify: kind === "signal" || kind === "gate" ? errand(50) : undefined,
+    child: kind === "child" ? sketch(random, weather, `${id}-${name}`, depth + 1) : undefined,
+    maxAttempts,
+    timeoutMs:
+      asks && brokenAt !== undefined ? 1_000 : random.maybe(asks || weather === "storm" ? 25 : 0, [400, 2_000]),
+    // A resume leaves a child that succeeded alone, so in passing weather no child may hide a failure.
+    onError: !branches && depth > 0 ? "fail" : random.maybe(60, ["continue", "continue", "fail"] as const),
+    onSkipped: random.maybe(50, ["run"] as const),
+    flaky: random.percent(40) ? random.below(maxAttempts) : 0,
+    brokenAt,
+  };
+}
