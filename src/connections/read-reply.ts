@@ -1,6 +1,10 @@
 import { createParser } from "eventsource-parser";
 import { formatBytes, MB } from "../basics/bytes.ts";
 import { ConnectionError } from "./connection-error.ts";
+import { takeTurn } from "./take-turn.ts";
+
+/** Past this size, replies are read one at a time. */
+const LARGE_BYTES = MB;
 
 export interface Reading {
   maxResultBytes: number;
@@ -35,6 +39,7 @@ async function readChunks(response: Response, reading: Reading, onChunk: (chunk:
   const decoder = new TextDecoder();
   const cancel = (): void => void reader.cancel().catch(() => {});
   signal.addEventListener("abort", cancel);
+  let endTurn: (() => void) | undefined;
   try {
     for (let bytes = 0; ; ) {
       const chunk = await reader.read().catch(() => undefined);
@@ -46,9 +51,11 @@ async function readChunks(response: Response, reading: Reading, onChunk: (chunk:
           `The reply is over ${formatBytes(maxBytes)}; the limit for a result is ${formatBytes(maxResultBytes)}.`,
         );
       }
+      if (bytes > LARGE_BYTES) endTurn ??= await takeTurn(signal);
       onChunk(decoder.decode(chunk.value, { stream: true }));
     }
   } finally {
+    endTurn?.();
     signal.removeEventListener("abort", cancel);
   }
 }

@@ -9,6 +9,8 @@ const { isArray } = Array;
 const slice: (text: string, start: number, end: number) => string = Function.prototype.call.bind("".slice);
 
 const CHUNK_LENGTH = 32 * 1024;
+/** The limit of the language. Refusing here says so, where going on would overflow the stack. */
+const MAX_NESTING = 100;
 
 /** Objects that `JSON.stringify` would quietly write as `{}`, by their tag, with what would work. */
 const HOLLOW: Record<string, string> = {
@@ -51,6 +53,7 @@ export function serialize(output: unknown): void {
     for (let level = 0; level < depth; level++) {
       if (parents[level] === value) refuse(`a circular reference to ${formatPath(path.slice(0, level))}`, depth);
     }
+    if (depth > MAX_NESTING) throw new Refusal(`The output is nested deeper than the limit of ${MAX_NESTING} levels.`);
     parents[depth] = value;
     if (isArray(value)) writeItems(value, depth);
     else if (getPrototypeOf(value) === OBJECT) writeFields(value, depth);

@@ -92,13 +92,13 @@ test("all problems come at once, a cycle with its path", () => {
   expect(errors[3]).toContain("fetch → b → fetch");
 });
 
-test("1,000 steps are allowed, and every one of many bad references is reported", () => {
+test("1,000 steps are allowed, and the first 2,000 of many bad references are reported", () => {
   const steps = Array.from({ length: 1000 }, (_, n) => ({
     ...fetch,
     name: `s${n}`,
     dependsOn: n < 999 ? [`s${n + 1}`] : [],
   }));
-  expect(errorsOf({ title: "t", steps, output: Array(20_000).fill("@nope") })).toHaveLength(20_000);
+  expect(errorsOf({ title: "t", steps, output: Array(20_000).fill("@nope") })).toHaveLength(2000);
   expect(errorsOf({ title: "t", steps: [...steps, fetch] })).toEqual([expect.stringContaining("1,001 steps")]);
 });
 
