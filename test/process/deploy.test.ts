@@ -44,6 +44,7 @@ test("the first deploy migrates before it uploads and makes the secrets, and the
   expect(first.code, first.output).toBe(0);
   expect(account.changes).toEqual(["create database", ...MIGRATIONS, "upload"]);
   expect(account.uploaded.bindings).toContainEqual({ type: "d1", name: "DB", database_id: expect.any(String) });
+  expect(account.assets).toContain("/index.html");
   expect(readFileSync("wrangler.toml", "utf8")).toBe(config);
 
   const { AUTH_TOKEN, ENCRYPTION_KEY } = account.secrets;

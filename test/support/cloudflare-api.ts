@@ -20,6 +20,8 @@ export async function startCloudflareApi() {
     changes: [],
     /** The metadata of the last upload. */
     uploaded: undefined,
+    /** The paths of the web page's files. */
+    assets: [],
     /** Requests whose method, path and body match this are refused. */
     broken: undefined,
     stop: () => void server.close(),
@@ -58,6 +60,11 @@ export async function startCloudflareApi() {
     ok({ subdomain: { enabled: false, url: "https://mcp-studio.acme.workers.dev" } }),
   );
   app.post("/workers/scripts/:name/subdomain", () => ok({ enabled: true, previews_enabled: true }));
+  app.post("/workers/scripts/:name/assets-upload-session", async (c) => {
+    account.assets = Object.keys((await c.req.json()).manifest);
+    // No buckets: the account has every file already.
+    return ok({ buckets: [], jwt: "assets" });
+  });
   app.put("/workers/scripts/:name/schedules", () => ok({ schedules: [] }));
   app.put("/workers/scripts/:name", async (c) => {
     account.uploaded = JSON.parse((await c.req.formData()).get("metadata"));

@@ -12,9 +12,9 @@ export function storeKey(key: string, remember: boolean): void {
   (remember ? localStorage : sessionStorage).setItem(NAME, key);
 }
 
-/** Loads the page afresh, so that nothing read with the key stays in memory. */
+/** Loads the page afresh, so that nothing read with the key stays, drafts included. */
 export function signOut(): void {
-  sessionStorage.removeItem(NAME);
+  sessionStorage.clear();
   localStorage.removeItem(NAME);
   location.reload();
 }

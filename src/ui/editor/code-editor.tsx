@@ -21,6 +21,16 @@ import type { Checks } from "./use-checks.ts";
 
 const language = new Compartment();
 
+/** Left to itself, Chromium gives text typed over a selection an inline style, which the security policy forbids. */
+const typeOverSelection = EditorView.domEventHandlers({
+  beforeinput({ inputType, data }, view) {
+    const { state } = view;
+    if (inputType !== "insertText" || data === null || state.selection.main.empty || state.readOnly) return false;
+    view.dispatch(state.replaceSelection(data), { userEvent: "input.type", scrollIntoView: true });
+    return true;
+  },
+});
+
 export interface EditorHandle {
   goTo(offset: number): void;
 }
@@ -51,7 +61,7 @@ export function CodeEditor({ ref, text, checks, readOnly, onChange, onSave }: Pr
       return true;
     };
     const extensions = [
-      [lintGutter(), lineNumbers(), history(), bracketMatching(), language.of([]), EDITOR_THEME],
+      [lintGutter(), lineNumbers(), history(), bracketMatching(), language.of([]), typeOverSelection, EDITOR_THEME],
       keymap.of([{ key: "Mod-s", run }, ...defaultKeymap, ...historyKeymap, ...lintKeymap]),
       EditorState.readOnly.of(readOnly),
       EditorView.lineWrapping,

@@ -4,7 +4,7 @@ import type { Step } from "../../language/schema/step.ts";
 import { linksOf, type StepLink } from "./links.ts";
 
 export const NODE = { width: 216, height: 52 };
-const GAP = { x: 32, y: 30 };
+const GAP = { x: 32, y: 34 };
 
 /** Dagre's time grows with the levels that the edges cross. Past this, it would hold the page for seconds. */
 const MAX_FOR_DAGRE = 600;

@@ -7,11 +7,10 @@ import { Badge, type Tone } from "../parts/status.tsx";
 import { Value } from "../parts/value.tsx";
 
 const TONES: Record<Risk, Tone> = { "read-only": "neutral", writes: "waiting", destructive: "error" };
-const MAX_SHOWN_AT_FIRST = 8;
 
 export function ToolList({ catalog: { tools, totalCount } }: { catalog: Catalog }): ReactNode {
   return (
-    <details open={tools.length <= MAX_SHOWN_AT_FIRST}>
+    <details open>
       <summary>
         {tools.length < totalCount && `${tools.length} of `}
         {countOf(totalCount, "tool")}

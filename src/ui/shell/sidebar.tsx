@@ -71,7 +71,7 @@ function Section({ href, icon: Icon, label, count = 0 }: SectionProps): ReactNod
   return (
     <Link href={href} aria-current={isCurrent ? "page" : undefined}>
       <Icon />
-      {label}
+      <span className="nav-label">{label}</span>
       {count > 0 && <span className="count">{count}</span>}
     </Link>
   );

@@ -3,6 +3,7 @@ import type { JsonObject } from "../../basics/json.ts";
 import { normalizeWorkflow } from "../../language/normalize.ts";
 import { call } from "../api/call.ts";
 import type { StoredWorkflow } from "../api/types.ts";
+import { queryClient } from "../api/use-tool.ts";
 import { WorkflowEditor } from "../editor/workflow-editor.tsx";
 import { Notice } from "../parts/notice.tsx";
 
@@ -12,8 +13,11 @@ export default function Definition({ workflow, editable }: { workflow: StoredWor
   const definition = { title, description, ...(status === "draft" && { status }), ...rest, steps, output };
   // An update keeps the fields that it does not name, so those deleted from the text are cleared expressly.
   const cleared = Object.fromEntries(Object.keys(definition).map((name) => [name, null]));
-  const save = (data: JsonObject): Promise<unknown> =>
-    call("COLLECTION_WORKFLOW_UPDATE", { id, data: { ...cleared, ...data } });
+  const save = async (data: JsonObject): Promise<void> => {
+    await call("COLLECTION_WORKFLOW_UPDATE", { id, data: { ...cleared, ...data } });
+    // The editor goes back to the stored text after a save, so that text must be the new one by then.
+    await queryClient.invalidateQueries({ queryKey: ["COLLECTION_WORKFLOW_GET"] });
+  };
   return (
     <>
       {workflow._file && (
