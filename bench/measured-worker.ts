@@ -90,7 +90,7 @@ async function startMiniflare(): Promise<Miniflare> {
       { path: "probe.js", type: "ESModule" as const, contents: PROBE },
       ...modules.map(({ path, type, base64 }) => ({ path, type, contents: Buffer.from(base64, "base64") })),
     ],
-    bindings: { ...options.bindings, ENCRYPTION_KEY: crypto.randomUUID() },
+    bindings: { ...options.bindings, ENCRYPTION_KEY: crypto.randomUUID(), HTTP_ALLOW: "127.0.0.1" },
     unsafeDirectSockets: [{ host: "127.0.0.1", port: 0 }],
   };
   const shared = { host: "127.0.0.1", port: 0, inspectorPort: 0, cf: false, telemetry: { enabled: false } };

@@ -146,7 +146,8 @@ test("a caller that disconnects from WORKFLOW_RUN stops nothing", async () => {
   await outside.called("hold");
   await response.body.cancel();
   await outside.release("k");
-  await outside.called("count");
+  // Asking the execution would wake it.
+  await eventually(async () => expect(await outside.calls()).toMatchObject([{ name: "hold" }, { name: "count" }]));
 });
 
 describe("production's limits", () => {

@@ -1,7 +1,21 @@
+import { runInDurableObject } from "cloudflare:test";
+import { env } from "cloudflare:workers";
 import { describe, expect, test } from "vitest";
-import { MB } from "../../src/basics/bytes.ts";
+import { KB, MB } from "../../src/basics/bytes.ts";
 import { childStep, codeStep, signalStep } from "../support/steps.ts";
-import { call, connectOutside, ended, request, run, save, send, start, stepResult } from "../support/worker.ts";
+import {
+  call,
+  connectOutside,
+  ended,
+  eventually,
+  objectOf,
+  request,
+  run,
+  save,
+  send,
+  start,
+  stepResult,
+} from "../support/worker.ts";
 
 const outside = await connectOutside();
 const tool = (name, toolName, input) => ({ name, input, action: { toolName, connectionId: outside.id } });
@@ -42,6 +56,24 @@ describe.each([
     expect(await blob(most)).toMatchObject({ error: null, output: most });
     expect((await blob(most + 1)).error).toMatch(PAST);
   });
+});
+
+test("no row passes 2 MB, in the object or in the index", async () => {
+  const large = "語".repeat(2 * MB);
+  const { id } = await run([codeStep("a", "i.text", { text: "@input" })], { input: large });
+  const sql = "SELECT max(octet_length(key || ifnull(record, '') || ifnull(value, ''))) AS bytes FROM journal";
+  const { bytes } = await runInDurableObject(objectOf(id), (_, { storage }) => storage.sql.exec(sql).one());
+  expect(bytes).toBeGreaterThan(MB);
+  expect(bytes).toBeLessThan(2_000_000);
+
+  const row = env.DB.prepare("SELECT octet_length(body) AS bytes FROM executions WHERE id = ? AND status = 'success'");
+  await eventually(async () => expect(await row.bind(id).first("bytes")).toBeLessThan(8 * KB));
+});
+
+test("a forEach output past 8 MB is read item by item, and not whole", async () => {
+  const steps = [codeStep("each", `"x".repeat(${3 * MB})`, {}, { forEach: { ref: "@input" } })];
+  expect((await run(steps, { input: range(3), output: "@each.2.length" })).output).toBe(3 * MB);
+  expect((await run(steps, { input: range(3), output: "@each" })).error).toMatch(/is 9\.1 MB; the limit is 8 MB/);
 });
 
 test("an endless request or reply is cut off soon after the limit", async () => {
@@ -134,6 +166,12 @@ test("a wait lasts a year, and a call 14 minutes", async () => {
 
   const workflow = { title: "Slow", steps: [{ ...tool("a", "echo"), config: { timeoutMs: 14 * 60_000 + 1 } }] };
   expect(JSON.stringify(await call("WORKFLOW_VALIDATE", { workflow }))).toMatch(/14 minutes/);
+});
+
+test("a step has 256 KB of code", async () => {
+  const padded = (bytes) => run([{ name: "a", action: { code: "export default () => 1 //".padEnd(bytes, "x") } }]);
+  expect((await padded(256 * KB)).output).toBe(1);
+  await expect(padded(256 * KB + 1)).rejects.toThrow(/256\.1 KB; the limit is 256 KB/);
 });
 
 test("code has 64 MB and a work budget", async () => {
