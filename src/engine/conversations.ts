@@ -25,8 +25,7 @@ export function converse(state: State, task: Task, action: ModelAction): void {
 export function modelErrandEnded(state: State, task: Task, action: ModelAction, errand: Task): void {
   const conversation = conversationOf(state, task.id);
   const failed = errand.status !== "success";
-  // A model that heard of a call with an unknown outcome would simply make it again.
-  if (failed && (errand.role === "reply" || (errand.interruptions && !errand.repeatable))) {
+  if (failsItsStep(errand)) {
     // A resume takes the conversation up at this errand.
     task.errand = errand.role && { role: errand.role, id: errand.id, call: errand.call };
     fail(state, task, errand.role === "tool" ? `${errand.call?.name}: ${errand.error}` : (errand.error ?? ""));
@@ -37,6 +36,11 @@ export function modelErrandEnded(state: State, task: Task, action: ModelAction, 
   const added = call ? { turns: [{ role: "tool" as const, call, result, isError: failed }] } : (result as Reply);
   store(state, task, extended(conversation, added));
   goOn(state, task, action);
+}
+
+/** A model is told of a tool's failure. One that heard of a call with an unknown outcome would simply make it again. */
+export function failsItsStep({ status, role, interruptions, repeatable }: Task): boolean {
+  return status === "error" && (role === "reply" || (role === "tool" && Boolean(interruptions) && !repeatable));
 }
 
 export function conversationOf(state: State, taskId: string): Conversation {

@@ -2,6 +2,7 @@ import { continued } from "../language/graph.ts";
 import { toIndex } from "../language/references/lookup.ts";
 import { readsOf } from "../language/references/sites.ts";
 import type { Step } from "../language/schema/step.ts";
+import { failsItsStep } from "./conversations.ts";
 import type { Task } from "./records.ts";
 import type { State } from "./state.ts";
 import { iterationsOf } from "./tasks.ts";
@@ -33,16 +34,17 @@ export function findStaleTasks(state: State): StaleTasks {
       stale.misled.push(task, ...iterations);
       changing.set(step.name, "all");
     } else if (task.count === undefined) {
-      if (task.status !== "error") continue;
+      if (!hasFailed(state, task)) continue;
       stale.failed.push(task);
       changing.set(step.name, "all");
     } else {
       const again = new Set(misread);
       for (const iteration of iterations) {
-        const { index = 0, status } = iteration;
+        const { index = 0 } = iteration;
+        const failed = hasFailed(state, iteration);
         if (misread.has(index)) stale.misled.push(iteration);
-        else if (status === "error") stale.failed.push(iteration);
-        if (status === "error") again.add(index);
+        else if (failed) stale.failed.push(iteration);
+        if (failed) again.add(index);
       }
       if (again.size === 0 && task.status !== "error") continue;
       stale.reopened.push(task);
@@ -50,6 +52,12 @@ export function findStaleTasks(state: State): StaleTasks {
     }
   }
   return stale;
+}
+
+/** A model step that was closed with a call under way has not yet heard how that call ended. */
+function hasFailed(state: State, task: Task): boolean {
+  const errand = task.errand && state.tasks.get(task.errand.id);
+  return task.status === "error" || (errand !== undefined && failsItsStep(errand));
 }
 
 /** How much of a step read something that is about to change. */

@@ -90,3 +90,29 @@ test("with onError fail, the step fails even if that item was its last", () => {
   rig.finish("a", { value: 1 });
   expect(rig.execution.error).toBe('Step "b" failed: b[0]: down');
 });
+
+const usage = { inputTokens: 1, outputTokens: 1, totalTokens: 2 };
+const said = (text: string, toolCalls: object[] = []) => ({
+  value: { turns: [{ role: "assistant", text, toolCalls }], usage },
+});
+const chat = { name: "chat", action: { prompt: "Pay.", tools: ["TOOL"] } };
+
+test("a model's request that fails after a cancel is made again", () => {
+  const rig = new Rig({ steps: [chat], output: "@chat.text" });
+  rig.begin("chat reply", "reads");
+  rig.cancel();
+  rig.finish("chat reply", { error: "down" });
+  expect(rig.resume().rerun).toEqual(["chat"]);
+  rig.finish("chat reply", said("Paid."));
+  expect(rig.output).toBe("Paid.");
+});
+
+test("a model's unsafe call that is cut off after a cancel is named, and made again under a new key", () => {
+  const rig = new Rig({ steps: [chat] });
+  rig.finish("chat reply", said("", [{ id: "1", name: "TOOL", arguments: {} }]));
+  const { idempotencyKey } = rig.begin("chat tool 2", "writes");
+  rig.cancel();
+  rig.crash();
+  expect(rig.resume().rerun).toEqual(["chat"]);
+  expect(rig.begin("chat tool 2").idempotencyKey).not.toBe(idempotencyKey);
+});
