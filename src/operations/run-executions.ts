@@ -1,10 +1,11 @@
 import { z } from "zod";
+import type { Status } from "../execution/views/status.ts";
 import { LIMITS } from "../language/limits.ts";
 import { durationSchema, jsonObjectSchema } from "../language/schema/config.ts";
 import { withLinks } from "./approval-links.ts";
 import { askExecution, executionIdSchema } from "./ask-execution.ts";
 import { launch, launchFields } from "./launch.ts";
-import { defineOperation } from "./operation.ts";
+import { type Context, defineOperation } from "./operation.ts";
 import { Refusal } from "./refusal.ts";
 import { demand } from "./roles.ts";
 import { loadDefinition } from "./workflows.ts";
@@ -53,13 +54,15 @@ const waitForExecution = defineOperation({
   description: `Waits for an execution. ${WHEN_IT_ANSWERS}`,
   effect: "reads",
   input: executionIdSchema.extend({ waitMs: waitMsSchema }),
-  async handle({ executionId, waitMs = DEFAULT_WAIT_MS }, context) {
-    const patience = { waitMs, onProgress: context.onProgress };
-    return {
-      item: withLinks(await askExecution(context, executionId, (execution) => execution.wait(patience)), context),
-    };
-  },
+  handle: async ({ executionId, waitMs = DEFAULT_WAIT_MS }, context) => ({
+    item: await waitFor(executionId, waitMs, context),
+  }),
 });
+
+export async function waitFor(executionId: string, waitMs: number, context: Context): Promise<Status> {
+  const patience = { waitMs, onProgress: context.onProgress };
+  return withLinks(await askExecution(context, executionId, (execution) => execution.wait(patience)), context);
+}
 
 const createExecution = defineOperation({
   name: "COLLECTION_WORKFLOW_EXECUTION_CREATE",

@@ -1,10 +1,12 @@
 import { z } from "zod";
 import type { OutsideEvent, Verdict } from "../engine/events.ts";
+import type { Status } from "../execution/views/status.ts";
 import { executionIdSchema, noSuchExecution, reachExecution } from "./ask-execution.ts";
 import { demandToolsOf } from "./demand-tools.ts";
 import { type Context, defineOperation } from "./operation.ts";
 import { Refusal } from "./refusal.ts";
 import { may } from "./roles.ts";
+import { waitFor, waitMsSchema } from "./run-executions.ts";
 
 /** A no is an answer here, not an error: that is how Mesh reads these tools. */
 export type Answer = Omit<Verdict, "fault"> & { fault?: Verdict["fault"] | "not_found" };
@@ -32,13 +34,28 @@ output. A signal that comes early is kept until the step waits.`,
       .boolean()
       .optional()
       .describe("The payload's strings may stand for the numbers and booleans asked for."),
+    waitMs: waitMsSchema.describe("If given, also waits as EXECUTION_WAIT does, and answers with item."),
   }),
-  handle({ executionId, signalName: name, payload = null, ...rest }, context) {
+  async handle(
+    { executionId, signalName: name, payload = null, waitMs, ...rest },
+    context,
+  ): Promise<Answer & { item?: Status }> {
     const { access, caller: by } = context;
     const onlyFor = !may(access, "approve") ? "others" : !may(access, "run") ? "gates" : undefined;
     // With a key of its own, a call that breaks on its way to the object can be made again.
     const idempotencyKey = rest.idempotencyKey || crypto.randomUUID();
-    return steer(context, executionId, { type: "signal", name, payload, by, onlyFor, ...rest, idempotencyKey });
+    const answer = await steer(context, executionId, {
+      type: "signal",
+      name,
+      payload,
+      by,
+      onlyFor,
+      ...rest,
+      idempotencyKey,
+    });
+    return answer.success && waitMs !== undefined
+      ? { ...answer, item: await waitFor(executionId, waitMs, context) }
+      : answer;
   },
 });
 
