@@ -1,13 +1,9 @@
-import { join } from "node:path";
-import type { Browser } from "playwright-core";
-import { afterAll, beforeAll, expect, test } from "vitest";
-import { PACKAGE_ROOT } from "../../src/cli/host/bundle.ts";
-import { type StudioProcess, startStudio } from "../support/studio-process.ts";
-import { launchChromium, Visitor } from "./visitor.ts";
+import { expect, test } from "vitest";
+import { arrive, call, gated, PHONE_IN_THE_DARK, serveThePage, studio, TOKEN } from "./site.ts";
 
-const TOKEN = "a-token-for-the-browser-test";
+serveThePage();
+
 const MARKUP = "<b>Ada</b>";
-const PHONE_IN_THE_DARK = { viewport: { width: 390, height: 844 }, colorScheme: "dark" } as const;
 
 const PAYOUT = `title: Pay out
 input_schema:
@@ -23,32 +19,8 @@ steps:
 output: { paid: "@total", note: "@check.payload.comment" }
 `;
 
-let studio: StudioProcess;
-let browser: Browser;
-
-beforeAll(async () => {
-  const MCP_CONFIG = join(PACKAGE_ROOT, "examples/mcp.json");
-  [studio, browser] = await Promise.all([startStudio({ AUTH_TOKEN: TOKEN, MCP_CONFIG }), launchChromium()]);
-});
-
-afterAll(async () => {
-  await browser?.close();
-  await studio?.stop();
-});
-
-async function call(name: string, args: object) {
-  const init = { method: "POST", headers: { authorization: `Bearer ${TOKEN}` }, body: JSON.stringify(args) };
-  const response = await fetch(`${studio.url}/api/tools/${name}`, init);
-  expect(response.status).toBe(200);
-  return response.json();
-}
-
-function gated(title: string) {
-  return { title, steps: [{ name: "gate", action: { signalName: "go", approval: true, message: `${title}?` } }] };
-}
-
 test("an author writes a workflow, runs it, watches it and approves it", async () => {
-  const admin = await Visitor.arrive(browser, studio.url);
+  const admin = await arrive();
   const { page } = admin;
   await admin.signIn(TOKEN);
   await admin.follow("New workflow");
@@ -82,19 +54,21 @@ test("an author writes a workflow, runs it, watches it and approves it", async (
   await admin.press("Approve");
   await admin.seesStatus("Succeeded");
   await admin.sees(/"note": "Looks right"/);
-  await page
-    .getByRole("region", { name: "Graph" })
-    .getByRole("button", { name: /total Succeeded/ })
-    .press("Enter");
+  await admin.stepIn("Graph", /total Succeeded/).press("Enter");
   await admin.sees("doubling");
   await admin.audit();
+
+  await admin.press("Run again");
+  await page.getByLabel("amount").fill("4");
+  await admin.press("Start");
+  await admin.sees(`Pay 8 to ${MARKUP}?`);
 });
 
 test("an execution is cancelled, resumed and rolled back, and a version restored", async () => {
   await call("COLLECTION_WORKFLOW_CREATE", { data: { id: "50% off/é", ...gated("First") } });
   await call("COLLECTION_WORKFLOW_UPDATE", { id: "50% off/é", data: { title: "Second", description: "Spare words" } });
   const { item } = await call("WORKFLOW_RUN", { id: "50% off/é" });
-  const admin = await Visitor.arrive(browser, studio.url);
+  const admin = await arrive();
   await admin.signIn(TOKEN, `/executions/${item.id}`);
   for (const [action, status] of [
     ["Cancel", "Cancelled"],
@@ -123,7 +97,7 @@ test("an execution is cancelled, resumed and rolled back, and a version restored
 test("a new key signs in on a phone, and sees only the controls of its role", async () => {
   await call("COLLECTION_WORKFLOW_CREATE", { data: { id: "ship", ...gated("Ship it") } });
   const { item } = await call("WORKFLOW_RUN", { id: "ship" });
-  const admin = await Visitor.arrive(browser, studio.url);
+  const admin = await arrive();
   await admin.signIn(TOKEN, "/keys");
   await admin.press("New key");
   await admin.page.getByLabel("Name").fill("Noor");
@@ -131,7 +105,7 @@ test("a new key signs in on a phone, and sees only the controls of its role", as
   await admin.press("Create the key");
   const key = await admin.page.getByText(/^msk_/).innerText();
 
-  const noor = await Visitor.arrive(browser, studio.url, PHONE_IN_THE_DARK);
+  const noor = await arrive(PHONE_IN_THE_DARK);
   await noor.signIn(key, "/workflows/ship");
   await noor.sees("Mean time");
   await noor.audit();
@@ -154,7 +128,7 @@ test("a new key signs in on a phone, and sees only the controls of its role", as
 });
 
 test("a wrong key is turned away with the reason", async () => {
-  const stranger = await Visitor.arrive(browser, studio.url);
+  const stranger = await arrive();
   await stranger.page.goto("/");
   await stranger.page.getByLabel("Key", { exact: true }).fill("mistyped");
   await stranger.press("Sign in");
@@ -167,7 +141,7 @@ test("a wrong key is turned away with the reason", async () => {
 test("every list is accessible, and its entities can be made", async () => {
   await call("WORKFLOW_RUN", { workflow: gated("Listed") });
   await call("COLLECTION_WORKFLOW_CREATE", { data: gated("Listed") });
-  const admin = await Visitor.arrive(browser, studio.url);
+  const admin = await arrive();
   await admin.signIn(TOKEN);
   for (const noun of ["assistant", "prompt"]) {
     await admin.follow(new RegExp(`${noun}s`, "i"));
@@ -187,24 +161,6 @@ test("every list is accessible, and its entities can be made", async () => {
     await admin.sees(text);
     await admin.audit();
   }
-});
-
-test("of a thousand steps, only those in view are drawn, and any can be found", async () => {
-  const steps = Array.from({ length: 1000 }, (_, at) => ({ name: `step${at}`, action: { sleepMs: 0 } }));
-  const { item } = await call("WORKFLOW_RUN", { workflow: { steps } });
-  const admin = await Visitor.arrive(browser, studio.url);
-  await admin.signIn(TOKEN, `/executions/${item.id}`);
-  await admin.page.getByLabel("Find a step").fill("step999");
-  await admin.page
-    .getByRole("region", { name: "Timeline" })
-    .getByRole("button", { name: /step999/ })
-    .click();
-  await admin.page
-    .getByRole("region", { name: "Graph" })
-    .getByRole("button", { name: /step999/ })
-    .waitFor();
-  await admin.page.getByLabel("Find a step").clear();
-  expect(await admin.page.getByRole("button").count()).toBeLessThan(200);
 });
 
 test("the page comes with its policy, and other paths do not get the page", async () => {

@@ -48,6 +48,10 @@ export class Visitor {
     return this.page.getByRole("button", { name, exact: true });
   }
 
+  stepIn(region: "Graph" | "Timeline" | "Details", name: RegExp) {
+    return this.page.getByRole("region", { name: region }).getByRole("button", { name });
+  }
+
   press(name: string): Promise<void> {
     return this.button(name).click();
   }

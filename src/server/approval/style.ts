@@ -2,12 +2,12 @@ export const STYLE = `
 :root {
   color-scheme: light dark;
   --page: #f5f6f8; --card: #fff; --ink: #171a21; --quiet: #5a6272; --line: #e1e4ea; --edge: #868e9e;
-  --accent: #3d4fd6; --on-accent: #fff; --good: #13773c; --bad: #b4232b;
+  --accent: #4f46e5; --on-accent: #fff; --good: #13773c; --bad: #b4232b;
 }
 @media (prefers-color-scheme: dark) {
   :root {
     --page: #0f1115; --card: #181b22; --ink: #e9ebf0; --quiet: #9ca4b4; --line: #2a2f3a; --edge: #6a7384;
-    --accent: #94a1ff; --on-accent: #0f1115; --good: #5fd38d; --bad: #ff8f8f;
+    --accent: #a9b1ff; --on-accent: #0f1115; --good: #5fd38d; --bad: #ff8f8f;
   }
 }
 * { box-sizing: border-box; margin: 0; }

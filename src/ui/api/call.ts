@@ -5,6 +5,8 @@ import type { Results, ToolName } from "./types.ts";
 /** The server was reached and said no, so asking again would not help. */
 export class Refused extends Error {}
 
+export class NotFound extends Refused {}
+
 interface Options {
   signal?: AbortSignal;
   /** A key to try in place of the stored one. */
@@ -36,5 +38,6 @@ export async function request(path: string, { key, signal, body }: Options & { b
   const { message = `The server answered with the status ${response.status}.` } = await response
     .json()
     .catch(() => ({}));
+  if (response.status === 404) throw new NotFound(message);
   throw response.status < 500 ? new Refused(message) : new Error(message);
 }

@@ -8,10 +8,15 @@ import { Badge, StatusBadge } from "../parts/status.tsx";
 import { Ago, Elapsed } from "../parts/time.tsx";
 import { useMay } from "../shell/identity.ts";
 import { executionPath, workflowPath } from "../shell/paths.ts";
+import { RunAgain } from "./run-again.tsx";
 import { Steering } from "./steering.tsx";
+import { isOver } from "./use-live-execution.ts";
 
 export function ExecutionHeader({ item, onSteered }: { item: Status; onSteered(): void }): ReactNode {
   const { id, status, workflow_id, parent_id, rollback } = item;
+  const mayRun = useMay("run");
+  // The form starts a real run, which is not what "again" means after a dry one.
+  const repeatable = mayRun && isOver(item) && !item.dry_run;
   const badges = (
     <span className="row" role="status" aria-label="Status">
       <StatusBadge status={item.waiting_for.length > 0 ? "waiting" : status} />
@@ -31,7 +36,8 @@ export function ExecutionHeader({ item, onSteered }: { item: Status; onSteered()
   return (
     <>
       <PageHeader title={item.title} back={{ href: "/executions", label: "Executions" }} badges={badges}>
-        {useMay("run") && <Steering item={item} onSteered={onSteered} />}
+        {mayRun && <Steering item={item} onSteered={onSteered} />}
+        {repeatable && workflow_id && <RunAgain workflowId={workflow_id} executionId={id} />}
       </PageHeader>
       <Facts facts={facts} />
       {item.error && <Notice tone={status === "error" ? "error" : "neutral"}>{item.error}</Notice>}

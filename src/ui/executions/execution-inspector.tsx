@@ -6,10 +6,18 @@ import { Facts } from "../parts/facts.tsx";
 import { Loaded } from "../parts/loaded.tsx";
 import { Notice } from "../parts/notice.tsx";
 import { Value } from "../parts/value.tsx";
+import { Failures } from "./failures.tsx";
+import type { Live } from "./use-live-execution.ts";
 
 const VIEWS = { data: "Input and output", history: "History" };
 
-export function ExecutionInspector({ item, input }: { item: Status; input: unknown }): ReactNode {
+interface Props {
+  live: Live;
+  input: unknown;
+  onChoose(taskId: string): void;
+}
+
+export function ExecutionInspector({ live: { item, tasks }, input, onChoose }: Props): ReactNode {
   const [view, setView] = useState<keyof typeof VIEWS>("data");
   const { rollback, warnings, status, output } = item;
   const undoing = rollback && {
@@ -23,6 +31,7 @@ export function ExecutionInspector({ item, input }: { item: Status; input: unkno
       {warnings.length > 0 && <Notice tone="waiting">{warnings.join("\n")}</Notice>}
       {undoing && <Facts facts={undoing} />}
       {view === "history" && <History item={item} />}
+      {view === "data" && <Failures tasks={[...tasks.values()]} onChoose={onChoose} />}
       {view === "data" && <Value label="Input" value={input} />}
       {view === "data" && status === "success" && <Value label="Output" value={output} />}
     </div>

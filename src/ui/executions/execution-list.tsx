@@ -9,7 +9,7 @@ import { Empty } from "../parts/empty.tsx";
 import { PageOf } from "../parts/page-of.tsx";
 import { usePaging } from "../parts/pager.tsx";
 import { SearchBox } from "../parts/search-box.tsx";
-import { Badge, StatusBadge } from "../parts/status.tsx";
+import { Badge, StatusBadge, StatusIcon } from "../parts/status.tsx";
 import { type Column, Table } from "../parts/table.tsx";
 import { Ago, Elapsed } from "../parts/time.tsx";
 import { useFilters } from "../parts/use-filters.ts";
@@ -29,13 +29,20 @@ const HOUR_MS = 3_600_000;
 const PERIODS = { "Any time": "", "Last hour": "1", "Last 24 hours": "24", "Last 7 days": "168" };
 
 const COLUMNS: Column<Summary>[] = [
-  { title: "Status", cell: ({ status, waiting }) => <StatusBadge status={waiting ? "waiting" : status} /> },
+  {
+    title: "Status",
+    kind: "extra",
+    cell: ({ status, waiting }) => <StatusBadge status={waiting ? "waiting" : status} />,
+  },
   {
     title: "Execution",
     kind: "main",
-    cell: ({ id, title, error, dry_run, parent_id }) => (
+    cell: ({ id, title, error, dry_run, parent_id, status, waiting }) => (
       <>
         <div className="row unwrapped">
+          <span className="narrow-only">
+            <StatusIcon status={waiting ? "waiting" : status} />
+          </span>
           <Link className="row-link clip" href={executionPath(id)}>
             {title}
           </Link>
@@ -61,6 +68,7 @@ export function ExecutionList({ workflowId }: { workflowId?: string }): ReactNod
   const since = useMemo(() => new Date(Date.now() - Number(hours || Number.NaN) * HOUR_MS).toJSON(), [hours]);
   const conditions = [
     status && (status === "waiting" ? WAITING : equal("status", status)),
+    status === "running" && equal("waiting", false),
     search && matching(search, ["title", "id", "error", "created_by"]),
     since && { field: ["created_at"], operator: "gte", value: since },
   ].filter(Boolean);

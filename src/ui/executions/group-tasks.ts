@@ -1,7 +1,5 @@
 import type { StepState } from "../../execution/views/step-result.ts";
 import type { Step } from "../../language/schema/step.ts";
-import type { StepMark } from "../graph/step-node.tsx";
-import { formatDuration } from "../parts/format.ts";
 import type { Live } from "./use-live-execution.ts";
 
 /** A step that has begun, with its iterations and errands. */
@@ -15,26 +13,29 @@ export function stepOf(taskId: string): string {
   return taskId.replace(/(\[\d+\])?( .*)?$/, "");
 }
 
-export function groupTasks(tasks: Live["tasks"]): TaskGroup[] {
-  const groups = [...Map.groupBy(tasks.values(), ({ step_id }) => stepOf(step_id))].flatMap(([name, members]) => {
+/** By the time they began. Many begin in one millisecond, and those keep the order of the definition. */
+export function groupTasks(steps: Step[], tasks: Live["tasks"]): TaskGroup[] {
+  const members = Map.groupBy(tasks.values(), ({ step_id }) => stepOf(step_id));
+  const groups = steps.flatMap(({ name }) => {
     const task = tasks.get(name);
-    return task ? [{ task, parts: members.filter((member) => member !== task) }] : [];
+    const parts = members.get(name)?.filter((member) => member !== task) ?? [];
+    return task ? [{ task: asShown(task, parts), parts: parts.sort((a, b) => indexOf(a) - indexOf(b)) }] : [];
   });
   return groups.sort((a, b) => a.task.started_at_epoch_ms - b.task.started_at_epoch_ms);
 }
 
-export function marksOf(steps: Step[], groups: TaskGroup[]): Map<string, StepMark> {
-  const marks = new Map<string, StepMark>(steps.map(({ name }) => [name, { status: "pending" }]));
-  for (const group of groups) marks.set(group.task.step_id, { status: group.task.status, note: noteOn(group) });
-  return marks;
+export function iterationsOf({ parts }: TaskGroup): StepState[] {
+  return parts.filter(({ step_id }) => step_id.endsWith("]"));
 }
 
-function noteOn({ task, parts }: TaskGroup): string | undefined {
-  const iterations = parts.filter(({ step_id }) => step_id.endsWith("]"));
-  const count = (wanted: string): number => iterations.filter(({ status }) => status === wanted).length;
-  if (count("error") > 0) return `${count("error").toLocaleString("en-US")} failed`;
-  if (iterations.length > 0) return `${count("success").toLocaleString("en-US")} done`;
-  if (task.attempts > 1) return `try ${task.attempts}`;
-  if (task.completed_at_epoch_ms === null || task.status === "skipped") return undefined;
-  return formatDuration(task.completed_at_epoch_ms - task.started_at_epoch_ms);
+/** A step whose open parts all wait is itself shown as waiting. */
+function asShown(task: StepState, parts: StepState[]): StepState {
+  const open = parts.filter(({ completed_at_epoch_ms: end }) => end === null);
+  const waits = task.status === "running" && open.length > 0 && open.every(({ status }) => status === "waiting");
+  return waits ? { ...task, status: "waiting" } : task;
+}
+
+/** An errand of the whole step comes after its iterations. */
+function indexOf({ step_id }: StepState): number {
+  return Number(/\[(\d+)\]/.exec(step_id)?.[1] ?? Number.MAX_SAFE_INTEGER);
 }

@@ -13,6 +13,8 @@ import { StatusBadge } from "../parts/status.tsx";
 import { Elapsed } from "../parts/time.tsx";
 import { Value } from "../parts/value.tsx";
 import { executionPath } from "../shell/paths.ts";
+import { Failures } from "./failures.tsx";
+import { Logs } from "./logs.tsx";
 
 const VIEWS = { result: "Result", definition: "Definition" };
 
@@ -21,10 +23,12 @@ interface Props {
   taskId: string;
   /** Absent until it has begun. */
   task?: StepState;
-  onClose(): void;
+  iterations: StepState[];
+  /** With no id, it closes the step. */
+  onChoose(taskId?: string): void;
 }
 
-export function StepInspector({ step, taskId, task, onClose }: Props): ReactNode {
+export function StepInspector({ step, taskId, task, iterations, onChoose }: Props): ReactNode {
   const [view, setView] = useState<keyof typeof VIEWS>("result");
   const heading = useRef<HTMLDivElement>(null);
   useEffect(() => {
@@ -37,30 +41,35 @@ export function StepInspector({ step, taskId, task, onClose }: Props): ReactNode
         <h2 className="clip">{taskId}</h2>
         <StatusBadge status={task?.status ?? "pending"} />
         <span className="grow" />
-        <button type="button" className="button quiet" aria-label="Close the step" onClick={() => onClose()}>
+        <button type="button" className="button quiet" aria-label="Close the step" onClick={() => onChoose()}>
           <X />
         </button>
       </div>
       {task && <Choices label="View" options={VIEWS} value={view} onChange={setView} />}
-      {task && view === "result" ? <Result task={task} /> : <StepDefinition step={step} />}
+      {task && view === "result" ? (
+        <Result task={task} iterations={iterations} onChoose={onChoose} />
+      ) : (
+        <StepDefinition step={step} />
+      )}
     </div>
   );
 }
 
-function Result({ task }: { task: StepState }): ReactNode {
+function Result({ task, iterations, onChoose }: Required<Omit<Props, "step" | "taskId">>): ReactNode {
   const { execution_id: executionId, step_id: stepId, child_execution_id: child, status, attempts } = task;
   const revision = [status, attempts, task.completed_at_epoch_ms];
   const query = useTool("COLLECTION_WORKFLOW_EXECUTION_GET_STEP_RESULT", { executionId, stepId }, { revision });
   const facts = {
     Started: new Date(task.started_at_epoch_ms).toLocaleTimeString(),
     Duration: <Elapsed from={task.started_at_epoch_ms} to={task.completed_at_epoch_ms} />,
-    Attempts: attempts,
-    Child: child && <Link href={executionPath(child)}>Open</Link>,
+    ...(iterations.length > 0 ? { Iterations: iterations.length.toLocaleString("en-US") } : { Attempts: attempts }),
+    Child: child && <Link href={executionPath(child)}>Open the child</Link>,
   };
   return (
     <>
       <Facts facts={facts} />
       {task.error && <Notice tone="error">{task.error}</Notice>}
+      <Failures tasks={iterations} onChoose={onChoose} />
       <Loaded query={query}>
         {({ input, output, tool_result, rejected_output, logs, status }) => (
           <>
@@ -68,12 +77,7 @@ function Result({ task }: { task: StepState }): ReactNode {
             {status === "success" && <Value label="Output" value={output} />}
             {tool_result !== undefined && <Value label="The tool's result" value={tool_result} />}
             {rejected_output !== undefined && <Value label="Rejected output" value={rejected_output} />}
-            {logs.length > 0 && (
-              <Value
-                label="Logs"
-                value={logs.map(({ level, message }) => `${level.padEnd(5)} ${message}`).join("\n")}
-              />
-            )}
+            {logs.length > 0 && <Logs lines={logs} />}
           </>
         )}
       </Loaded>

@@ -53,3 +53,20 @@ export function TimelineRow({ row, top, span: [from, to], chosen, onChoose, onTo
     </div>
   );
 }
+
+/** Labels the lines that cross the rows, whose columns it shares. */
+export function TimeAxis({ ms }: { ms: number }): ReactNode {
+  return (
+    <div className="timeline-row axis" aria-hidden="true">
+      <span />
+      <div>
+        <span />
+        <span className="ticks">
+          {[0, 0.5, 1].map((share) => (
+            <small key={share}>{share && formatDuration(ms * share)}</small>
+          ))}
+        </span>
+      </div>
+    </div>
+  );
+}

@@ -1,4 +1,5 @@
 import { useVirtualizer } from "@tanstack/react-virtual";
+import { Maximize2, Minimize2 } from "lucide-react";
 import { type ReactNode, useMemo, useRef, useState } from "react";
 import type { Status } from "../../execution/views/status.ts";
 import type { StepState } from "../../execution/views/step-result.ts";
@@ -6,7 +7,7 @@ import { Choices } from "../parts/choices.tsx";
 import { SearchBox } from "../parts/search-box.tsx";
 import { useNow } from "../parts/time.tsx";
 import type { TaskGroup } from "./group-tasks.ts";
-import { ROW_HEIGHT, type Row, TimelineRow } from "./timeline-row.tsx";
+import { ROW_HEIGHT, type Row, TimeAxis, TimelineRow } from "./timeline-row.tsx";
 import { isOver } from "./use-live-execution.ts";
 
 const FILTERS = { all: "All", open: "Open", failed: "Failed" };
@@ -24,6 +25,7 @@ export function Timeline({ item, groups, chosen, onChoose }: Props): ReactNode {
   const [expanded, setExpanded] = useState<string[]>([]);
   const [filter, setFilter] = useState<keyof typeof FILTERS>("all");
   const [search, setSearch] = useState("");
+  const [large, setLarge] = useState(false);
   const rows = useMemo(() => rowsOf(groups, expanded, filter, search), [groups, expanded, filter, search]);
   const toggle = (name: string): void =>
     setExpanded(expanded.includes(name) ? expanded.filter((other) => other !== name) : [...expanded, name]);
@@ -41,12 +43,23 @@ export function Timeline({ item, groups, chosen, onChoose }: Props): ReactNode {
     overscan: 8,
   });
   return (
-    <section className="card column timeline" aria-label="Timeline">
+    <section className="card column timeline" aria-label="Timeline" data-large={large || undefined}>
       <div className="card-header">
         <h2 className="grow">Timeline</h2>
         <SearchBox label="Find a step" value={search} onChange={setSearch} />
         <Choices label="Steps shown" options={FILTERS} value={filter} onChange={setFilter} />
+        <button
+          type="button"
+          className="button quiet"
+          aria-label="Enlarge the timeline"
+          title="Enlarge the timeline"
+          aria-pressed={large}
+          onClick={() => setLarge(!large)}
+        >
+          {large ? <Minimize2 /> : <Maximize2 />}
+        </button>
       </div>
+      {rows.length > 0 && <TimeAxis ms={to - from} />}
       <div className="timeline-rows" ref={scroller}>
         {rows.length === 0 && (
           <p className="muted padded">{groups.length ? "No step matches." : "No step has begun."}</p>

@@ -1,6 +1,10 @@
 import { type ReactNode, useId } from "react";
 import { deepEqual } from "../../basics/json.ts";
+import { Value } from "../parts/value.tsx";
 import type { Field } from "./fields.ts";
+
+/** The keywords of a schema that say what is inside a value, which a box for JSON cannot show. */
+const SHAPING = ["items", "prefixItems", "required", "anyOf", "oneOf", "allOf"];
 
 export function FieldView({ field }: { field: Field }): ReactNode {
   const id = useId();
@@ -22,12 +26,20 @@ export function FieldView({ field }: { field: Field }): ReactNode {
       </div>
       <Control id={id} field={field} />
       {field.description && <small id={`${id}-about`}>{field.description}</small>}
+      {field.control === "json" && SHAPING.some((keyword) => keyword in field.schema) && (
+        <details>
+          <summary>
+            <small>What it must look like</small>
+          </summary>
+          <Value label="Schema" value={field.schema} />
+        </details>
+      )}
     </div>
   );
 }
 
 function Control({ id, field }: { id: string; field: Field }): ReactNode {
-  const { name, required, control, options, initial, description } = field;
+  const { name, required, control, options, initial, description, schema } = field;
   const common = { id, name, required, "aria-describedby": description && `${id}-about` };
   if (control === "choice") {
     const chosen = options.findIndex((option) => deepEqual(option, initial));
@@ -49,7 +61,8 @@ function Control({ id, field }: { id: string; field: Field }): ReactNode {
   }
   const text = String(initial ?? "");
   if (control === "lines") return <textarea {...common} rows={5} defaultValue={text} />;
-  return <input {...common} type={control} step={control === "number" ? "any" : undefined} defaultValue={text} />;
+  if (control === "number") return <input {...common} type="number" step="any" defaultValue={text} />;
+  return <input {...common} type={schema.format === "date" ? "date" : "text"} defaultValue={text} />;
 }
 
 function labelOf(option: unknown): string {

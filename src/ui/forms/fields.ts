@@ -13,6 +13,7 @@ export interface Field {
   /** Of a group. */
   fields: Field[];
   initial: unknown;
+  schema: JsonObject;
 }
 
 /** A schema that names properties gives a group. Any other gives one control, at worst for JSON. */
@@ -38,6 +39,7 @@ function describe(raw: unknown, path: string[], label: string, given: unknown, r
     options,
     fields,
     initial,
+    schema,
   };
 }
 

@@ -1,12 +1,19 @@
 import { useReactFlow, useViewportStore } from "@xyflow/react";
-import { useEffect } from "react";
+import { useEffect, useEffectEvent } from "react";
 import { type Layout, NODE } from "./lay-out.ts";
 
 const MARGIN = 16;
 const MIN_LEGIBLE_ZOOM = 0.7;
 
-/** Shows the whole graph, or its top if the whole could not be read, and brings the chosen step into view. */
-export function Framing({ positions, chosen }: { positions: Layout["positions"]; chosen?: string }): null {
+interface Props {
+  positions: Layout["positions"];
+  chosen?: string;
+  /** The step to keep in view while none is chosen. */
+  notable?: string;
+}
+
+/** Shows the whole graph, or its top if the whole could not be read, and brings the step that matters into view. */
+export function Framing({ positions, chosen, notable }: Props): null {
   const flow = useReactFlow();
   const width = useViewportStore((state) => state.width);
   const height = useViewportStore((state) => state.height);
@@ -24,14 +31,21 @@ export function Framing({ positions, chosen }: { positions: Layout["positions"];
     void flow.setViewport({ zoom, x: (width - across * zoom) / 2 - left * zoom, y });
   }, [ready, flow, positions, width, height]);
 
-  useEffect(() => {
-    const position = positions.get(chosen ?? "");
-    if (!ready || !position) return;
+  const reveal = useEffectEvent(() => {
+    const position = positions.get(chosen ?? notable ?? "");
+    if (!position) return;
     const { x, y, zoom } = flow.getViewport();
-    const centre = { x: position.x + NODE.width / 2, y: position.y + NODE.height / 2 };
-    const [left, top] = [centre.x * zoom + x, centre.y * zoom + y];
-    if (left < 0 || left > width || top < 0 || top > height) void flow.setCenter(centre.x, centre.y, { zoom });
-  }, [ready, flow, positions, chosen, width, height]);
+    const [left, top] = [position.x * zoom + x, position.y * zoom + y];
+    if (left >= 0 && left + NODE.width * zoom <= width && top >= 0 && top + NODE.height * zoom <= height) return;
+    void flow.setCenter(position.x + NODE.width / 2, position.y + NODE.height / 2, { zoom });
+  });
+  useEffect(() => {
+    if (ready) reveal();
+  }, [ready, positions, notable, width, height]);
+  // Letting go of a step leaves the view where it is.
+  useEffect(() => {
+    if (chosen) reveal();
+  }, [chosen]);
 
   return null;
 }

@@ -49,6 +49,9 @@ export function StepGraph({ steps, marks, chosen, onChoose }: Props): ReactNode 
         return { id: `${source} ${target}`, source, target, className: status && `into-${status}` };
       });
   }, [layout, marks, chosen]);
+  const firstIn = (status: string): string | undefined =>
+    steps.find(({ name }) => marks?.get(name)?.status === status)?.name;
+  const notable = firstIn("error") ?? firstIn("waiting");
   return (
     <section className="graph card" aria-label="Graph">
       <ReactFlow
@@ -67,7 +70,7 @@ export function StepGraph({ steps, marks, chosen, onChoose }: Props): ReactNode 
       >
         <Background gap={18} />
         <Controls showInteractive={false} />
-        <Framing positions={layout.positions} chosen={chosen} />
+        <Framing positions={layout.positions} chosen={chosen} notable={notable} />
       </ReactFlow>
     </section>
   );

@@ -2,6 +2,7 @@ import { Handle, type Node, type NodeProps, Position } from "@xyflow/react";
 import type { ReactNode } from "react";
 import { describeAction } from "../../language/describe-action.ts";
 import type { Step } from "../../language/schema/step.ts";
+import { formatDuration } from "../parts/format.ts";
 import { type ShownStatus, STATUSES, StatusIcon } from "../parts/status.tsx";
 import { KindIcon } from "./kind-icon.tsx";
 
@@ -10,6 +11,8 @@ export interface StepMark {
   status: ShownStatus;
   /** Its duration, or how many of its items are done. */
   note?: string;
+  /** The note tells of a failure that the status does not. */
+  troubled?: boolean;
 }
 
 export type StepNodeType = Node<{ step: Step; mark?: StepMark; chosen: boolean }, "step">;
@@ -17,6 +20,7 @@ export type StepNodeType = Node<{ step: Step; mark?: StepMark; chosen: boolean }
 /** A button, so that the keyboard can choose it. Its click reaches the graph. */
 export function StepNode({ data: { step, mark, chosen } }: NodeProps<StepNodeType>): ReactNode {
   const { kind, subject } = describeAction(step.action);
+  const sleepMs = "sleepMs" in step.action && step.action.sleepMs;
   const note = mark?.note ?? (step.forEach ? "each" : step.loop ? "loop" : step.when && "if");
   return (
     <>
@@ -32,8 +36,8 @@ export function StepNode({ data: { step, mark, chosen } }: NodeProps<StepNodeTyp
         <KindIcon kind={kind} />
         <strong className="clip">{step.name}</strong>
         <span>{mark && <StatusIcon status={mark.status} />}</span>
-        <small className="clip mono">{subject || kind}</small>
-        <small>{note}</small>
+        <small className="clip mono">{typeof sleepMs === "number" ? formatDuration(sleepMs) : subject || kind}</small>
+        <small data-tone={mark?.troubled ? "error" : undefined}>{note}</small>
       </button>
       <Handle type="source" position={Position.Bottom} isConnectable={false} />
     </>

@@ -20,9 +20,12 @@ export function GateForm({ question }: { question: SignalQuestion }): ReactNode 
   const { approved: _, ...asked } = isObject(outputSchema.properties) ? outputSchema.properties : {};
   const properties = { ...asked, comment: asked.comment ?? { type: "string", title: "Comment" } };
   const field = fieldOf({ ...outputSchema, properties }, "Answer");
-  const change = useChange(async (form: FormData) =>
-    answer(question, Object.assign({}, readField(field, form), { approved: !form.has("reject") })),
-  );
+  const change = useChange(async (form: FormData) => {
+    const approved = !form.has("reject");
+    // A no needs none of the fields that a yes would, so what is half typed in them must not hold it up.
+    const fields = field.fields.filter(({ key }) => approved || key === "comment");
+    return answer(question, Object.assign({}, readField({ ...field, fields }, form), { approved }));
+  });
   const reject = (
     <button type="submit" className="button" name="reject" formNoValidate>
       Reject
@@ -38,7 +41,9 @@ export function GateForm({ question }: { question: SignalQuestion }): ReactNode 
 }
 
 export function ResultForm({ question }: { question: Question }): ReactNode {
-  const field = fieldOf(question.outputSchema, question.kind === "signal" ? "Payload" : "Result");
+  const { kind, outputSchema } = question;
+  const required = kind === "instruction" || outputSchema?.type !== undefined;
+  const field = { ...fieldOf(outputSchema, kind === "signal" ? "Payload" : "Result"), required };
   const change = useChange(async (form: FormData) => answer(question, readField(field, form)));
   return (
     <Form change={change} submit="Send">

@@ -51,16 +51,15 @@ function Questions({ executions }: { executions: { id: string; updated_at: strin
       refetchInterval: REREAD_MS,
     })),
   });
-  const all = readings.flatMap(({ data }) =>
-    data ? data.item.waiting_for.map((question) => ({ question, item: data.item })) : [],
-  );
-  // A parent repeats the questions of its children.
-  const distinct = [...new Map(all.map((entry) => [keyOf(entry.question), entry]))];
-  if (distinct.length > 0) {
+  // A parent repeats the questions of its children, which are listed in their own right.
+  const open = readings
+    .flatMap(({ data }) => data?.item.waiting_for.map((question) => ({ question, item: data.item })) ?? [])
+    .filter(({ question, item }) => question.executionId === item.id);
+  if (open.length > 0) {
     return (
       <div className="stack inbox">
-        {distinct.map(([key, { question, item }]) => (
-          <QuestionCard key={key} question={question}>
+        {open.map(({ question, item }) => (
+          <QuestionCard key={keyOf(question)} question={question}>
             <Link href={executionPath(item.id)}>{item.title}</Link> · started <Ago time={item.created_at} /> by{" "}
             {item.created_by}
           </QuestionCard>

@@ -1,12 +1,11 @@
 import type { ReactNode } from "react";
-import { deepEqual } from "../../basics/json.ts";
 import type { Question } from "../../engine/questions.ts";
 import { CopyButton } from "../parts/copy-button.tsx";
 import { Notice } from "../parts/notice.tsx";
 import { Badge } from "../parts/status.tsx";
-import { Value } from "../parts/value.tsx";
 import { useMay } from "../shell/identity.ts";
 import { GateForm, ResultForm } from "./answer-forms.tsx";
+import { QuestionDetails } from "./question-details.tsx";
 
 export function keyOf(question: Question): string {
   return `${question.executionId} ${question.step} ${question.kind === "signal" ? question.waitId : ""}`;
@@ -17,9 +16,6 @@ export function QuestionCard({ question, children }: { question: Question; child
   const isSignal = question.kind === "signal";
   const isGate = isSignal && question.approval;
   const mayAnswer = useMay(isGate ? "approve" : "run");
-  const text = isSignal
-    ? (question.message ?? `Waiting for the signal “${question.signalName}”`)
-    : question.instruction;
   return (
     <article className="card padded stack question">
       <div className="row unwrapped">
@@ -28,13 +24,19 @@ export function QuestionCard({ question, children }: { question: Question; child
         {isSignal && question.approval_url && <CopyButton named label="Copy link" text={question.approval_url} />}
       </div>
       <div>
-        <h2>{text}</h2>
+        <h2>{textOf(question)}</h2>
         {children && <p className="muted">{children}</p>}
       </div>
-      {!deepEqual(question.input, {}) && <Value label="Details" value={question.input} />}
+      <QuestionDetails input={question.input} />
       {!isSignal && question.objection && <Notice tone="waiting">{question.objection}</Notice>}
       {mayAnswer && (isGate ? <GateForm question={question} /> : <ResultForm question={question} />)}
       {!mayAnswer && <p className="muted">Your role cannot answer this.</p>}
     </article>
   );
+}
+
+function textOf(question: Question): string {
+  if (question.kind === "instruction") return question.instruction;
+  const { message, approval, signalName } = question;
+  return message ?? (approval ? "May the workflow go on?" : `Waiting for the signal “${signalName}”`);
 }

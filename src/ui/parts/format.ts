@@ -12,6 +12,7 @@ export function formatDuration(ms: number): string {
   const first = UNITS.findIndex(([, size]) => ms >= size);
   return UNITS.slice(first, first + 2)
     .map(([unit, size], at) => `${Math.floor((at === 0 ? ms : ms % (UNITS[first]?.[1] ?? 1)) / size)}${unit}`)
+    .filter((part) => !part.startsWith("0"))
     .join(" ");
 }
 

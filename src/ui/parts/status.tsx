@@ -9,13 +9,14 @@ import {
   type LucideIcon,
   RotateCw,
   SkipForward,
+  Undo2,
 } from "lucide-react";
 import type { ReactNode } from "react";
 import type { ExecutionStatus } from "../../engine/records.ts";
 import type { StepState } from "../../execution/views/step-result.ts";
 
 export type Tone = "neutral" | "running" | "waiting" | "success" | "error";
-export type ShownStatus = ExecutionStatus | StepState["status"] | "pending";
+export type ShownStatus = ExecutionStatus | StepState["status"] | "pending" | "undone";
 
 /** Each status has a shape and a word as well as a colour. */
 export const STATUSES: Record<ShownStatus, { label: string; tone: Tone; icon: LucideIcon }> = {
@@ -28,6 +29,7 @@ export const STATUSES: Record<ShownStatus, { label: string; tone: Tone; icon: Lu
   error: { label: "Failed", tone: "error", icon: CircleX },
   cancelled: { label: "Cancelled", tone: "neutral", icon: Ban },
   skipped: { label: "Skipped", tone: "neutral", icon: SkipForward },
+  undone: { label: "Undone", tone: "neutral", icon: Undo2 },
 };
 
 export function StatusIcon({ status }: { status: ShownStatus }): ReactNode {

@@ -7,8 +7,15 @@ import { CopyButton } from "./copy-button.tsx";
 const MAX_CHARACTERS = 20_000;
 const TOKEN = /("(?:[^"\\]|\\.)*":?|-?\d[\d.e+-]*|true|false|null)/;
 
+interface Props {
+  label: string;
+  value: unknown;
+  /** Shown in place of the plain text, which is still what is copied. */
+  children?: ReactNode;
+}
+
 /** A JSON value under a heading. A string is shown with its own line breaks. */
-export function Value({ label, value }: { label: string; value: unknown }): ReactNode {
+export function Value({ label, value, children }: Props): ReactNode {
   const text = useMemo(() => (typeof value === "string" ? value : JSON.stringify(value ?? null, null, 2)), [value]);
   if (isObject(value) && value.omitted === true && typeof value.bytes === "number") {
     return (
@@ -17,7 +24,7 @@ export function Value({ label, value }: { label: string; value: unknown }): Reac
       </p>
     );
   }
-  const start = text.slice(0, MAX_CHARACTERS);
+  const start = children ? text : text.slice(0, MAX_CHARACTERS);
   return (
     <div className="value">
       <div className="row">
@@ -25,7 +32,7 @@ export function Value({ label, value }: { label: string; value: unknown }): Reac
         <CopyButton label={`Copy ${label.toLowerCase()}`} text={text} />
       </div>
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must reach it. */}
-      <pre tabIndex={0}>{typeof value === "string" ? start : highlight(start)}</pre>
+      <pre tabIndex={0}>{children ?? (typeof value === "string" ? start : highlight(start))}</pre>
       {start !== text && <p className="muted">This is only the start. Copy takes all of it.</p>}
     </div>
   );

@@ -20,7 +20,7 @@ export function EntityCard({ kind, entity, icon: Icon, badge, children }: Props)
         </span>
         <div className="grow">
           <h2 className="clip">{entity.title}</h2>
-          <div className="muted mono clip">{entity.id}</div>
+          {entity.id !== entity.title && <div className="muted mono clip">{entity.id}</div>}
         </div>
         {badge}
         <EntityActions kind={kind} entity={entity} />

@@ -15,6 +15,8 @@ export function App(): ReactNode {
 
 function Console(): ReactNode {
   const [path] = useLocation();
+  // Another page starts afresh, at its top. Another tab of the same page keeps the focus.
+  const page = path.split("/", 3).join("/");
   return (
     <Loaded query={useTool("WHOAMI")}>
       {(identity) => (
@@ -24,8 +26,8 @@ function Console(): ReactNode {
               Skip to the content
             </a>
             <Sidebar />
-            <main id="content" tabIndex={-1}>
-              <ErrorBoundary key={path}>
+            <main key={page} id="content" tabIndex={-1}>
+              <ErrorBoundary>
                 <Suspense fallback={<Loading />}>
                   <Routes />
                 </Suspense>

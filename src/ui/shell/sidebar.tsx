@@ -13,20 +13,13 @@ import { type ReactNode, use } from "react";
 import { Link, useLocation } from "wouter";
 import { NEEDS_KEY, signOut } from "../api/stored-key.ts";
 import { POLL_MS, useTool } from "../api/use-tool.ts";
-import { equal, WAITING } from "../api/where.ts";
+import { WAITING } from "../api/where.ts";
 import { IdentityContext, useMay } from "./identity.ts";
 import { ThemeSwitch } from "./theme-switch.tsx";
 
-/** A parent repeats the questions of its children, so only the topmost executions are counted. */
-const WAITING_ROOTS = { operator: "and", conditions: [WAITING, equal("parent_id", null)] };
-
 export function Sidebar(): ReactNode {
   const { name, role } = use(IdentityContext);
-  const waiting = useTool(
-    "COLLECTION_WORKFLOW_EXECUTION_LIST",
-    { where: WAITING_ROOTS, limit: 1 },
-    { everyMs: POLL_MS },
-  );
+  const waiting = useTool("COLLECTION_WORKFLOW_EXECUTION_LIST", { where: WAITING, limit: 1 }, { everyMs: POLL_MS });
   return (
     <header className="sidebar">
       <Link href="/" className="brand">
@@ -71,7 +64,7 @@ function Section({ href, icon: Icon, label, count = 0 }: SectionProps): ReactNod
   return (
     <Link href={href} aria-current={isCurrent ? "page" : undefined}>
       <Icon />
-      <span className="nav-label">{label}</span>
+      {label}
       {count > 0 && <span className="count">{count}</span>}
     </Link>
   );

@@ -1,4 +1,4 @@
-import { MousePointerClick, PencilRuler } from "lucide-react";
+import { PencilRuler } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import type { StoredWorkflow } from "../api/types.ts";
 import { StepDefinition } from "../graph/step-definition.tsx";
@@ -7,8 +7,10 @@ import { Empty } from "../parts/empty.tsx";
 import { Facts } from "../parts/facts.tsx";
 import { formatDuration, formatRate } from "../parts/format.ts";
 import { Ago } from "../parts/time.tsx";
+import { About } from "./about.tsx";
 
-export function Overview({ workflow: { steps, stats, status, version } }: { workflow: StoredWorkflow }): ReactNode {
+export function Overview({ workflow }: { workflow: StoredWorkflow }): ReactNode {
+  const { steps, stats, status, version } = workflow;
   const [chosen, setChosen] = useState<string>();
   if (status === "draft" || steps.length === 0) {
     return (
@@ -30,8 +32,8 @@ export function Overview({ workflow: { steps, stats, status, version } }: { work
     <>
       <Facts large facts={facts} />
       <div className="split">
-        <StepGraph steps={steps} chosen={chosen} onChoose={setChosen} />
-        <section className="side" aria-label="Step">
+        <StepGraph steps={steps} chosen={chosen} onChoose={(name) => setChosen(name === chosen ? undefined : name)} />
+        <section className="side" aria-label="Details">
           <div className="card padded stack inspector">
             {step ? (
               <>
@@ -39,9 +41,7 @@ export function Overview({ workflow: { steps, stats, status, version } }: { work
                 <StepDefinition step={step} />
               </>
             ) : (
-              <Empty icon={MousePointerClick} title="Choose a step">
-                What it does and what it reads will be shown here.
-              </Empty>
+              <About workflow={workflow} />
             )}
           </div>
         </section>

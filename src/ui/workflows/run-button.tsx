@@ -24,9 +24,10 @@ export function RunButton({ workflow }: { workflow: StoredWorkflow }): ReactNode
   );
 }
 
-function RunForm({ workflow: { id, input_schema } }: { workflow: StoredWorkflow }): ReactNode {
+export function RunForm({ workflow, input }: { workflow: StoredWorkflow; input?: unknown }): ReactNode {
+  const { id, input_schema } = workflow;
   const [, navigate] = useLocation();
-  const field = fieldOf(input_schema, "Input");
+  const field = fieldOf(input_schema, "Input", input);
   const run = useChange(
     async (form: FormData) => call("WORKFLOW_RUN", { id, input: readField(field, form), waitMs: 0 }),
     ({ item }) => navigate(executionPath(item.id)),
