@@ -27,7 +27,7 @@ export interface SignalQuestion extends Asked {
 }
 
 /** What an instruction step asks of the calling agent. */
-export interface InstructionQuestion extends Asked {
+interface InstructionQuestion extends Asked {
   kind: "instruction";
   instruction: string;
   /** Why the last result was turned down. */

@@ -28,7 +28,7 @@ export interface CodeRun {
   maxOutputBytes: number;
 }
 
-export type CodeResult = ({ ok: true; json: string } | { ok: false; error: string }) & {
+type CodeResult = ({ ok: true; json: string } | { ok: false; error: string }) & {
   logs: LogLine[];
   /** Fuel burnt, as approximate CPU milliseconds. */
   workMs: number;

@@ -11,7 +11,7 @@ export type ErrandKind = "tool" | "code" | "http";
  * `calm` has no faults, and `storm` has all. `passing` has all but rollback, and then the world is mended and the
  * execution resumed. Its workflows lack what makes a result depend on its history: branches, bail and deadlines.
  */
-export type Weather = "calm" | "passing" | "storm";
+type Weather = "calm" | "passing" | "storm";
 
 export interface StepSketch {
   name: string;

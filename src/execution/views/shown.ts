@@ -1,5 +1,5 @@
 /** Stands in for a value that would swamp a reply. */
-export interface Omitted {
+interface Omitted {
   omitted: true;
   bytes: number;
 }

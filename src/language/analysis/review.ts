@@ -23,7 +23,7 @@ const SEVERITIES = {
 
 type Kind = keyof typeof SEVERITIES;
 
-export interface Finding {
+interface Finding {
   severity: (typeof SEVERITIES)[Kind];
   kind: Kind;
   step: string;

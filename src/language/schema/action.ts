@@ -105,11 +105,11 @@ export type ToolAction = z.infer<typeof toolSchema>;
 export type CodeAction = z.infer<typeof codeSchema>;
 export type HttpAction = z.infer<typeof httpSchema>;
 export type ShellAction = z.infer<typeof shellSchema>;
-export type WorkflowAction = z.infer<typeof workflowSchema>;
-export type SignalAction = z.infer<typeof signalSchema>;
+type WorkflowAction = z.infer<typeof workflowSchema>;
+type SignalAction = z.infer<typeof signalSchema>;
 export type SleepAction = z.infer<typeof sleepSchema> | z.infer<typeof sleepUntilSchema>;
 export type ModelAction = z.infer<typeof promptSchema> | z.infer<typeof storedPromptSchema>;
-export type InstructionAction = z.infer<typeof instructionSchema>;
+type InstructionAction = z.infer<typeof instructionSchema>;
 export type Action = z.infer<typeof actionSchema>;
 export type Errand = z.infer<typeof errandSchema>;
 

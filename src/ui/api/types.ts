@@ -53,7 +53,7 @@ export interface Validation {
 }
 
 export type Connection = Entity & { url: string };
-export type Assistant = Entity & { system_prompt: string; gateway_id: string; model: { id: string } };
+type Assistant = Entity & { system_prompt: string; gateway_id: string; model: { id: string } };
 export type Prompt = Entity & {
   arguments?: { name: string }[];
   messages: { role: string; content: { type: string; text?: string } }[];
