@@ -1,8 +1,8 @@
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { convertV4MiniflareOptions, Miniflare } from "miniflare";
+import { startBuiltWorker } from "../scripts/start-built-worker.ts";
 import { MB } from "../src/basics/bytes.ts";
-import { PACKAGE_ROOT, readBundle } from "../src/cli/host/bundle.ts";
+import { readBundle } from "../src/cli/host/bundle.ts";
 
 const HEAP_LIMIT_MB = Number(process.env.HEAP_LIMIT_MB ?? 96);
 const SAMPLE_EVERY_MS = 10;
@@ -11,9 +11,9 @@ const SAMPLE_EVERY_MS = 10;
 const PROBE = `WebAssembly.Memory = class extends WebAssembly.Memory {
   constructor(limits) { super(limits); globalThis.wasmMemory = this; }
 };`;
-const wrapperOf = (main: string): string => `import "./probe.js";
-import worker from "./${main}";
-export * from "./${main}";
+const WRAPPER = `import "./probe.js";
+import worker from "./index.js";
+export * from "./index.js";
 export default { ...worker, fetch: (request, ...rest) => request.url.endsWith("/wasm-bytes")
   ? Response.json(globalThis.wasmMemory?.buffer.byteLength ?? 0) : worker.fetch(request, ...rest) };`;
 
@@ -35,9 +35,16 @@ export interface MeasuredWorker {
 
 /** The built Worker in a workerd of its own, whose heap is limited, and sampled through the inspector. */
 export async function startMeasuredWorker(): Promise<MeasuredWorker> {
-  const miniflare = await startMiniflare();
+  process.env.MINIFLARE_WORKERD_V8_FLAGS = `--max-old-space-size=${HEAP_LIMIT_MB} --max-semi-space-size=2`;
+  const miniflare = await startBuiltWorker({
+    wrappers: { "wrapper.js": WRAPPER, "probe.js": PROBE },
+    bindings: { HTTP_ALLOW: "127.0.0.1" },
+    inspectorPort: 0,
+    handleStructuredLogs() {},
+  });
   const origin = await miniflare.unsafeGetDirectURL();
-  const inspector = new WebSocket(new URL("/core:user:measured", await miniflare.getInspectorURL()));
+  const target = `/core:user:${readBundle().options.name}`;
+  const inspector = new WebSocket(new URL(target, await miniflare.getInspectorURL()));
   await once(inspector, "open");
 
   let peak: Usage = { usedSize: 0, backingStorageSize: 0 };
@@ -76,28 +83,4 @@ export async function startMeasuredWorker(): Promise<MeasuredWorker> {
       await miniflare.dispose();
     },
   };
-}
-
-async function startMiniflare(): Promise<Miniflare> {
-  process.env.MINIFLARE_WORKERD_V8_FLAGS = `--max-old-space-size=${HEAP_LIMIT_MB} --max-semi-space-size=2`;
-  const { options, modules, migrations } = readBundle();
-  const worker = {
-    ...options,
-    name: "measured",
-    rootPath: PACKAGE_ROOT,
-    modules: [
-      { path: "wrapper.js", type: "ESModule" as const, contents: wrapperOf(modules[0]?.path ?? "") },
-      { path: "probe.js", type: "ESModule" as const, contents: PROBE },
-      ...modules.map(({ path, type, base64 }) => ({ path, type, contents: Buffer.from(base64, "base64") })),
-    ],
-    bindings: { ...options.bindings, ENCRYPTION_KEY: crypto.randomUUID(), HTTP_ALLOW: "127.0.0.1" },
-    unsafeDirectSockets: [{ host: "127.0.0.1", port: 0 }],
-  };
-  const shared = { host: "127.0.0.1", port: 0, inspectorPort: 0, cf: false, telemetry: { enabled: false } };
-  const miniflare = new Miniflare(
-    convertV4MiniflareOptions({ ...shared, handleStructuredLogs() {}, workers: [worker] }),
-  );
-  const database = await miniflare.getD1Database("DB");
-  for (const statement of migrations.flatMap(({ statements }) => statements)) await database.prepare(statement).run();
-  return miniflare;
 }

@@ -3,10 +3,9 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { createMcpHandler } from "@modelcontextprotocol/server";
-import { convertV4MiniflareOptions, Miniflare } from "miniflare";
 import { createExampleServer } from "../examples/server/example-server.ts";
-import { PACKAGE_ROOT, readBundle } from "../src/cli/host/bundle.ts";
-import { generateKey } from "../src/cli/host/state-folder.ts";
+import { PACKAGE_ROOT } from "../src/cli/host/bundle.ts";
+import { startBuiltWorker } from "./start-built-worker.ts";
 
 const RUNS = 10;
 /** Longer than the index waits for an execution to end, as real tools are. */
@@ -14,33 +13,14 @@ const TOOL_MS = 200;
 /** Long enough for the index to be written. */
 const SETTLE_MS = 500;
 
-const { options, modules, migrations } = readBundle();
 const exampleServer = createMcpHandler(createExampleServer);
-const miniflare = new Miniflare(
-  convertV4MiniflareOptions({
-    ...options,
-    host: "127.0.0.1",
-    cf: false,
-    telemetry: { enabled: false },
-    rootPath: PACKAGE_ROOT,
-    modules: [
-      {
-        path: "counting.js",
-        type: "ESModule",
-        contents: readFileSync(join(import.meta.dirname, "counting-worker.js")),
-      },
-      ...modules.map(({ path, type, base64 }) => ({ path, type, contents: Buffer.from(base64, "base64") })),
-    ],
-    bindings: { ENCRYPTION_KEY: generateKey() },
-    // Every request that the Worker makes ends here.
-    async outboundService(request) {
-      const { url, method, headers } = request;
-      const body = await request.text();
-      if (body.includes('"tools/call"')) await sleep(TOOL_MS);
-      return exampleServer.fetch(new Request(url, { method, headers: [...headers], body: body || undefined }));
-    },
-  }),
-);
+const miniflare = await startBuiltWorker({
+  wrappers: { "counting.js": readFileSync(join(import.meta.dirname, "counting-worker.js"), "utf8") },
+  async outside(request) {
+    if ((await request.clone().text()).includes('"tools/call"')) await sleep(TOOL_MS);
+    return exampleServer.fetch(request);
+  },
+});
 
 async function post(route: string, body: object = {}): Promise<Record<string, unknown>> {
   const init = { method: "POST", headers: { "content-type": "application/json" }, body: JSON.stringify(body) };
@@ -66,11 +46,10 @@ async function measure(id: string): Promise<Record<string, number>> {
 }
 
 try {
-  const db = await miniflare.getD1Database("DB");
-  for (const { statements } of migrations) await db.batch(statements.map((sql) => db.prepare(sql)));
   const data = { id: "example", title: "Example", url: "https://tools.example/mcp" };
   await post("/api/tools/COLLECTION_CONNECTION_CREATE", { data });
   for (const id of ["contact-enrichment", "refund"]) console.log(id, await measure(id));
+  const db = await miniflare.getD1Database("DB");
   const ended = await db.prepare("SELECT count(*) AS n FROM executions WHERE status = 'success'").first("n");
   if (ended !== 2 * RUNS)
     throw new Error(`Only ${ended} of ${2 * RUNS} executions succeeded, so the counts are wrong.`);

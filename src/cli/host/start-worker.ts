@@ -3,9 +3,9 @@ import type { RequestListener } from "node:http";
 import { join } from "node:path";
 import { convertV4MiniflareOptions, Miniflare, type MiniflareOptions, type V4WorkerOptions } from "miniflare";
 import { UserError } from "../user-error.ts";
-import { LOOPBACK } from "./address.ts";
-import { type Bundle, PACKAGE_ROOT, readBundle } from "./bundle.ts";
+import { type Bundle, readBundle } from "./bundle.ts";
 import { endWorkerdWithHost } from "./end-workerd-with-host.ts";
+import { bundledWorker, OFFLINE } from "./miniflare-options.ts";
 
 const CRON_MS = 5 * 60_000;
 
@@ -47,11 +47,7 @@ function printLog({ level, message }: { level: string; message: string }): void 
 
 function configure(stateDir: string, worker: V4WorkerOptions): MiniflareOptions {
   return convertV4MiniflareOptions({
-    host: LOOPBACK,
-    port: 0,
-    // Otherwise Miniflare fetches sample request metadata from Cloudflare.
-    cf: false,
-    telemetry: { enabled: false },
+    ...OFFLINE,
     resourcePersistencePath: stateDir,
     handleStructuredLogs: printLog,
     workers: [worker],
@@ -64,12 +60,9 @@ function migrationWorker({ options, migrations }: Bundle): V4WorkerOptions {
   return { name, compatibilityDate, d1Databases, modules: true, script, bindings: { MIGRATIONS: migrations } };
 }
 
-function studioWorker({ options, modules }: Bundle, { host, port, settings, bridge }: WorkerSetup): V4WorkerOptions {
+function studioWorker(bundle: Bundle, { host, port, settings, bridge }: WorkerSetup): V4WorkerOptions {
   return {
-    ...options,
-    rootPath: PACKAGE_ROOT,
-    modules: modules.map(({ path, type, base64 }) => ({ path, type, contents: Buffer.from(base64, "base64") })),
-    bindings: { ...options.bindings, ...settings },
+    ...bundledWorker(bundle, settings),
     serviceBindings: { HOST: { node: bridge } },
     // Miniflare's front door adds a hop, development routes, and headers that rewrite the URL. This socket has none.
     unsafeDirectSockets: [{ host, port }],
