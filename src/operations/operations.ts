@@ -7,6 +7,7 @@ import { importOperation } from "./import.ts";
 import { meshOperations } from "./mesh.ts";
 import type { Context, Operation } from "./operation.ts";
 import { promptOperations } from "./prompts.ts";
+import { pushOperations } from "./push.ts";
 import { readOperations } from "./read-executions.ts";
 import { may } from "./roles.ts";
 import { runOperations } from "./run-executions.ts";
@@ -33,6 +34,7 @@ export const OPERATIONS: ReadonlyMap<string, Operation> = new Map(
     ...promptOperations,
     ...apiKeyOperations,
     ...fileOperations,
+    ...pushOperations,
     ...meshOperations,
   ].map((operation) => [operation.name, operation]),
 );

@@ -1,0 +1,71 @@
+import type { Tool } from "@modelcontextprotocol/client";
+import { chooseServer, describeUnlisted } from "../actions/find-tool.ts";
+import type { Surveyed } from "../actions/toolbox.ts";
+import type { Path } from "../basics/json.ts";
+import { toolKey } from "../language/analysis/step-schemas.ts";
+import { deedsOf } from "../language/errands.ts";
+import type { Report } from "../language/validation/report.ts";
+import type { SoundWorkflow } from "../language/validation/workflow.ts";
+import type { Survey } from "./with-toolbox.ts";
+
+interface ToolUse {
+  key: string;
+  toolName: string;
+  path: Path;
+  /** Absent if any connection may offer the tool. */
+  serverId?: string;
+}
+
+/** The tools that a workflow calls, each under its `toolKey`, sought where a run would seek it. */
+export async function findTools(workflow: SoundWorkflow, survey: Survey, report: Report): Promise<Map<string, Tool>> {
+  const uses = workflow.steps.flatMap((step, index) =>
+    deedsOf(step).flatMap(({ deed: { action }, path }): ToolUse[] => {
+      // An assistant may bring a gateway of its own.
+      const offered = "tools" in action && !action.assistantId ? (action.tools ?? []) : [];
+      if (offered.length > 0) {
+        return offered.flatMap((toolName, at) => {
+          const place = ["steps", index, "action", "tools", at];
+          return toolName
+            ? [{ key: toolKey(step, ["tools", toolName]), toolName, path: place, serverId: workflow.gateway_id }]
+            : [];
+        });
+      }
+      if (!("toolName" in action) || !action.toolName) return [];
+      const serverId = action.connectionId || workflow.gateway_id;
+      const key = toolKey(step, path);
+      return [{ key, toolName: action.toolName, path: ["steps", index, ...path, "action", "toolName"], serverId }];
+    }),
+  );
+  const [named, registered] = await Promise.all([
+    survey([...new Set(uses.flatMap(({ serverId }) => serverId ?? []))]),
+    uses.some(({ serverId }) => !serverId) ? survey() : [],
+  ]);
+
+  const tools = new Map<string, Tool>();
+  for (const use of uses) {
+    const server = named.find(({ id }) => id === use.serverId);
+    const tool = server ? findOn(server, use, report) : findAmong(registered, use, report);
+    if (tool) tools.set(use.key, tool);
+  }
+  return tools;
+}
+
+function findOn(server: Surveyed, { toolName, path }: ToolUse, report: Report): Tool | undefined {
+  if ("error" in server) {
+    report.warn(path, `"${toolName}" could not be checked. ${server.error}`);
+    return undefined;
+  }
+  const tool = server.find(toolName);
+  if (!tool) report.error(path, describeUnlisted(server, toolName));
+  return tool;
+}
+
+function findAmong(servers: Surveyed[], { toolName, path }: ToolUse, report: Report): Tool | undefined {
+  const chosen = chooseServer(servers, toolName);
+  if (!("error" in chosen)) return chosen.find(toolName);
+  const offeredTwice = servers.some((server) => "tools" in server && server.tools.has(toolName));
+  // Otherwise the tool may be on a connection that is down, or not added yet.
+  const allAnswered = servers.length > 0 && servers.every((server) => "tools" in server);
+  report[offeredTwice || allAnswered ? "error" : "warn"](path, chosen.error);
+  return undefined;
+}
