@@ -1,8 +1,6 @@
 import { readFile } from "node:fs/promises";
 import { decodeText } from "../formats/decode-text.ts";
-import { isYaml } from "../formats/file-names.ts";
-import { parseJson } from "../formats/parse-json.ts";
-import { parseYaml } from "../formats/parse-yaml.ts";
+import { parseData } from "../formats/parse-data.ts";
 import { ParseError } from "../formats/parsed.ts";
 import { placesIn } from "../formats/places.ts";
 import { formatFileProblem, unreadable } from "./files/file-problem.ts";
@@ -15,7 +13,7 @@ export async function readData(path: string): Promise<unknown> {
   });
   const text = decodeText(bytes).text.replace(/\r\n?/g, "\n");
   try {
-    return (isYaml(path, text) ? parseYaml(text) : parseJson(text)).value;
+    return parseData(path, text).value;
   } catch (error) {
     if (!(error instanceof ParseError)) throw error;
     throw new UserError(formatFileProblem({ path, ...placesIn(text)(error.offset), message: error.message }));

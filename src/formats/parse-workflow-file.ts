@@ -1,15 +1,13 @@
 import { isObject, type Path } from "../basics/json.ts";
 import { analyzeWorkflow } from "../language/analysis/analyze.ts";
-import { LIMITS } from "../language/limits.ts";
 import type { Workflow } from "../language/schema/workflow.ts";
 import { formatProblem, type Problem, Report } from "../language/validation/report.ts";
 import { examineWorkflow, type Validation, whyUnfinished } from "../language/validation/workflow.ts";
 import { decodeText } from "./decode-text.ts";
-import { idFromFileName, isYaml } from "./file-names.ts";
+import { idFromFileName } from "./file-names.ts";
 import { findWorkflows } from "./find-workflows.ts";
 import { importWorkflow, type Translation } from "./import-workflow.ts";
-import { parseJson } from "./parse-json.ts";
-import { parseYaml } from "./parse-yaml.ts";
+import { parseData } from "./parse-data.ts";
 import { type Parsed, ParseError } from "./parsed.ts";
 import { type Place, type PlacedProblem, placesIn } from "./places.ts";
 
@@ -77,15 +75,9 @@ function checkEncoding(text: string, encoding: string): void {
 
 function parse(name: string, text: string): Parsed {
   if (/^\s*```/.test(text)) throw new ParseError(0, "The file is in a Markdown code fence. Remove the ``` lines.");
-  try {
-    const parsed = isYaml(name, text) ? parseYaml(text) : parseJson(text);
-    if (parsed.value === undefined) throw new ParseError(0, "The file is empty. A workflow needs a title and steps.");
-    return parsed;
-  } catch (error) {
-    // Both parsers recurse, and run out of stack on thousands of levels.
-    if (!(error instanceof RangeError)) throw error;
-    throw new ParseError(0, `The file is nested deeper than the limit of ${LIMITS.nesting} levels.`);
-  }
+  const parsed = parseData(name, text);
+  if (parsed.value === undefined) throw new ParseError(0, "The file is empty. A workflow needs a title and steps.");
+  return parsed;
 }
 
 function validateAll(parsed: Parsed, { fileId, placeOf, assistants }: Reading): WorkflowFile {

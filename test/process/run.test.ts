@@ -1,6 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readdirSync } from "node:fs";
+import { readdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { build } from "../../scripts/build.ts";
 import { callTool } from "../support/call-tool.ts";
@@ -18,6 +19,15 @@ const FILES = {
   },
   "gate.json": { title: "Gate", steps: [signalStep("ask", "go"), codeStep("after", "i.x", { x: "@ask" })] },
   "mocks.json": { find: "Ada" },
+  "pair.json": ["one", "two"].map((id) => ({ id, title: id, steps: [codeStep("only", "1")] })),
+  // Of mcp-prompts. The jump back makes a second workflow of the two steps.
+  "again.json": {
+    name: "Again",
+    steps: [
+      { id: "mark", type: "shell", command: "printf x >> marks; cat marks", output: "marks" },
+      { id: "check", type: "shell", command: "test $(cat marks) = xxx", errorPolicy: "continue", onFailure: "mark" },
+    ],
+  },
 };
 const PATIENCE = { timeout: 60_000, interval: 50 };
 
@@ -48,9 +58,22 @@ test.each([
   [["run"], 2, /missing required argument/],
   [["run", "greet.json", "--input", "{"], 2, /must be JSON/],
   [["run", "absent.yaml"], 1, /absent.yaml: There is no such file/],
+  [["run", "pair.json"], 2, /holds 2 workflows: one, two. Name one: run <id> --workflow-files pair.json/],
   [["--version"], 0, /^$/],
 ])("%j exits with %i", async (args, code, stderr) => {
   expect(await start(args).ended).toMatchObject({ code, stderr: expect.stringMatching(stderr) });
+});
+
+test("a foreign file that converts to a workflow and the body of its loop runs as one", async () => {
+  const { code, stdout } = await start(["run", "again.json", "--allow-shell", "."]).ended;
+  expect([code, JSON.parse(stdout)]).toEqual([0, { marks: "xxx" }]);
+});
+
+test("mocks nested too deep to parse are refused in words", async () => {
+  const folder = scratchFolder(FILES);
+  writeFileSync(join(folder, "deep.json"), "[".repeat(50_000));
+  const { stderr } = await start(["run", "greet.json", "--mocks", "deep.json"], {}, folder).ended;
+  expect(stderr).toMatch(/^error: deep.json:1:1: The file is nested deeper/);
 });
 
 test("it uses the server on its state folder, and once that has stopped, disturbs nothing there", async () => {
@@ -60,6 +83,9 @@ test("it uses the server on its state folder, and once that has stopped, disturb
   const env = { STATE_DIR: studio.stateDir };
   const statuses = async () =>
     (await callTool(client, "COLLECTION_WORKFLOW_EXECUTION_LIST")).items.map(({ status }) => status).sort();
+
+  const lacking = await start(["run", "again.json"], env).ended;
+  expect(lacking).toMatchObject({ code: 1, stderr: expect.stringMatching(/"again-repeat_mark".*does not have/) });
 
   const answered = start(["run", "gate.json"], env);
   const headers = { "content-type": "application/json" };

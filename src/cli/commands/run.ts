@@ -1,16 +1,14 @@
-import { statSync } from "node:fs";
 import type { RollbackReport } from "../../engine/events.ts";
 import type { Status } from "../../execution/views/status.ts";
-import { hasWorkflowExtension } from "../../formats/file-names.ts";
 import { listNames } from "../../language/nearest.ts";
 import { callTool, UnreachableError } from "../call-tool.ts";
 import { printable } from "../files/file-problem.ts";
-import { readWorkflows } from "../files/read-workflows.ts";
 import type { Settings } from "../options.ts";
 import { readData } from "../read-data.ts";
+import { chooseWorkflow } from "../run/choose-workflow.ts";
 import { follow } from "../run/follow.ts";
 import { serverForRun } from "../run/server-for-run.ts";
-import { UsageError, UserError } from "../user-error.ts";
+import { UserError } from "../user-error.ts";
 
 interface RunOptions extends Settings {
   input?: unknown;
@@ -24,7 +22,8 @@ const ALONE = "No server is running, so no files are loaded: start one, or give 
 /** `mcp-studio run`: runs one workflow to its end. */
 export async function run(target: string, options: RunOptions): Promise<number> {
   const mocks = options.mocks === undefined ? undefined : await readData(options.mocks);
-  const request = { ...(await chooseWorkflow(target)), input: options.input, mocks, waitMs: 0 };
+  const { subject, family } = await chooseWorkflow(target);
+  const request = { ...subject, input: options.input, mocks, waitMs: 0 };
 
   // A one-off server takes its execution with it, so it is enough to leave. A second Ctrl-C leaves in any case.
   let cancel: (() => Promise<unknown>) | undefined;
@@ -39,7 +38,9 @@ export async function run(target: string, options: RunOptions): Promise<number> 
     });
   }
 
-  const { url, oneOff } = options.url === undefined ? await serverForRun(options) : { url: options.url, oneOff: false };
+  const { url, oneOff } =
+    options.url === undefined ? await serverForRun(options, family?.file) : { url: options.url, oneOff: false };
+  if (family && !oneOff) await demandChildren(url, target, family.childIds);
   const starting = callTool(url, "WORKFLOW_RUN", request).then((reply) => (reply as { item: Status }).item.id);
   if (!oneOff) cancel = async () => callTool(url, "CANCEL_EXECUTION", { executionId: await starting });
   const hint = oneOff && !options.workflowDir && !options.workflowFiles && "id" in request && ALONE;
@@ -69,12 +70,12 @@ function describeRollback({ undone, failed, irreversible }: RollbackReport): str
   return ["Rolled back.", ...sentences].join(" ");
 }
 
-async function chooseWorkflow(target: string): Promise<{ id: string } | { workflow: object }> {
-  const isFile = hasWorkflowExtension(target) || statSync(target, { throwIfNoEntry: false })?.isFile();
-  if (!isFile) return { id: target };
-  const workflows = await readWorkflows(target);
-  const [workflow] = workflows;
-  if (workflow && workflows.length === 1) return { workflow };
-  const fix = `Name one: run <id> --workflow-files ${target}`;
-  throw new UsageError(`${target} holds ${workflows.length} workflows. ${fix}`);
+/** Found out now, or the run would fail half-way, at the step that starts one. */
+async function demandChildren(url: string, target: string, ids: string[]): Promise<void> {
+  for (const id of ids) {
+    const { item } = (await callTool(url, "COLLECTION_WORKFLOW_GET", { id })) as { item: object | null };
+    if (item) continue;
+    const found = `${target} also holds the workflow "${printable(id)}", which the run starts and the server does not have.`;
+    throw new UserError(`${found} Put the file in the server's workflow folder, or store it with WORKFLOW_IMPORT.`);
+  }
 }

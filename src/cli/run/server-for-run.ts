@@ -19,8 +19,9 @@ export interface Server {
 /**
  * The server that runs on the state folder, or else a one-off on a copy of its database. So a run sees the stored
  * workflows and connections, but changes nothing there, wakes nobody's executions, and keeps no server from starting.
+ * A one-off also serves `file`.
  */
-export async function serverForRun(settings: Settings): Promise<Server> {
+export async function serverForRun(settings: Settings, file?: string): Promise<Server> {
   const found = existsSync(settings.stateDir) ? await joinOrClaim(settings.stateDir) : undefined;
   if (found && "server" in found) {
     console.error(describeJoining(found.server, settings));
@@ -37,7 +38,8 @@ export async function serverForRun(settings: Settings): Promise<Server> {
   found?.release();
 
   const { startHost } = await import("../host/start-host.ts");
-  const url = await startHost({ ...settings, stateDir, host: LOOPBACK, port: 0, oneOff: true });
+  const workflowFiles = [...(settings.workflowFiles ?? []), ...(file ? [file] : [])];
+  const url = await startHost({ ...settings, workflowFiles, stateDir, host: LOOPBACK, port: 0, oneOff: true });
   // It must come after Miniflare's own listener, which ends workerd.
   process.off("exit", remove).on("exit", remove);
   flushCompileCache();
