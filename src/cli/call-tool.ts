@@ -1,3 +1,4 @@
+import { parseHttpUrl } from "../basics/http.ts";
 import { UserError } from "./user-error.ts";
 
 /** The server never answered, so what was asked may or may not have happened. */
@@ -29,8 +30,8 @@ export async function callTool(
 
 /** A route of the server at `url`. People paste the MCP address as often as the bare one. */
 export function routeAt(url: string, route: string): URL {
-  const base = URL.parse(url);
-  if (!base || !/^https?:$/.test(base.protocol) || base.username || base.password) {
+  const base = parseHttpUrl(url);
+  if (!base || base.username || base.password) {
     throw new UserError("The URL must look like https://studio.example.com. A token goes in AUTH_TOKEN.");
   }
   return new URL(base.origin + base.pathname.replace(/(\/mcp(\/workflows)?)?\/*$/, "") + route);

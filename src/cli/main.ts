@@ -43,7 +43,7 @@ const run = program
   .option("--json", "print the whole execution, also when it fails, in place of its output")
   .addOption(urlOption("run it on the server at this address"));
 withHostOptions(run)
-  .addHelpText("after", `\nExample:\n  ${manifest.name} run refund.yaml --input '{"orderId": "A-1"}'`)
+  .addHelpText("after", `\nExample:\n  ${manifest.name} run refund.json --input '{"order_id": "A-1043"}'`)
   .action(async (target, options) => exit(await (await import("./commands/run.ts")).run(target, options)));
 
 program

@@ -1,6 +1,7 @@
 import { formatPath, isObject, type JsonObject, own, type Path, shorten } from "../basics/json.ts";
 import { Budget } from "./matching/budget.ts";
 import { findFaults } from "./matching/find-faults.ts";
+import { propertiesOf } from "./matching/schema-parts.ts";
 import { toIndex } from "./references/lookup.ts";
 import { ValueError } from "./value-error.ts";
 
@@ -18,10 +19,6 @@ export function findMismatch(schema: JsonObject, value: unknown, root: string): 
     if (!(error instanceof ValueError)) throw error;
     return `The schema could not be applied. ${error.message}`;
   }
-}
-
-function propertiesOf(schema: unknown): JsonObject {
-  return isObject(schema) && isObject(schema.properties) ? schema.properties : {};
 }
 
 /** Fills in the `default` of each absent property, at any depth. @throws ValueError if there are too many. */

@@ -1,4 +1,4 @@
-import { isObject, type JsonObject } from "../basics/json.ts";
+import { isObject, type JsonObject, withoutNulls } from "../basics/json.ts";
 
 /** What the server adds to a workflow. Editors send these back when they save. */
 const READ_ONLY_FIELDS = [
@@ -57,8 +57,4 @@ function normalizeStep(raw: unknown): unknown {
 
 function normalizeName(name: unknown): unknown {
   return typeof name === "string" ? name.replace(/\s+/g, "_") : name;
-}
-
-function withoutNulls(object: JsonObject): JsonObject {
-  return Object.fromEntries(Object.entries(object).filter(([, value]) => value !== null && value !== undefined));
 }

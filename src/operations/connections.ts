@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { MASK } from "../actions/secrets.ts";
+import { HEADER_NAME, parseHttpUrl } from "../basics/http.ts";
 import { type ConnectionBody, connectionsIn } from "../store/connections.ts";
 import { Vault } from "../store/vault.ts";
 import { checked } from "./checked.ts";
@@ -47,8 +48,8 @@ function withMaskedHeaders({ url, headers }: ConnectionBody): ConnectionBody {
 }
 
 function checkUrl(text: string): URL {
-  const url = URL.parse(text);
-  if (url?.protocol !== "http:" && url?.protocol !== "https:") {
+  const url = parseHttpUrl(text);
+  if (!url) {
     throw new Refusal("invalid", "url: Expected an address that starts with https:// or http://.");
   }
   if (url.username || url.password) {
@@ -62,7 +63,7 @@ function checkUrl(text: string): URL {
 
 /** No message repeats the value: it is a credential. */
 function checkHeader(name: string, value: unknown): string {
-  if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name)) {
+  if (!HEADER_NAME.test(name)) {
     throw new Refusal("invalid", 'headers: A name may hold letters, digits and "-", with no space or colon.');
   }
   if (typeof value !== "string" || !/^[\t\x20-\x7e]{0,16384}$/.test(value.trim())) {

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { parseHttpUrl } from "../basics/http.ts";
 import { configuredMesh } from "../execution/mesh.ts";
 import { readSetting, writeSetting } from "../store/settings.ts";
 import { Vault } from "../store/vault.ts";
@@ -44,7 +45,7 @@ const configure = defineOperation({
     const address = state?.MESH_URL?.trim() || meshUrl || env.MESH_URL || stored?.url || meshPass?.url;
     const key = (state?.MESH_API_KEY || meshToken || state?.MESH_API_KEY)?.trim();
     if (address) {
-      const { href, origin } = checkAddress(address);
+      const { href, origin } = parseMeshUrl(address);
       const kept = key === undefined && stored && new URL(stored.url).origin === origin ? stored.key : undefined;
       const sealed = key ? await new Vault(env.ENCRYPTION_KEY).seal(key, origin) : kept;
       await writeSetting(env.DB, "mesh", { url: href, key: sealed }).run();
@@ -55,9 +56,9 @@ const configure = defineOperation({
   },
 });
 
-function checkAddress(address: string): URL {
-  const url = URL.parse(address);
-  if (url && /^https?:$/.test(url.protocol) && !url.username && !url.password && !url.search && !url.hash) return url;
+function parseMeshUrl(address: string): URL {
+  const url = parseHttpUrl(address);
+  if (url && !url.username && !url.password && !url.search && !url.hash) return url;
   throw new Refusal("invalid", "The Mesh URL must be a plain address, such as https://mesh.example.com.");
 }
 

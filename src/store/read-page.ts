@@ -1,10 +1,10 @@
-import { formatBytes } from "../basics/bytes.ts";
+import { formatBytes, MB } from "../basics/bytes.ts";
 import { ValueError } from "../language/value-error.ts";
 import type { Page, Query } from "./query.ts";
 import { type Fields, querySql } from "./query-sql.ts";
 
 /** A page is held in memory several times over on its way out. */
-const MAX_PAGE_BYTES = 12 * 1024 * 1024;
+const MAX_PAGE_BYTES = 12 * MB;
 
 interface Listing {
   /** The table. */

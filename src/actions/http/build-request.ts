@@ -1,3 +1,4 @@
+import { HEADER_NAME } from "../../basics/http.ts";
 import { describeType, isObject, type JsonObject } from "../../basics/json.ts";
 import { serialize } from "../../language/limits.ts";
 import type { HttpAction } from "../../language/schema/action.ts";
@@ -15,7 +16,6 @@ export interface HttpRequest {
 /** Some APIs turn away a request that names no client, and a Worker's fetch names none. */
 export const OWN_HEADERS = { "user-agent": "mcp-studio" };
 
-const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 const TRANSPORT_HEADER = /^(host|connection|content-length|transfer-encoding|upgrade)$/i;
 const FORM = /^application\/x-www-form-urlencoded\b/i;
 

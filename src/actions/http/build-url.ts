@@ -1,3 +1,4 @@
+import { parseHttpUrl } from "../../basics/http.ts";
 import type { Piece } from "../../language/references/resolve.ts";
 import { ValueError } from "../../language/value-error.ts";
 
@@ -23,8 +24,8 @@ export function buildUrl(pieces: Piece[]): URL {
  * @throws ValueError
  */
 export function parseUrl(text: string, what: string, base?: URL): URL {
-  const url = URL.parse(text, base?.href);
-  if (!url || !/^https?:$/.test(url.protocol)) {
+  const url = parseHttpUrl(text, base?.href);
+  if (!url) {
     throw new ValueError(`${what} is not a valid address that starts with https:// or http://.`);
   }
   if (url.username || url.password) {

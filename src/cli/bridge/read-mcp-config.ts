@@ -1,6 +1,7 @@
 import { homedir } from "node:os";
 import { basename, dirname, resolve } from "node:path";
 import { z } from "zod";
+import { parseHttpUrl } from "../../basics/http.ts";
 import { formatPath, isObject, type Path } from "../../basics/json.ts";
 import { readData } from "../read-data.ts";
 import { UserError } from "../user-error.ts";
@@ -93,8 +94,8 @@ function readEntry(raw: unknown, folder: string): ServerEntry {
     return { type: "stdio", command: expand(command), args: args.map(expand), ...place, secrets };
   }
 
-  const address = URL.parse(expand(url));
-  if (!address || !/^https?:$/.test(address.protocol)) {
+  const address = parseHttpUrl(expand(url));
+  if (!address) {
     throw new UserError('It needs a "command", or a "url" that starts with https:// or http://.');
   }
   const headers = expandAll(maps.headers);

@@ -2,9 +2,8 @@ import { relative, sep } from "node:path";
 import { callTool } from "../call-tool.ts";
 import { formatFileProblem, printable } from "../files/file-problem.ts";
 import { loadFiles } from "../files/load-files.ts";
+import type { MirrorChanges } from "../host/workflow-sync.ts";
 import { UserError } from "../user-error.ts";
-
-type Changes = Record<"added" | "changed" | "removed", string[]> & { count: number };
 
 /** Makes a server's file workflows equal to a folder: all of it, or nothing. */
 export async function run(dir: string, { url, allowEmpty }: { url: string; allowEmpty?: boolean }): Promise<number> {
@@ -25,7 +24,7 @@ export async function run(dir: string, { url, allowEmpty }: { url: string; allow
       workflows: workflows.map(({ workflow }) => workflow),
     })),
     errors: [],
-  })) as Changes;
+  })) as MirrorChanges & { count: number };
 
   for (const kind of ["added", "changed", "removed"] as const) {
     for (const id of changes[kind]) console.log(`${kind.padEnd(7)} ${printable(id)}`);

@@ -55,7 +55,7 @@ export class WorkflowSource {
    * It compares listings instead of waiting for the system's events, which do not come for a folder that is yet to
    * be made, is swapped through a link, or is mounted from a network or into a container.
    */
-  async watch(onChange: () => void): Promise<() => Promise<void>> {
+  watch(onChange: () => void): () => void {
     let timer: NodeJS.Timeout | undefined;
     const look = (settled: boolean): void => {
       const start = performance.now();
@@ -70,7 +70,7 @@ export class WorkflowSource {
       onChange();
     };
     if (this.#roots.length > 0) look(false);
-    return async () => clearTimeout(timer);
+    return () => clearTimeout(timer);
   }
 
   async #load(path: string, stamp: string): Promise<LoadedFile> {

@@ -5,7 +5,7 @@ import { UserError } from "../user-error.ts";
 export const LOOPBACK = "127.0.0.1";
 
 /** Refuses an address that must not or cannot be listened on. workerd would report it with a native stack trace. */
-export async function checkAddress(host: string, port: number): Promise<void> {
+export async function checkListenAddress(host: string, port: number): Promise<void> {
   const isLoopback = host === "localhost" || host === "::1" || (isIP(host) === 4 && host.startsWith("127."));
   if (!isLoopback && !process.env.AUTH_TOKEN?.trim()) {
     throw new UserError(`--host ${host} would let other machines in. Set AUTH_TOKEN, so that they must send it.`);

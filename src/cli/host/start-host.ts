@@ -3,7 +3,7 @@ import { connectionRoute, listConnections } from "../bridge/connections.ts";
 import { callTool } from "../call-tool.ts";
 import { type Settings, sourcesOf } from "../options.ts";
 import { shellRoute } from "../shell/shell-route.ts";
-import { checkAddress } from "./address.ts";
+import { checkListenAddress } from "./address.ts";
 import { startWorker } from "./start-worker.ts";
 import { generateKey, postNotice, storedKey } from "./state-folder.ts";
 import { workerSettings } from "./worker-settings.ts";
@@ -24,7 +24,7 @@ export async function startHost({ stateDir, host, port, oneOff, ...rest }: HostO
   const sources = sourcesOf(rest);
   const file = sources.mcpConfig;
   const shell: Route[] = sources.allowShell ? [[/^POST \/shell$/, shellRoute(sources.allowShell)]] : [];
-  await checkAddress(host, port);
+  await checkListenAddress(host, port);
   const servers = file ? await (await import("../bridge/read-mcp-config.ts")).readMcpConfig(file) : new Map();
 
   // An execution that was cut off may call a local server the moment that the Worker is up, so that route never waits.

@@ -3,7 +3,8 @@ import { formatFileProblem } from "../files/file-problem.ts";
 import { type FileSet, WorkflowSource } from "../files/workflow-source.ts";
 import type { Sources } from "../options.ts";
 
-type Changes = Record<"added" | "changed" | "removed", string[]>;
+/** The ids that WORKFLOW_PUSH answers with. */
+export type MirrorChanges = Record<"added" | "changed" | "removed", string[]>;
 
 /** Keeps a server's `filesystem` source equal to the files, and says on stderr what it finds. */
 export class WorkflowSync {
@@ -20,7 +21,7 @@ export class WorkflowSync {
 
   /** Pushes now and after every change. It watches first, so that no edit falls between the two. */
   async start(): Promise<void> {
-    await this.#source.watch(() => {
+    this.#source.watch(() => {
       this.push().catch((error: Error) => console.error(`error: The files were not reloaded. ${error.message}`));
     });
     await this.push();
@@ -31,13 +32,13 @@ export class WorkflowSync {
     const pushing = this.#last.then(async () => {
       const fileSet = await this.#source.scan();
       const changes = await callTool(this.#url, "WORKFLOW_PUSH", { from: "host", ...fileSet });
-      this.#tell(fileSet, changes as Changes);
+      this.#tell(fileSet, changes as MirrorChanges);
     });
     this.#last = pushing.catch(() => {});
     return pushing;
   }
 
-  #tell({ errors }: FileSet, changes: Changes): void {
+  #tell({ errors }: FileSet, changes: MirrorChanges): void {
     const problems = errors.map((error) => formatFileProblem(error));
     for (const problem of problems) if (!this.#told?.has(problem)) console.error(problem);
 

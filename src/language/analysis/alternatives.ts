@@ -1,4 +1,5 @@
-import { isObject, type JsonObject, own } from "../../basics/json.ts";
+import { isObject, type JsonObject, listOf, own } from "../../basics/json.ts";
+import { propertiesOf } from "../matching/schema-parts.ts";
 
 /** A schema that takes more than this to unfold is taken to allow anything. */
 const MAX_PARTS = 200;
@@ -33,14 +34,6 @@ export function alternativesOf(schemas: unknown[], root: JsonObject): JsonObject
 
   const options = schemas.flatMap(unfold);
   return budget < 0 || options.length === 0 ? [{}] : options;
-}
-
-export function propertiesOf({ properties }: JsonObject): JsonObject {
-  return isObject(properties) ? properties : {};
-}
-
-export function listOf(value: unknown): unknown[] {
-  return Array.isArray(value) ? value : [];
 }
 
 function follow(ref: string, root: JsonObject): unknown {

@@ -1,6 +1,7 @@
-import { type JsonObject, own } from "../../basics/json.ts";
+import { type JsonObject, listOf, own } from "../../basics/json.ts";
+import { propertiesOf } from "../matching/schema-parts.ts";
 import { toIndex } from "../references/lookup.ts";
-import { alternativesOf, listOf, propertiesOf } from "./alternatives.ts";
+import { alternativesOf } from "./alternatives.ts";
 
 const ALL_TYPES = ["object", "array", "string", "number", "boolean", "null"];
 

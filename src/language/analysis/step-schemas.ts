@@ -1,9 +1,9 @@
 import { isObject, type JsonObject, type Path } from "../../basics/json.ts";
 import type { Deed } from "../errands.ts";
+import { propertiesOf } from "../matching/schema-parts.ts";
 import { payloadSchemaOf } from "../payloads.ts";
 import { isModel } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
-import { propertiesOf } from "./alternatives.ts";
 import { declaredTypes } from "./declared-types.ts";
 import type { Annotated } from "./risk.ts";
 

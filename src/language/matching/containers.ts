@@ -1,7 +1,7 @@
 /** The keywords for arrays and objects. */
-import { isObject, type JsonObject, own } from "../../basics/json.ts";
+import { isObject, type JsonObject, listOf, own } from "../../basics/json.ts";
 import { fingerprint } from "./fingerprint.ts";
-import { boundOf, listOf, type Visit } from "./visit.ts";
+import { boundOf, type Visit } from "./visit.ts";
 
 const KEY_COST = 4;
 /** Also bounds how many fingerprints are held at once. */

@@ -1,6 +1,7 @@
 /** The keywords for a value of any type. */
+import { listOf } from "../../basics/json.ts";
 import { fingerprint } from "./fingerprint.ts";
-import { listOf, type Visit } from "./visit.ts";
+import type { Visit } from "./visit.ts";
 
 export function checkKind(visit: Visit, value: unknown): void {
   const { type, const: only, enum: allowed } = visit.schema;

@@ -13,3 +13,7 @@ export function* partsWithin(schema: JsonObject): Generator<[unknown, Path]> {
     }
   }
 }
+
+export function propertiesOf(schema: unknown): JsonObject {
+  return isObject(schema) && isObject(schema.properties) ? schema.properties : {};
+}

@@ -32,7 +32,3 @@ export interface Visit {
 export function boundOf(keyword: unknown, otherwise: number): number {
   return typeof keyword === "number" ? keyword : otherwise;
 }
-
-export function listOf(keyword: unknown): unknown[] {
-  return Array.isArray(keyword) ? keyword : [];
-}

@@ -33,7 +33,7 @@ const shellSchema = z
   })
   .meta({ id: "shell" });
 
-const workflowSchema = z
+const childSchema = z
   .strictObject({ workflowId: z.string().min(1).describe("Runs that workflow, with the step's input as its input.") })
   .meta({ id: "child" });
 
@@ -48,7 +48,7 @@ const UNATTENDED = {
   code: codeSchema,
   url: httpSchema,
   shell: shellSchema,
-  workflowId: workflowSchema,
+  workflowId: childSchema,
 };
 
 /** An action in the service of a step: it checks the step, undoes it, or tells someone that it waits. */
@@ -105,7 +105,7 @@ export type ToolAction = z.infer<typeof toolSchema>;
 export type CodeAction = z.infer<typeof codeSchema>;
 export type HttpAction = z.infer<typeof httpSchema>;
 export type ShellAction = z.infer<typeof shellSchema>;
-type WorkflowAction = z.infer<typeof workflowSchema>;
+type WorkflowAction = z.infer<typeof childSchema>;
 type SignalAction = z.infer<typeof signalSchema>;
 export type SleepAction = z.infer<typeof sleepSchema> | z.infer<typeof sleepUntilSchema>;
 export type ModelAction = z.infer<typeof promptSchema> | z.infer<typeof storedPromptSchema>;

@@ -11,14 +11,14 @@ const NEVER_A_FUNCTION = /Literal$|^(Object|Array)Expression$|^(Class|TSInterfac
 /** Refuses on save what the sandbox would refuse before running a line. */
 export function checkCode(source: string, path: Path, report: Report): void {
   try {
-    for (const fault of readSource(source, findFaults)) report.error(path, fault);
+    for (const fault of readSource(source, faultsOfCode)) report.error(path, fault);
   } catch (error) {
     if (!(error instanceof Error)) throw error;
     report.error(path, error instanceof CodeRefusal ? error.message : describeSyntaxError(error));
   }
 }
 
-function findFaults(text: string): string[] {
+function faultsOfCode(text: string): string[] {
   const statements = parseStatements(text);
   const faults = findUnsupported(statements);
   // The sandbox's parser has bounds and gaps of its own.

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { JsonObject } from "../../basics/json.ts";
+import { type JsonObject, withoutNulls } from "../../basics/json.ts";
 import type { Entity } from "../../store/collection.ts";
 
 export const idSchema = z.string().min(1).max(200);
@@ -14,6 +14,5 @@ export function commonOf({ body: _, source, file, ...common }: Entity<unknown>):
 
 /** The fields of an update laid over the stored ones, less those that it clears with `null`. */
 export function merged(current: Entity<object> | undefined, data: JsonObject): JsonObject {
-  const fields = { title: current?.title, description: current?.description, ...current?.body, ...data };
-  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== null && value !== undefined));
+  return withoutNulls({ title: current?.title, description: current?.description, ...current?.body, ...data });
 }

@@ -87,7 +87,7 @@ test("watching follows a folder that is made, edited, removed and made again", {
   let set = await source.scan();
   expect(faults(set)).toEqual(["yet: There is no such file or folder."]);
   onTestFinished(
-    await source.watch(async () => {
+    source.watch(async () => {
       set = await source.scan();
     }),
   );
