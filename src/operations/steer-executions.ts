@@ -18,7 +18,7 @@ async function steer(context: Context, id: string, event: OutsideEvent): Promise
   return verdict ?? { success: false, fault: "not_found", message: noSuchExecution(id) };
 }
 
-export const sendSignal = defineOperation({
+const sendSignal = defineOperation({
   name: "SEND_SIGNAL",
   description: `Sends a signal to an execution. The step that waits for that signalName goes on, with the payload in its \
 output. A signal that comes early is kept until the step waits.`,
