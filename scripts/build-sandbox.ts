@@ -1,7 +1,8 @@
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
+import { replaceFile } from "../src/cli/host/replace-file.ts";
 
 const OUTPUT = join(import.meta.dirname, "../dist/sandbox");
 const GUEST = join(import.meta.dirname, "../src/sandbox/guest");
@@ -35,12 +36,9 @@ async function refresh(name: string, inputs: string[], build: () => Promise<Uint
   const stamp = `${output}.inputs`;
   if (existsSync(output) && existsSync(stamp) && readFileSync(stamp, "utf8") === digest) return;
 
-  // Renamed into place, so that a second process never reads half a file.
-  const draft = `${output}.${process.pid}`;
   mkdirSync(OUTPUT, { recursive: true });
-  writeFileSync(draft, await build());
-  renameSync(draft, output);
-  writeFileSync(stamp, digest);
+  replaceFile(output, await build());
+  replaceFile(stamp, digest);
 }
 
 async function bundleGuest(): Promise<Uint8Array> {
@@ -124,5 +122,3 @@ function find(text: string, pattern: RegExp, what: string): string {
     throw new Error(`Cannot find ${what} in this build of QuickJS. Update ${import.meta.filename}.`);
   return found;
 }
-
-if (import.meta.main) await buildSandbox();

@@ -33,6 +33,11 @@ export function deepEqual(a: unknown, b: unknown): boolean {
   return a === b;
 }
 
+/** A value's type as JSON Schema names it, with "number" for every number. */
+export function jsonTypeOf(value: unknown): string {
+  return value === null ? "null" : Array.isArray(value) ? "array" : typeof value;
+}
+
 /** A value's type as a message would name it: "an array", "null". */
 export function describeType(value: unknown): string {
   if (value === undefined) return "nothing";

@@ -1,4 +1,4 @@
-import { deepEqual, isObject, type JsonObject, type Path, shorten } from "../../basics/json.ts";
+import { deepEqual, isObject, type JsonObject, jsonTypeOf, type Path, shorten } from "../../basics/json.ts";
 import { listNames, nearest } from "../nearest.ts";
 import { parseTemplate, type Reference, type StepNames } from "../references/parse.ts";
 import type { Report } from "../validation/report.ts";
@@ -24,7 +24,7 @@ export function checkArguments(value: unknown, expected: Shape, path: Path, rece
     checkText(value, expected, path, receiver);
     return;
   }
-  const type = value === null ? "null" : Array.isArray(value) ? "array" : typeof value;
+  const type = jsonTypeOf(value);
   if (!checkType([type], `Found ${describeTypes([type])}`, expected, path, receiver)) return;
   if (isObject(value)) {
     checkFields(value, expected.as("object"), path, receiver);

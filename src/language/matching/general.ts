@@ -1,11 +1,11 @@
 /** The keywords for a value of any type. */
-import { listOf } from "../../basics/json.ts";
+import { jsonTypeOf, listOf } from "../../basics/json.ts";
 import { fingerprint } from "./fingerprint.ts";
 import type { Visit } from "./visit.ts";
 
 export function checkKind(visit: Visit, value: unknown): void {
   const { type, const: only, enum: allowed } = visit.schema;
-  const found = value === null ? "null" : Array.isArray(value) ? "array" : typeof value;
+  const found = jsonTypeOf(value);
   if (type !== undefined && type !== found) {
     const types = Array.isArray(type) ? type : [type];
     visit.budget.spend(types.length);
