@@ -16,6 +16,22 @@ test("the inbox counts a child's gate once, and a no is not held up by a half-ty
   await admin.sees("Nothing waits for you");
 });
 
+test("an answer that verify turns down comes back with the reason, ready to be mended", async () => {
+  const check = { action: { code: "export default ({ n }) => n > 5 || 'Too few'" }, input: { n: "@count" } };
+  const steps = [{ name: "count", action: { instruction: "Count" }, outputSchema: { type: "number" }, verify: check }];
+  const { item } = await call("WORKFLOW_RUN", { workflow: { steps } });
+  const admin = await arrive();
+  await admin.signIn(TOKEN, `/executions/${item.id}`);
+  const result = admin.page.getByLabel("Result");
+  await result.fill("3");
+  await admin.press("Send");
+  await admin.sees("Too few");
+  expect(await result.inputValue()).toBe("3");
+  await result.fill("7");
+  await admin.press("Send");
+  await admin.seesStatus("Succeeded");
+});
+
 test("an approval link is answered on a phone with no key and no JavaScript", async () => {
   const { item } = await call("WORKFLOW_RUN", { workflow: gated("Pay <b>Ada</b>") });
   const approver = await arrive({ ...PHONE_IN_THE_DARK, javaScriptEnabled: false });

@@ -24,5 +24,6 @@ function markOf(group: TaskGroup): StepMark {
   if (error) return { status, note: `${error.length.toLocaleString("en-US")} failed`, troubled: true };
   if (success) return { status, note: `${success.length.toLocaleString("en-US")} done` };
   if (attempts > 1) return { status, note: `try ${attempts}` };
-  return { status, note: end === null || status === "skipped" ? undefined : formatDuration(end - start) };
+  if (status === "skipped") return { status, note: "skipped" };
+  return { status, note: end === null ? undefined : formatDuration(end - start) };
 }

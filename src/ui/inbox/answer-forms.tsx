@@ -40,11 +40,20 @@ export function GateForm({ question }: { question: SignalQuestion }): ReactNode 
   );
 }
 
+/** A form is gone while `verify` checks its answer. If that is turned down, the next form starts from it. */
+const lastSent = new Map<string, unknown>();
+
 export function ResultForm({ question }: { question: Question }): ReactNode {
-  const { kind, outputSchema } = question;
+  const { kind, outputSchema, executionId, step } = question;
+  const key = `${executionId} ${step}`;
+  const turnedDown = kind === "instruction" && question.objection ? lastSent.get(key) : undefined;
   const required = kind === "instruction" || outputSchema?.type !== undefined;
-  const field = { ...fieldOf(outputSchema, kind === "signal" ? "Payload" : "Result"), required };
-  const change = useChange(async (form: FormData) => answer(question, readField(field, form)));
+  const field = { ...fieldOf(outputSchema, kind === "signal" ? "Payload" : "Result", turnedDown), required };
+  const change = useChange(async (form: FormData) => {
+    const value = readField(field, form);
+    lastSent.set(key, value);
+    return answer(question, value);
+  });
   return (
     <Form change={change} submit="Send">
       <FieldView field={field} />
