@@ -1,5 +1,5 @@
 import { isSpecType } from "@modelcontextprotocol/client";
-import { isObject } from "../basics/json.ts";
+import { isObject, withoutNulls } from "../basics/json.ts";
 
 type Fields = Record<string, unknown>;
 
@@ -9,6 +9,7 @@ type Fields = Record<string, unknown>;
  */
 export function mendResult(method: string, result: Fields, modern: boolean): Fields {
   if (method !== "tools/call" && method !== "tools/list") return result;
+  // Many servers write `null` for a field that they mean to leave out.
   const fields: Fields = { ...(modern && { resultType: "complete" }), ...withoutNulls(result) };
   if (method === "tools/call") {
     const { content = [] } = fields;
@@ -34,9 +35,4 @@ function mendTool(tool: Fields, modern: boolean): Fields[] {
   const annotations = isObject(tool.annotations) ? withoutNulls(tool.annotations) : undefined;
   const fields = Object.entries({ ...tool, inputSchema, ...(annotations && { annotations }) });
   return [{ ...bare, ...Object.fromEntries(fields.filter(([key, value]) => isValid({ ...bare, [key]: value }))) }];
-}
-
-/** Many servers write `null` for a field that they mean to leave out. */
-function withoutNulls(fields: Fields): Fields {
-  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== null));
 }

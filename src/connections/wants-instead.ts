@@ -1,4 +1,4 @@
-import { isObject } from "../basics/json.ts";
+import { isObject, listOf } from "../basics/json.ts";
 
 export type Key = string | number;
 type Schema = Record<string, unknown>;
@@ -78,10 +78,6 @@ function hasType({ type }: Schema, name: string): boolean {
 function choicesOf(schema: Schema): unknown[] | undefined {
   if (schema.const !== undefined) return [schema.const];
   return Array.isArray(schema.enum) ? schema.enum : undefined;
-}
-
-function listOf(value: unknown): unknown[] {
-  return Array.isArray(value) ? value : [];
 }
 
 function own(container: unknown, key: Key): unknown {

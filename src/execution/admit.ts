@@ -1,4 +1,5 @@
 import type { JsonObject } from "../basics/json.ts";
+import { Recent } from "../basics/recent.ts";
 import { fillDefaults, findMismatch } from "../language/json-schema.ts";
 import { serialize } from "../language/limits.ts";
 import type { Workflow } from "../language/schema/workflow.ts";
@@ -6,23 +7,30 @@ import { formatProblems } from "../language/validation/report.ts";
 import { validateWorkflow, whyUnfinished } from "../language/validation/workflow.ts";
 import { ValueError } from "../language/value-error.ts";
 
+/** By their JSON, so an edit is another entry. They are shared, and must not be changed. */
+const runnable = new Recent<Workflow>(1_000_000);
+
 /**
  * Checks a workflow and its input, as must be done before any execution exists.
  * @throws ValueError
  */
 export function admit(definition: JsonObject, given: unknown): { workflow: Workflow; inputJson: string } {
-  const { workflow, errors } = validateWorkflow(definition);
-  // A draft is allowed its problems, and they are not why it cannot run.
-  if (!workflow && definition.status !== "draft") throw new ValueError(formatProblems(errors));
-  const unfinished = whyUnfinished(workflow ?? { status: "draft", steps: [] });
-  if (!workflow || unfinished) throw new ValueError(`The workflow cannot run. ${unfinished}`);
-
+  const workflow = runnable.get(JSON.stringify(definition), (json) => checkRunnable(JSON.parse(json)));
   const { input_schema = {} } = workflow;
   const input = fillDefaults(input_schema, given ?? input_schema.default ?? {});
   const inputJson = serialize(input, "The input");
   const mismatch = findMismatch(input_schema, input, "input");
   if (mismatch) throw new ValueError(`The input does not fit the workflow's input_schema. ${mismatch}`);
   return { workflow, inputJson };
+}
+
+function checkRunnable(definition: JsonObject): Workflow {
+  const { workflow, errors } = validateWorkflow(definition);
+  // A draft is allowed its problems, and they are not why it cannot run.
+  if (!workflow && definition.status !== "draft") throw new ValueError(formatProblems(errors));
+  const unfinished = whyUnfinished(workflow ?? { status: "draft", steps: [] });
+  if (!workflow || unfinished) throw new ValueError(`The workflow cannot run. ${unfinished}`);
+  return workflow;
 }
 
 /** The same key leads to the same object, which is all it takes to start nothing twice. */

@@ -1,19 +1,34 @@
 import { findUnsupported, mayBeUnsupported } from "../basics/code/find-unsupported.ts";
 import { parseStatements, toJavaScript } from "../basics/code/parsers.ts";
 import { CodeRefusal, readSource } from "../basics/code/read-source.ts";
+import { Recent } from "../basics/recent.ts";
 import { Failure } from "./failure.ts";
 
 const FUEL_PER_READ = 30;
 
-/** Turns TypeScript into JavaScript with every line where it was, or throws a `Failure`. Pays in fuel either way. */
+const translations = new Recent<{ code: string; fuel: number }>(500_000);
+
+/**
+ * Turns TypeScript into JavaScript with every line where it was, or throws a `Failure`. Pays in fuel either way, and
+ * the same for a translation that was remembered: a run's result must not depend on what ran before.
+ */
 export function stripTypes(source: string, burn: (units: number) => void): string {
+  let fuel = 0;
   try {
-    return readSource(source, translate, (reads) => burn(reads * FUEL_PER_READ));
+    const translation = translations.get(source, () => ({
+      code: readSource(source, translate, (reads) => {
+        fuel = reads * FUEL_PER_READ;
+      }),
+      fuel,
+    }));
+    fuel = translation.fuel;
+    return translation.code;
   } catch (error) {
-    const outOfFuel = error instanceof WebAssembly.RuntimeError;
-    if (outOfFuel || error instanceof Failure || !(error instanceof Error)) throw error;
+    if (error instanceof Failure || !(error instanceof Error)) throw error;
     if (error instanceof CodeRefusal) throw new Failure(error.message);
     throw new Failure(`SyntaxError: ${error.message.replace(/\((\d+):\d+\)$/, "(line $1)")}`);
+  } finally {
+    burn(fuel);
   }
 }
 

@@ -27,6 +27,7 @@ export async function run(options: ServeOptions): Promise<void> {
     State: stateDir,
     Files: [sources.workflowDir ?? [], sources.workflowFiles ?? []].flat().join(", "),
     Servers: sources.mcpConfig,
+    Note: options.examples && !sources.mcpConfig && "The examples' tools need --mcp-config examples/mcp.json.",
     Shell: sources.allowShell,
   };
   const lines = Object.entries(rows).flatMap(([name, value]) => (value ? `  ${name.padEnd(8)}${value}` : []));
