@@ -9,7 +9,7 @@ import { ConnectionError } from "./connection-error.ts";
 import { explainReply } from "./explain-reply.ts";
 import { mendResult } from "./mend-result.ts";
 import { modernVersionOf, protocolHeaders } from "./protocol-headers.ts";
-import { type Answer, readAnswer } from "./read-answer.ts";
+import { type Answer, isEventStream, readAnswer } from "./read-answer.ts";
 import type { Remote } from "./remote.ts";
 
 /** How long to wait for what no caller needs: the end of an answered stream, or of a session. */
@@ -91,6 +91,7 @@ export class HttpTransport implements Transport {
     const { id, method } = request;
     const reading = { maxResultBytes: this.#maxResultBytes, signal: stop.signal };
     let refusal: Extract<Answer, { error: unknown }> | undefined;
+    let answered = false;
     let lingering: ReturnType<typeof setTimeout> | undefined;
 
     const body = await readAnswer(response, id, reading, {
@@ -98,12 +99,13 @@ export class HttpTransport implements Transport {
       onAnswer: (answer) => {
         if (response.ok) {
           // Reading on to the end lets the socket be used again, but not every server ends its stream.
-          lingering ??= setTimeout(() => stop.abort(), GRACE_MS);
+          if (isEventStream(response)) lingering ??= setTimeout(() => stop.abort(), GRACE_MS);
+          answered = true;
           this.#deliver(request, answer);
         } else if ("error" in answer) refusal = answer;
       },
     }).finally(() => lingering !== undefined && clearTimeout(lingering));
-    if (lingering !== undefined) return;
+    if (answered) return;
 
     if (method === "server/discover" && (response.ok || PUZZLED.has(response.status))) {
       // From this error the client decides whether to fall back to `initialize`.

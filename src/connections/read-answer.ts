@@ -38,13 +38,17 @@ export async function readAnswer(
     }
   }
 
-  if (/^text\/event-stream/i.test(response.headers.get("content-type") ?? "")) {
+  if (isEventStream(response)) {
     await readEvents(response, reading, receive);
     return undefined;
   }
   const body = await readText(response, reading);
   receive(body);
   return body;
+}
+
+export function isEventStream(response: Response): boolean {
+  return /^text\/event-stream/i.test(response.headers.get("content-type") ?? "");
 }
 
 function parseMessages(json: string): Record<string, unknown>[] {

@@ -42,11 +42,18 @@ export class Journal implements Stored {
   /** All or nothing. Writes with no `await` between them share one commit. */
   write(changes: Change[]): void {
     if (changes.length === 0) return;
-    this.#storage.transactionSync(() => {
+    const applyAll = (): void => {
       if (!this.#exists) this.#storage.sql.exec(CREATE);
       for (const change of changes) this.#apply(change);
-    });
+    };
+    // Most events change one row, and one statement needs no transaction.
+    if (this.#exists && changes.length === 1 && changes.every((change) => this.#isOneRow(change))) applyAll();
+    else this.#storage.transactionSync(applyAll);
     this.#exists = true;
+  }
+
+  #isOneRow({ key, value = "" }: Change): boolean {
+    return value.length < PART_LENGTH && !this.#keysInParts.has(key);
   }
 
   #apply({ key, record, value }: Change): void {
