@@ -7,7 +7,7 @@ import { summaryOf } from "./views/summary.ts";
 import type { Chore, Workshop } from "./workshop.ts";
 
 const INDEXED_KEY = "indexed";
-/** An execution that ends within this time is written once, not twice. */
+/** Changes within this time share one write, and the caller's reply goes before it. */
 const GATHER_MS = 100;
 
 /** Keeps the execution's row in D1 up to date. If D1 is down the execution goes on, and the alarm tries again. */
@@ -36,7 +36,7 @@ export class Indexer implements Chore {
 
   async #write(): Promise<void> {
     const { state, env } = this.#workshop;
-    if (!state.ended) await scheduler.wait(GATHER_MS);
+    await scheduler.wait(GATHER_MS);
     const { id, revision } = state.execution;
     const sweepAt = state.ended && !state.rollingBack ? null : Date.now() + SWEEP_GRACE_MS;
     try {

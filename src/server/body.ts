@@ -8,7 +8,12 @@ import { Refusal } from "../operations/refusal.ts";
 export async function readText(request: Request): Promise<string> {
   const declared = Number(request.headers.get("content-length"));
   if (declared > LIMITS.requestBytes) throw tooLarge(formatBytes(declared));
+  // HTTP holds a body to its declared length.
+  const body = declared > 0 ? request : await gather(request);
+  return decodeText(new Uint8Array(await body.arrayBuffer())).text;
+}
 
+async function gather(request: Request): Promise<Blob> {
   const chunks: Uint8Array[] = [];
   let bytes = 0;
   for await (const chunk of request.body ?? []) {
@@ -16,7 +21,7 @@ export async function readText(request: Request): Promise<string> {
     if (bytes > LIMITS.requestBytes) throw tooLarge(`over ${formatBytes(bytes)}`);
     chunks.push(chunk);
   }
-  return decodeText(new Uint8Array(await new Blob(chunks).arrayBuffer())).text;
+  return new Blob(chunks);
 }
 
 /** A body that is a JSON object. An empty one is `{}`. */
