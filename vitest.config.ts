@@ -1,9 +1,12 @@
+import { availableParallelism } from "node:os";
 import { cloudflareTest, readD1Migrations } from "@cloudflare/vitest-plugin";
 import { defineConfig } from "vitest/config";
 
 export default defineConfig({
   test: {
     silent: "passed-only",
+    // Most tests wait on other processes, so even two cores have room for three.
+    maxWorkers: Math.max(3, availableParallelism() - 1),
     globalSetup: "test/support/outside/global-setup.ts",
     projects: [
       { test: { name: "pure", include: ["test/pure/**/*.test.ts"] } },

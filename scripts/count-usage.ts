@@ -1,4 +1,4 @@
-// Counts what Cloudflare bills for, per execution of two examples, in local workerd. docs/deploy.md prices the counts.
+// Counts what Cloudflare bills for, per execution of two examples and of chains, in local workerd. docs/deploy.md has the counts.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -37,9 +37,21 @@ async function execute(id: string): Promise<void> {
   await sleep(TOOL_MS + SETTLE_MS);
 }
 
-async function measure(id: string): Promise<Record<string, number>> {
-  const data = JSON.parse(readFileSync(join(PACKAGE_ROOT, `examples/workflows/${id}.json`), "utf8"));
-  await post("/api/tools/COLLECTION_WORKFLOW_CREATE", { data });
+function example(id: string): object {
+  return JSON.parse(readFileSync(join(PACKAGE_ROOT, `examples/workflows/${id}.json`), "utf8"));
+}
+
+function chain(length: number, step: object): object {
+  const steps = Array.from({ length }, (_, at) => ({
+    ...step,
+    name: `s${at}`,
+    dependsOn: at > 0 ? [`s${at - 1}`] : [],
+  }));
+  return { title: "Chain", gateway_id: "example", steps };
+}
+
+async function measure(id: string, workflow: object): Promise<Record<string, number>> {
+  await post("/api/tools/COLLECTION_WORKFLOW_CREATE", { data: { ...workflow, id } });
   await post("/counts");
   for (let run = 0; run < RUNS; run++) await execute(id);
   return Object.fromEntries(Object.entries(await post("/counts")).map(([name, sum]) => [name, Number(sum) / RUNS]));
@@ -48,11 +60,21 @@ async function measure(id: string): Promise<Record<string, number>> {
 try {
   const data = { id: "example", title: "Example", url: "https://tools.example/mcp" };
   await post("/api/tools/COLLECTION_CONNECTION_CREATE", { data });
-  for (const id of ["contact-enrichment", "refund"]) console.log(id, await measure(id));
+  const code = { action: { code: "export default () => 1" } };
+  const call = { action: { toolName: "GET_ORDER" }, input: { id: "A-1043" } };
+  const workflows = Object.entries({
+    "contact-enrichment": example("contact-enrichment"),
+    refund: example("refund"),
+    "code-1": chain(1, code),
+    "code-11": chain(11, code),
+    "tool-1": chain(1, call),
+    "tool-11": chain(11, call),
+  });
+  for (const [id, workflow] of workflows) console.log(id, await measure(id, workflow));
   const db = await miniflare.getD1Database("DB");
   const ended = await db.prepare("SELECT count(*) AS n FROM executions WHERE status = 'success'").first("n");
-  if (ended !== 2 * RUNS)
-    throw new Error(`Only ${ended} of ${2 * RUNS} executions succeeded, so the counts are wrong.`);
+  if (ended !== workflows.length * RUNS)
+    throw new Error(`Only ${ended} of ${workflows.length * RUNS} executions succeeded, so the counts are wrong.`);
 } finally {
   await miniflare.dispose();
 }

@@ -1,7 +1,7 @@
 /** What an entry costs besides its text, so that many tiny ones are bounded too. */
 const ENTRY_SIZE = 50;
 
-/** A cache of things made from text, bounded by the length of those texts. It forgets what has gone unused for longest. */
+/** A cache that is bounded by size, in characters of text. It forgets what has gone unused for longest. */
 export class Recent<Value> {
   readonly #capacity: number;
   readonly #entries = new Map<string, { value: Value; size: number }>();
@@ -11,19 +11,27 @@ export class Recent<Value> {
     this.#capacity = capacity;
   }
 
-  /** What is kept under `key`, or else what `make` gives for its text, which is the key itself by default. */
-  get(key: string, make: (text: string) => Value, textOf = (): string => key): Value {
-    let entry = this.#entries.get(key);
-    if (!entry) {
-      const text = textOf();
-      const size = ENTRY_SIZE + text.length;
-      this.#makeRoom(size);
-      entry = { value: make(text), size };
-    }
-    this.forget(key);
+  has(key: string): boolean {
+    return this.#entries.has(key);
+  }
+
+  get(key: string): Value | undefined {
+    const entry = this.#entries.get(key);
+    if (!entry) return undefined;
+    this.#entries.delete(key);
     this.#entries.set(key, entry);
-    this.#size += entry.size;
     return entry.value;
+  }
+
+  /** Makes room first, so that a large value and those that it displaces are never in memory together. */
+  set(key: string, length: number, make: () => Value): Value {
+    const size = ENTRY_SIZE + length;
+    this.forget(key);
+    this.#makeRoom(size);
+    const value = make();
+    this.#entries.set(key, { value, size });
+    this.#size += size;
+    return value;
   }
 
   forget(key: string): void {

@@ -3,15 +3,15 @@ import type { Change, Stored } from "./records.ts";
 
 /** Counted in characters of JSON. Parsed values take several times that, and objects share 128 MB. */
 const CACHE_SIZE = 10_000_000;
-const MAX_FRESH_LENGTH = 64_000;
+const FRESH_SIZE = 16_000;
 
 /** Storage as the engine uses it: writes gather until they are taken, and recently read values stay parsed. */
 export class Ledger {
   readonly #stored: Stored;
   readonly #pending = new Map<string, Change>();
   readonly #cache = new Recent<unknown>(CACHE_SIZE);
-  /** The value written last, if it is small: the next step is about to ask for it. */
-  #fresh: { key: string; json: string } | undefined;
+  /** The small values that were written last: the next step or the reply is about to ask for them. */
+  readonly #fresh = new Recent<string>(FRESH_SIZE);
 
   constructor(stored: Stored) {
     this.#stored = stored;
@@ -23,28 +23,29 @@ export class Ledger {
 
   writeValue(key: string, json: string): void {
     this.#pending.set(key, { key, record: this.#pending.get(key)?.record ?? undefined, value: json });
-    this.#fresh = json.length <= MAX_FRESH_LENGTH ? { key, json } : undefined;
     this.forget(key);
+    if (json.length < FRESH_SIZE) this.#fresh.set(key, json.length, () => json);
   }
 
   remove(key: string): void {
     this.#pending.set(key, { key, record: null, value: "null" });
-    this.#fresh = undefined;
     this.forget(key);
   }
 
   json(key: string): string {
-    if (this.#fresh?.key === key) return this.#fresh.json;
-    return this.#pending.get(key)?.value ?? this.#stored.value(key) ?? "null";
+    return this.#fresh.get(key) ?? this.#pending.get(key)?.value ?? this.#stored.value(key) ?? "null";
   }
 
   /** The parsed value, which is shared and must not be changed. `assemble` gives the JSON of one that is not stored. */
   value(key: string, assemble = (): string => this.json(key)): unknown {
-    return this.#cache.get(key, JSON.parse, assemble);
+    if (this.#cache.has(key)) return this.#cache.get(key);
+    const json = assemble();
+    return this.#cache.set(key, json.length, () => JSON.parse(json));
   }
 
   forget(key: string): void {
     this.#cache.forget(key);
+    this.#fresh.forget(key);
   }
 
   takeChanges(): Change[] {

@@ -15,7 +15,8 @@ const runnable = new Recent<Workflow>(1_000_000);
  * @throws ValueError
  */
 export function admit(definition: JsonObject, given: unknown): { workflow: Workflow; inputJson: string } {
-  const workflow = runnable.get(JSON.stringify(definition), (json) => checkRunnable(JSON.parse(json)));
+  const json = JSON.stringify(definition);
+  const workflow = runnable.get(json) ?? runnable.set(json, json.length, () => checkRunnable(definition));
   const { input_schema = {} } = workflow;
   const input = fillDefaults(input_schema, given ?? input_schema.default ?? {});
   const inputJson = serialize(input, "The input");

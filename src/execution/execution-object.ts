@@ -24,11 +24,12 @@ import { type WaitView, waitViewOf } from "./views/wait.ts";
 export class ExecutionObject extends DurableObject<Env> {
   readonly #alarm = new Alarm(this.ctx.storage);
   readonly #broadcast = new Broadcast(this.ctx);
+  #journal = new Journal(this.ctx.storage);
   #runner: Runner | undefined;
 
   constructor(ctx: DurableObjectState, env: Env) {
     super(ctx, env);
-    ctx.blockConcurrencyWhile(() => this.#alarm.load());
+    if (this.#journal.exists) ctx.blockConcurrencyWhile(() => this.#alarm.load());
   }
 
   /** Starts the execution, unless it exists already. Answers `undefined` if it exists with another input. */
@@ -37,10 +38,7 @@ export class ExecutionObject extends DurableObject<Env> {
     const existing = this.#load();
     if (existing && !deepEqual(existing.state.ledger.value(KEYS.input), JSON.parse(request.inputJson)))
       return undefined;
-    if (!existing) {
-      const journal = new Journal(this.ctx.storage);
-      this.#run(journal, createState(request, journal, Date.now()));
-    }
+    if (!existing) this.#run(createState(request, this.#journal, Date.now()));
     if (sealedPass) this.#load()?.meshPasses.keep(sealedPass);
     return this.wait(patience);
   }
@@ -123,13 +121,13 @@ export class ExecutionObject extends DurableObject<Env> {
 
   #load(): Runner | undefined {
     if (this.#runner && !this.#runner.broken) return this.#runner;
-    const journal = new Journal(this.ctx.storage);
-    const state = loadState(journal);
-    return state && this.#run(journal, state);
+    if (this.#runner) this.#journal = new Journal(this.ctx.storage);
+    const state = loadState(this.#journal);
+    return state && this.#run(state);
   }
 
-  #run(journal: Journal, state: State): Runner {
-    const runner = new Runner({ ctx: this.ctx, env: this.env, journal, alarm: this.#alarm }, state);
+  #run(state: State): Runner {
+    const runner = new Runner({ ctx: this.ctx, env: this.env, journal: this.#journal, alarm: this.#alarm }, state);
     this.#runner = runner;
     // Loading is an event too: it ends the sleeps that are due.
     this.#broadcast.announce(runner);

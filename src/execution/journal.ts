@@ -21,6 +21,10 @@ export class Journal implements Stored {
     this.#exists = storage.sql.exec("SELECT 1 FROM sqlite_master WHERE name = 'journal'").toArray().length > 0;
   }
 
+  get exists(): boolean {
+    return this.#exists;
+  }
+
   *records(): Generator<[string, unknown]> {
     if (!this.#exists) return;
     const rows = this.#storage.sql.exec<{ key: string; part: number; record: string | null }>(

@@ -1,6 +1,6 @@
 import { deedsOf } from "./errands.ts";
 import { listNames } from "./nearest.ts";
-import { type Action, isModel } from "./schema/action.ts";
+import { type Action, type CodeAction, isModel, type WaitAction } from "./schema/action.ts";
 import type { Step } from "./schema/step.ts";
 
 /** Why these steps go beyond an allow-list, if they do. An entry that ends in `*` is a prefix. */
@@ -23,5 +23,8 @@ function toolsOf(action: Action): string[] {
   if ("toolName" in action) return [action.toolName];
   if ("url" in action) return [":http"];
   if ("shell" in action) return [":shell"];
-  return isModel(action) ? (action.tools ?? []) : [];
+  if (isModel(action)) return action.tools ?? [];
+  // A new kind of call does not compile until it is named above.
+  action satisfies CodeAction | WaitAction;
+  return [];
 }

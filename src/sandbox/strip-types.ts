@@ -13,16 +13,15 @@ const translations = new Recent<{ code: string; fuel: number }>(500_000);
  * the same for a translation that was remembered: a run's result must not depend on what ran before.
  */
 export function stripTypes(source: string, burn: (units: number) => void): string {
-  let fuel = 0;
+  const known = translations.get(source);
+  let fuel = known?.fuel ?? 0;
+  const charge = (reads: number): void => {
+    fuel = reads * FUEL_PER_READ;
+  };
   try {
-    const translation = translations.get(source, () => ({
-      code: readSource(source, translate, (reads) => {
-        fuel = reads * FUEL_PER_READ;
-      }),
-      fuel,
-    }));
-    fuel = translation.fuel;
-    return translation.code;
+    return (
+      known ?? translations.set(source, source.length, () => ({ code: readSource(source, translate, charge), fuel }))
+    ).code;
   } catch (error) {
     if (error instanceof Failure || !(error instanceof Error)) throw error;
     if (error instanceof CodeRefusal) throw new Failure(error.message);

@@ -176,6 +176,24 @@ describe("a caller", () => {
     expect((await waiting).item.output).toEqual({ value: 7 });
   });
 
+  test("who sends a signal can wait for what follows", async () => {
+    const executionId = await start([signalStep("ask", "go"), codeStep("a", "i.n + 1", { n: "@ask.payload" })]);
+    const signal = { executionId, signalName: "go", payload: 1, waitMs: 30_000 };
+    expect(await call("SEND_SIGNAL", signal)).toMatchObject({ success: true, item: { status: "success", output: 2 } });
+    expect(await call("SEND_SIGNAL", signal)).toEqual({
+      success: false,
+      fault: "conflict",
+      message: expect.any(String),
+    });
+  });
+
+  test("runs an edit at once, however often the old version ran", async () => {
+    const id = await save([codeStep("a", "'old'")]);
+    expect((await call("WORKFLOW_RUN", { id })).item.output).toBe("old");
+    await call("COLLECTION_WORKFLOW_UPDATE", { id, data: { steps: [codeStep("a", "'new'")] } });
+    expect((await call("WORKFLOW_RUN", { id })).item.output).toBe("new");
+  });
+
   test("is told what a signal step asks", async () => {
     const ask = { name: "ask", action: { signalName: "go", message: "Pay @input.sum?" }, input: { sum: "@input.sum" } };
     const { status, waiting_for } = await run([ask], { input: { sum: 5 } });

@@ -255,3 +255,8 @@ describe("web built-ins agree with the host's", () => {
     expect(json(fn(String(body)))).toBe(JSON.stringify(body()));
   });
 });
+
+test("code costs the same fuel the first time and when its translation is remembered", () => {
+  const source = fn("(n: number): string => `never run before ` + n");
+  expect(run(source).workMs).toBe(run(source).workMs);
+});
