@@ -30,8 +30,6 @@ export async function openArena(inspectorPort?: number): Promise<Arena> {
   const miniflare = await startBuiltWorker({
     resourcePersistencePath: stateDir,
     inspectorPort,
-    handleStructuredLogs: ({ level, message }: { level: string; message: string }) =>
-      level === "error" && console.error(message),
     peers: [
       { ...peer("cloudflare-workflows"), workflows: { PEER: { name: "peer", className: "Peer" } } },
       { ...peer("floor"), durableObjects: { FLOOR: { className: "Floor", useSQLite: true } } },

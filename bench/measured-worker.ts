@@ -40,7 +40,6 @@ export async function startMeasuredWorker(): Promise<MeasuredWorker> {
     wrappers: { "wrapper.js": WRAPPER, "probe.js": PROBE },
     bindings: { HTTP_ALLOW: "127.0.0.1" },
     inspectorPort: 0,
-    handleStructuredLogs() {},
   });
   const origin = await miniflare.unsafeGetDirectURL();
   const target = `/core:user:${readBundle().options.name}`;

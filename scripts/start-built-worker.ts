@@ -38,8 +38,19 @@ export async function startBuiltWorker({
         return outside(new Request(url, { method, headers: [...headers], body: (await request.text()) || undefined }));
       }),
   };
-  const miniflare = new Miniflare(convertV4MiniflareOptions({ ...OFFLINE, ...shared, workers: [worker, ...peers] }));
+  const miniflare = new Miniflare(
+    convertV4MiniflareOptions({
+      ...OFFLINE,
+      handleStructuredLogs: printErrors,
+      ...shared,
+      workers: [worker, ...peers],
+    }),
+  );
   const db = await miniflare.getD1Database("DB");
   for (const { statements } of bundle.migrations) await db.batch(statements.map((sql) => db.prepare(sql)));
   return miniflare;
+}
+
+function printErrors({ level, message }: { level: string; message: string }): void {
+  if (level === "error") console.error(message);
 }

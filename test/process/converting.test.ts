@@ -1,10 +1,10 @@
 import { spawnSync } from "node:child_process";
 import { mkdirSync, writeFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { scratchFolder } from "../support/scratch-folder.ts";
-import { cleanEnv } from "../support/studio-process.ts";
+import { cleanEnv, MAIN } from "../support/studio-process.ts";
 
 const FOREIGN = `name: Shout
 steps:
@@ -15,7 +15,7 @@ steps:
 test("convert prints a file that runs as the foreign one does from a folder, with values as data", () => {
   const folder = scratchFolder();
   const command = (...args: string[]) =>
-    spawnSync(process.execPath, [resolve("src/cli/main.ts"), ...args], {
+    spawnSync(process.execPath, [MAIN, ...args], {
       cwd: folder,
       env: cleanEnv,
       encoding: "utf8",

@@ -2,13 +2,11 @@ import { execFile } from "node:child_process";
 import { globSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { beforeAll, expect, onTestFinished, test } from "vitest";
-import { build } from "../../scripts/build.ts";
+import { expect, onTestFinished, test } from "vitest";
 import { startCloudflareApi } from "../support/cloudflare-api.ts";
+import { NODE_COMPILE_CACHE } from "../support/studio-process.ts";
 
 const MIGRATIONS = readdirSync("migrations").sort();
-
-beforeAll(build);
 
 async function newAccount(state = {}) {
   const account = Object.assign(await startCloudflareApi(), state);
@@ -22,6 +20,7 @@ async function deploy(account, ...args) {
   onTestFinished(() => rmSync(home, { recursive: true, force: true }));
   const env = {
     PATH: process.env.PATH,
+    NODE_COMPILE_CACHE,
     HOME: home,
     TMPDIR: home,
     CLOUDFLARE_API_BASE_URL: account.url,

@@ -1,10 +1,10 @@
 import { spawnSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import { beforeEach, expect, onTestFinished, test } from "vitest";
 import { callTool } from "../../src/cli/call-tool.ts";
-import { cleanEnv, startStudio } from "../support/studio-process.ts";
+import { cleanEnv, MAIN, startStudio } from "../support/studio-process.ts";
 
 const GOOD = `title: Café
 steps:
@@ -20,7 +20,7 @@ beforeEach(() => {
 
 const write = (name: string, text: string) => writeFileSync(join(folder, name), text);
 const command = (...args: string[]) =>
-  spawnSync(process.execPath, [resolve("src/cli/main.ts"), ...args], { cwd: folder, env: cleanEnv, encoding: "utf8" });
+  spawnSync(process.execPath, [MAIN, ...args], { cwd: folder, env: cleanEnv, encoding: "utf8" });
 
 test("validate places errors and warnings, and fails on errors alone", () => {
   expect(command("validate", ".").status).toBe(1);

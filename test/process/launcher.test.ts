@@ -3,8 +3,7 @@ import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { beforeAll, expect, onTestFinished, test } from "vitest";
-import { build } from "../../scripts/build.ts";
+import { expect, onTestFinished, test } from "vitest";
 import { cleanEnv } from "../support/studio-process.ts";
 
 /** The command on a Node that calls itself 20. `npm run check-package` uses a real one. */
@@ -13,8 +12,6 @@ function onOldNode(arch = process.arch) {
     Object.defineProperty(process, "arch", { value: "${arch}" });`;
   return ["--import", `data:text/javascript,${encodeURIComponent(disguise)}`, "bin/mcp-studio.js"];
 }
-
-beforeAll(build);
 
 test.each([
   [["validate", "examples/workflows"], 0],

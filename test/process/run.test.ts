@@ -3,7 +3,6 @@ import { once } from "node:events";
 import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { build } from "../../scripts/build.ts";
 import { callTool } from "../support/call-tool.ts";
 import { scratchFolder } from "../support/scratch-folder.ts";
 import { codeStep, signalStep, toolStep } from "../support/steps.ts";
@@ -45,7 +44,6 @@ function start(args, env = {}, cwd = scratchFolder(FILES)) {
 }
 
 test("a one-off run prints its output alone on stdout, and leaves no state", async () => {
-  await build();
   const folder = scratchFolder(FILES);
   const args = ["run", "greet.json", "--input", '{"word": "Hi "}', "--mocks", "mocks.json"];
   const { code, stdout, stderr } = await start(args, {}, folder).ended;

@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, statSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, mkdtempSync, readFileSync, rmSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { createServer, get } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -51,9 +51,9 @@ const PATIENCE = { timeout: 60_000, interval: 50 };
 /** The real command, in a package whose bundle holds the probe. */
 function probeStudio(env = {}) {
   const root = mkdtempSync(join(tmpdir(), "mcp-studio-probe-"));
-  for (const path of ["package.json", "src"]) cpSync(join(PACKAGE_ROOT, path), join(root, path), { recursive: true });
+  for (const path of ["package.json", "dist/node"])
+    cpSync(join(PACKAGE_ROOT, path), join(root, path), { recursive: true });
   symlinkSync(join(PACKAGE_ROOT, "node_modules"), join(root, "node_modules"));
-  mkdirSync(join(root, "dist"));
   const setMigrations = (migrations) => {
     const options = {
       name: "probe",
@@ -196,6 +196,7 @@ describe("stopping", () => {
 
   test("SIGTERM to `npm start` alone ends the server", async () => {
     const { stateDir, root } = probeStudio();
+    cpSync(join(PACKAGE_ROOT, "src"), join(root, "src"), { recursive: true });
     const env = { ...cleanEnv, PORT: "0", STATE_DIR: stateDir };
     // The probe is built already, so there is nothing for the prestart script to do.
     const npm = spawn("npm", ["start", "--silent", "--ignore-scripts"], { cwd: root, env });

@@ -1,5 +1,5 @@
 import { toolStep } from "../support/steps.ts";
-import { StudioProcess } from "../support/studio-process.ts";
+import { startStudio } from "../support/studio-process.ts";
 import { Caller } from "./caller.ts";
 import type { Findings } from "./soak.ts";
 import { ToolServer } from "./tool-server.ts";
@@ -9,12 +9,10 @@ const TIMEOUT_MS = 120_000;
 
 /** One long call, on a server of its own that is not killed, with no caller waiting to keep the execution alive. */
 export async function slowTool(responseMode: "auto" | "sse"): Promise<Findings> {
-  // It builds nothing: a second build in this process would block it, waiting for the lock of the first.
-  const studio = new StudioProcess();
+  const studio = await startStudio();
   const tools = new ToolServer(responseMode);
   const caller = new Caller(studio, AbortSignal.timeout(TIMEOUT_MS + 60_000));
   try {
-    await studio.start();
     const data = { id: "tools", title: "Tools", url: await tools.listen() };
     await caller.call("COLLECTION_CONNECTION_CREATE", { data });
     const input = { run: 0, step: "slow", n: 1, ms: TOOL_MS };

@@ -4,23 +4,28 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Client, StreamableHTTPClientTransport } from "@modelcontextprotocol/client";
-import { build } from "../../scripts/build.ts";
 import { PACKAGE_ROOT } from "../../src/cli/host/bundle.ts";
 import { workerSettings } from "../../src/cli/host/worker-settings.ts";
 
 const HOST_SETTING = /^(PORT|STATE_DIR|WORKFLOW_DIR|WORKFLOW_FILES|MCP_CONFIG|ALLOW_SHELL)$/;
 
+/** Tests give their processes new temporary folders, where Node would compile everything afresh. */
+export const NODE_COMPILE_CACHE = join(PACKAGE_ROOT, "node_modules/.cache/compiled");
+
 /** The environment less a developer's own settings, which must not reach a process under test. */
 export const cleanEnv = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !(name in workerSettings(process.env)) && !HOST_SETTING.test(name)),
+  Object.entries({ ...process.env, NODE_COMPILE_CACHE }).filter(
+    ([name]) => !(name in workerSettings(process.env)) && !HOST_SETTING.test(name),
+  ),
 );
 
-/** What Node is given to run the command. */
-export const MAIN = join(PACKAGE_ROOT, "src/cli/main.ts");
+const BUILT_COMMAND = "dist/node/cli/main.js";
 
-/** Builds what is stale and starts a server with these settings. Call `stop()` when done. */
+/** What Node is given to run the command. */
+export const MAIN = join(PACKAGE_ROOT, BUILT_COMMAND);
+
+/** Starts a server with these settings. Call `stop()` when done. */
 export async function startStudio(env: Record<string, string> = {}): Promise<StudioProcess> {
-  await build();
   const studio = new StudioProcess(env);
   await studio.start().catch(async (error) => {
     await studio.stop();
@@ -50,7 +55,7 @@ export class StudioProcess {
   /** Resolves when the server says that it is ready, having sent it no request. Rejects with its output if it ends. */
   async start(): Promise<void> {
     const port = this.url ? new URL(this.url).port : "0";
-    const child = spawn(process.execPath, [join(this.#packageRoot, "src/cli/main.ts"), "serve"], {
+    const child = spawn(process.execPath, [join(this.#packageRoot, BUILT_COMMAND), "serve"], {
       detached: true,
       // A killed Miniflare leaves its temporary folder behind, so it goes where stop() cleans up.
       env: { ...cleanEnv, PORT: port, STATE_DIR: this.stateDir, TMPDIR: this.stateDir, ...this.#env },
