@@ -6,8 +6,9 @@ import type { Studio } from "./studio.ts";
 
 const EXECUTIONS = 10_000;
 const WAVES = 4;
-/** Local workerd drops an idle object after about 15 s. */
-const EVICTION_MS = 25_000;
+/** Local workerd drops an idle object after about 15 s, and collects its garbage later. */
+const EVICTION_MS = 40_000;
+const WATCH_MS = 20_000;
 const MS_PER_TICK = 10;
 
 /** Parks executions at a signal in waves, and reads workerd's CPU time and memory from /proc. Linux only. */
@@ -17,15 +18,15 @@ export async function measureWaiting(studio: Studio): Promise<void> {
   const park = async (): Promise<number> => ids.push((await run()).id);
 
   console.log("\nExecutions that wait for a signal, once evicted");
-  for (let wave = 0; wave < WAVES; wave++) {
-    await rate(park, EXECUTIONS / WAVES, 8)();
+  for (let wave = 0; wave <= WAVES; wave++) {
+    if (wave > 0) await rate(park, EXECUTIONS / WAVES, 8)();
     await sleep(EVICTION_MS);
-    const { megabytes, files } = usage();
-    console.log(`  ${String(ids.length).padStart(6)} waiting: ${megabytes} MB resident, ${files} open files`);
+    const before = usage().cpuMs;
+    await sleep(WATCH_MS);
+    const { cpuMs, megabytes, files } = usage();
+    const cpu = `${cpuMs - before} ms of CPU in ${WATCH_MS / 1000} s`;
+    console.log(`  ${String(ids.length).padStart(6)} waiting: ${cpu}, ${megabytes} MB resident, ${files} open files`);
   }
-  const before = usage().cpuMs;
-  await sleep(30_000);
-  console.log(`  CPU over the next 30 s: ${usage().cpuMs - before} ms`);
 
   for (const executionId of [ids[0], ids.at(-1)]) {
     assert.equal(
