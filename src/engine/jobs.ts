@@ -36,8 +36,7 @@ export function handOut(state: State, task: Task): void {
   if (state.jobs.has(task.id)) return;
   const job = { taskId: task.id, ticket: ++state.lastTicket };
   state.jobs.set(task.id, job.ticket);
-  const computes = task.stage === "transform" || "code" in state.deedOf(task).action;
-  state.commands.push({ type: computes ? "compute" : "call", job });
+  state.commands.push({ type: state.computes(task) ? "compute" : "call", job });
 }
 
 /** The task of a job, unless the job has gone stale. */

@@ -42,11 +42,13 @@ export function recoverCall(state: State, task: Task): void {
   task.interruptions = interruptions;
   if (!repeatable) {
     failAttempt(state, task, "The call was interrupted by a restart, and its outcome is unknown.");
-  } else if (interruptions >= MAX_INTERRUPTIONS) {
-    const cause = "It may need more memory or CPU than a Worker has.";
-    fail(state, task, `It was interrupted ${interruptions} times in a row, and its outcome is unknown. ${cause}`);
-  } else {
+  } else if (interruptions < MAX_INTERRUPTIONS) {
     update(state, task, { status: "ready" });
+  } else {
+    const error = `It was interrupted ${interruptions} times in a row, and its outcome is unknown.`;
+    // Code is over in an instant, so it was the cause. A call may only have been under way at each restart.
+    if (state.computes(task)) fail(state, task, `${error} It may need more memory or CPU than a Worker has.`);
+    else failAttempt(state, task, error);
   }
 }
 

@@ -94,6 +94,11 @@ export class State {
     return { config: isWait(step.action) ? undefined : step.config, ...step.compensate };
   }
 
+  /** Whether a task's next work is code, and not a call. */
+  computes(task: Task): boolean {
+    return task.stage === "transform" || "code" in this.deedOf(task).action;
+  }
+
   /** Files a task under its status. */
   track(task: Task): void {
     const asks = task.status === "waiting" && task.child === undefined && task.sleepsUntil === undefined;

@@ -39,6 +39,21 @@ test("a safe call is repeated under its key without using an attempt, but not fo
   expect(rig.execution.error).toContain("interrupted 3 times");
 });
 
+test("a safe call that is cut off three times uses one attempt, and code uses all", () => {
+  const config = { maxAttempts: 2, backoffMs: 0 };
+  const cutOff = (step, times) => {
+    const rig = new Rig({ steps: [step] });
+    for (let crashes = 0; crashes < times; crashes++) {
+      rig.begin("a", "reads");
+      rig.crash();
+    }
+    return rig.execution.status;
+  };
+  expect(cutOff(tool("a", { config }), 5)).toBe("running");
+  expect(cutOff(tool("a", { config }), 6)).toBe("error");
+  expect(cutOff({ name: "a", action: { code: "export default () => 1" }, config }, 3)).toBe("error");
+});
+
 test("a transform never repeats its call: not after a crash, a failure or a resume", () => {
   const rig = new Rig({ steps: [transformed("pay", { config: { maxAttempts: 3 } })] });
   rig.finish("pay", { value: "receipt" });
