@@ -48,6 +48,7 @@ beforeAll(async () => {
     tattler: { url: `http://127.0.0.1:${tattler.address().port}`, headers: { Authorization: "Bearer ${CHILD_KEY}" } },
     missing: { command: "no-such-command-anywhere" },
     unset: { command: "${NO_SUCH_VARIABLE}" },
+    vscode: { command: "${input:path}" },
     off: { ...fragile, disabled: true },
   };
   writeFileSync(join(folder, "mcp.json"), `\ufeff// Mine\n${JSON.stringify({ mcpServers })}`);
@@ -66,7 +67,7 @@ afterAll(async () => {
 
 test("the servers become connections, with no credential, and none starts before it is needed", async () => {
   const { items } = await callTool(client, "COLLECTION_CONNECTION_LIST");
-  const ids = ["fragile", "http", "missing", "modern", "my files", "sse", "tattler", "unset"];
+  const ids = ["fragile", "http", "missing", "modern", "my files", "sse", "tattler", "unset", "vscode"];
   expect(items.map(({ id }) => id).sort()).toEqual(ids);
   expect(JSON.stringify(items)).not.toContain(KEY);
   expect(studio.log).not.toContain("[my files]");
@@ -109,6 +110,7 @@ test("a call that times out is cancelled in the child", async () => {
 test.each([
   ["missing", 'the command "no-such-command-anywhere" was not found'],
   ["unset", "NO_SUCH_VARIABLE, which is not set"],
+  ["vscode", "Only VS Code can ask for ${input:path}"],
   ["tattler", "HTTP 401 (No [hidden])"],
 ])("the entry %s fails its step with the cause", async (id, cause) => {
   expect((await call(id, "any")).error).toContain(cause);

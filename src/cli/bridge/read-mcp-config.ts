@@ -80,7 +80,7 @@ function readEntry(raw: unknown, folder: string): ServerEntry {
     value.replace(VARIABLE, (_, name: string, fallback?: string) => {
       const set = variable(name, folder);
       const found = set || (fallback ?? set);
-      if (found === undefined) throw new UserError(`It needs the environment variable ${name}, which is not set.`);
+      if (found === undefined) throw new UserError(describeUnset(name));
       if (SECRET_NAME.test(name)) secrets.push(found);
       return found;
     });
@@ -110,4 +110,10 @@ function readEntry(raw: unknown, folder: string): ServerEntry {
 function variable(name: string, folder: string): string | undefined {
   if (name === "workspaceFolder") return basename(folder).startsWith(".") ? dirname(folder) : folder;
   return name === "userHome" ? homedir() : process.env[name];
+}
+
+function describeUnset(name: string): string {
+  return name.startsWith("input:")
+    ? `Only VS Code can ask for \${${name}}. Write \${env:NAME} in its place, and set that variable.`
+    : `It needs the environment variable ${name}, which is not set.`;
 }
