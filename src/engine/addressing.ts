@@ -1,6 +1,7 @@
 /** Which step a signal is for. */
 import { listNames, suggest } from "../language/nearest.ts";
 import { isGate } from "../language/schema/action.ts";
+import { DEFAULTS } from "../language/schema/config.ts";
 import type { Step } from "../language/schema/step.ts";
 import type { Signal, Task } from "./records.ts";
 import { hasEnded, type State } from "./state.ts";
@@ -16,9 +17,10 @@ export function findAddressee(state: State, address: Address): Addressee {
   const takers = steps.filter((step) => signalNameOf(step) === name);
   if (takers.length === 0) {
     const names = [...new Set(steps.flatMap((step) => signalNameOf(step) ?? []))];
-    return {
-      unwanted: `No unfinished step takes a signal named "${name}". ${suggest(name, names, "signals still to come")}`,
-    };
+    const fix = [...state.live].some((task) => task.child)
+      ? "If a child workflow asks for it, send it to the executionId that waiting_for gives."
+      : suggest(name, names, "signals still to come");
+    return { unwanted: `No unfinished step takes a signal named "${name}". ${fix}` };
   }
 
   const matches = waitingFor(state, address, takers.some((step) => isGate(step.action)) ? Infinity : 1);
@@ -29,7 +31,9 @@ export function findAddressee(state: State, address: Address): Addressee {
   }
   if (matches[0]) return { step: state.stepOf(matches[0]), waiting: matches[0] };
 
-  const coming = takers.filter((step) => stepId === undefined || (owns(step, stepId) && isUnfinished(state, stepId)));
+  const coming = takers.filter(
+    (step) => stepId === undefined || (owns(state, step, stepId) && isUnfinished(state, stepId)),
+  );
   const step = coming.find((step) => !isGate(step.action));
   if (step) return { step };
   if (coming[0])
@@ -55,8 +59,12 @@ function signalNameOf({ action }: Step): string | undefined {
   return "signalName" in action ? action.signalName : undefined;
 }
 
-function owns(step: Step, taskId: string): boolean {
-  return step.name === (step.forEach || step.loop ? taskId.replace(/\[\d+\]$/, "") : taskId);
+/** A signal for an iteration that cannot come would be acknowledged and never taken. */
+function owns(state: State, { name, forEach, loop }: Step, taskId: string): boolean {
+  const [, step, index] = /^(.*)\[(0|[1-9]\d*)\]$/.exec(taskId) ?? [];
+  if (step !== name) return taskId === name;
+  if (loop) return Number(index) < (loop.maxIterations ?? DEFAULTS.maxIterations);
+  return forEach !== undefined && Number(index) < (state.tasks.get(name)?.count ?? Infinity);
 }
 
 function isUnfinished(state: State, taskId: string): boolean {

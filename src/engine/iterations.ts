@@ -5,7 +5,7 @@ import { arrayBytes, itemCount, notAnArray } from "./outputs.ts";
 import type { Task } from "./records.ts";
 import { listOf, scopeOf } from "./scope.ts";
 import { hasEnded, type State, type Window } from "./state.ts";
-import { fail, iterationsOf, succeed, takeUp, update } from "./tasks.ts";
+import { failWith, iterationsOf, succeed, takeUp, update } from "./tasks.ts";
 
 /** @throws ValueError if there is no array to go through. */
 export function startIterating(state: State, parent: Task): void {
@@ -38,7 +38,7 @@ export function iterationEnded(state: State, iteration: Task): void {
   state.windows.get(parent.id)?.open.delete(iteration);
   const { action, config } = state.stepOf(parent);
   if (iteration.status === "error" && (config?.onError === "fail" || isGate(action))) {
-    fail(state, parent, `${iteration.id}: ${iteration.error}`);
+    failWith(state, parent, iteration);
   } else {
     state.agenda.add(parent);
   }

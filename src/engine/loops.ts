@@ -1,12 +1,12 @@
 import { KEYS, type Task } from "./records.ts";
 import type { State } from "./state.ts";
-import { fail, storeOutput, succeed, takeUp, update } from "./tasks.ts";
+import { failWith, storeOutput, succeed, takeUp, update } from "./tasks.ts";
 
 /** Looks at a loop's latest iteration: waits for it, goes round again, or ends the step with its output. */
 export function turnLoop(state: State, parent: Task): void {
   const count = parent.count ?? 1;
   const latest = takeUp(state, parent.step, count - 1);
-  if (latest.status === "error") fail(state, parent, `${latest.id}: ${latest.error}`);
+  if (latest.status === "error") failWith(state, parent, latest);
   if (latest.status !== "success") return;
 
   if (latest.last) {

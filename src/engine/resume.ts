@@ -3,9 +3,8 @@ import { close, revise } from "./ending.ts";
 import { refuse, type Verdict } from "./events.ts";
 import { KEYS, type Task } from "./records.ts";
 import { findStaleTasks } from "./stale.ts";
-import { deadlineFrom } from "./starting.ts";
+import { deadlineFrom, startExecution } from "./starting.ts";
 import { hasEnded, type State } from "./state.ts";
-import { walkFromRoots } from "./steps.ts";
 import { remove } from "./tasks.ts";
 
 export function resumeExecution(state: State, by: string): Verdict {
@@ -41,10 +40,18 @@ export function resumeExecution(state: State, by: string): Verdict {
     state.ledger.forget(KEYS.task(parent.id));
     close(state, parent);
   }
-  const afresh = { endedAt: undefined, error: undefined, outputBytes: undefined, bailedAt: undefined };
-  const times = { startedAt: execution.startedAt ?? state.now, deadlineAt: deadlineFrom(state, state.now) };
-  revise(state, { ...afresh, ...times, status: "running", resumes: execution.resumes + 1 }, { type: "resumed", by });
-  walkFromRoots(state);
+  const afresh = {
+    endedAt: undefined,
+    error: undefined,
+    outputBytes: undefined,
+    bailedAt: undefined,
+    refused: undefined,
+  };
+  const deadlineAt = deadlineFrom(state, Math.max(state.now, execution.startAt));
+  revise(state, { ...afresh, deadlineAt, status: "enqueued", resumes: execution.resumes + 1 }, { type: "resumed", by });
+  if (execution.startedAt === undefined && execution.startAt > state.now)
+    return { success: true, message: "It starts at the time that it was set for.", rerun: [] };
+  startExecution(state);
 
   const names = rerun.map((task) => task.id);
   const message = names.length > 0 ? `These run again: ${listNames(names)}.` : "It goes on from where it stopped.";

@@ -48,7 +48,7 @@ export function createState(
 }
 
 export function startExecution(state: State): void {
-  revise(state, { status: "running", startedAt: state.now });
+  revise(state, { status: "running", startedAt: state.execution.startedAt ?? state.now });
   walkFromRoots(state);
 }
 

@@ -87,6 +87,12 @@ export function fail(state: State, task: Task, error: string): void {
   update(state, task, { status: "error", endedAt: state.now, error: readable(error) });
 }
 
+/** Fails a step with one of its iterations. A "no" at a child's gate stays one, or a retry further up would ask again. */
+export function failWith(state: State, parent: Task, iteration: Task): void {
+  parent.refused = iteration.refused;
+  fail(state, parent, `${iteration.id}: ${iteration.error}`);
+}
+
 /** A long error keeps its end too: that is where a chain of causes names the first. */
 export function readable(error: string): string {
   const text = error.trim() || "It failed and gave no reason.";

@@ -116,3 +116,14 @@ test("a model's unsafe call that is cut off after a cancel is named, and made ag
   expect(rig.resume().rerun).toEqual(["chat"]);
   expect(rig.begin("chat tool 2").idempotencyKey).not.toBe(idempotencyKey);
 });
+
+test("a delayed execution that is cancelled and resumed still starts at its time", () => {
+  const rig = new Rig({ steps: [tool("a")], timeoutMs: 100 }, { startAt: 500 });
+  rig.cancel();
+  rig.tick(200);
+  rig.resume();
+  rig.crash();
+  expect([rig.execution.status, rig.jobs, rig.wakeAt]).toEqual(["enqueued", [], 500]);
+  rig.tick(500);
+  expect([rig.jobs, rig.wakeAt]).toEqual([["a"], 600]);
+});

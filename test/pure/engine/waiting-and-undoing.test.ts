@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { rollbackReport } from "../../../src/engine/rollback.ts";
 import { askingChildren } from "../../../src/engine/waits.ts";
 import { Rig } from "../../support/engine/rig.ts";
-import { errand, gate, tool } from "../../support/engine/steps.ts";
+import { errand, gate, tool, wait } from "../../support/engine/steps.ts";
 import { move, play, type World } from "../../support/engine/world.ts";
 
 const pay = tool("pay", { dependsOn: ["ask"] });
@@ -129,6 +129,28 @@ test("a parent ignores a report that a later one has overtaken", () => {
   rig.send({ type: "child", report: { ...report, serial: 2, phase: "blocked" } });
   rig.send({ type: "child", report: { ...report, serial: 1, phase: "working" } });
   expect([...askingChildren(rig.state)]).toEqual(["run.1"]);
+});
+
+const REPEATED = [{ forEach: { ref: "@input" } }, { loop: { until: { ref: "@sub" }, maxIterations: 2 } }];
+
+test.each(REPEATED)("a no at a child's gate is passed up as a no, under %j too", (more) => {
+  const sub = { name: "sub", action: { workflowId: "other" }, config: { onError: "fail" }, ...more };
+  const rig = new Rig({ steps: [sub] }, { input: [1] });
+  rig.send({ type: "child", report: { taskId: "sub[0]", ticket: 1, phase: "ended", status: "error", refused: true } });
+  expect(rig.execution).toMatchObject({ status: "error", refused: true });
+  rig.resume();
+  expect(rig.execution.refused).toBeUndefined();
+});
+
+test.each(REPEATED)("a signal is kept only for an iteration that can come, under %j", (more) => {
+  const rig = new Rig({ steps: [wait("sub", more)] }, { input: [1, 2] });
+  const taken = ["sub[1]", "sub[2]", "sub[01]"].map((stepId) => rig.signal("go", 1, { stepId }).success);
+  expect(taken).toEqual([true, false, false]);
+});
+
+test("a parent says where its child's signals go", () => {
+  const rig = new Rig({ steps: [{ name: "sub", action: { workflowId: "other" } }] });
+  expect(rig.signal("go", 1).message).toContain("the executionId that waiting_for gives");
 });
 
 test("a notice that is still queued when its wait ends is not sent", () => {
