@@ -3,6 +3,7 @@ import type { Piece } from "../../language/references/resolve.ts";
 import { ValueError } from "../../language/value-error.ts";
 
 const PAST_THE_HOST = /^\s*https?:\/\/[^\s/\\?#]+[/\\?#]/i;
+const OPEN_PLACE = /^\s*https?:\/\/([^/\\?#]*[.:-])?$/i;
 const DOT_SEGMENT = /^(\.|%2e){1,2}$/i;
 
 /**
@@ -14,7 +15,10 @@ export function buildUrl(pieces: Piece[]): URL {
   const isData = (at: number): boolean => at > 0 && parts[at]?.isValue === true;
   const texts = parts.map(({ text }, at) => (isData(at) ? encodeURIComponent(text.toWellFormed()) : text));
   for (const at of texts.keys()) {
-    if (isData(at) && texts[at] !== "") checkPlace(texts.slice(0, at).join(""), texts.slice(at).join(""));
+    if (!isData(at)) continue;
+    const before = texts.slice(0, at).join("");
+    if (!PAST_THE_HOST.test(before)) checkInHost(parts[at - 1], texts[at] ?? "", before);
+    else if (texts[at] !== "") checkInPath(before, texts.slice(at).join(""));
   }
   return parseUrl(texts.join(""), "The url");
 }
@@ -34,12 +38,18 @@ export function parseUrl(text: string, what: string, base?: URL): URL {
   return url;
 }
 
+/** A value may fill a place that the author left in the host or port. Joined to a name, it would change that name. */
+function checkInHost(previous: Piece | undefined, value: string, before: string): void {
+  const hasPlace = previous?.isValue === false && OPEN_PLACE.test(before);
+  // With no host, a URL parser takes the first segment of the path for one.
+  if (hasPlace && value === "") throw new ValueError("A value in the url is empty, and its host or port needs it.");
+  if (hasPlace || value === "") return;
+  const fix = 'Put it after a "/" if it is part of the path, or after "//", ".", "-" or ":" if it is part of the host.';
+  throw new ValueError(`A value in the url would change its scheme or host. ${fix}`);
+}
+
 /** `rest` starts with the value. */
-function checkPlace(before: string, rest: string): void {
-  if (!PAST_THE_HOST.test(before)) {
-    const fix = 'Put it after a "/", or let one value open the url, as in "@{input.base}/users".';
-    throw new ValueError(`A value in the url would be part of its scheme, host or port. ${fix}`);
-  }
+function checkInPath(before: string, rest: string): void {
   if (/[?#]/.test(before)) return;
   // No encoding helps here: a URL parser reads %2e as a dot too.
   const segment = `${before.split(/[/\\]/).at(-1)}${rest.split(/[/\\?#]/, 1)[0]}`.replace(/\s/g, "");

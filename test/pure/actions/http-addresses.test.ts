@@ -34,12 +34,20 @@ describe("a value in a url", () => {
     expect(url("", "https://a.test/v1", "/", "../b?#", "?q=", "..")).toBe("https://a.test/v1/..%2Fb%3F%23?q=..");
   });
 
+  test("fills a place that is left for it in the host or port, and cannot leave it", () => {
+    expect(url("https://", "acme", ".api-", "eu", ".test:", "81", "/x")).toBe("https://acme.api-eu.test:81/x");
+    for (const value of ["b.test/", "b.test#", "b.test?", "b.test\\", "me@b"]) {
+      expect(() => url("https://", value, ".a.test/")).toThrow("not a valid address");
+    }
+  });
+
   test.each([
     ["https://a.test/x/", "..", "/y"],
     ["https://a.test/x/.", "."],
     ["https://a.test/x/%", "2e"],
     ["https://a.test", ".b.test/"],
-    ["https://a.test:", "81"],
+    ["https://", "", "/b.test"],
+    ["https://", "a.", "", "test"],
     ["", "https://a.test", "", ".b.test"],
   ])("cannot lead elsewhere: %s%s", (...texts) => expect(() => url(...texts)).toThrow("A value in the url"));
 
