@@ -7,6 +7,8 @@ export const MASK = "***";
 const PREFIX = "SECRET_";
 /** A shorter secret is masked only once it has been used: it would match too much innocent text. */
 const DISTINCTIVE_LENGTH = 8;
+/** Less of a secret than this tells nothing. */
+const TELLING_LENGTH = 4;
 
 /** Hands out the Worker's secrets, and takes them out of whatever comes back. */
 export class Secrets {
@@ -55,16 +57,36 @@ export class Secrets {
     });
   }
 
+  /** Masks an error or a log line, in which a cut at "…" may have left the start of a secret. */
+  maskMessage(message: string): string {
+    const parts = this.mask(message).split("…");
+    return parts.map((part, at) => (at < parts.length - 1 ? this.#spellings.reduce(maskEnd, part) : part)).join("…");
+  }
+
   #add(secret: string): void {
     if (secret === "" || this.#spellings.includes(secret)) return;
     const base64 = btoa(String.fromCharCode(...new TextEncoder().encode(secret))).replace(/=+$/, "");
     const inForm = new URLSearchParams({ "": secret }).toString().slice(1);
     const inPath = encodeURIComponent(secret.toWellFormed());
     // A header loses the whitespace around its value, and a URL's query has its apostrophes encoded.
-    const asSent = [secret.trim() || secret, inPath, inPath.replaceAll("'", "%27"), inForm];
+    const asSent = [
+      secret.trim() || secret,
+      inPath,
+      inPath.replaceAll("'", "%27"),
+      inForm,
+      encodeURI(secret.toWellFormed()),
+    ];
     const spellings = [secret, escaped(secret), base64, ...asSent];
     this.#spellings = [...new Set([...this.#spellings, ...spellings])].sort((a, b) => b.length - a.length);
   }
+}
+
+function maskEnd(text: string, spelling: string): string {
+  const start = spelling.slice(0, TELLING_LENGTH);
+  for (let at = text.indexOf(start, text.length - spelling.length); at >= 0; at = text.indexOf(start, at + 1)) {
+    if (spelling.startsWith(text.slice(at))) return text.slice(0, at) + MASK;
+  }
+  return text;
 }
 
 function escaped(text: string): string {

@@ -18,8 +18,8 @@ export function outcomeOfError({ state, secrets }: Workshop, job: Job, error: un
 }
 
 function masked({ secrets }: Workshop, outcome: Outcome): Outcome {
-  const logs = outcome.logs?.map(({ level, message }) => ({ level, message: secrets.mask(message) }));
-  if ("error" in outcome) return { ...outcome, logs, error: secrets.mask(outcome.error) };
+  const logs = outcome.logs?.map(({ level, message }) => ({ level, message: secrets.maskMessage(message) }));
+  if ("error" in outcome) return { ...outcome, logs, error: secrets.maskMessage(outcome.error) };
   try {
     return { logs, value: secrets.mask(outcome.value) };
   } catch {

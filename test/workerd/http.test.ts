@@ -57,6 +57,21 @@ test("a failure has the status and an excerpt, but no query and no part of a sec
   expect((await fetched("GET", { query })).error).toMatch(/GET http:[/\d.:]+ answered 404: x+\*\*\*y{7}…$/);
 });
 
+test("no part of a secret shows where the sandbox cuts a long log line or error", async () => {
+  const code = `export default ({ key }) => {
+    console.log("x".repeat(3990) + key);
+    console.log(encodeURI(key));
+    throw new Error("x".repeat(3983) + key);
+  }`;
+  const { id } = await run([{ name: "cut", action: { code }, input: { key: "@secrets.API" } }]);
+  const { error, logs } = await stepResult(id, "cut");
+  expect([error, ...logs.map(({ message }) => message)].map((text) => text.replace(/^.*x/, ""))).toEqual([
+    "***… (line 4)",
+    "***…",
+    "***",
+  ]);
+});
+
 test("each item is retried under its own key, after the wait that the server asks for", async () => {
   const more = { forEach: { ref: "@input.ids", concurrency: 2 }, config: { maxAttempts: 2, backoffMs: 1 } };
   const steps = [step("POST", { query: { failFirst: 1, retryAfter: 1 } }, more, "/@item")];
