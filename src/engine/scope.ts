@@ -57,7 +57,7 @@ export function scopeOf(state: State, task?: Task, confidences = MASKED): Scope 
 
   const isOptional = (reference: Reference): boolean => {
     const { root, path } = reference;
-    if (root === "input") return isOptionalAt(plan.workflow.input_schema, ledger.value(KEYS.input), path);
+    if (root === "input") return isOptionalAt(plan.workflow.input_schema ?? {}, ledger.value(KEYS.input), path);
     if (root !== "item" || task?.index === undefined || !state.stepOf(task).forEach) return false;
     const list = listOf(state, task);
     return isOptional({ ...list, path: [...list.path, task.index, ...path] });

@@ -1,4 +1,6 @@
-import { formatPath, isObject, type JsonObject, own, type Path, shorten } from "../basics/json.ts";
+import { formatPath, isObject, type JsonObject, listOf, own, type Path, shorten } from "../basics/json.ts";
+import { LIMITS } from "./limits.ts";
+import { Applying } from "./matching/applying.ts";
 import { Budget } from "./matching/budget.ts";
 import { findFaults } from "./matching/find-faults.ts";
 import { propertiesOf } from "./matching/schema-parts.ts";
@@ -24,20 +26,30 @@ export function findMismatch(schema: JsonObject, value: unknown, root: string): 
 /** Fills in the `default` of each absent property, at any depth. @throws ValueError if there are too many. */
 export function fillDefaults(root: JsonObject, input: unknown): unknown {
   const budget = new Budget();
-  const fill = (schema: unknown, value: unknown): unknown => {
-    if (!isObject(schema)) return value;
-    const given = value === undefined ? schema.default : value;
-    budget.spend(given === value ? COST.property : COST.default);
-    if (Array.isArray(given)) return isObject(schema.items) ? given.map((item) => fill(schema.items, item)) : given;
+  const applying = new Applying(root, budget);
+  const fill = (schema: unknown, value: unknown, depth: number): unknown => {
+    // A schema that refers to itself can give defaults without end. The limit on nesting then refuses the input.
+    if (depth > LIMITS.nesting) return value;
+    const parts = applying.to(schema);
+    let filled = value === undefined ? parts.find((part) => part.default !== undefined)?.default : value;
+    budget.spend(filled === value ? COST.property * parts.length : COST.default * parts.length);
+    for (const part of parts) filled = fillWithin(part, filled, depth + 1);
+    return filled;
+  };
+  const fillWithin = (schema: JsonObject, given: unknown, depth: number): unknown => {
+    if (Array.isArray(given))
+      return isObject(schema.items) ? given.map((item) => fill(schema.items, item, depth)) : given;
     if (!isObject(given)) return given;
     const properties = Object.entries(propertiesOf(schema));
     budget.spend(properties.length);
     const filled = properties
-      .map(([key, part]) => [key, fill(part, own(given, key))] as const)
+      .map(([key, part]) => [key, fill(part, own(given, key), depth)] as const)
       .filter(([key, item]) => item !== own(given, key));
-    return filled.length === 0 ? given : { ...given, ...Object.fromEntries(filled) };
+    if (filled.length === 0) return given;
+    budget.spend(Object.keys(given).length);
+    return { ...given, ...Object.fromEntries(filled) };
   };
-  return fill(root, input);
+  return fill(root, input, 0);
 }
 
 /** Drops the top-level keys that a non-empty `properties` does not list, unless the schema expressly allows more. */
@@ -48,11 +60,21 @@ export function trimToSchema(schema: JsonObject, value: unknown): unknown {
 }
 
 /** Whether the first key of `path` that `value` lacks is one that the schema declares and does not require. */
-export function isOptionalAt(schema: unknown, value: unknown, [key, ...rest]: Path): boolean {
-  if (key === undefined || !isObject(schema)) return false;
-  if (Array.isArray(value)) return isOptionalAt(schema.items, value[toIndex(key) ?? -1], rest);
-  const declared = own(propertiesOf(schema), String(key));
-  if (declared === undefined || !isObject(value)) return false;
-  if (Object.hasOwn(value, key)) return isOptionalAt(declared, value[key], rest);
-  return !(Array.isArray(schema.required) && schema.required.includes(key));
+export function isOptionalAt(root: JsonObject, input: unknown, path: Path): boolean {
+  const applying = new Applying(root, new Budget());
+  let schemas: unknown[] = [root];
+  let value = input;
+  for (const key of path) {
+    const parts = [...new Set(schemas.flatMap((schema) => applying.to(schema)))];
+    if (Array.isArray(value)) {
+      schemas = parts.map((part) => part.items);
+      value = value[toIndex(key) ?? -1];
+      continue;
+    }
+    schemas = parts.flatMap((part) => own(propertiesOf(part), String(key)) ?? []);
+    if (schemas.length === 0 || !isObject(value)) return false;
+    if (!Object.hasOwn(value, key)) return !parts.some((part) => listOf(part.required).includes(key));
+    value = value[key];
+  }
+  return false;
 }

@@ -20,6 +20,7 @@ const READ_ONLY_FIELDS = [
 export function normalizeWorkflow(raw: JsonObject): JsonObject {
   const { virtual_mcp_id, gateway_id, steps, ...fields } = withoutNulls(raw);
   for (const name of READ_ONLY_FIELDS) delete fields[name];
+  if (isObject(fields.schedule)) fields.schedule = withoutNulls(fields.schedule);
   const gateway = gateway_id || virtual_mcp_id;
   const list = unwrapSteps(steps ?? []);
   return {
@@ -44,15 +45,24 @@ function parseOrKeep(text: string): unknown {
 
 function normalizeStep(raw: unknown): unknown {
   if (!isObject(raw)) return raw;
-  const step = withoutNulls(raw);
-  for (const field of ["action", "config", "forEach", "loop", "compensate"]) {
-    if (isObject(step[field])) step[field] = withoutNulls(step[field]);
-  }
+  const step = withoutAbsent(raw);
   if ("name" in step) step.name = normalizeName(step.name);
   if (isObject(step.action) && "continueFrom" in step.action)
     step.action.continueFrom = normalizeName(step.action.continueFrom);
   if (Array.isArray(step.dependsOn)) step.dependsOn = step.dependsOn.map(normalizeName);
   return step;
+}
+
+/** In data and in conditions, `null` is a value, and stays. */
+function withoutAbsent(raw: JsonObject, depth = 0): JsonObject {
+  const fields = withoutNulls(raw);
+  // The deepest is the action of a notify. Nesting has not been checked yet.
+  if (depth === 3) return fields;
+  for (const name of ["action", "config", "forEach", "loop", "compensate", "notify", "verify"]) {
+    const part = fields[name];
+    if (isObject(part) && (name !== "verify" || "action" in part)) fields[name] = withoutAbsent(part, depth + 1);
+  }
+  return fields;
 }
 
 function normalizeName(name: unknown): unknown {

@@ -53,6 +53,8 @@ export interface PlacedMention extends Mention {
   place: Path;
   /** It is the whole of that string. */
   whole: boolean;
+  /** That string. */
+  text: string;
 }
 
 export function mentionsIn(site: Site, steps: StepNames): PlacedMention[] {
@@ -60,7 +62,7 @@ export function mentionsIn(site: Site, steps: StepNames): PlacedMention[] {
   const visit = (value: unknown, place: Path): void => {
     if (typeof value === "string") {
       for (const mention of findMentions(value, steps)) {
-        mentions.push({ ...mention, site, place, whole: mention.source === value });
+        mentions.push({ ...mention, site, place, whole: mention.source === value, text: value });
       }
     } else if (Array.isArray(value)) {
       for (const [index, item] of value.entries()) visit(item, [...place, index]);

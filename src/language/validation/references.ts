@@ -15,7 +15,7 @@ export interface Holder {
 export function checkReferences(site: Site, holder: Holder, report: Report): void {
   for (const mention of mentionsIn(site, holder.names)) {
     const path = [...holder.path, ...mention.place];
-    const doubt = mention.reading === "text" && doubtAboutText(mention, holder, report);
+    const doubt = mention.reading === "text" ? doubtAboutText(mention, holder, report) : doubtAboutEnd(mention);
     if (doubt) report.warn(path, doubt);
     const fault = mention.reading === "reference" && !mention.tentative && faultOf(mention, holder, report);
     if (fault) report.error(path, fault);
@@ -85,6 +85,16 @@ function doubtAboutText(mention: PlacedMention, { names }: Holder, report: Repor
   if (path.length === 0 && !source.startsWith("@{")) return undefined;
   const hint = report.hint(() => correction(mention, names));
   return hint && `${quote(source)} names no step, so it stays text. ${hint}`;
+}
+
+/** What follows a reference may have been meant as more of its path, as in `@rows[@index]`. */
+function doubtAboutEnd({ reading, tentative, source, text, start }: PlacedMention): string | undefined {
+  if (reading !== "reference" || tentative || source.startsWith("@{")) return undefined;
+  const end = start + source.length;
+  const [rest] = /^(\[[@"'*-]|\.[@$])/.exec(text.slice(end, end + 2)) ?? [];
+  if (!rest) return undefined;
+  const fix = `Any fixed key works in braces, as in @{${shorten(source.slice(1), 200)}["a key"]}; anything else needs a code step.`;
+  return `The reference ends at ${quote(source)}, and ${quote(`${rest}…`)} after it is text. ${fix}`;
 }
 
 function correction({ root, source }: PlacedMention, names: ReadonlySet<string>): string | undefined {

@@ -2,6 +2,7 @@ import { format, Validator } from "@cfworker/json-schema";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { fillDefaults, findMismatch, isOptionalAt, trimToSchema } from "../../../src/language/json-schema.ts";
+import { serialize } from "../../../src/language/limits.ts";
 
 const rows = { type: "array", items: { properties: { n: { type: "number", default: 1 } } } };
 const schema = { type: "object", properties: { id: { type: "string" }, rows }, required: ["id"] };
@@ -25,6 +26,20 @@ test("defaults fill absent keys at any depth", () => {
 
 test("a key is optional if it is declared and not required", () => {
   expect(["rows", "id", "other"].map((key) => isOptionalAt(schema, {}, [key]))).toEqual([true, false, false]);
+});
+
+test("defaults and optional keys are found behind $ref, allOf and an alternative to null", () => {
+  const page = { properties: { size: { default: 20 }, after: { type: "string" }, id: {} }, required: ["id"] };
+  const properties = { page: { anyOf: [{ $ref: "#/$defs/page" }, { type: "null" }] }, n: { $ref: "#/$defs/n" } };
+  const generated = { allOf: [{ $ref: "#/$defs/input" }], $defs: { input: { properties }, page, n: { default: 1 } } };
+  expect(fillDefaults(generated, { page: {} })).toEqual({ page: { size: 20 }, n: 1 });
+  expect(fillDefaults(generated, { page: null })).toEqual({ page: null, n: 1 });
+  expect(["after", "id"].map((key) => isOptionalAt(generated, { page: {} }, ["page", key]))).toEqual([true, false]);
+});
+
+test("defaults without end come to one", () => {
+  const endless = { properties: { next: { $ref: "#", default: {} } } };
+  expect(() => serialize(fillDefaults(endless, {}), "The input")).toThrow("100 levels");
 });
 
 const fits = (schema, value) => findMismatch(schema, value, "input") === undefined;

@@ -59,6 +59,9 @@ test.each<[object, RegExp]>([
   [{ maxAttempts: 3 }, /Move it into "config"/],
   [{ input: { to: "bob@fetch.com" } }, /"@\{fetch.com\}"/],
   [{ input: { to: "see @{fetchh}" } }, /stays text. Did you mean "@\{fetch\}"/],
+  [{ forEach: { ref: "@input" }, input: { to: "@fetch.rows[@index]" } }, /ends at "@fetch.rows".*code step/],
+  [{ input: { to: '@fetch["Due Date"]' } }, /ends at "@fetch".*braces/],
+  [{ input: { to: "@fetch.$id" } }, /ends at "@fetch"/],
   [{ input: { to: "@fetch.0.text" } }, /raw content blocks/],
   [{ action: { toolName: "" } }, /cannot run/],
   [{ config: { timeoutMs: 3_600_000 } }, /14 minutes/],
@@ -70,11 +73,20 @@ test.each<[object, RegExp]>([
 test.each([
   code(`import type { A } from "a"; export type { B } from "b"; namespace T { export type C = A }${MAIN}`),
   code("function main() {} export { main as default }"),
+  { verify: { action: { toolName: "T", connectionId: null }, input: null, config: { maxAttempts: null } } },
+  { action: { signalName: "s", notify: { action: { url: "https://a.test", method: null }, input: null } } },
+  { action: { sleepUntil: "2030-01-31 09:00:00+02" } },
   { input: { constructor: "@@alice", text: "ping @alice", key: "@secrets.KEY" } },
   { outputSchema: { "x-editor": { type: "textarea" }, properties: { type: { $ref: "#/$defs/a" } }, $defs: { a: {} } } },
   { forEach: { ref: "@fetch" }, input: { a: "@item.a @index" }, bail: { ref: "@b.length", gt: 0 } },
 ])("%j is sound", (step) => {
   expect(validateWorkflow(withStep(step))).toMatchObject({ errors: [], warnings: [] });
+});
+
+test("null is an absent field in a schedule, and a value in a condition", () => {
+  const verify = { ref: "@b", neq: null };
+  const { workflow } = validateWorkflow({ ...withStep({ verify }), schedule: { cron: "0 9 * * *", timezone: null } });
+  expect([workflow?.schedule, workflow?.steps[1]?.verify]).toEqual([{ cron: "0 9 * * *" }, verify]);
 });
 
 test("all problems come at once, a cycle with its path", () => {

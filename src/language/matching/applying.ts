@@ -1,0 +1,45 @@
+import { isObject, type JsonObject, listOf } from "../../basics/json.ts";
+import type { Budget } from "./budget.ts";
+import { Targets } from "./targets.ts";
+
+/** Following a `$ref` parses URLs. */
+const REFERENCE_COST = 200;
+
+/** Finds what is said of one value, where a generator has spread that over several schemas. */
+export class Applying {
+  readonly #root: JsonObject;
+  readonly #budget: Budget;
+  readonly #found = new Map<JsonObject, JsonObject[]>();
+  #targets: Targets | undefined;
+
+  constructor(root: JsonObject, budget: Budget) {
+    this.#root = root;
+    this.#budget = budget;
+  }
+
+  /** The schema itself, and those that hold with it: by `$ref`, by `allOf`, or as the only alternative to `null`. */
+  to(schema: unknown): JsonObject[] {
+    if (!isObject(schema)) return [];
+    let found = this.#found.get(schema);
+    if (!found) {
+      const all = new Set([schema]);
+      for (const each of all) for (const part of this.#partsOf(each)) if (isObject(part)) all.add(part);
+      found = [...all];
+      this.#found.set(schema, found);
+    }
+    return found;
+  }
+
+  #partsOf(schema: JsonObject): unknown[] {
+    const parts = [...listOf(schema.allOf), besideNull(schema.anyOf), besideNull(schema.oneOf)];
+    if (schema.$ref === undefined) return parts;
+    this.#budget.spend(REFERENCE_COST);
+    this.#targets ??= new Targets(this.#root);
+    return [this.#targets.find(schema.$ref, schema), ...parts];
+  }
+}
+
+function besideNull(alternatives: unknown): unknown {
+  const others = listOf(alternatives).filter((part) => !(isObject(part) && part.type === "null"));
+  return others.length === 1 ? others[0] : undefined;
+}
