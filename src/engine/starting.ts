@@ -1,6 +1,7 @@
 import { byteLength } from "../basics/bytes.ts";
 import { revise } from "./ending.ts";
 import { type Execution, FORMAT, KEYS, type ParentLink, type Snapshot, type Stored } from "./records.ts";
+import { addWarning } from "./scope.ts";
 import { State } from "./state.ts";
 import { walkFromRoots } from "./steps.ts";
 
@@ -14,11 +15,12 @@ export interface NewExecution {
   startAt?: number;
   by: string;
   parent?: ParentLink;
+  warnings?: string[];
 }
 
 /** A state that is stored with the changes of its first event. */
 export function createState(
-  { id, snapshot, inputJson, startAt, by, parent }: NewExecution,
+  { id, snapshot, inputJson, startAt, by, parent, warnings = [] }: NewExecution,
   stored: Stored,
   now: number,
 ): State {
@@ -41,6 +43,7 @@ export function createState(
   };
   const state = new State(execution, snapshot, stored);
   state.now = now;
+  for (const warning of warnings) addWarning(state, warning);
   state.ledger.writeValue(KEYS.snapshot, JSON.stringify(snapshot));
   state.ledger.writeValue(KEYS.input, inputJson);
   revise(state, { deadlineAt: deadlineFrom(state, execution.startAt) }, { type: "created", by });

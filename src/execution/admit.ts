@@ -3,35 +3,43 @@ import { Recent } from "../basics/recent.ts";
 import { fillDefaults, findMismatch } from "../language/json-schema.ts";
 import { serialize } from "../language/limits.ts";
 import type { Workflow } from "../language/schema/workflow.ts";
-import { formatProblems } from "../language/validation/report.ts";
+import { formatProblems, type Problem } from "../language/validation/report.ts";
 import { validateWorkflow, whyUnfinished } from "../language/validation/workflow.ts";
 import { ValueError } from "../language/value-error.ts";
 
+/** The rest of an execution's room for warnings is left to its run. */
+const MAX_WARNINGS = 20;
+
+interface Runnable {
+  workflow: Workflow;
+  warnings: Problem[];
+}
+
 /** By their JSON, so an edit is another entry. They are shared, and must not be changed. */
-const runnable = new Recent<Workflow>(1_000_000);
+const runnable = new Recent<Runnable>(1_000_000);
 
 /**
  * Checks a workflow and its input, as must be done before any execution exists.
  * @throws ValueError
  */
-export function admit(definition: JsonObject, given: unknown): { workflow: Workflow; inputJson: string } {
+export function admit(definition: JsonObject, given: unknown): Runnable & { inputJson: string } {
   const json = JSON.stringify(definition);
-  const workflow = runnable.get(json) ?? runnable.set(json, json.length, () => checkRunnable(definition));
+  const { workflow, warnings } = runnable.get(json) ?? runnable.set(json, json.length, () => checkRunnable(definition));
   const { input_schema = {} } = workflow;
   const input = fillDefaults(input_schema, given ?? input_schema.default ?? {});
   const inputJson = serialize(input, "The input");
   const mismatch = findMismatch(input_schema, input, "input");
   if (mismatch) throw new ValueError(`The input does not fit the workflow's input_schema. ${mismatch}`);
-  return { workflow, inputJson };
+  return { workflow, warnings, inputJson };
 }
 
-function checkRunnable(definition: JsonObject): Workflow {
-  const { workflow, errors } = validateWorkflow(definition);
+function checkRunnable(definition: JsonObject): Runnable {
+  const { workflow, errors, warnings } = validateWorkflow(definition);
   // A draft is allowed its problems, and they are not why it cannot run.
   if (!workflow && definition.status !== "draft") throw new ValueError(formatProblems(errors));
   const unfinished = whyUnfinished(workflow ?? { status: "draft", steps: [] });
   if (!workflow || unfinished) throw new ValueError(`The workflow cannot run. ${unfinished}`);
-  return workflow;
+  return { workflow, warnings: warnings.slice(0, MAX_WARNINGS) };
 }
 
 /** The same key leads to the same object, which is all it takes to start nothing twice. */

@@ -6,6 +6,7 @@ import type { Status } from "../execution/views/status.ts";
 import { serialize } from "../language/limits.ts";
 import { suggest } from "../language/nearest.ts";
 import type { Workflow } from "../language/schema/workflow.ts";
+import { formatProblem } from "../language/validation/report.ts";
 import { withLinks } from "./approval-links.ts";
 import { demandTools } from "./demand-tools.ts";
 import type { Context } from "./operation.ts";
@@ -31,7 +32,7 @@ export interface Launch {
 export async function launch(request: Launch, context: Context): Promise<Status> {
   const { env, caller, access, origin, meshPass, onProgress } = context;
   const { definition, workflowId, idempotencyKey, mocks, startAt, waitMs } = request;
-  const { workflow, inputJson } = admit(definition, request.input);
+  const { workflow, warnings, inputJson } = admit(definition, request.input);
   await demandTools(workflow.steps, context);
   if (mocks) checkMocks(mocks, workflow);
 
@@ -44,6 +45,8 @@ export async function launch(request: Launch, context: Context): Promise<Status>
     inputJson,
     startAt,
     by: caller,
+    // The author of a stored workflow was told on saving it.
+    warnings: workflowId === undefined ? warnings.map(formatProblem) : undefined,
   };
   const status = await executionAt(env, id).start(execution, { waitMs, onProgress }, meshPass);
   if (status) return withLinks(status, context);

@@ -47,7 +47,14 @@ interface Definition<Input extends z.ZodObject, Result> extends Description {
   input: Input;
   /** Tells clients more than `input` checks, where the handler does the checking. */
   advertised?: z.ZodObject;
+  /** Arguments that callers guess, each with the fix. Ignoring one would lose data, or make a real run of a dry one. */
+  guesses?: Record<string, string>;
   handle(args: z.infer<Input>, context: Context): Promise<Result>;
+}
+
+/** Several guesses that have one fix. */
+export function guessed(names: string[], fix: string): Record<string, string> {
+  return Object.fromEntries(names.map((name) => [name, fix]));
 }
 
 const NEEDED_FOR = { reads: "read", runs: "run", creates: "edit", changes: "edit" } as const;
@@ -64,6 +71,7 @@ export function defineOperation<Input extends z.ZodObject, Result extends object
   handle,
   input,
   advertised = input,
+  guesses = {},
   ...description
 }: Definition<Input, Result>): Operation<Result> {
   const { name, effect, needs = [NEEDED_FOR[effect]] } = description;
@@ -73,7 +81,10 @@ export function defineOperation<Input extends z.ZodObject, Result extends object
     try {
       // Models and forms send null for an argument that they mean to leave out.
       const given = Object.entries(args).filter(([, value]) => value !== null);
-      for (const [name, value] of given) checkBulk(value, `"${name}"`, LIMITS.requestBytes);
+      for (const [name, value] of given) {
+        if (Object.hasOwn(guesses, name)) throw new ValueError(`"${name}" is no argument here. ${guesses[name]}`);
+        checkBulk(value, `"${name}"`, LIMITS.requestBytes);
+      }
       return await handle(checked(input, Object.fromEntries(given)), context);
     } catch (error) {
       throw error instanceof ValueError ? new Refusal("invalid", error.message) : error;

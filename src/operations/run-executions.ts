@@ -5,7 +5,7 @@ import { durationSchema, jsonObjectSchema } from "../language/schema/config.ts";
 import { withLinks } from "./approval-links.ts";
 import { askExecution, executionIdSchema } from "./ask-execution.ts";
 import { launch, launchFields } from "./launch.ts";
-import { type Context, defineOperation } from "./operation.ts";
+import { type Context, defineOperation, guessed } from "./operation.ts";
 import { Refusal } from "./refusal.ts";
 import { demand } from "./roles.ts";
 import { loadDefinition } from "./workflows.ts";
@@ -23,6 +23,12 @@ export const waitMsSchema = z
 export const WHEN_IT_ANSWERS = `Answers as soon as the execution ends, can go on only with an answer from outside (see \
 item.waiting_for), or waitMs passes.`;
 
+const DRY_RUN = "For a dry run, call WORKFLOW_RUN with mocks, which may be {}.";
+const LAUNCH_GUESSES = {
+  ...guessed(["arguments", "args", "params", "parameters", "variables"], 'Pass the workflow\'s input as "input".'),
+  ...guessed(["dryRun", "dry_run"], DRY_RUN),
+};
+
 const runWorkflow = defineOperation({
   name: "WORKFLOW_RUN",
   description: `Runs a stored workflow (id) or one given here (workflow). ${WHEN_IT_ANSWERS} The result is item.output. \
@@ -39,6 +45,7 @@ While item.status is "running", follow it with EXECUTION_WAIT.`,
       ),
     waitMs: waitMsSchema,
   }),
+  guesses: { ...LAUNCH_GUESSES, ...guessed(["workflowId", "workflow_id"], 'Name a stored workflow with "id".') },
   async handle({ id, workflow, waitMs = DEFAULT_WAIT_MS, ...rest }, context) {
     if ((id === undefined) === (workflow === undefined)) {
       throw new Refusal("invalid", "Give either the id of a stored workflow, or a workflow, but not both.");
@@ -78,6 +85,7 @@ const createExecution = defineOperation({
     start_at_epoch_ms: z.number().optional().describe("A time in the future delays the start."),
     timeout_ms: durationSchema.optional().describe("Overrides the workflow's deadline."),
   }),
+  guesses: { ...LAUNCH_GUESSES, mocks: DRY_RUN },
   async handle({ steps, input, idempotencyKey, start_at_epoch_ms: startAt, timeout_ms, ...names }, context) {
     const workflowId = names.workflow_collection_id || names.workflow_id || undefined;
     const gateway = names.virtual_mcp_id || names.gateway_id;

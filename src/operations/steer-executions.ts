@@ -3,7 +3,7 @@ import type { OutsideEvent, Verdict } from "../engine/events.ts";
 import type { Status } from "../execution/views/status.ts";
 import { executionIdSchema, noSuchExecution, reachExecution } from "./ask-execution.ts";
 import { demandToolsOf } from "./demand-tools.ts";
-import { type Context, defineOperation } from "./operation.ts";
+import { type Context, defineOperation, guessed } from "./operation.ts";
 import { Refusal } from "./refusal.ts";
 import { may } from "./roles.ts";
 import { waitFor, waitMsSchema } from "./run-executions.ts";
@@ -36,6 +36,7 @@ output. A signal that comes early is kept until the step waits.`,
       .describe("The payload's strings may stand for the numbers and booleans asked for."),
     waitMs: waitMsSchema.describe("If given, also waits as EXECUTION_WAIT does, and answers with item."),
   }),
+  guesses: guessed(["data", "value", "input", "body", "approved"], 'Put what you send into "payload".'),
   async handle(
     { executionId, signalName: name, payload = null, waitMs, ...rest },
     context,

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { withLinks } from "./approval-links.ts";
 import { askExecution, executionIdSchema } from "./ask-execution.ts";
 import { demandToolsOf } from "./demand-tools.ts";
-import { defineOperation } from "./operation.ts";
+import { defineOperation, guessed } from "./operation.ts";
 import { Refusal } from "./refusal.ts";
 import { DEFAULT_WAIT_MS, WHEN_IT_ANSWERS, waitMsSchema } from "./run-executions.ts";
 
@@ -18,6 +18,7 @@ checks is refused with the reason; put it right and submit again. ${WHEN_IT_ANSW
     error: z.string().optional(),
     waitMs: waitMsSchema,
   }),
+  guesses: guessed(["output", "data", "value", "payload", "answer"], 'Pass what you have done as "result".'),
   async handle({ executionId, waitMs = DEFAULT_WAIT_MS, ...submission }, context) {
     if (submission.result !== undefined && submission.error !== undefined) {
       throw new Refusal("invalid", "Give a result or an error, but not both.");

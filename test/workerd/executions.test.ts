@@ -251,3 +251,18 @@ describe("a caller", () => {
     });
   });
 });
+
+test("a workflow that is not stored has its warnings on the execution", async () => {
+  const { warnings } = await run([{ name: "a", action: { sleepMs: 0 }, if: { ref: "@input.wanted" } }]);
+  expect(warnings).toEqual([expect.stringContaining('steps[0].if: "if" is ignored')]);
+});
+
+test.each([
+  ["WORKFLOW_RUN", { id: "any", dryRun: true }, "with mocks"],
+  ["WORKFLOW_RUN", { workflow_id: "any" }, 'with "id"'],
+  ["COLLECTION_WORKFLOW_EXECUTION_CREATE", { workflow_id: "any", mocks: {} }, "call WORKFLOW_RUN"],
+  ["STEP_SUBMIT", { executionId: "any", stepId: "a", output: 1 }, 'as "result"'],
+  ["SEND_SIGNAL", { executionId: "any", signalName: "go", data: 1 }, 'into "payload"'],
+])("%s refuses the guess in %j, which would be harmful to ignore", async (name, args, fix) => {
+  await expect(call(name, args)).rejects.toThrow(fix);
+});
