@@ -3,7 +3,7 @@ import { isObject } from "../basics/json.ts";
 import { coerceArguments } from "../connections/coerce-arguments.ts";
 import { trimToSchema } from "../language/json-schema.ts";
 import { formatCount, LIMITS, serialize } from "../language/limits.ts";
-import { approves, misfit, payloadSchemaOf } from "../language/payloads.ts";
+import { approves, misfit, payloadSchemaOf, withLists } from "../language/payloads.ts";
 import { isGate } from "../language/schema/action.ts";
 import { findAddressee, isAddressed } from "./addressing.ts";
 import { refuse, type SignalEvent, type Verdict } from "./events.ts";
@@ -39,7 +39,8 @@ export function receiveSignal(state: State, event: SignalEvent): Verdict {
   }
 
   const form = event.fromForm && isObject(event.payload) && event.payload;
-  const payload = form ? coerceArguments(form, payloadSchemaOf(step)) : event.payload;
+  const schema = payloadSchemaOf(step);
+  const payload = form ? coerceArguments(withLists(form, schema), schema) : event.payload;
   const json = serialize(payload, "The payload");
   const mismatch = misfit(step, payload);
   if (mismatch) return refuse("invalid", mismatch);

@@ -1,6 +1,7 @@
 /** What a signal step accepts. */
-import { isObject, type JsonObject } from "../basics/json.ts";
+import { isObject, type JsonObject, own } from "../basics/json.ts";
 import { findMismatch, trimToSchema } from "./json-schema.ts";
+import { propertiesOf } from "./matching/schema-parts.ts";
 import { isGate } from "./schema/action.ts";
 import type { Step } from "./schema/step.ts";
 
@@ -10,9 +11,18 @@ const VERDICT_SCHEMA = { type: "object", properties: { approved: VERDICT.approve
 /** The step's `outputSchema`. A gate's also knows the verdict. */
 export function payloadSchemaOf({ action, outputSchema = {} }: Step): JsonObject {
   if (!isGate(action)) return outputSchema;
-  const own = isObject(outputSchema.properties) ? outputSchema.properties : {};
-  const open = Object.keys(own).length === 0 && { additionalProperties: true };
-  return { ...open, ...outputSchema, properties: { ...VERDICT, ...own } };
+  const properties = propertiesOf(outputSchema);
+  const open = Object.keys(properties).length === 0 && { additionalProperties: true };
+  return { ...open, ...outputSchema, properties: { ...VERDICT, ...properties } };
+}
+
+/** A form spells a list by repeating a field, so a list of one looks like text. */
+export function withLists(form: JsonObject, schema: JsonObject): JsonObject {
+  const fields = Object.entries(form).map(([name, value]) => {
+    const declared = own(propertiesOf(schema), name);
+    return [name, typeof value === "string" && isObject(declared) && declared.type === "array" ? [value] : value];
+  });
+  return Object.fromEntries(fields);
 }
 
 /** Why a step cannot take a payload. A gate takes a no without the fields that a yes would need. */

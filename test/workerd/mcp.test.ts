@@ -95,6 +95,12 @@ describe("workflows as tools", () => {
     ]);
     expect(await call(id, { input: [4, 5] }, WORKFLOWS)).toEqual({ result: 2 });
     await expect(call(id, { input: ["a"] }, WORKFLOWS)).rejects.toThrow("does not fit");
+    await expect(call(id, { all: [4] }, WORKFLOWS)).rejects.toThrow('Put it under "input"');
+  });
+
+  test.each([{ description: "Anything" }, { type: ["object", "null"] }])("%j is not wrapped", async (input_schema) => {
+    const id = await save([codeStep("read", "i.a", { a: "@input.a" })], { input_schema });
+    expect(await call(id, { a: 1 }, WORKFLOWS)).toEqual({ result: 1 });
   });
 
   test("neither an unfinished workflow nor an authoring tool is offered", async () => {

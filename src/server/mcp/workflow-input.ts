@@ -1,7 +1,11 @@
 import type { Tool } from "@modelcontextprotocol/server";
 import { isObject, type JsonObject } from "../../basics/json.ts";
+import { Refusal } from "../../operations/refusal.ts";
 
 type InputSchema = Tool["inputSchema"];
+
+/** Keywords that say nothing of a value's type. */
+const NOTES = ["$schema", "$id", "$comment", "title", "description", "additionalProperties"];
 
 /** A workflow's `input_schema` as a tool's. Arguments are always an object, so any other input goes under `input`. */
 export function argumentsSchemaOf(schema: JsonObject = {}): InputSchema {
@@ -16,14 +20,17 @@ export function argumentsSchemaOf(schema: JsonObject = {}): InputSchema {
   );
 }
 
-/** The workflow's input, from arguments that fit `argumentsSchemaOf(schema)`. */
+/** The workflow's input, from arguments that fit `argumentsSchemaOf(schema)`. @throws Refusal */
 export function inputFrom(args: JsonObject, schema: JsonObject = {}): unknown {
-  return describesObject(schema) ? args : args.input;
+  if (describesObject(schema)) return args;
+  if (!("input" in args) && Object.keys(args).length > 0)
+    throw new Refusal("invalid", 'This workflow takes its whole input as one argument. Put it under "input".');
+  return args.input;
 }
 
 function describesObject(schema: JsonObject): boolean {
-  if (schema.type !== undefined) return schema.type === "object";
-  return "properties" in schema || "required" in schema || Object.keys(schema).length === 0;
+  if (schema.type !== undefined) return String([schema.type].flat().filter((type) => type !== "null")) === "object";
+  return "properties" in schema || "required" in schema || Object.keys(schema).every((key) => NOTES.includes(key));
 }
 
 /** A 2025 client rejects the whole list of tools if one property's schema is a boolean. */

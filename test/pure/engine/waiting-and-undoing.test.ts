@@ -160,3 +160,10 @@ test("a notice that is still queued when its wait ends is not sent", () => {
   rig.signal("go", {});
   expect(rig.jobs).toEqual(["pay"]);
 });
+
+test("a form's field that is given once is a list of one where the schema asks for a list", () => {
+  const outputSchema = { properties: { ids: { type: "array", items: { type: "number" } }, note: { type: "string" } } };
+  const rig = new Rig({ steps: [wait("ask", { outputSchema })], output: "@ask.payload" });
+  rig.signal("go", { ids: "7", note: "8" }, { fromForm: true });
+  expect(rig.output).toEqual({ ids: [7], note: "8" });
+});
