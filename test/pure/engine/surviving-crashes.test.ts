@@ -44,7 +44,8 @@ test("a safe call that is cut off three times uses one attempt, and code uses al
   const cutOff = (step, times) => {
     const rig = new Rig({ steps: [step] });
     for (let crashes = 0; crashes < times; crashes++) {
-      rig.begin("a", "reads");
+      // Sent directly, since the rig records no code. The runner does, once it suspects that code of a crash.
+      rig.send({ type: "begin", job: { taskId: "a", ticket: rig.state.lastTicket }, effect: "reads" });
       rig.crash();
     }
     return rig.execution.status;
