@@ -2,7 +2,7 @@ import { z } from "zod";
 
 const bound = z.union([z.number(), z.string()], "Expected a number, a string or a reference.").optional();
 
-const comparisonSchema = z.strictObject({
+export const comparisonSchema = z.strictObject({
   ref: z.string().describe('The reference to test, such as "@order.total". With no operator, tests that it is truthy.'),
   eq: z.unknown().optional(),
   neq: z.unknown().optional(),

@@ -1,7 +1,10 @@
 import { z } from "zod";
 import { describeType, isObject, type JsonObject, type Path, shorten } from "../../basics/json.ts";
 import { listNames, nearest } from "../nearest.ts";
+import { comparisonSchema } from "../schema/condition.ts";
 import type { Report } from "./report.ts";
+
+const NOTE = /^(description|title|label|message|reason|note|\$?comment|x-.*|_.*)$/i;
 
 /**
  * Checks a value against one of our zod schemas, field by field, so that a union is judged by the member that
@@ -39,7 +42,10 @@ function checkObject(schema: z.ZodObject, value: JsonObject, path: Path, report:
   for (const key of Object.keys(value)) {
     if (Object.hasOwn(schema.shape, key)) continue;
     const meant = nearest(key, fields);
-    if (meant === undefined) {
+    if (meant === undefined && schema === comparisonSchema && !NOTE.test(key)) {
+      // Without its operator a condition would still be tested, and let through what it was meant to stop.
+      report.error([...path, key], `"${shorten(key, 60)}" is no operator. Use one of: ${listNames(fields.slice(1))}.`);
+    } else if (meant === undefined) {
       const home = fields.find((field) =>
         objectsIn(schema.shape[field]).some(({ shape }) => Object.hasOwn(shape, key)),
       );

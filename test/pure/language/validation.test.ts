@@ -186,3 +186,11 @@ describe("the manual", () => {
     fc.assert(property, { seed: 1, numRuns: 1000 });
   });
 });
+
+test("an unknown operator is an error, since the condition would let more through, and a note is not", () => {
+  const gated = (more) => ({ title: "t", steps: [{ ...fetch, when: { not: { ref: "@input.stage", ...more } } }] });
+  expect(errorsOf(gated({ equals: "live" }))).toEqual([
+    expect.stringMatching(/when.not.equals: .*no operator.*eq, neq/),
+  ]);
+  expect(errorsOf(gated({ eq: "live", description: "Not in production" }))).toEqual([]);
+});
