@@ -1,3 +1,4 @@
+import { parseHttpUrl } from "../basics/http.ts";
 import { ConnectionError } from "./connection-error.ts";
 import { untilAborted } from "./until-aborted.ts";
 
@@ -32,8 +33,8 @@ export class Remote {
   readonly #fetch: typeof fetch;
 
   constructor(endpoint: Endpoint) {
-    const url = URL.parse(endpoint.url);
-    if (!url || !/^https?:$/.test(url.protocol)) {
+    const url = parseHttpUrl(endpoint.url);
+    if (!url) {
       throw new ConnectionError("The connection's URL is not valid. It must start with https:// or http://.");
     }
     this.#headers = headersOf(endpoint, url);

@@ -51,13 +51,15 @@ export class Journal implements Stored {
       for (const change of changes) this.#apply(change);
     };
     // Most events change one row, and one statement needs no transaction.
-    if (this.#exists && changes.length === 1 && changes.every((change) => this.#isOneRow(change))) applyAll();
+    if (this.#isOneStatement(changes)) applyAll();
     else this.#storage.transactionSync(applyAll);
     this.#exists = true;
   }
 
-  #isOneRow({ key, value = "" }: Change): boolean {
-    return value.length < PART_LENGTH && !this.#keysInParts.has(key);
+  #isOneStatement(changes: Change[]): boolean {
+    const [change] = changes;
+    if (!change || changes.length > 1 || !this.#exists) return false;
+    return (change.value ?? "").length < PART_LENGTH && !this.#keysInParts.has(change.key);
   }
 
   #apply({ key, record, value }: Change): void {

@@ -14,14 +14,17 @@ const translations = new Recent<{ code: string; fuel: number }>(500_000);
  */
 export function stripTypes(source: string, burn: (units: number) => void): string {
   const known = translations.get(source);
-  let fuel = known?.fuel ?? 0;
-  const charge = (reads: number): void => {
-    fuel = reads * FUEL_PER_READ;
-  };
+  if (known) {
+    burn(known.fuel);
+    return known.code;
+  }
+  let fuel = 0;
   try {
-    return (
-      known ?? translations.set(source, source.length, () => ({ code: readSource(source, translate, charge), fuel }))
-    ).code;
+    const code = readSource(source, translate, (reads) => {
+      fuel = reads * FUEL_PER_READ;
+    });
+    translations.set(source, source.length, () => ({ code, fuel }));
+    return code;
   } catch (error) {
     if (error instanceof Failure || !(error instanceof Error)) throw error;
     if (error instanceof CodeRefusal) throw new Failure(error.message);
