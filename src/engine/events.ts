@@ -10,10 +10,10 @@ export interface Job {
 /** What a call does to the world, as far as its server says. */
 export type Effect = "reads" | "idempotent" | "writes";
 
-export type Outcome = { logs?: LogLine[] } & (
+export type Outcome = { logs?: LogLine[]; warning?: string } & (
   | { value: unknown }
-  /** A `final` error is one that another attempt would only repeat. */
-  | { error: string; final?: boolean; retryAfterMs?: number }
+  /** A `final` error is one that another attempt would only repeat. A `rejected` call certainly had no effect. */
+  | { error: string; final?: boolean; rejected?: boolean; retryAfterMs?: number }
 );
 
 export interface SignalEvent {
@@ -28,6 +28,8 @@ export interface SignalEvent {
   onlyFor?: "gates" | "others";
   idempotencyKey?: string;
   by: string;
+  /** Who the sender says they are. Nothing vouches for it. */
+  statedName?: string;
 }
 
 export interface SubmitEvent {

@@ -12,7 +12,7 @@ import { inputOf } from "./inputs.ts";
 import { KEYS, type Task } from "./records.ts";
 import { acceptResult, transformOf } from "./results.ts";
 import { failAttempt } from "./retries.ts";
-import { type Confidences, scopeOf } from "./scope.ts";
+import { addWarning, type Confidences, scopeOf } from "./scope.ts";
 import type { State } from "./state.ts";
 import { appendLogs, fail, orFail, update } from "./tasks.ts";
 
@@ -92,6 +92,7 @@ export function finishJob(state: State, job: Job, outcome: Outcome): Verdict {
   const task = taskOf(state, job);
   if (!task) return refuse("conflict", "The step was closed before it ran.");
   appendLogs(state, task, outcome.logs ?? []);
+  if (outcome.warning) addWarning(state, `Step "${task.step}": ${outcome.warning}`);
   if ("value" in outcome) orFail(state, task, () => acceptResult(state, task, outcome.value));
   else if (task.stage === "transform") fail(state, task, `transformCode: ${outcome.error}`);
   else if (outcome.final) fail(state, task, outcome.error);

@@ -93,6 +93,9 @@ export interface AuditEntry {
   signalName?: string;
   step?: string;
   approved?: boolean;
+  comment?: string;
+  /** Who the sender said they were. Unlike `by`, nothing vouches for it. */
+  statedName?: string;
 }
 
 export type TaskStatus =
@@ -198,6 +201,9 @@ export interface Signal {
   waitId?: string;
   /** If a gate took it: what it said. */
   approved?: boolean;
+  /** For the audit log, which outlasts the payload. */
+  comment?: string;
+  statedName?: string;
 }
 
 export interface LogLine {

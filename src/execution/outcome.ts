@@ -1,4 +1,4 @@
-import { ActionError } from "../actions/call.ts";
+import { ActionError, RejectedError } from "../actions/call.ts";
 import type { Job, Outcome } from "../engine/events.ts";
 import { ValueError } from "../language/value-error.ts";
 import { logFault } from "./log.ts";
@@ -11,7 +11,9 @@ export function report(workshop: Workshop, job: Job, outcome: Outcome): void {
 
 export function outcomeOfError({ state, secrets }: Workshop, job: Job, error: unknown): Outcome {
   if (error instanceof ValueError) return { error: error.message, final: true };
-  if (error instanceof ActionError) return { error: error.message, retryAfterMs: error.retryAfterMs };
+  if (error instanceof ActionError) {
+    return { error: error.message, rejected: error instanceof RejectedError, retryAfterMs: error.retryAfterMs };
+  }
   const message = secrets.mask(error instanceof Error ? error.message : String(error));
   logFault("job failed unexpectedly", message, { execution: state.execution.id, step: job.taskId });
   return { error: message };
