@@ -42,7 +42,8 @@ export function explainReply(remote: Remote, { response, said, inSession }: Repl
     const advice = "It forgets its sessions; if it runs as several instances, they must share them.";
     return new SessionExpiredError(`${refusal} ${advice}`, { status });
   }
-  const advice = ADVICE[status] ?? (status >= 500 ? "Try again later, or see the server's log." : CHECK_URL);
+  const usual = ADVICE[status] ?? (status >= 500 ? "Try again later, or see the server's log." : CHECK_URL);
+  const advice = [usual, remote.explainFetchLimit(status)].join(" ").trim();
   const wait = retryAfterMs(headers.get("retry-after"), Date.now());
   return new ConnectionError(`${refusal} ${advice}`, { status, retryAfterMs: wait });
 }

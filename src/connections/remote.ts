@@ -1,4 +1,6 @@
+import { explainFetchLimit } from "../basics/cloudflare-fetch-limits.ts";
 import { parseHttpUrl } from "../basics/http.ts";
+import { USER_AGENT } from "../basics/user-agent.ts";
 import { ConnectionError } from "./connection-error.ts";
 import { untilAborted } from "./until-aborted.ts";
 
@@ -72,8 +74,14 @@ export class Remote {
     return line.length > MAX_QUOTE_LENGTH ? `${line.slice(0, MAX_QUOTE_LENGTH).toWellFormed()}…` : line;
   }
 
+  /** What to do, if a reply with this status may be Cloudflare's doing rather than the server's. */
+  explainFetchLimit(status: number): string | undefined {
+    return explainFetchLimit(this.#url, status);
+  }
+
   async #send(url: URL, outgoing: Outgoing): Promise<Response> {
     const headers = new Headers(this.#headers);
+    if (!headers.has("user-agent")) headers.set("user-agent", USER_AGENT);
     for (const [name, value] of Object.entries(outgoing.headers)) headers.set(name, value);
     // Called as a method, workerd's fetch throws "Illegal invocation".
     const send = this.#fetch;
@@ -81,9 +89,8 @@ export class Remote {
       return await untilAborted(send(url.href, { ...outgoing, headers, redirect: "manual" }), outgoing.signal);
     } catch (error) {
       const reason = this.quote(error instanceof Error ? error.message : String(error)).replace(/\.$/, "");
-      throw new ConnectionError(
-        `${this.label} is unreachable or dropped the connection (${reason}). Check the URL and that the server is running.`,
-      );
+      const advice = ["Check the URL and that the server is running.", explainFetchLimit(url)].join(" ").trim();
+      throw new ConnectionError(`${this.label} is unreachable or dropped the connection (${reason}). ${advice}`);
     }
   }
 }
