@@ -8,7 +8,7 @@ import { grip } from "./importers/grip.ts";
 import { mcpPrompts } from "./importers/mcp-prompts/mcp-prompts.ts";
 import { vmwarePilot } from "./importers/vmware-pilot.ts";
 import { workflowsMcp } from "./importers/workflows-mcp/workflows-mcp.ts";
-import { Source, Untranslatable } from "./importing/source.ts";
+import { type Importer, Source, Untranslatable } from "./importing/source.ts";
 
 /** The most telling signs come first. */
 const IMPORTERS = [agentos, workflowsMcp, mcpPrompts, vmwarePilot, grip];
@@ -28,16 +28,22 @@ export interface Imported {
   warnings: Problem[];
 }
 
+/** The importer for another tool's workflow. One with a title and no name, or with an action object, is ours. */
+export function findImporter(data: unknown): Importer | undefined {
+  if (!isObject(data) || !Array.isArray(data.steps) || ("title" in data && !("name" in data))) return undefined;
+  const steps = data.steps.filter(isObject);
+  if (steps.some(({ action }) => isObject(action))) return undefined;
+  return IMPORTERS.find(({ recognises }) => steps.some(recognises));
+}
+
 /** Converts a workflow of another tool. Gives `undefined` for anything else, ours included. */
 export function importWorkflow(
   data: unknown,
   defaultId: string,
   assistants: ReadonlySet<string>,
 ): Imported | undefined {
-  if (!isObject(data) || !Array.isArray(data.steps) || ("title" in data && !("name" in data))) return undefined;
-  const steps = data.steps.filter(isObject);
-  const importer = IMPORTERS.find(({ recognises }) => steps.some(recognises));
-  if (!importer || steps.some(({ action }) => isObject(action))) return undefined;
+  const importer = findImporter(data);
+  if (!importer || !isObject(data)) return undefined;
 
   const { format } = importer;
   try {
