@@ -18,7 +18,16 @@ checks is refused with the reason; put it right and submit again. ${WHEN_IT_ANSW
     error: z.string().optional(),
     waitMs: waitMsSchema,
   }),
-  guesses: guessed(["output", "data", "value", "payload", "answer"], 'Pass what you have done as "result".'),
+  guesses: {
+    ...guessed(
+      ["output", "data", "value", "payload", "answer", "step_result", "stepResult"],
+      'Pass what you have done as "result".',
+    ),
+    ...guessed(
+      ["next_step_needed", "nextStepNeeded"],
+      'The workflow decides what runs next. To stop it, call CANCEL_EXECUTION, or submit an "error".',
+    ),
+  },
   async handle({ executionId, waitMs = DEFAULT_WAIT_MS, ...submission }, context) {
     if (submission.result !== undefined && submission.error !== undefined) {
       throw new Refusal("invalid", "Give a result or an error, but not both.");

@@ -6,20 +6,29 @@ import type { Report } from "./report.ts";
 
 const NOTE = /^(description|title|label|message|reason|note|\$?comment|x-.*|_.*)$/i;
 
+/** Sees each unknown field that is neither a slip nor a note, and says whether it has reported the field itself. */
+type OnUnknown = (path: Path, value: unknown) => boolean;
+
 /**
  * Checks a value against one of our zod schemas, field by field, so that a union is judged by the member that
  * the author meant and an unknown field is compared with the fields of its own object.
  *
  * Returns the parts that are sound, for the later checks to go on with; `undefined` if nothing is.
  */
-export function checkShape(schema: z.core.$ZodType, value: unknown, path: Path, report: Report): unknown {
+export function checkShape(
+  schema: z.core.$ZodType,
+  value: unknown,
+  path: Path,
+  report: Report,
+  onUnknown?: OnUnknown,
+): unknown {
   if (schema instanceof z.ZodOptional) {
-    return value === undefined ? value : checkShape(schema.unwrap(), value, path, report);
+    return value === undefined ? value : checkShape(schema.unwrap(), value, path, report, onUnknown);
   }
-  if (schema instanceof z.ZodLazy) return checkShape(schema.unwrap(), value, path, report);
-  if (schema instanceof z.ZodObject && isObject(value)) return checkObject(schema, value, path, report);
+  if (schema instanceof z.ZodLazy) return checkShape(schema.unwrap(), value, path, report, onUnknown);
+  if (schema instanceof z.ZodObject && isObject(value)) return checkObject(schema, value, path, report, onUnknown);
   if (schema instanceof z.ZodArray && Array.isArray(value)) {
-    return value.map((item, index) => checkShape(schema.element, item, [...path, index], report));
+    return value.map((item, index) => checkShape(schema.element, item, [...path, index], report, onUnknown));
   }
   if (schema instanceof z.ZodUnion && isObject(value)) {
     const meant = membersMeant(schema, value);
@@ -27,7 +36,7 @@ export function checkShape(schema: z.core.$ZodType, value: unknown, path: Path, 
       report.error(path, `Found ${meant.map(([key]) => `"${key}"`).join(" and ")} together. Keep one of them.`);
       return undefined;
     }
-    if (meant[0]) return checkObject(meant[0][1], value, path, report);
+    if (meant[0]) return checkObject(meant[0][1], value, path, report, onUnknown);
   }
 
   const [issue] = z.safeParse(schema, value).error?.issues ?? [];
@@ -36,7 +45,13 @@ export function checkShape(schema: z.core.$ZodType, value: unknown, path: Path, 
   return undefined;
 }
 
-function checkObject(schema: z.ZodObject, value: JsonObject, path: Path, report: Report): JsonObject | undefined {
+function checkObject(
+  schema: z.ZodObject,
+  value: JsonObject,
+  path: Path,
+  report: Report,
+  onUnknown?: OnUnknown,
+): JsonObject | undefined {
   const fields = Object.keys(schema.shape);
   const mistyped = new Set<string>();
   for (const key of Object.keys(value)) {
@@ -46,6 +61,7 @@ function checkObject(schema: z.ZodObject, value: JsonObject, path: Path, report:
       // Without its operator a condition would still be tested, and let through what it was meant to stop.
       report.error([...path, key], `"${shorten(key, 60)}" is no operator. Use one of: ${listNames(fields.slice(1))}.`);
     } else if (meant === undefined) {
+      if (!NOTE.test(key) && onUnknown?.([...path, key], value[key])) continue;
       const home = fields.find((field) =>
         objectsIn(schema.shape[field]).some(({ shape }) => Object.hasOwn(shape, key)),
       );
@@ -60,7 +76,7 @@ function checkObject(schema: z.ZodObject, value: JsonObject, path: Path, report:
   const sound: JsonObject = {};
   for (const [field, part] of Object.entries(schema.shape)) {
     if (value[field] === undefined && mistyped.has(field)) continue;
-    const checked = checkShape(part, value[field], [...path, field], report);
+    const checked = checkShape(part, value[field], [...path, field], report, onUnknown);
     if (checked !== undefined) sound[field] = checked;
   }
   return sound;

@@ -1,4 +1,4 @@
-import { describeType, isObject, type JsonObject } from "../../basics/json.ts";
+import { describeType, isObject, type JsonObject, type Path } from "../../basics/json.ts";
 import { stepsReadAsContent } from "../content-readers.ts";
 import { deedsOf } from "../errands.ts";
 import { continued, describeCycle, findCycles } from "../graph.ts";
@@ -11,6 +11,7 @@ import { type Workflow, workflowSchema } from "../schema/workflow.ts";
 import { ValueError } from "../value-error.ts";
 import { checkJsonSchema } from "./json-schema.ts";
 import { checkReferences } from "./references.ts";
+import { whyRefused } from "./refused-fields.ts";
 import { type Problem, Report } from "./report.ts";
 import { checkSchedule } from "./schedule.ts";
 import { checkShape } from "./shape.ts";
@@ -21,6 +22,11 @@ export interface Validation {
   workflow?: Workflow;
   errors: Problem[];
   warnings: Problem[];
+}
+
+interface Options {
+  /** It was accepted before, when a field such as `skipIf` may have been only a warning. It stays one. */
+  stored?: boolean;
 }
 
 /** A workflow of which any part may have been left out for being malformed. */
@@ -36,17 +42,22 @@ export type SoundWorkflow = Partial<Workflow> & Pick<Workflow, "steps">;
  * const { workflow, errors } = validateWorkflow(JSON.parse(text));
  * if (!workflow) console.error(errors.map(formatProblem).join("\n"));
  */
-export function validateWorkflow(raw: unknown): Validation {
+export function validateWorkflow(raw: unknown, options: Options = {}): Validation {
   const report = new Report();
-  const sound = examineWorkflow(raw, report);
+  const sound = examineWorkflow(raw, report, options);
   const { errors, warnings } = report;
   return errors.length > 0 ? { errors, warnings } : { workflow: sound as Workflow, errors, warnings };
 }
 
 /** Reports what `validateWorkflow` finds, and returns the parts that further checks can go on with. */
-export function examineWorkflow(raw: unknown, report: Report): SoundWorkflow {
+export function examineWorkflow(raw: unknown, report: Report, { stored }: Options = {}): SoundWorkflow {
+  const refuse = (path: Path, value: unknown): boolean => {
+    const reason = whyRefused(path, value);
+    if (reason) report[stored ? "warn" : "error"](path, reason);
+    return reason !== undefined;
+  };
   const normal = normalizeWithinLimits(raw, report);
-  const sound = normal && (checkShape(workflowSchema, normal, [], report) as SoundParts);
+  const sound = normal && (checkShape(workflowSchema, normal, [], report, refuse) as SoundParts);
   return { ...sound, steps: sound ? checkMeaning(sound, report) : [] };
 }
 

@@ -83,6 +83,67 @@ test.each([
   expect(validateWorkflow(withStep(step))).toMatchObject({ errors: [], warnings: [] });
 });
 
+describe("a field that would decide whether a step runs, or what it is told", () => {
+  const ask = (fields: object) => ({ action: { prompt: "Hi", ...fields } });
+
+  test.each<[object, string, string]>([
+    [{ config: { skipIf: "empty:@input.id" } }, "config.skipIf", "when"],
+    [{ if: "@input.go" }, "if", "when"],
+    [{ condition: {} }, "condition", "when"],
+    [{ unless: true }, "unless", "when"],
+    [{ RUN_ONLY_IF: "x" }, "RUN_ONLY_IF", "when"],
+    [{ skip_if_empty: "@fetch" }, "skip_if_empty", "when"],
+    [{ enabled: false }, "enabled", "when"],
+    [{ disabled: "@input.off" }, "disabled", "when"],
+    [{ action: { toolName: "T", when: { ref: "@fetch" } } }, "action.when", "when"],
+    [{ compensate: { action: { toolName: "T" }, if: "@b" } }, "compensate.if", "compensate"],
+    [{ continueOnError: true }, "continueOnError", "onError"],
+    [{ config: { allow_failure: true } }, "config.allow_failure", "onError"],
+    [{ onError: "continue" }, "onError", "config"],
+    [{ needs: ["fetch"] }, "needs", "dependsOn"],
+    [{ config: { depends_on: ["fetch"] } }, "config.depends_on", "dependsOn"],
+    [{ requires_approval: true }, "requires_approval", "approval"],
+    [{ action: { signalName: "s" }, approval: true }, "approval", "signalName"],
+    [{ forEach: { ref: "@fetch", filter: "@item.ok" } }, "forEach.filter", "when"],
+    [{ loop: { until: { ref: "@b" }, while: "x" } }, "loop.while", "until"],
+    [ask({ systemPrompt: "Be brief" }), "action.systemPrompt", "assistantId"],
+    [ask({ system: "Be brief" }), "action.system", "assistantId"],
+    [ask({ allowed_tools: [] }), "action.allowed_tools", "tools"],
+    [{ action: { toolName: "T", arguments: { id: 1 } } }, "action.arguments", "input"],
+    [{ action: { url: "https://a.test", body: {} } }, "action.body", "input"],
+  ])("%j is refused, naming our field", (step, place, ours) => {
+    const { errors, warnings } = validateWorkflow(withStep(step));
+    const message = new RegExp(`^steps\\[1\\].${place}: "\\w+" is no field here.*"${ours}"`);
+    expect([errors.map(formatProblem), warnings]).toEqual([[expect.stringMatching(message)], []]);
+  });
+
+  test("is refused on a workflow and its schedule too", () => {
+    const errors = errorsOf({ title: "t", disabled: true, schedule: { cron: "0 9 * * *", enabled: false } });
+    expect(errors).toEqual(Array(2).fill(expect.stringContaining('"status": "draft"')));
+  });
+
+  test.each([
+    { enabled: true },
+    { continueOnError: false },
+    { "x-if": "the editor's own" },
+    { _skip: true },
+    { whenToUse: "On Mondays" },
+    { position: { x: 1, y: 2 } },
+  ])("%j changes nothing, and is only warned of", (step) => {
+    expect(validateWorkflow(withStep(step))).toMatchObject({ errors: [], warnings: [{}] });
+  });
+
+  test("is data inside an input", () => {
+    expect(validateWorkflow(withStep({ input: { if: 1, system: 2 } }))).toMatchObject({ errors: [], warnings: [] });
+  });
+
+  test("is a warning in a workflow that is already stored", () => {
+    const { workflow, warnings } = validateWorkflow(withStep({ skipIf: "x" }), { stored: true });
+    expect(workflow).toEqual(withStep({}));
+    expect(warnings.map(formatProblem)).toEqual([expect.stringMatching(/skipIf.*"when"/)]);
+  });
+});
+
 test("null is an absent field in a schedule, and a value in a condition", () => {
   const verify = { ref: "@b", neq: null };
   const { workflow } = validateWorkflow({ ...withStep({ verify }), schedule: { cron: "0 9 * * *", timezone: null } });
