@@ -25,12 +25,17 @@ export class Timer extends DurableObject {
 }
 
 export default {
-  async fetch(request, { DB, TIMER, HOST, HOST_TOKEN, ...settings }) {
+  async fetch(request, { DB, TIMER, HOST, HOST_TOKEN, PUBLIC_NETWORK, ...settings }) {
     if (request.url.includes("/api/tools/")) return Response.json({ added: [], changed: [], removed: [] });
     if (request.url.endsWith("/bridge")) {
       const status = async (token) => (await HOST.fetch("http://host/ready", { headers: token })).status;
       const tokens = [{}, { "x-host-token": "x".repeat(HOST_TOKEN.length) }, { "x-host-token": HOST_TOKEN }];
       return Response.json(await Promise.all(tokens.map(status)));
+    }
+    if (request.url.endsWith("/reach")) {
+      const url = request.headers.get("x-url");
+      const outcomes = [fetch(url), PUBLIC_NETWORK.fetch(url)].map((reply) => reply.then(({ ok }) => ok, String));
+      return Response.json(await Promise.all(outcomes));
     }
     if (request.method === "POST") await TIMER.getByName("one").set(await request.text());
     const names = async (sql) => (await DB.prepare(sql).raw()).flat();
@@ -124,6 +129,19 @@ describe("what reaches the Worker", () => {
     const studio = probeStudio();
     await studio.start();
     expect(await ask(studio, "/bridge")).toEqual([403, 403, 200]);
+  });
+
+  test("a network for HTTP steps, which does not connect to a name that resolves to a private address", async () => {
+    const called = vi.fn((_, response) => response.end());
+    const port = await listen(called);
+    const studio = probeStudio();
+    await studio.start();
+    const [byFetch, byPublicNetwork] = await ask(studio, "/reach", { "x-url": `http://localhost:${port}` });
+    expect([byFetch, byPublicNetwork]).toEqual([
+      true,
+      expect.stringContaining(`connecting to localhost:${port} is not allowed`),
+    ]);
+    expect(called).toHaveBeenCalledTimes(1);
   });
 
   test("each request as it was sent, with no development route or header in between", async () => {

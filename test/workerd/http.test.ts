@@ -1,6 +1,8 @@
 import { runDurableObjectAlarm } from "cloudflare:test";
-import { beforeEach, expect, test } from "vitest";
+import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync, zstdCompressSync } from "node:zlib";
+import { beforeEach, expect, onTestFinished, test, vi } from "vitest";
 import page from "../../docs/http-and-shell.md";
+import { RejectedError } from "../../src/actions/call.ts";
 import { callHttp } from "../../src/actions/http/call-http.ts";
 import { createOutside, type Outside } from "../support/outside/outside.ts";
 import { crash, ended, eventually, objectOf, read, run, start, stepResult } from "../support/worker.ts";
@@ -18,6 +20,23 @@ const step = (method, input, more = {}, path = "/x") => ({
 });
 const fetched = (...args) => run([step(...args)]);
 const hex = (text) => Buffer.from(text, "latin1").toString("hex");
+const callTo = (url, input = {}) => ({
+  input,
+  pieces: [{ text: url, isValue: false }],
+  signal: new AbortController().signal,
+  idempotencyKey: "k",
+  mask: String,
+  begin() {},
+});
+const ask = (query, method = "GET") => callHttp("127.0.0.1", { method }, callTo(`${outside.apiUrl}/x`, { query }));
+const packed = (encoding, bytes) => ask({ encoding, hex: Buffer.from(bytes).toString("hex") });
+
+/** Stands in for the network, so that no request leaves. */
+function mockFetch(answer) {
+  const mock = vi.spyOn(globalThis, "fetch").mockImplementation(answer);
+  onTestFinished(() => mock.mockRestore());
+  return mock;
+}
 
 test("the example of the docs runs, and its secret is sent but not shown", async () => {
   const example = JSON.parse(/^```json\n(.*?)^```/ms.exec(page)[1]);
@@ -34,6 +53,89 @@ test("a body is text or a form where the step says so", async () => {
   const headers = { "Content-Type": "application/x-www-form-urlencoded" };
   expect((await fetched("PUT", { headers, body: { a: [1, "&"], b: null } })).output.body.body).toBe("a=1&a=%26");
   expect((await fetched("post", { body: "é" })).output.body.body).toBe("é");
+});
+
+test("a nested value in a form goes as JSON, and a key with brackets as it is", async () => {
+  const headers = { "Content-Type": "application/x-www-form-urlencoded" };
+  const { output } = await fetched("POST", { headers, body: { blocks: { a: 1 }, "meta[order]": 7 } });
+  expect(decodeURIComponent(output.body.body)).toBe('blocks={"a":1}&meta[order]=7');
+});
+
+test("an object that is called multipart is sent as multipart, through a redirect too", async () => {
+  const headers = { "Content-Type": "multipart/form-data; boundary=mine" };
+  const query = { status: 307, location: "y" };
+  const { body } = (await fetched("POST", { headers, query, body: { a: [1, "é"], b: null, c: { d: 2 } } })).output;
+  const form = await new Response(body.body, { headers: { "content-type": body.headers["content-type"] } }).formData();
+  expect([...form].join(" ")).toBe('a,1 a,é c,{"d":2}');
+  const mixed = await fetched("POST", { headers: { "Content-Type": "multipart/mixed" }, body: { a: 1 } });
+  expect(mixed.error).toContain("only multipart/form-data");
+});
+
+test("a 64-bit id in a reply stays exact, and goes out as text or, from a text body, as a number", async () => {
+  const headers = { "Content-Type": "application/json" };
+  await run([
+    step("GET", { query: { hex: hex('{"id":9007199254740993}') } }),
+    step("PUT", { body: { id: "@GET.body.id" } }),
+    step("POST", { headers, body: '{"id": @{GET.body.id}}' }, { dependsOn: ["PUT"] }),
+  ]);
+  const bodies = (await outside.requests()).map(({ body }) => body);
+  expect(bodies).toEqual(["", '{"id":"9007199254740993"}', '{"id": 9007199254740993}']);
+});
+
+test.each([
+  ["gzip", gzipSync],
+  ["X-GZIP", gzipSync],
+  ["deflate", deflateSync],
+  ["deflate", deflateRawSync],
+  ["br", brotliCompressSync],
+  ["zstd", zstdCompressSync],
+  ["deflate, gzip", (text) => gzipSync(deflateSync(text))],
+])("a reply in %s is decompressed, may be empty, and fails if it is cut off or too large", async (encoding, pack) => {
+  const bytes = pack('{"ok":"é"}');
+  expect((await packed(encoding, bytes)).body).toEqual({ ok: "é" });
+  expect((await packed(encoding, "")).body).toBeNull();
+  await expect(packed(encoding, bytes.subarray(0, -3))).rejects.toThrow("is cut off");
+  const large = pack(Buffer.alloc(9 * 2 ** 20));
+  mockFetch(async () => new Response(large, { headers: { "content-encoding": encoding } }));
+  await expect(ask({})).rejects.toThrow("the limit is 8 MB");
+});
+
+test("a reply in an unknown encoding fails, unless it is plain text", async () => {
+  expect((await packed("UTF-8", "[1]")).body).toEqual([1]);
+  await expect(packed("compress", [0x1f, 0x9d, 0x90])).rejects.toThrow('is encoded as "compress"');
+});
+
+test("no request may be answered from Cloudflare's cache", async () => {
+  const sent = mockFetch(async (url) => (url.search ? Response.redirect(outside.apiUrl) : new Response()));
+  await ask({ first: 1 });
+  expect(sent.mock.calls.map(([, { cache }]) => cache)).toEqual(["no-store", "no-store"]);
+});
+
+test("a 524 and a bare IP address are explained", async () => {
+  await expect(ask({ status: 524 })).rejects.toThrow(/answered 524.*Cloudflare/);
+  mockFetch(async () => new Response("error code: 1003", { status: 403 }));
+  await expect(callHttp("192.0.2.1", {}, callTo("http://192.0.2.1/"))).rejects.toThrow(/answered 403.*IP address/);
+});
+
+test("only a 4xx to the first request rules out an effect", async () => {
+  const isRejected = (query) => ask(query, "POST").catch((error) => error instanceof RejectedError);
+  expect(await isRejected({ status: 422 })).toBe(true);
+  expect(await isRejected({ status: 500 })).toBe(false);
+  expect(await isRejected({ status: 303, location: "y?status=404" })).toBe(false);
+});
+
+test("without a list of hosts, a request and its redirects go through the host's public network", async () => {
+  const direct = mockFetch(async () => new Response());
+  const fetch = vi
+    .fn()
+    .mockResolvedValueOnce(Response.redirect("https://b.test/"))
+    .mockRejectedValue(new Error("Network connection failed: connecting to b.test:443 is not allowed"));
+  await expect(callHttp(" ", {}, callTo("https://a.test/"), { fetch })).rejects.toThrow(
+    "b.test resolves to no public address",
+  );
+  expect([fetch.mock.calls.length, direct.mock.calls.length]).toEqual([2, 0]);
+  await callHttp("a.test", {}, callTo("https://a.test/"), { fetch });
+  expect([fetch.mock.calls.length, direct.mock.calls.length]).toEqual([2, 1]);
 });
 
 test("a request that cannot be right is not made", async () => {
@@ -94,8 +196,7 @@ test("a redirect takes headers and body to the same origin only", async () => {
 
 test("a redirect is held to the list of hosts", async () => {
   const input = { query: { status: 302, location: `${outside.otherApiUrl}/y` } };
-  const pieces = [{ text: `${outside.apiUrl}/x`, isValue: false }];
-  const call = { input, pieces, signal: new AbortController().signal, idempotencyKey: "k", mask: String, begin() {} };
+  const call = callTo(`${outside.apiUrl}/x`, input);
   await expect(callHttp(new URL(outside.apiUrl).host, {}, call)).rejects.toThrow("HTTP_ALLOW");
   expect(await outside.requests()).toHaveLength(1);
 });

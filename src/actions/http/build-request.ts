@@ -1,5 +1,6 @@
 import { HEADER_NAME } from "../../basics/http.ts";
 import { describeType, isObject, type JsonObject } from "../../basics/json.ts";
+import { USER_AGENT } from "../../basics/user-agent.ts";
 import { serialize } from "../../language/limits.ts";
 import type { HttpAction } from "../../language/schema/action.ts";
 import { ValueError } from "../../language/value-error.ts";
@@ -10,14 +11,12 @@ export interface HttpRequest {
   url: URL;
   method: string;
   headers: Headers;
-  body?: string;
+  body?: string | FormData;
 }
 
-/** Some APIs turn away a request that names no client, and a Worker's fetch names none. */
-export const OWN_HEADERS = { "user-agent": "mcp-studio" };
+export const OWN_HEADERS = { "user-agent": USER_AGENT };
 
 const TRANSPORT_HEADER = /^(host|connection|content-length|transfer-encoding|upgrade)$/i;
-const FORM = /^application\/x-www-form-urlencoded\b/i;
 
 /** @throws ValueError */
 export function buildRequest(action: HttpAction, call: Call): HttpRequest {
@@ -38,15 +37,31 @@ export function buildRequest(action: HttpAction, call: Call): HttpRequest {
   const { body = null } = input;
   if (body === null) return { url, method, headers };
   if (onlyReads(method)) throw new ValueError(`A ${method} has no body. Use input.query, or set the method to POST.`);
-  const isText = typeof body === "string";
-  const type = headers.get("content-type") ?? (isText ? "text/plain; charset=utf-8" : "application/json");
-  headers.set("content-type", type);
-  const isForm = !isText && FORM.test(type);
-  return { url, method, headers, body: isForm ? encodeForm(fieldsOf(body, "The body of a form")) : asText(body) };
+  return { url, method, headers, body: encodeBody(body, headers) };
 }
 
 export function onlyReads(method: string): boolean {
   return method === "GET" || method === "HEAD";
+}
+
+/** Writes the body as its Content-Type says, and completes that header. */
+function encodeBody(body: unknown, headers: Headers): string | FormData {
+  const isText = typeof body === "string";
+  const type = headers.get("content-type") ?? (isText ? "text/plain; charset=utf-8" : "application/json");
+  headers.set("content-type", type);
+  if (isText) return body;
+  if (/^application\/x-www-form-urlencoded\b/i.test(type)) return encodeForm(fieldsOf(body, "The body of a form"));
+  if (!/^multipart\//i.test(type)) return asText(body);
+  if (!/^multipart\/form-data\b/i.test(type)) {
+    throw new ValueError(
+      "Of the multipart types, only multipart/form-data is built from fields. Give the body as text.",
+    );
+  }
+  // `fetch` then writes the header, with the boundary that it chooses.
+  headers.delete("content-type");
+  const form = new FormData();
+  for (const [key, value] of pairsOf(fieldsOf(body, "The body of a form"))) form.append(key, value);
+  return form;
 }
 
 function setHeader(headers: Headers, name: string, value: string): void {
@@ -59,13 +74,15 @@ function setHeader(headers: Headers, name: string, value: string): void {
   headers.set(name, value);
 }
 
-/** An array repeats its key, and `null` is left out. */
 function encodeForm(fields: JsonObject): string {
-  const form = new URLSearchParams();
-  for (const [key, value] of Object.entries(fields)) {
-    for (const item of [value].flat()) if (item !== null) form.append(key, asText(item));
-  }
-  return form.toString();
+  return new URLSearchParams(pairsOf(fields)).toString();
+}
+
+/** An array repeats its key, and `null` is left out. */
+function pairsOf(fields: JsonObject): [string, string][] {
+  return Object.entries(fields).flatMap(([key, value]) =>
+    [value].flat().flatMap((item): [string, string][] => (item === null ? [] : [[key, asText(item)]])),
+  );
 }
 
 function fieldsOf(value: unknown, what: string): JsonObject {

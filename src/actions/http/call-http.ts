@@ -1,12 +1,14 @@
 import { formatBytes, KB } from "../../basics/bytes.ts";
+import { explainFetchLimit } from "../../basics/cloudflare-fetch-limits.ts";
 import { shorten } from "../../basics/json.ts";
 import { retryAfterMs } from "../../connections/retry-after.ts";
 import { LIMITS, tooLarge } from "../../language/limits.ts";
 import type { HttpAction } from "../../language/schema/action.ts";
 import { ValueError } from "../../language/value-error.ts";
-import { ActionError, type Call } from "../call.ts";
+import { ActionError, type Call, RejectedError } from "../call.ts";
 import { buildRequest, type HttpRequest, onlyReads } from "./build-request.ts";
-import { checkAddress } from "./check-address.ts";
+import { checkAddress, entriesOf } from "./check-address.ts";
+import { EncodingError } from "./decompress.ts";
 import { readBody } from "./read-body.ts";
 import { redirectOf } from "./redirect.ts";
 
@@ -14,24 +16,40 @@ const MAX_REDIRECTS = 5;
 const FAILURE_BYTES = 64 * KB;
 const EXCERPT_LENGTH = 300;
 
+/** Cloudflare's cache would answer a GET for a file such as a CSV. Redirects and decompression are done here. */
+const FETCH_OPTIONS = { cache: "no-store", redirect: "manual", encodeResponseBody: "manual" } as const;
+
+/** What workerd says when the host's public network refuses every address of a name. */
+const NOT_PUBLIC = /connecting to \S+ is not allowed/;
+
 interface HttpReply {
   status: number;
   headers: Record<string, string>;
   body: unknown;
 }
 
-/** Makes an HTTP step's request. `allowList` is the setting HTTP_ALLOW. */
-export async function callHttp(allowList: string | undefined, action: HttpAction, call: Call): Promise<HttpReply> {
-  let request = buildRequest(action, call);
-  checkAddress(request.url, allowList);
-  call.begin(onlyReads(request.method) ? "reads" : "writes");
+/**
+ * Makes an HTTP step's request. `allowList` is the setting HTTP_ALLOW. Without one, the request goes through
+ * `publicNetwork`, by which the local host keeps a name from leading to a private address.
+ */
+export async function callHttp(
+  allowList: string | undefined,
+  action: HttpAction,
+  call: Call,
+  publicNetwork?: Fetcher,
+): Promise<HttpReply> {
+  const first = buildRequest(action, call);
+  checkAddress(first.url, allowList);
+  const network = publicNetwork && entriesOf(allowList).length === 0 ? publicNetwork : globalThis;
+  call.begin(onlyReads(first.method) ? "reads" : "writes");
 
+  let request = first;
   try {
     for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
       const { url, ...init } = request;
-      const response = await fetch(url, { ...init, redirect: "manual", signal: call.signal });
+      const response = await network.fetch(url, { ...init, ...FETCH_OPTIONS, signal: call.signal });
       if (response.ok) return await replyOf(request, response);
-      const failure = await failureOf(request, response, call);
+      const failure = await failureOf(request, response, call, request === first);
       const next = redirectOf(request, response);
       if (!next) throw failure;
       checkAddress(next.url, allowList);
@@ -40,10 +58,20 @@ export async function callHttp(allowList: string | undefined, action: HttpAction
     throw new ValueError(`${describe(request)} was reached after more than ${MAX_REDIRECTS} redirects, the limit.`);
   } catch (error) {
     call.signal.throwIfAborted();
-    if (error instanceof ActionError || error instanceof ValueError) throw error;
-    const cause = (error instanceof Error ? error.message : String(error)).replaceAll(request.url.href, "the url");
-    throw new ActionError(`${describe(request)} got no complete reply. Check that the server is up. (${cause})`);
+    throw explain(error, request, request === first);
   }
+}
+
+function explain(error: unknown, request: HttpRequest, isFirst: boolean): Error {
+  if (error instanceof ActionError || error instanceof ValueError) return error;
+  if (error instanceof EncodingError) return new ActionError(`The reply to ${describe(request)} ${error.message}`);
+  const cause = (error instanceof Error ? error.message : String(error)).replaceAll(request.url.href, "the url");
+  if (NOT_PUBLIC.test(cause)) {
+    const message = `${request.url.host} resolves to no public address. To reach it, list it in the setting HTTP_ALLOW.`;
+    return isFirst ? new RejectedError(message) : new ActionError(message);
+  }
+  const message = `${describe(request)} got no complete reply. Check that the server is up. (${cause})`;
+  return new ActionError(withHint(message, explainFetchLimit(request.url)));
 }
 
 async function replyOf(request: HttpRequest, response: Response): Promise<HttpReply> {
@@ -53,15 +81,23 @@ async function replyOf(request: HttpRequest, response: Response): Promise<HttpRe
   return { status: response.status, headers: Object.fromEntries(headers), body };
 }
 
-async function failureOf(request: HttpRequest, response: Response, call: Call): Promise<ActionError> {
+async function failureOf(request: HttpRequest, response: Response, call: Call, isFirst: boolean): Promise<ActionError> {
   // The status is worth telling even if the body breaks off.
   const { body } = await readBody(response, FAILURE_BYTES).catch(() => ({ body: null }));
   const text = call.mask(typeof body === "string" ? body : body === null ? "" : JSON.stringify(body));
   const excerpt = shorten(text.replace(/\s+/g, " ").trim(), EXCERPT_LENGTH);
-  return new ActionError(
-    `${describe(request)} answered ${response.status}${excerpt ? `: ${excerpt}` : "."}`,
+  const { status } = response;
+  const message = `${describe(request)} answered ${status}${excerpt ? `: ${excerpt}` : "."}`;
+  // A server may act and then redirect, so a 4xx rules out an effect only if it answers the first request.
+  const Failure = isFirst && status >= 400 && status < 500 ? RejectedError : ActionError;
+  return new Failure(
+    withHint(message, explainFetchLimit(request.url, status)),
     retryAfterMs(response.headers.get("retry-after"), Date.now()),
   );
+}
+
+function withHint(message: string, hint: string | undefined): string {
+  return hint ? `${message} ${hint}` : message;
 }
 
 /** Without the path and the query: a webhook's key is in the one, and many an API's in the other. */

@@ -1,18 +1,18 @@
 import ipaddr from "ipaddr.js";
+import { isPublicAddress } from "../../basics/public-addresses.ts";
 import { ValueError } from "../../language/value-error.ts";
 
 /** A name without a dot, or under a suffix that only private networks resolve. */
 const LOCAL_NAME = /^[^.]*$|\.(localhost|localdomain|local|internal|intranet|private|corp|home|lan|arpa)$/;
-const GLOBAL_IPV6 = ipaddr.parseCIDR("2000::/3");
 const ENTRY = /^(?<wildcard>\*\.)?(?<host>\[[\da-f:.]+\]|[^\s*:/\\?#@]+)(?::(?<port>\d{1,5}))?$/i;
 
 /**
  * Refuses a URL whose host is not in `allowList`, the setting HTTP_ALLOW. Without a list, it must be public.
- * No name is resolved: a Worker cannot learn which address its fetch will use.
+ * No name is resolved here: a Worker cannot learn which address its fetch will use.
  * @throws ValueError
  */
-export function checkAddress(url: URL, allowList = ""): void {
-  const entries = allowList.split(",").flatMap((entry) => entry.trim() || []);
+export function checkAddress(url: URL, allowList?: string): void {
+  const entries = entriesOf(allowList);
   if (entries.length === 0) {
     if (isPublic(hostOf(url))) return;
     throw new ValueError(`${url.host} is not a public address. To reach it, list it in the setting HTTP_ALLOW.`);
@@ -21,15 +21,17 @@ export function checkAddress(url: URL, allowList = ""): void {
   throw new ValueError(`${url.host} is not in the setting HTTP_ALLOW. To reach it, add it there.`);
 }
 
+export function entriesOf(allowList = ""): string[] {
+  return allowList.split(",").flatMap((entry) => entry.trim() || []);
+}
+
 /** The URL parser has already turned every spelling of an address, such as 0x7f.1, into the usual one. */
 function hostOf(url: URL): string {
   return url.hostname.replace(/^\[|\]$|\.+$/g, "");
 }
 
 function isPublic(host: string): boolean {
-  if (!ipaddr.isValid(host)) return !LOCAL_NAME.test(host);
-  const address = ipaddr.process(host);
-  return address.range() === "unicast" && (address.kind() === "ipv4" || address.match(GLOBAL_IPV6));
+  return ipaddr.isValid(host) ? isPublicAddress(host) : !LOCAL_NAME.test(host);
 }
 
 function parseEntry(entry: string): (url: URL) => boolean {

@@ -6,6 +6,7 @@ import { UserError } from "../user-error.ts";
 import { type Bundle, readBundle } from "./bundle.ts";
 import { endWorkerdWithHost } from "./end-workerd-with-host.ts";
 import { bundledWorker, OFFLINE } from "./miniflare-options.ts";
+import { PUBLIC_NETWORK } from "./public-network.ts";
 
 const CRON_MS = 5 * 60_000;
 
@@ -63,7 +64,7 @@ function migrationWorker({ options, migrations }: Bundle): V4WorkerOptions {
 function studioWorker(bundle: Bundle, { host, port, settings, bridge }: WorkerSetup): V4WorkerOptions {
   return {
     ...bundledWorker(bundle, settings),
-    serviceBindings: { HOST: { node: bridge } },
+    serviceBindings: { HOST: { node: bridge }, PUBLIC_NETWORK },
     // Miniflare's front door adds a hop, development routes, and headers that rewrite the URL. This socket has none.
     unsafeDirectSockets: [{ host, port }],
   };

@@ -3,7 +3,7 @@ import type { World } from "./world.ts";
 /**
  * A plain HTTP API. It records each request and answers with it as JSON, unless the query asks for something else:
  * `status`, `location`, `retryAfter`, `failFirst` (how many of this path), `hold` (a key to release),
- * `hex` with `type` (the body), `endless`.
+ * `hex` with `type` and `encoding` (the body), `endless`.
  */
 export async function serveApi(world: World, request: Request): Promise<Response> {
   const { pathname, search, searchParams } = new URL(request.url);
@@ -20,6 +20,7 @@ export async function serveApi(world: World, request: Request): Promise<Response
     status,
     headers: {
       "content-type": ask.type ?? "application/json",
+      ...(ask.encoding && { "content-encoding": ask.encoding }),
       ...(ask.location !== undefined && { location: ask.location }),
       ...(ask.retryAfter && { "retry-after": ask.retryAfter }),
     },
