@@ -16,16 +16,22 @@ const NODE_FOLDER = join(PACKAGE_ROOT, "dist/node");
 const LOCK_WAIT_MS = 5 * 60_000;
 
 /** Brings dist/ up to date. Builds take turns, and a server that starts meanwhile reads a whole bundle, old or new. */
-export async function build(): Promise<void> {
+export function build(): Promise<void> {
+  return runInTurn([buildSandbox, refreshPage, refreshWorker, refreshNode]);
+}
+
+/** Only what wrangler takes from dist/ when it bundles the Worker itself. */
+export function buildAssets(): Promise<void> {
+  return runInTurn([buildSandbox, refreshPage]);
+}
+
+async function runInTurn(steps: (() => Promise<void>)[]): Promise<void> {
   const dist = join(PACKAGE_ROOT, "dist");
   mkdirSync(dist, { recursive: true });
   const unlock = lockFile(join(dist, "build.lock"), LOCK_WAIT_MS);
   if (!unlock) throw new Error(`Another build has held ${dist} for five minutes. Stop it and try again.`);
   try {
-    await buildSandbox();
-    await refreshPage();
-    await refreshWorker();
-    await refreshNode();
+    for (const step of steps) await step();
   } finally {
     unlock();
   }
