@@ -5,7 +5,7 @@ import { ConnectionError } from "../connections/connection-error.ts";
 import { toolFailure, unwrapResult } from "../connections/tool-result.ts";
 import { serialize } from "../language/limits.ts";
 import type { ToolAction } from "../language/schema/action.ts";
-import { ActionError, type Call } from "./call.ts";
+import { ActionError, type Call, RejectedError } from "./call.ts";
 import { describeUnlisted, findTool } from "./find-tool.ts";
 import type { Toolbox } from "./toolbox.ts";
 
@@ -14,7 +14,7 @@ export async function callTool(toolbox: Toolbox, action: ToolAction, call: Call)
   const { server, tool } = await findTool(toolbox, action, call);
   const request = {
     name: action.toolName,
-    arguments: coerceArguments(call.input as JsonObject, tool?.inputSchema),
+    arguments: coerceArguments(call.input as JsonObject, tool?.inputSchema, { rawIntegers: true }),
     meta: { "mcp-studio/idempotencyKey": call.idempotencyKey },
   };
   // A server may take names that it does not list, so the call is made, and the list only explains a failure.
@@ -24,10 +24,12 @@ export async function callTool(toolbox: Toolbox, action: ToolAction, call: Call)
   try {
     const result = await server.connection.call(request, call.signal);
     const failure = toolFailure(result);
-    if (failure !== undefined) throw new ActionError(failure + hint);
+    if (failure !== undefined) throw new RejectedError(failure + hint);
     return unwrapResult(result, action.result ?? "value");
   } catch (error) {
-    throw error instanceof ConnectionError ? new ActionError(server.explain(error) + hint, error.retryAfterMs) : error;
+    if (!(error instanceof ConnectionError)) throw error;
+    const Failure = error.rejected ? RejectedError : ActionError;
+    throw new Failure(server.explain(error) + hint, error.retryAfterMs);
   }
 }
 

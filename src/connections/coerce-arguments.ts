@@ -3,21 +3,30 @@ import { type Key, wantsInstead } from "./wants-instead.ts";
 
 const MAX_DEPTH = 64;
 const JSON_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?$/i;
+const INTEGER = /^-?[1-9]\d*$/;
 
 /**
  * A copy of the arguments in which a string has become a number or a boolean wherever the schema asks for one,
- * allows no string, and nothing is lost on the way.
+ * allows no string, and nothing is lost on the way. No number holds an integer beyond 2^53, so its digits stay a
+ * string, unless `rawIntegers` is set: such a copy is fit only for `JSON.stringify`, which writes them as a number.
  *
  * @example
  * coerceArguments({ limit: "5" }, { properties: { limit: { type: "integer" } } }); // { limit: 5 }
  */
-export function coerceArguments(args: Record<string, unknown>, inputSchema: unknown): Record<string, unknown> {
+export function coerceArguments(
+  args: Record<string, unknown>,
+  inputSchema: unknown,
+  { rawIntegers = false } = {},
+): Record<string, unknown> {
   function coerce(value: unknown, path: Key[]): unknown {
     if (path.length > MAX_DEPTH) return value;
     if (Array.isArray(value)) return value.map((item, index) => coerce(item, [...path, index]));
     if (isObject(value)) return coerceFields(value, path);
-    const scalar = typeof value === "string" ? parseScalar(value) : undefined;
-    return scalar !== undefined && wantsInstead(scalar, { schema: inputSchema, args, path }) ? scalar : value;
+    if (typeof value !== "string") return value;
+    const place = { schema: inputSchema, args, path };
+    const scalar = parseScalar(value);
+    if (scalar !== undefined) return wantsInstead(scalar, place) ? scalar : value;
+    return rawIntegers && INTEGER.test(value) && wantsInstead(Number(value), place) ? JSON.rawJSON(value) : value;
   }
 
   function coerceFields(record: Record<string, unknown>, path: Key[]): Record<string, unknown> {

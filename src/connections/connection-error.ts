@@ -5,11 +5,14 @@ export class ConnectionError extends Error {
   readonly status?: number;
   /** How long the server asked to be left alone. */
   readonly retryAfterMs?: number;
+  /** The server turned the request down or said that it failed. Otherwise it may have been carried out. */
+  readonly rejected: boolean;
 
-  constructor(message: string, details: { status?: number; retryAfterMs?: number } = {}) {
+  constructor(message: string, details: { status?: number; retryAfterMs?: number; rejected?: boolean } = {}) {
     super(message);
     this.status = details.status;
     this.retryAfterMs = details.retryAfterMs;
+    this.rejected = details.rejected ?? false;
   }
 }
 

@@ -17,7 +17,7 @@ const UNKNOWN_SESSION = /no valid session id|server not initialized/i;
 
 interface Reply {
   response: Response;
-  /** The message of its JSON-RPC error, or else its body. An event stream has neither. */
+  /** Its JSON-RPC error in words, or else its body. An event stream has neither. */
   said: string | undefined;
   inSession: boolean;
 }
@@ -37,15 +37,18 @@ export function explainReply(remote: Remote, { response, said, inSession }: Repl
     const found = isPage ? "an HTML page" : `something else${detail}`;
     return new ConnectionError(`Expected an MCP reply from ${remote.label} but got ${found}. ${CHECK_URL}`);
   }
-  const refusal = `${remote.label} answered HTTP ${status}${detail}.`;
+  const challenge = headers.get("www-authenticate");
+  const demand = challenge ? ` WWW-Authenticate: ${remote.quote(challenge)}.` : "";
+  const refusal = `${remote.label} answered HTTP ${status}${detail}.${demand}`;
+  const rejected = status >= 400 && status < 500;
   if (inSession && (status === 404 || (status === 400 && UNKNOWN_SESSION.test(words)))) {
     const advice = "It forgets its sessions; if it runs as several instances, they must share them.";
-    return new SessionExpiredError(`${refusal} ${advice}`, { status });
+    return new SessionExpiredError(`${refusal} ${advice}`, { status, rejected });
   }
   const usual = ADVICE[status] ?? (status >= 500 ? "Try again later, or see the server's log." : CHECK_URL);
   const advice = [usual, remote.explainFetchLimit(status)].join(" ").trim();
   const wait = retryAfterMs(headers.get("retry-after"), Date.now());
-  return new ConnectionError(`${refusal} ${advice}`, { status, retryAfterMs: wait });
+  return new ConnectionError(`${refusal} ${advice}`, { status, rejected, retryAfterMs: wait });
 }
 
 function isCutOff(body: string): boolean {

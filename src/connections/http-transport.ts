@@ -5,6 +5,7 @@ import {
   type Transport,
   type TransportSendOptions,
 } from "@modelcontextprotocol/client";
+import { describeRpcError } from "../basics/describe-rpc-error.ts";
 import { ConnectionError } from "./connection-error.ts";
 import { explainReply } from "./explain-reply.ts";
 import { mendResult } from "./mend-result.ts";
@@ -14,8 +15,14 @@ import type { Remote } from "./remote.ts";
 
 /** How long to wait for what no caller needs: the end of an answered stream, or of a session. */
 const GRACE_MS = 1000;
-/** Besides 2xx, the statuses with which 2025 servers meet a `server/discover` that they do not know. */
-const PUZZLED = new Set([400, 404, 405, 406, 415, 422, 500, 501]);
+/** Besides 2xx, the statuses with which 2025 servers and their gateways meet a `server/discover` that they do not know. */
+const PUZZLED = new Set([400, 401, 403, 404, 405, 406, 415, 422, 500, 501]);
+
+export interface TransportOptions {
+  maxResultBytes: number;
+  /** Some 2025 servers never answer a method that they do not know. After this long, `initialize` is tried instead. */
+  probeTimeoutMs?: number;
+}
 
 /**
  * Streamable HTTP for the SDK's client, in which every request ends with an answer or an error of its own.
@@ -25,18 +32,20 @@ const PUZZLED = new Set([400, 404, 405, 406, 415, 422, 500, 501]);
 export class HttpTransport implements Transport {
   readonly hasPerRequestStream = true;
   sessionId?: string;
+  /** Whether `server/discover` went unanswered for `probeTimeoutMs`. */
+  probeTimedOut = false;
   onmessage?: Transport["onmessage"];
   onclose?: () => void;
   readonly #remote: Remote;
-  readonly #maxResultBytes: number;
+  readonly #options: TransportOptions;
   /** The fetches under way, each with the id of the request that it carries. */
   readonly #open = new Map<AbortController, unknown>();
   #protocolVersion?: string;
   #closed = false;
 
-  constructor(remote: Remote, maxResultBytes: number) {
+  constructor(remote: Remote, options: TransportOptions) {
     this.#remote = remote;
-    this.#maxResultBytes = maxResultBytes;
+    this.#options = options;
   }
 
   async start(): Promise<void> {}
@@ -54,6 +63,7 @@ export class HttpTransport implements Transport {
     const { signal } = stop;
     options.requestSignal?.addEventListener("abort", () => stop.abort());
     this.#open.set(stop, request?.id);
+    const probeTimer = request?.method === "server/discover" ? this.#limitProbe(request, stop) : undefined;
     try {
       const headers = { ...options.headers, ...this.#sessionHeaders(), ...protocolHeaders(message) };
       const response = await this.#remote.request({ method: "POST", headers, body: JSON.stringify(message), signal });
@@ -61,6 +71,7 @@ export class HttpTransport implements Transport {
       if (request) await this.#receive(request, response, stop, "mcp-session-id" in headers);
       else await response.body?.cancel();
     } finally {
+      if (probeTimer !== undefined) clearTimeout(probeTimer);
       this.#open.delete(stop);
     }
   }
@@ -82,19 +93,29 @@ export class HttpTransport implements Transport {
     clearTimeout(timer);
   }
 
+  #limitProbe(probe: JSONRPCRequest, stop: AbortController): ReturnType<typeof setTimeout> | undefined {
+    const { probeTimeoutMs } = this.#options;
+    if (probeTimeoutMs === undefined) return undefined;
+    return setTimeout(() => {
+      this.probeTimedOut = true;
+      this.onmessage?.(methodNotFound(probe));
+      stop.abort();
+    }, probeTimeoutMs);
+  }
+
   async #receive(
     request: JSONRPCRequest,
     response: Response,
     stop: AbortController,
     inSession: boolean,
   ): Promise<void> {
-    const { id, method } = request;
-    const reading = { maxResultBytes: this.#maxResultBytes, signal: stop.signal };
+    const { method } = request;
+    const reading = { maxResultBytes: this.#options.maxResultBytes, signal: stop.signal };
     let refusal: Extract<Answer, { error: unknown }> | undefined;
     let answered = false;
     let lingering: ReturnType<typeof setTimeout> | undefined;
 
-    const body = await readAnswer(response, id, reading, {
+    const body = await readAnswer(response, request, reading, {
       onRequest: (question) => this.onmessage?.(question),
       onAnswer: (answer) => {
         if (response.ok) {
@@ -109,11 +130,11 @@ export class HttpTransport implements Transport {
 
     if (method === "server/discover" && (response.ok || PUZZLED.has(response.status))) {
       // From this error the client decides whether to fall back to `initialize`.
-      this.onmessage?.(refusal ?? { jsonrpc: "2.0", id, error: { code: METHOD_NOT_FOUND, message: "Not found" } });
+      this.onmessage?.(refusal ?? methodNotFound(request));
       return;
     }
     if (refusal && response.status === 400 && modernVersionOf(request)) return this.onmessage?.(refusal);
-    throw explainReply(this.#remote, { response, said: refusal?.error.message ?? body, inSession });
+    throw explainReply(this.#remote, { response, said: refusal ? describeRpcError(refusal.error) : body, inSession });
   }
 
   #deliver(request: JSONRPCRequest, answer: Answer): void {
@@ -133,4 +154,8 @@ export class HttpTransport implements Transport {
       ...(this.#protocolVersion && { "mcp-protocol-version": this.#protocolVersion }),
     };
   }
+}
+
+function methodNotFound({ id }: JSONRPCRequest): Answer {
+  return { jsonrpc: "2.0", id, error: { code: METHOD_NOT_FOUND, message: "Not found" } };
 }

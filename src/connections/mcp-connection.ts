@@ -1,10 +1,13 @@
 import type { CallToolResult, Tool } from "@modelcontextprotocol/client";
-import { SessionExpiredError } from "./connection-error.ts";
+import { ConnectionError, SessionExpiredError } from "./connection-error.ts";
 import { type Endpoint, Remote } from "./remote.ts";
 import { Session } from "./session.ts";
 import { SharedTask } from "./shared-task.ts";
 
 export type { Endpoint };
+
+/** Short enough that validation, which waits four seconds for a server, still gets its tools. */
+const PROBE_TIMEOUT_MS = 2000;
 
 /**
  * One MCP server, of either protocol generation. The first use makes the handshake, and between requests nothing is
@@ -18,7 +21,7 @@ export type { Endpoint };
 export class McpConnection {
   readonly #endpoint: Endpoint;
   readonly #maxResultBytes: number;
-  readonly #session = new SharedTask((signal) => this.#openSession(signal));
+  readonly #session = new SharedTask((signal) => this.#openSession(signal, PROBE_TIMEOUT_MS));
   readonly #tools = new SharedTask((signal) => this.#listTools(signal));
   /** Expired ones too: a call that one of them accepted earlier may still be answered. */
   readonly #sessions = new Set<Session>();
@@ -56,15 +59,18 @@ export class McpConnection {
     await Promise.all(sessions.map((session) => session.close()));
   }
 
-  async #openSession(signal: AbortSignal): Promise<Session> {
-    const session = new Session(new Remote(this.#endpoint), this.#maxResultBytes);
+  async #openSession(signal: AbortSignal, probeTimeoutMs?: number): Promise<Session> {
+    const session = new Session(new Remote(this.#endpoint), { maxResultBytes: this.#maxResultBytes, probeTimeoutMs });
     this.#sessions.add(session);
     try {
       await session.open(signal);
       return session;
     } catch (error) {
       await session.close();
-      this.#sessions.delete(session);
+      const isWanted = this.#sessions.delete(session) && !signal.aborted;
+      // A server that refuses `initialize` is a new one that was only slow, so its answer to the probe is awaited.
+      const wasSlow = session.probeTimedOut && error instanceof ConnectionError && error.rejected;
+      if (isWanted && wasSlow) return this.#openSession(signal);
       throw error;
     }
   }

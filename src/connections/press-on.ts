@@ -1,4 +1,5 @@
 import { type CallToolResult, type InputRequiredResult, isInputRequiredResult } from "@modelcontextprotocol/client";
+import { describeElicitation } from "../basics/describe-rpc-error.ts";
 import { ConnectionError } from "./connection-error.ts";
 import { untilAborted } from "./until-aborted.ts";
 
@@ -21,22 +22,26 @@ const NOBODY_THERE =
  */
 export async function pressOn(
   call: (answers: Answers) => Promise<CallToolResult | InputRequiredResult>,
+  quote: (text: string) => string,
   signal: AbortSignal,
 ): Promise<CallToolResult> {
   let answers: Answers = {};
   for (let round = 1; ; round++) {
     const result = await call(answers);
     if (!isInputRequiredResult(result)) return result;
-    if (round === MAX_ROUNDS) throw new ConnectionError(NOBODY_THERE);
+    const requests = Object.values(result.inputRequests ?? {});
+    const questions = requests.filter((request) => request.method === "elicitation/create");
+    // Only an elicitation can be declined: sampling and roots have no such answer.
+    if (round === MAX_ROUNDS || questions.length < requests.length) {
+      const asked = quote(questions.map(({ params }) => describeElicitation(params)).join("; "));
+      throw new ConnectionError(asked ? `${NOBODY_THERE} It asks: ${asked}` : NOBODY_THERE, { rejected: true });
+    }
     answers = { requestState: result.requestState, inputResponses: declineAll(result) };
     if (!answers.inputResponses) await untilAborted(new Promise((resolve) => setTimeout(resolve, PAUSE_MS)), signal);
   }
 }
 
-/** Only an elicitation can be declined: sampling and roots have no such answer. */
 function declineAll({ inputRequests = {} }: InputRequiredResult): Answers["inputResponses"] {
-  const requests = Object.entries(inputRequests);
-  if (requests.length === 0) return undefined;
-  if (requests.some(([, { method }]) => method !== "elicitation/create")) throw new ConnectionError(NOBODY_THERE);
-  return Object.fromEntries(requests.map(([key]) => [key, { action: "decline" }]));
+  const keys = Object.keys(inputRequests);
+  return keys.length === 0 ? undefined : Object.fromEntries(keys.map((key) => [key, { action: "decline" }]));
 }

@@ -5,9 +5,9 @@ import {
   type JSONRPCErrorResponse,
   type JSONRPCRequest,
   type JSONRPCResultResponse,
-  type RequestId,
 } from "@modelcontextprotocol/client";
 import { isObject } from "../basics/json.ts";
+import { parseExactJson } from "../basics/parse-exact-json.ts";
 import { type Reading, readEvents, readText } from "./read-reply.ts";
 
 export type Answer = JSONRPCResultResponse | JSONRPCErrorResponse;
@@ -18,15 +18,18 @@ interface Listeners {
   onRequest(request: JSONRPCRequest): void;
 }
 
-/** Reads a reply to its end, looking for the answer to request `id`. Returns the body, unless it is an event stream. */
+/** Reads a reply to its end, looking for the answer to the request. Returns the body, unless it is an event stream. */
 export async function readAnswer(
   response: Response,
-  id: RequestId,
+  { id, method }: JSONRPCRequest,
   reading: Reading,
   { onAnswer, onRequest }: Listeners,
 ): Promise<string | undefined> {
+  // In a list of tools, a long integer is a schema's bound, and must stay a number.
+  const parse = method === "tools/call" ? parseExactJson : JSON.parse;
+
   function receive(json: string): void {
-    for (const message of parseMessages(json)) {
+    for (const message of parseMessages(json, parse)) {
       // An error has no id when the server did not get as far as reading it.
       if (String(message.id ?? id) === String(id)) {
         const result = { jsonrpc: "2.0", id, result: message.result };
@@ -39,7 +42,7 @@ export async function readAnswer(
   }
 
   if (isEventStream(response)) {
-    await readEvents(response, reading, receive);
+    await readEvents(response, reading, (data, event) => event === "message" && receive(data));
     return undefined;
   }
   const body = await readText(response, reading);
@@ -51,9 +54,9 @@ export function isEventStream(response: Response): boolean {
   return /^text\/event-stream/i.test(response.headers.get("content-type") ?? "");
 }
 
-function parseMessages(json: string): Record<string, unknown>[] {
+function parseMessages(json: string, parse: (json: string) => unknown): Record<string, unknown>[] {
   try {
-    return [JSON.parse(json)].flat().filter(isObject);
+    return [parse(json)].flat().filter(isObject);
   } catch {
     return [];
   }

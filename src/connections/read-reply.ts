@@ -11,11 +11,15 @@ export interface Reading {
   signal: AbortSignal;
 }
 
-/** Hands over the data of each message in an event stream, as it arrives. */
-export function readEvents(response: Response, reading: Reading, onData: (data: string) => void): Promise<void> {
+/** Hands over the data and the name of each event in a stream, as it arrives. */
+export function readEvents(
+  response: Response,
+  reading: Reading,
+  onData: (data: string, event: string) => void,
+): Promise<void> {
   const parser = createParser({
     onEvent({ event = "message", data }) {
-      if (event === "message" && data) onData(data);
+      if (data) onData(data, event);
     },
   });
   return readChunks(response, reading, (chunk) => parser.feed(chunk));

@@ -1,5 +1,6 @@
 import { explainFetchLimit } from "../basics/cloudflare-fetch-limits.ts";
 import { parseHttpUrl } from "../basics/http.ts";
+import { shorten } from "../basics/json.ts";
 import { USER_AGENT } from "../basics/user-agent.ts";
 import { ConnectionError } from "./connection-error.ts";
 import { untilAborted } from "./until-aborted.ts";
@@ -68,10 +69,10 @@ export class Remote {
   }
 
   /** Text from the server or the network, which may repeat what it was sent, made fit for a message. */
-  quote(text: string): string {
+  quote(text: string, maxLength = MAX_QUOTE_LENGTH): string {
     const hidden = this.#secrets.reduce((rest, secret) => rest.replaceAll(secret, "[hidden]"), text);
     const line = hidden.replace(/\s+/g, " ").trim();
-    return line.length > MAX_QUOTE_LENGTH ? `${line.slice(0, MAX_QUOTE_LENGTH).toWellFormed()}…` : line;
+    return shorten(line, maxLength);
   }
 
   /** What to do, if a reply with this status may be Cloudflare's doing rather than the server's. */

@@ -7,14 +7,19 @@ import {
   type Tool,
 } from "@modelcontextprotocol/client";
 import manifest from "../../package.json" with { type: "json" };
+import { describeRpcError } from "../basics/describe-rpc-error.ts";
 import { ConnectionError } from "./connection-error.ts";
-import { HttpTransport } from "./http-transport.ts";
+import { HttpTransport, type TransportOptions } from "./http-transport.ts";
 import { pressOn } from "./press-on.ts";
 import type { Remote } from "./remote.ts";
 
 /** The SDK always sets a timer. This is the longest there is, which leaves the timing to the caller's signal. */
 const timeout = 2 ** 31 - 1;
 const MAX_PAGES = 200;
+/** An error may hold a link to a sign-in page, which is of no use once cut. */
+const MAX_ERROR_LENGTH = 2000;
+/** The code with which a gateway says that the server behind it has not answered yet. */
+const REQUEST_TIMEOUT = -32001;
 
 /** The official client from one handshake to its end. It fails only with a `ConnectionError` or a signal's reason. */
 export class Session {
@@ -26,14 +31,18 @@ export class Session {
   );
   #closed = false;
 
-  constructor(remote: Remote, maxResultBytes: number) {
+  constructor(remote: Remote, options: TransportOptions) {
     this.#remote = remote;
-    this.#transport = new HttpTransport(remote, maxResultBytes);
+    this.#transport = new HttpTransport(remote, options);
   }
 
   /** Whether the server speaks 2026-07-28 or later. */
   get isModern(): boolean {
     return this.#client.getProtocolEra() === "modern";
+  }
+
+  get probeTimedOut(): boolean {
+    return this.#transport.probeTimedOut;
   }
 
   async open(signal: AbortSignal): Promise<void> {
@@ -56,8 +65,9 @@ export class Session {
     // Given a definition, the SDK never sends a call again; given no output schema, it checks the result against none.
     // A 2025 server gets the newer result schema too, which takes any JSON as structured content.
     const options = { signal, timeout, toolDefinition: { name: params.name, inputSchema }, allowInputRequired: true };
+    const quote = (text: string): string => this.#remote.quote(text, MAX_ERROR_LENGTH);
     const calling = this.isModern
-      ? pressOn((answers) => this.#client.callTool({ ...params, ...answers }, options), signal)
+      ? pressOn((answers) => this.#client.callTool({ ...params, ...answers }, options), quote, signal)
       : this.#client.request({ method: "tools/call", params }, specTypeSchemas.CallToolResult, { signal, timeout });
     return this.#explained(calling, signal);
   }
@@ -80,12 +90,15 @@ export class Session {
     if (error instanceof ConnectionError) return error;
     if (error instanceof Error && error.cause instanceof ConnectionError) return error.cause;
     const { label } = this.#remote;
-    const said = this.#remote.quote(error instanceof Error ? error.message : String(error));
-    if (error instanceof ProtocolError)
-      return new ConnectionError(`${label} answered with error ${error.code}: ${said}`);
+    if (error instanceof ProtocolError) {
+      const reason = this.#remote.quote(describeRpcError(error), MAX_ERROR_LENGTH);
+      const rejected = error.code !== REQUEST_TIMEOUT;
+      return new ConnectionError(`${label} answered with error ${error.code}: ${reason}`, { rejected });
+    }
     if (this.#closed) {
       return new ConnectionError(`The connection to ${label} was closed before the answer came.`);
     }
+    const said = this.#remote.quote(error instanceof Error ? error.message : String(error));
     return new ConnectionError(`${label} does not follow the protocol: ${said}`);
   }
 }

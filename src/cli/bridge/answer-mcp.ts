@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { json } from "node:stream/consumers";
+import { text } from "node:stream/consumers";
 import manifest from "../../../package.json" with { type: "json" };
 import type { JsonObject } from "../../basics/json.ts";
 import type { Handler } from "./bridge.ts";
@@ -10,6 +10,9 @@ export interface McpRequest {
 }
 
 export type Answer = (request: McpRequest, signal: AbortSignal) => Promise<unknown>;
+
+/** A request was sent and never answered. A JSON-RPC error would tell the Worker that it had no effect. */
+export class UnansweredError extends Error {}
 
 const METHOD_NOT_FOUND = -32601;
 const INTERNAL_ERROR = -32603;
@@ -23,7 +26,9 @@ export function answerMcp(answer: Answer): Handler {
 
   return async ({ request, response, signal }) => {
     if (request.method !== "POST") return response.writeHead(request.method === "DELETE" ? 204 : 405);
-    const { id, method, params } = (await json(request)) as McpRequest & { id?: string | number };
+    const { id, method, params } = JSON.parse(await text(request), keepAsWritten) as McpRequest & {
+      id?: string | number;
+    };
     const session = String(request.headers["mcp-session-id"] ?? randomUUID());
     const reply = (body: JsonObject): void => {
       response.writeHead(200, { "content-type": "application/json", "mcp-session-id": session });
@@ -43,10 +48,17 @@ export function answerMcp(answer: Answer): Handler {
     try {
       reply({ result: await answer({ method, params }, AbortSignal.any([signal, cancel.signal])) });
     } catch (error) {
+      if (error instanceof UnansweredError) throw error;
       const { code, message } = error as Error & { code?: unknown };
       reply({ error: { code: typeof code === "number" ? code : INTERNAL_ERROR, message } });
     } finally {
       underWay.delete(`${session} ${id}`);
     }
   };
+}
+
+/** An argument beyond 2^53 must reach the server with every digit. */
+function keepAsWritten(_key: string, value: unknown, { source }: { source?: string } = {}): unknown {
+  const isRounded = typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER;
+  return isRounded && source ? JSON.rawJSON(source) : value;
 }

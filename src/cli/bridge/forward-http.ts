@@ -2,6 +2,7 @@ import { type IncomingHttpHeaders, type IncomingMessage, request as requestHttp 
 import { request as requestHttps } from "node:https";
 import { buffer, text } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
+import { USER_AGENT } from "../../basics/user-agent.ts";
 import type { Exchange } from "./bridge.ts";
 import { hideSecrets } from "./hide-secrets.ts";
 import type { HttpEntry } from "./read-mcp-config.ts";
@@ -15,7 +16,8 @@ const MAX_REDIRECTS = 3;
  */
 export async function forwardHttp(entry: HttpEntry, { request, response, signal }: Exchange): Promise<void> {
   const body = await buffer(request);
-  const options = { method: request.method, headers: { ...entry.headers, ...protocolOnly(request.headers) }, signal };
+  const headers = { "user-agent": USER_AGENT, ...entry.headers, ...protocolOnly(request.headers) };
+  const options = { method: request.method, headers, signal };
   const send = (url: URL): Promise<IncomingMessage> =>
     new Promise<IncomingMessage>((resolve, reject) => {
       (url.protocol === "https:" ? requestHttps : requestHttp)(url, options, resolve).on("error", reject).end(body);
@@ -38,6 +40,8 @@ export async function forwardHttp(entry: HttpEntry, { request, response, signal 
   }
 
   const status = Number(reply.statusCode);
+  const challenge = reply.headers["www-authenticate"];
+  if (challenge) response.setHeader("www-authenticate", hideSecrets(challenge, entry.secrets));
   response.writeHead(status, protocolOnly(reply.headers));
   if (status >= 400) response.write(hideSecrets(await text(reply), entry.secrets));
   else await pipeline(reply, response, { end: false });

@@ -1,10 +1,12 @@
 import { Client, ProtocolError, SSEClientTransport, SseError, type Transport } from "@modelcontextprotocol/client";
 import { z } from "zod";
 import manifest from "../../../package.json" with { type: "json" };
-import type { Answer } from "./answer-mcp.ts";
+import { describeRpcError } from "../../basics/describe-rpc-error.ts";
+import { type Answer, UnansweredError } from "./answer-mcp.ts";
 import { ChildTransport } from "./child-transport.ts";
 import { hideSecrets } from "./hide-secrets.ts";
 import type { SseEntry, StdioEntry } from "./read-mcp-config.ts";
+import { sseFetch } from "./sse-fetch.ts";
 
 export interface OpenClient {
   request: Answer;
@@ -20,7 +22,7 @@ const anyResult = z.looseObject({});
 /** Starts or reaches a server and shakes hands. `onLost` is called if it goes away after that. */
 export async function openClient(id: string, entry: StdioEntry | SseEntry, onLost: () => void): Promise<OpenClient> {
   const name = `The server "${id}" of MCP_CONFIG`;
-  const said = (error: Error): string => hideSecrets(error.message, entry.secrets).replace(/\.$/, "");
+  const said = (error: Error): string => hideSecrets(describeRpcError(error), entry.secrets).replace(/\.$/, "");
   const seeLog = entry.type === "stdio" ? " What it wrote to stderr is in the host's log." : "";
 
   // Most servers want `initialize`, and some exit at any other first message. One that refuses it is a newer one.
@@ -49,8 +51,9 @@ export async function openClient(id: string, entry: StdioEntry | SseEntry, onLos
   return {
     request: (request, signal) =>
       client.request(request, anyResult, { signal, timeout: NO_TIMEOUT }).catch((error) => {
-        if (!lost) throw Object.assign(new Error(said(error)), { code: error.code });
-        throw new Error(`${name} went away before it had answered. The call may or may not have been made.${seeLog}`);
+        if (error instanceof ProtocolError) throw Object.assign(new Error(said(error)), { code: error.code });
+        const cause = lost ? "went away before it had answered" : `gave no answer (${said(error)})`;
+        throw new UnansweredError(`${name} ${cause}. The call may or may not have been made.${seeLog}`);
       }),
   };
 }
@@ -60,7 +63,7 @@ async function connect(id: string, entry: StdioEntry | SseEntry, mode: "legacy" 
   const transport: Transport =
     entry.type === "stdio"
       ? new ChildTransport(id, entry)
-      : new SSEClientTransport(new URL(entry.url), { requestInit: { headers: entry.headers } });
+      : new SSEClientTransport(new URL(entry.url), { requestInit: { headers: entry.headers }, fetch: sseFetch });
   try {
     await client.connect(transport, { timeout: START_TIMEOUT_MS });
     return client;

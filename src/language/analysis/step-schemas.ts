@@ -37,6 +37,7 @@ export interface StepSchemas {
 }
 
 const CONTENT_BLOCKS = { type: "array", items: { type: "object" } };
+const LIST = { type: "array" };
 const HTTP_REPLY = exactly({ status: { type: "number" }, headers: { type: "object" }, body: {} });
 const SHELL_RESULT = exactly({ stdout: { type: "string" }, stderr: { type: "string" }, exitCode: { type: "number" } });
 
@@ -65,7 +66,8 @@ function schemasOfAction(step: Step, tool: ToolDescription | undefined, readAsCo
     if (action.transformCode?.trim()) {
       return { input, result: enforced(outputSchema) ?? declared(declaredTypes(action.transformCode).output) };
     }
-    const given = readAsContent || action.result === "content" ? CONTENT_BLOCKS : tool?.outputSchema;
+    const mode = readAsContent ? "content" : (action.result ?? "value");
+    const given = { value: tool?.outputSchema, content: CONTENT_BLOCKS, list: LIST }[mode];
     return { input, result: enforced(trimmed(outputSchema)) ?? enforced(given) };
   }
   if ("signalName" in action) return { result: enforced(signalEnvelope(trimmed(payloadSchemaOf(step)) ?? {})) };

@@ -6,7 +6,10 @@ const toolSchema = z
     toolName: z.string().describe("The MCP tool to call, with the step's input as its arguments."),
     connectionId: z.string().optional().describe("The connection that offers the tool."),
     transformCode: z.string().optional().describe("TypeScript whose default export reshapes the tool's result."),
-    result: z.enum(["value", "content"]).optional().describe('"content" gives the raw content blocks.'),
+    result: z
+      .enum(["value", "content", "list"])
+      .optional()
+      .describe('"content" gives the raw content blocks; "list" an array, with an item for each block.'),
   })
   .meta({ id: "tool" });
 
