@@ -2,14 +2,20 @@ import type { Tool } from "@modelcontextprotocol/client";
 import type { JsonObject } from "../basics/json.ts";
 import { coerceArguments } from "../connections/coerce-arguments.ts";
 import { ConnectionError } from "../connections/connection-error.ts";
-import { toolFailure, unwrapResult } from "../connections/tool-result.ts";
+import { imageBlocksBesideValue, toolFailure, unwrapResult } from "../connections/tool-result.ts";
+import { withImageBlocks } from "../language/conversation.ts";
 import { serialize } from "../language/limits.ts";
 import type { ToolAction } from "../language/schema/action.ts";
 import { ActionError, type Call, RejectedError } from "./call.ts";
 import { describeUnlisted, findTool } from "./find-tool.ts";
 import type { Toolbox } from "./toolbox.ts";
 
-export async function callTool(toolbox: Toolbox, action: ToolAction, call: Call): Promise<unknown> {
+export async function callTool(
+  toolbox: Toolbox,
+  action: ToolAction,
+  call: Call,
+  { forModel = false } = {},
+): Promise<unknown> {
   serialize(call.input, "The input");
   const { server, tool } = await findTool(toolbox, action, call);
   const request = {
@@ -25,7 +31,8 @@ export async function callTool(toolbox: Toolbox, action: ToolAction, call: Call)
     const result = await server.connection.call(request, call.signal);
     const failure = toolFailure(result);
     if (failure !== undefined) throw new RejectedError(failure + hint);
-    return unwrapResult(result, action.result ?? "value");
+    const output = unwrapResult(result, action.result ?? "value");
+    return forModel ? withImageBlocks(output, imageBlocksBesideValue(result)) : output;
   } catch (error) {
     if (!(error instanceof ConnectionError)) throw error;
     const Failure = error.rejected ? RejectedError : ActionError;

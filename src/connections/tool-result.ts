@@ -25,6 +25,14 @@ export function unwrapResult(result: CallToolResult, mode: "value" | "content" |
   return parseIfStructured(texts.join("\n"));
 }
 
+/** The blocks with images that a result's `value` does not hold, because its structured content takes their place. */
+export function imageBlocksBesideValue({ content, structuredContent }: CallToolResult): unknown[] {
+  if (structuredContent == null) return [];
+  return content.filter(
+    (block) => block.type === "image" || (block.type === "resource" && block.resource.mimeType?.startsWith("image/")),
+  );
+}
+
 /** Many servers send a list as one block for each item, and then no block at all for an empty one. */
 function itemsOf({ content, structuredContent: structured }: CallToolResult): unknown[] {
   // Structured content had to be an object before 2026, so Python's servers wrap a list as `{result}`.

@@ -2,7 +2,7 @@
  * Model steps. Each request to the model and each tool call is an errand, recorded like any other call, so a
  * restart repeats none that finished. The conversation so far says which errand comes next.
  */
-import type { Conversation, Reply, ToolCall, Turn } from "../language/conversation.ts";
+import { type Conversation, type Reply, splitImageBlocks, type ToolCall, type Turn } from "../language/conversation.ts";
 import { serialize } from "../language/limits.ts";
 import type { ModelAction } from "../language/schema/action.ts";
 import { DEFAULTS } from "../language/schema/config.ts";
@@ -33,7 +33,9 @@ export function modelErrandEnded(state: State, task: Task, action: ModelAction, 
   }
   const result = failed ? errand.error : state.ledger.value(KEYS.task(errand.id));
   const [call] = unanswered(conversation);
-  const added = call ? { turns: [{ role: "tool" as const, call, result, isError: failed }] } : (result as Reply);
+  const added = call
+    ? { turns: [{ role: "tool" as const, call, ...splitImageBlocks(result), isError: failed }] }
+    : (result as Reply);
   store(state, task, extended(conversation, added));
   goOn(state, task, action);
 }

@@ -1,4 +1,5 @@
 import type { JsonObject } from "../basics/json.ts";
+import { parseExactJson } from "../basics/parse-exact-json.ts";
 import type { Conversation } from "../language/conversation.ts";
 import { findMismatch, trimToSchema } from "../language/json-schema.ts";
 
@@ -34,7 +35,7 @@ function findJson(text: string): { value: unknown } | undefined {
     between("[", "]"),
   ]) {
     try {
-      return { value: JSON.parse(candidate) };
+      return { value: parseExactJson(candidate) };
     } catch {}
   }
   return undefined;

@@ -1,5 +1,5 @@
-/** What a model step says and hears. The engine stores it; it belongs to no provider. */
-import type { JsonObject } from "../basics/json.ts";
+/** What a model step says and hears. The engine stores it; what only the provider understands is kept unread. */
+import { isObject, type JsonObject, listOf } from "../basics/json.ts";
 
 export interface ToolCall {
   id: string;
@@ -7,13 +7,28 @@ export interface ToolCall {
   arguments: JsonObject;
   /** Why the call must not be made: the tool is not on offer, or the arguments are not an object. */
   fault?: string;
+  /** What the endpoint attached to the call and wants back with it, such as a thought signature. */
+  extraContent?: unknown;
 }
 
 export type Turn =
   | { role: "user"; text: string; file?: { data: string; mimeType: string } }
-  /** An example is part of a stored prompt, and no reply of the model's. */
-  | { role: "assistant"; text: string; toolCalls: ToolCall[]; isExample?: boolean }
-  | { role: "tool"; call: ToolCall; result: unknown; isError: boolean };
+  /** An example is part of a stored prompt, and no reply of the model's. `reasoning` is sent back as it came. */
+  | { role: "assistant"; text: string; toolCalls: ToolCall[]; isExample?: boolean; reasoning?: JsonObject }
+  | { role: "tool"; call: ToolCall; result: unknown; isError: boolean; imageBlocks?: unknown[] };
+
+const IMAGE_BLOCKS = "mcp-studio/imageBlocks";
+
+/** The output of a model's tool call whose result is structured content, and so leaves out the blocks with images. */
+export function withImageBlocks(result: unknown, imageBlocks: unknown[]): unknown {
+  return imageBlocks.length > 0 ? { result, [IMAGE_BLOCKS]: imageBlocks } : result;
+}
+
+/** The reverse of `withImageBlocks`. */
+export function splitImageBlocks(output: unknown): { result: unknown; imageBlocks?: unknown[] } {
+  const hasImages = isObject(output) && IMAGE_BLOCKS in output;
+  return hasImages ? { result: output.result, imageBlocks: listOf(output[IMAGE_BLOCKS]) } : { result: output };
+}
 
 /** Who answers. It is settled by the first request, so that editing an assistant changes no conversation under way. */
 export interface Persona {

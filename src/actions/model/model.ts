@@ -38,7 +38,9 @@ export async function askModel(
   if (!baseURL) throw new ValueError(NO_MODEL);
   const isFirst = conversation.turns.length === conversation.from;
   const settled = isFirst && action.assistantId ? undefined : conversation.persona;
-  const persona = settled ?? (await personaOf(supplies, action));
+  const persona = settled
+    ? { ...settled, modelId: action.model ?? settled.modelId }
+    : await personaOf(supplies, action);
   const opening = isFirst ? await openingTurns(supplies, action, call, outputSchema) : [];
   const tools = await toolsOf(supplies.toolbox(persona.gatewayId), action, call);
 
@@ -46,14 +48,21 @@ export async function askModel(
   const { complete } = await import("./complete.ts");
   call.begin("reads");
   const turns = [...conversation.turns, ...opening];
-  const { turn, usage } = await complete({ baseURL, apiKey, persona, turns, tools, signal: call.signal });
+  const { maxTokens, temperature } = action;
+  const { turn, usage } = await complete({ baseURL, apiKey, persona, turns, tools, maxTokens, temperature }, call);
   return { persona, turns: [...opening, turn], usage };
 }
 
-async function personaOf({ settings, assistant }: ModelSupplies, { assistantId }: ModelAction): Promise<Persona> {
+async function personaOf(
+  { settings, assistant }: ModelSupplies,
+  { assistantId, model }: ModelAction,
+): Promise<Persona> {
   const found = assistantId === undefined ? undefined : await assistant(assistantId);
-  const modelId = found?.model.id || settings.MODEL_ID;
-  if (!modelId) throw new ValueError("No model is named. Set MODEL_ID, or use an assistant that has a model.id.");
+  const modelId = model || found?.model.id || settings.MODEL_ID;
+  if (!modelId)
+    throw new ValueError(
+      "No model is named. Set MODEL_ID or the action's model, or use an assistant that has a model.id.",
+    );
   return { system: found?.system_prompt ?? "", modelId, gatewayId: found?.gateway_id || undefined };
 }
 

@@ -76,6 +76,9 @@ const maxRounds = z.int().min(1).max(100).optional();
 
 const modelFields = {
   assistantId: z.string().optional(),
+  model: z.string().min(1).optional().describe("The model's id, in place of the assistant's or MODEL_ID."),
+  maxTokens: z.int().min(1).optional().describe("Tokens in one reply at most. A reply that is cut off fails."),
+  temperature: z.number().min(0).max(2).optional(),
   tools: z.array(z.string()).optional().describe("The only tools that the model may call."),
   maxRounds: maxRounds.describe("Requests to the model at most. Default 10."),
   continueFrom: z.string().optional().describe("A model step whose conversation this one goes on with."),

@@ -1,0 +1,89 @@
+import type { AssistantModelMessage, ModelMessage } from "ai";
+import { isObject } from "../../basics/json.ts";
+import type { ToolCall, Turn } from "../../language/conversation.ts";
+
+type Image = { type: "file"; data: string; mediaType: string };
+type ProviderOptions = AssistantModelMessage["providerOptions"];
+
+/** What endpoints take. They refuse a whole request for an image of another type. */
+const IMAGE_TYPE = /^image\/(png|jpeg|gif|webp)$/;
+/** The SDK would download data that is a URL. */
+const NOT_BASE64 = /[^\w+/=\s-]/;
+
+/** A conversation as the AI SDK takes it. */
+export function messagesOf(turns: Turn[], offersTools: boolean): ModelMessage[] {
+  const messages: ModelMessage[] = [];
+  let attachments: (Image | { type: "text"; text: string })[] = [];
+  for (const [index, turn] of turns.entries()) {
+    if (turn.role === "assistant") {
+      messages.push(assistantMessage(turn, offersTools));
+    } else if (turn.role === "user") {
+      const { text, file } = turn;
+      const part = file ? ({ type: "file", data: file.data, mediaType: file.mimeType } as const) : undefined;
+      messages.push({ role: "user", content: [part ?? { type: "text", text }] });
+    } else {
+      const { value, images } = separateImages(turn);
+      const [toolCallId, toolName] = [turn.call.id, aliasOf(turn.call.name)];
+      const output = { type: turn.isError ? "error-text" : "text", value } as const;
+      messages.push({ role: "tool", content: [{ type: "tool-result", toolCallId, toolName, output }] });
+      if (images.length > 0) attachments.push({ type: "text", text: `From ${toolName} (${toolCallId}):` }, ...images);
+      // A tool's message holds only text, and no other message may stand between the results of one round.
+      if (attachments.length > 0 && turns[index + 1]?.role !== "tool") {
+        messages.push({ role: "user", content: attachments });
+        attachments = [];
+      }
+    }
+  }
+  return messages;
+}
+
+/** Endpoints take 64 letters, digits, `_` and `-`. MCP allows more, so such a name gets a checksum to stay distinct. */
+export function aliasOf(name: string): string {
+  if (/^[\w-]{1,64}$/.test(name)) return name;
+  const checksum = [...name].reduce((sum, letter) => (sum * 31 + (letter.codePointAt(0) ?? 0)) % 36 ** 5, 0);
+  return `${checksum.toString(36)}_${name.replace(/[^\w-]/g, "_").slice(-58)}`;
+}
+
+function assistantMessage(turn: Turn & { role: "assistant" }, offersTools: boolean): ModelMessage {
+  const callPart = ({ id, name, arguments: input, extraContent }: ToolCall) =>
+    ({
+      type: "tool-call",
+      toolCallId: id,
+      toolName: aliasOf(name),
+      input,
+      providerOptions: verbatim({ extra_content: extraContent }),
+    }) as const;
+  // Reasoning is demanded back where tools are in play. Elsewhere it only costs tokens, and some endpoints refuse it.
+  const reasoning = offersTools || turn.toolCalls.length > 0 ? turn.reasoning : undefined;
+  const content = [{ type: "text", text: turn.text } as const, ...turn.toolCalls.map(callPart)];
+  return { role: "assistant", content, providerOptions: verbatim(reasoning) };
+}
+
+/** Fields that the SDK copies into the request as they are. */
+function verbatim(fields: object = {}): ProviderOptions {
+  return { openaiCompatible: fields } as ProviderOptions;
+}
+
+/** A tool's result as text, with each image in it taken out and a note left in its place. */
+function separateImages({ result, imageBlocks = [] }: Turn & { role: "tool" }): { value: string; images: Image[] } {
+  const images = new Map<string, Image>();
+  function takeOut(_key: string, part: unknown): unknown {
+    const image = imageIn(part);
+    if (!image) return part;
+    images.set(image.data, image);
+    return "(An image, which follows in the next user message.)";
+  }
+  const value = typeof result === "string" ? result : JSON.stringify(result, takeOut);
+  for (const block of imageBlocks) takeOut("", block);
+  return { value, images: [...images.values()] };
+}
+
+/** The image in an MCP content block: an `image`, or an embedded `resource`. */
+function imageIn(block: unknown): Image | undefined {
+  if (!isObject(block)) return undefined;
+  const source = block.type === "image" ? block : block.type === "resource" && block.resource;
+  if (!isObject(source)) return undefined;
+  const { blob, data = blob, mimeType } = source;
+  const isImage = typeof data === "string" && data && IMAGE_TYPE.test(String(mimeType)) && !NOT_BASE64.test(data);
+  return isImage ? { type: "file", data, mediaType: String(mimeType) } : undefined;
+}
