@@ -2,6 +2,7 @@ import { z } from "zod";
 import { type PromptBody, promptBodySchema, promptsIn } from "../store/prompts.ts";
 import { checked, refusalOf } from "./checked.ts";
 import { collectionOperations, commonFields, commonOf, merged } from "./collection.ts";
+import { convertOlderPrompt } from "./older-prompt.ts";
 
 const promptSchema = z.object({ ...commonFields, ...promptBodySchema.partial().shape });
 
@@ -19,7 +20,8 @@ export const promptOperations = collectionOperations<PromptBody>({
   store: (env) => promptsIn(env.DB),
 
   async compose(data, { current }) {
-    const { id: _, title, description = null, messages = [], ...rest } = checked(promptSchema, merged(current, data));
+    const fields = merged(current, convertOlderPrompt(data));
+    const { id: _, title, description = null, messages = [], ...rest } = checked(promptSchema, fields);
     const problems = messages.flatMap(({ content }, index) =>
       NEEDED[content.type]
         .filter((field) => content[field] === undefined)
