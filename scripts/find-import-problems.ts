@@ -4,7 +4,7 @@ import { type Node, traverseFast } from "@babel/types";
 
 /** The parts of src/, from the ground up. A part imports only from the floors below its own. */
 const FLOORS = [
-  ["basics"],
+  ["basics", "platform"],
   ["language", "sandbox", "connections"],
   ["engine", "actions", "store", "formats"],
   ["execution"],

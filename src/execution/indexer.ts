@@ -37,10 +37,10 @@ export class Indexer implements Chore {
   async #write(): Promise<void> {
     const { state, env } = this.#workshop;
     await scheduler.wait(GATHER_MS);
-    const { id, revision } = state.execution;
+    const { id, revision, asking = false } = state.execution;
     const sweepAt = state.ended && !state.rollingBack ? null : Date.now() + SWEEP_GRACE_MS;
     try {
-      await indexExecution(env.DB, summaryOf(state), { revision, sweepAt });
+      await indexExecution(env.DB, summaryOf(state), { revision, sweepAt, asking });
       this.#journal.write([{ key: INDEXED_KEY, value: String(revision) }]);
       this.#indexed = revision;
       this.#backoff.succeeded();

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { parseHttpUrl } from "../basics/http.ts";
 import { configuredMesh } from "../execution/mesh.ts";
+import { retryD1 } from "../platform/d1-retry.ts";
 import { readSetting, writeSetting } from "../store/settings.ts";
 import { Vault } from "../store/vault.ts";
 import { defineOperation } from "./operation.ts";
@@ -48,7 +49,7 @@ const configure = defineOperation({
       const { href, origin } = parseMeshUrl(address);
       const kept = key === undefined && stored && new URL(stored.url).origin === origin ? stored.key : undefined;
       const sealed = key ? await new Vault(env.ENCRYPTION_KEY).seal(key, origin) : kept;
-      await writeSetting(env.DB, "mesh", { url: href, key: sealed }).run();
+      await retryD1(() => writeSetting(env.DB, "mesh", { url: href, key: sealed }).run());
     } else if (key) {
       throw new Refusal("invalid", "The key was not saved, because no Mesh is known to use it with. Give meshUrl too.");
     }

@@ -1,3 +1,5 @@
+import { retryD1 } from "../platform/d1-retry.ts";
+import { commitOnce } from "./commit-once.ts";
 import type { Page, Query } from "./query.ts";
 import type { Fields } from "./query-sql.ts";
 import { readPage } from "./read-page.ts";
@@ -26,11 +28,20 @@ export interface Entity<Body> extends Content<Body> {
 
 export type Mirrored<Body> = Content<Body> & { id: string; file: string };
 
+export interface Save<Body> {
+  id: string;
+  content: Content<Body>;
+  /** The entity as it was read. Without it, a new one is created. */
+  current?: Entity<Body>;
+}
+
 export interface MirrorChanges {
   added: string[];
   changed: string[];
   removed: string[];
 }
+
+type Versioned = Pick<Entity<unknown>, "id" | "version">;
 
 interface Table {
   name: string;
@@ -84,69 +95,109 @@ export class Collection<Body> {
     return (await this.#db.prepare(sql).bind(JSON.stringify(ids)).raw<string[]>()).flat();
   }
 
-  /** Gives `undefined` if the id is taken. The id of a deleted entity goes on counting its versions. */
-  create(id: string, content: Content<Body>, by: string, reason?: string): Promise<Entity<Body> | undefined> {
-    const { name, history } = this.#table;
-    const version = history ? `(SELECT coalesce(max(version), 0) + 1 FROM ${history} WHERE id = ?1)` : "1";
-    const sql = `INSERT INTO ${name} (${COLUMNS}, body, source) SELECT ?1, ?2, ?3, ?4, ?4, ?5, ?5, ${version}, ?6, 'database'
-      WHERE NOT EXISTS (SELECT 1 FROM ${name} WHERE id = ?1) RETURNING *`;
-    return this.#save(id, this.#db.prepare(sql).bind(...values(id, content, by)), reason);
+  /** Gives `undefined` if the id is taken. */
+  async create(id: string, content: Content<Body>, by: string, reason?: string): Promise<Entity<Body> | undefined> {
+    return (await this.saveAll([{ id, content }], by, reason))?.[0];
   }
 
   /** Gives `undefined` if the entity has changed since `current` was read. */
-  update(
+  async update(
     current: Entity<Body>,
     content: Content<Body>,
     by: string,
     reason?: string,
   ): Promise<Entity<Body> | undefined> {
-    const sql = `UPDATE ${this.#table.name} SET title = ?2, description = ?3, updated_at = ?4, updated_by = ?5, body = ?6,
-      version = version + 1 WHERE id = ?1 AND source = 'database' AND version = ?7 RETURNING *`;
-    return this.#save(
-      current.id,
-      this.#db.prepare(sql).bind(...values(current.id, content, by), current.version),
-      reason,
+    return (await this.saveAll([{ id: current.id, content, current }], by, reason))?.[0];
+  }
+
+  /** Saves all or none. Gives `undefined` if a new id is taken, or an entity has changed since it was read. */
+  async saveAll(saves: Save<Body>[], by: string, reason: string | null = null): Promise<Entity<Body>[] | undefined> {
+    if (saves.length === 0) return [];
+    const lastVersions = await this.#lastVersions(saves.filter(({ current }) => !current).map(({ id }) => id));
+    const now = new Date().toISOString();
+    // The rows are made here, not returned by D1, whose reply to the attempt that was committed may be lost.
+    const rows = saves.map(
+      ({ id, content, current }): Entity<string> => ({
+        id,
+        source: "database",
+        file: null,
+        title: content.title,
+        description: content.description,
+        created_at: current?.created_at ?? now,
+        updated_at: now,
+        created_by: current?.created_by ?? by,
+        updated_by: by,
+        version: (current?.version ?? lastVersions.get(id) ?? 0) + 1,
+        body: JSON.stringify(content.body),
+      }),
     );
+    const statements = rows.flatMap((row, index) => this.#write(row, !saves[index]?.current, reason));
+
+    // A new id must be free in both sources, so it is expected at no version.
+    const expected = saves.map(({ id, current }) => ({ id, version: current?.version }));
+    const sql = `NOT EXISTS (SELECT 1 FROM json_each(?) AS expected WHERE value ->> 'version' IS NOT (
+      SELECT version FROM ${this.#table.name}
+      WHERE id = expected.value ->> 'id' AND (source = 'database' OR expected.value ->> 'version' IS NULL)))`;
+    const isSaved = await commitOnce(this.#db, statements, { sql, values: [JSON.stringify(expected)] });
+    return isSaved ? rows.map(parseBody<Body>) : undefined;
   }
 
   async delete(id: string): Promise<void> {
-    await this.#db.prepare(`DELETE FROM ${this.#table.name} WHERE id = ?1 AND source = 'database'`).bind(id).run();
+    const sql = `DELETE FROM ${this.#table.name} WHERE id = ?1 AND source = 'database'`;
+    await commitOnce(this.#db, [this.#db.prepare(sql).bind(id)]);
   }
 
-  /** Makes the `filesystem` source equal to `entities`, in one transaction with the statements of `also`. */
+  /** Makes the `filesystem` source equal to `entities`, in one transaction with `also`, which must be safe to repeat. */
   async mirror(entities: Mirrored<Body>[], by: string, ...also: D1PreparedStatement[]): Promise<MirrorChanges> {
     const { name } = this.#table;
-    const drop = `DELETE FROM ${name} WHERE source = 'filesystem' AND id NOT IN (SELECT value FROM json_each(?1)) RETURNING id`;
+    const drop = `DELETE FROM ${name} WHERE source = 'filesystem' AND id NOT IN (SELECT value FROM json_each(?1))`;
     const put = `INSERT INTO ${name} (${COLUMNS}, body, source, file) VALUES (?1, ?2, ?3, ?4, ?4, ?5, ?5, 1, ?6, 'filesystem', ?7)
       ON CONFLICT DO UPDATE SET title = ?2, description = ?3, updated_at = ?4, updated_by = ?5, body = ?6, file = ?7, version = version + 1
-      WHERE (title, description, body, file) IS NOT (?2, ?3, ?6, ?7) RETURNING id, version`;
-    const [dropped, ...written] = await this.#db.batch<{ id: string; version: number }>([
-      this.#db.prepare(drop).bind(JSON.stringify(entities.map(({ id }) => id))),
-      ...entities.map((entity) => this.#db.prepare(put).bind(...values(entity.id, entity, by), entity.file)),
+      WHERE (title, description, body, file) IS NOT (?2, ?3, ?6, ?7)`;
+    const now = new Date().toISOString();
+    const ids = entities.map(({ id }) => id);
+    const writes = [
+      this.#db.prepare(drop).bind(JSON.stringify(ids)),
+      ...entities.map(({ id, title, description, body, file }) =>
+        this.#db.prepare(put).bind(id, title, description, now, by, JSON.stringify(body), file),
+      ),
       ...also,
-    ]);
-    const rows = written.flatMap(({ results }) => results);
+    ];
+    // A retry may find all written already, so the changes are told from the versions before the first attempt.
+    const versions = this.#db.prepare(`SELECT id, version FROM ${name} WHERE source = 'filesystem' ORDER BY id`);
+    const before = versionsById(await versions.all<Versioned>());
+    const after = versionsById((await retryD1(() => this.#db.batch<Versioned>([...writes, versions]))).at(-1));
     return {
-      added: rows.filter(({ version }) => version === 1).map(({ id }) => id),
-      changed: rows.filter(({ version }) => version > 1).map(({ id }) => id),
-      removed: dropped?.results.map(({ id }) => id) ?? [],
+      added: ids.filter((id) => !before.has(id)),
+      changed: ids.filter((id) => before.has(id) && before.get(id) !== after.get(id)),
+      removed: [...before.keys()].filter((id) => !after.has(id)),
     };
   }
 
-  async #save(id: string, write: D1PreparedStatement, reason: string | null = null): Promise<Entity<Body> | undefined> {
+  /** The id of a deleted entity goes on counting its versions. */
+  async #lastVersions(ids: string[]): Promise<Map<string, number>> {
+    const { history } = this.#table;
+    if (!history || ids.length === 0) return new Map();
+    const sql = `SELECT value AS id, (SELECT coalesce(max(version), 0) FROM ${history} WHERE id = wanted.value) AS version
+      FROM json_each(?1) AS wanted`;
+    return versionsById(await this.#db.prepare(sql).bind(JSON.stringify(ids)).all<Versioned>());
+  }
+
+  #write(row: Entity<string>, isNew: boolean, reason: string | null): D1PreparedStatement[] {
     const { name, history } = this.#table;
-    const remember = `INSERT OR IGNORE INTO ${history} SELECT id, version, title, description, updated_at, updated_by, ?2, body
+    const [columns, marks] = [Object.keys(row), Object.keys(row).map((_, index) => `?${index + 1}`)];
+    const insert = `INSERT INTO ${name} (${columns}) VALUES (${marks})`;
+    const sql = isNew ? insert : `${insert} ON CONFLICT DO UPDATE SET (${columns}) = (${marks})`;
+    const write = this.#db.prepare(sql).bind(...Object.values(row));
+    if (!history) return [write];
+    const remember = `INSERT INTO ${history} SELECT id, version, title, description, updated_at, updated_by, ?2, body
       FROM ${name} WHERE id = ?1 AND source = 'database'`;
-    const [saved] = await this.#db.batch<Entity<string>>(
-      history ? [write, this.#db.prepare(remember).bind(id, reason)] : [write],
-    );
-    const [row] = saved?.results ?? [];
-    return row && parseBody(row);
+    return [write, this.#db.prepare(remember).bind(row.id, reason)];
   }
 }
 
-function values(id: string, { title, description, body }: Content<unknown>, by: string): unknown[] {
-  return [id, title, description, new Date().toISOString(), by, JSON.stringify(body)];
+function versionsById(read: D1Result<Versioned> | undefined): Map<string, number> {
+  return new Map(read?.results.map(({ id, version }) => [id, version]));
 }
 
 function parseBody<Body>(row: Entity<string>): Entity<Body> {

@@ -56,7 +56,7 @@ export function querySql(
 }
 
 /** Older versions of Mesh put the field's name last, after its table's. */
-function fieldSql(path: string[], fields: Fields, place: string): Fields[string] {
+export function fieldSql(path: string[], fields: Fields, place: string): Fields[string] {
   const name = path.join(".");
   const sql = own(fields, name) ?? own(fields, path.at(-1) ?? "");
   if (sql === undefined)

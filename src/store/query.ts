@@ -38,7 +38,8 @@ export type Query = z.infer<typeof querySchema>;
 
 export interface Page<Item> {
   items: Item[];
-  totalCount: number;
+  /** Absent only if the caller declined it. */
+  totalCount?: number;
   hasMore: boolean;
 }
 

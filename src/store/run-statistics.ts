@@ -9,12 +9,18 @@ export interface RunStatistics {
 
 export const NO_RUNS: RunStatistics = { runs: 0, success_rate: null, mean_duration_ms: null, last_run_at: null };
 
-/** From the executions that are still kept, dry runs aside. An index holds all that this reads. */
+/** From the executions that are still kept, dry runs aside. It reads the counts, and the newest of each group. */
 export async function readRunStatistics(db: D1Database, workflowIds: string[]): Promise<Map<string, RunStatistics>> {
   const decided = "FILTER (WHERE status IN ('success', 'error'))";
-  const sql = `SELECT workflow_id, count(*) AS runs, avg(status = 'success') ${decided} AS success_rate,
-      round(avg(duration_ms) ${decided}) AS mean_duration_ms, max(created_at) AS last_run_at
-    FROM executions WHERE workflow_id IN (SELECT value FROM json_each(?1)) AND NOT dry_run GROUP BY workflow_id`;
+  const newest = `SELECT max(created_at) FROM executions INDEXED BY executions_by_workflow
+    WHERE (workflow_id, status, waiting, waits_on_child, dry_run)
+      = (counts.workflow_id, counts.status, counts.waiting, counts.waits_on_child, counts.dry_run)`;
+  const sql = `SELECT workflow_id, sum(executions) AS runs,
+      total(executions) FILTER (WHERE status = 'success') / sum(executions) ${decided} AS success_rate,
+      round(total(total_duration_ms) ${decided} / sum(executions) ${decided}) AS mean_duration_ms,
+      max((${newest})) AS last_run_at
+    FROM execution_counts AS counts
+    WHERE waiting IN (0, 1) AND workflow_id IN (SELECT value FROM json_each(?1)) AND NOT dry_run GROUP BY workflow_id`;
   const { results } = await db
     .prepare(sql)
     .bind(JSON.stringify(workflowIds))

@@ -13,11 +13,12 @@ export interface Identity {
   name: string;
   role: string;
   permissions: Permission[];
+  signals?: string[] | null;
 }
 
 export interface Page<Item> {
   items: Item[];
-  totalCount: number;
+  totalCount?: number;
   hasMore: boolean;
 }
 
@@ -58,7 +59,7 @@ export type Prompt = Entity & {
   arguments?: { name: string }[];
   messages: { role: string; content: { type: string; text?: string } }[];
 };
-export type ApiKey = Entity & { role: string; tools?: string[] | null };
+export type ApiKey = Entity & { role: string; tools?: string[] | null; signals?: string[] | null };
 
 export interface Catalog {
   tools: { name: string; description?: string; risk: Risk; inputSchema: JsonObject }[];

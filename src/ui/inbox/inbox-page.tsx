@@ -5,7 +5,7 @@ import { Link } from "wouter";
 import { call } from "../api/call.ts";
 import type { Results } from "../api/types.ts";
 import { POLL_MS, useTool } from "../api/use-tool.ts";
-import { WAITING } from "../api/where.ts";
+import { ASKING } from "../api/where.ts";
 import { Empty } from "../parts/empty.tsx";
 import { Failure, Loaded, Loading } from "../parts/loaded.tsx";
 import { PageHeader } from "../parts/page-header.tsx";
@@ -22,7 +22,7 @@ const OLDEST_FIRST = [{ field: ["created_at"], direction: "asc" }];
 const REREAD_MS = 60_000;
 
 export function InboxPage(): ReactNode {
-  const args = { where: WAITING, orderBy: OLDEST_FIRST, ...usePaging() };
+  const args = { where: ASKING, orderBy: OLDEST_FIRST, ...usePaging() };
   return (
     <>
       <PageHeader title="Inbox" about="Everything that waits for an answer, oldest first." />

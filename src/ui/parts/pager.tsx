@@ -18,7 +18,8 @@ export function Pager({ page: { items, totalCount, hasMore } }: { page: Page<unk
   return (
     <nav className="row" aria-label="Pages">
       <span className="muted grow">
-        {offset + 1}–{offset + items.length} of {totalCount.toLocaleString("en-US")}
+        {offset + 1}–{offset + items.length}
+        {totalCount !== undefined && ` of ${totalCount.toLocaleString("en-US")}`}
       </span>
       <button type="button" className="button" disabled={offset === 0} onClick={turn(-1)}>
         Previous

@@ -13,13 +13,13 @@ import { type ReactNode, use } from "react";
 import { Link, useLocation } from "wouter";
 import { NEEDS_KEY, signOut } from "../api/stored-key.ts";
 import { POLL_MS, useTool } from "../api/use-tool.ts";
-import { WAITING } from "../api/where.ts";
+import { ASKING } from "../api/where.ts";
 import { IdentityContext, useMay } from "./identity.ts";
 import { ThemeSwitch } from "./theme-switch.tsx";
 
 export function Sidebar(): ReactNode {
   const { name, role } = use(IdentityContext);
-  const waiting = useTool("COLLECTION_WORKFLOW_EXECUTION_LIST", { where: WAITING, limit: 1 }, { everyMs: POLL_MS });
+  const waiting = useTool("COLLECTION_WORKFLOW_EXECUTION_LIST", { where: ASKING, limit: 1 }, { everyMs: POLL_MS });
   return (
     <header className="sidebar">
       <Link href="/" className="brand">
