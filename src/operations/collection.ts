@@ -2,13 +2,14 @@
 import { z } from "zod";
 import { jsonObjectSchema } from "../language/schema/config.ts";
 import { querySchema } from "../store/query.ts";
+import { defineList } from "./define-list.ts";
 import { itemOf, type Kind, prefixOf } from "./entities/kind.ts";
 import { createEntity, deleteEntity, updateEntity } from "./entities/write.ts";
 import { defineOperation, type Operation } from "./operation.ts";
 
 export { commonFields, commonOf, idSchema, merged } from "./entities/fields.ts";
 export { type Composed, notFound } from "./entities/kind.ts";
-export { refuseMirrored } from "./entities/write.ts";
+export { refuseMirrored, refuseOversized } from "./entities/write.ts";
 
 const updateSchema = z.object({
   id: z.string(),
@@ -23,10 +24,9 @@ export function collectionOperations<Body>(kind: Kind<Body>): Operation[] {
   const [toRead, toWrite] = [[kind.needs?.toRead ?? "read"], [kind.needs?.toWrite ?? "edit"]];
   const operations = [
     kind.list ??
-      defineOperation({
+      defineList({
         name: `${prefix}_LIST`,
         description: `Lists ${noun}s, with filters, order and paging.`,
-        effect: "reads",
         needs: toRead,
         input: querySchema,
         async handle(query, { env }) {

@@ -6,8 +6,9 @@ import { type FoundWorkflow, parseWorkflowFile } from "../formats/parse-workflow
 import type { PlacedProblem } from "../formats/places.ts";
 import { formatProblems } from "../language/validation/report.ts";
 import { assistantsIn } from "../store/assistants.ts";
-import type { Entity } from "../store/collection.ts";
-import { workflowsIn } from "../store/workflows.ts";
+import type { Entity, Save } from "../store/collection.ts";
+import { definitionOf, workflowsIn } from "../store/workflows.ts";
+import { refuseMirrored, refuseOversized } from "./collection.ts";
 import { type Context, defineOperation } from "./operation.ts";
 import { Refusal } from "./refusal.ts";
 import { composeWorkflow, presentWorkflows } from "./workflows.ts";
@@ -19,14 +20,15 @@ export const importOperation = defineOperation({
   name: "WORKFLOW_IMPORT",
   description: `Reads the text of a workflow file, JSON or YAML: ours, or that of workflows-mcp, mcp-prompts, VMware-Pilot, \
 grip or agentos. Read the warnings: they tell what behaves differently here. If anything is refused, nothing is saved. \
-It never replaces a stored workflow.`,
-  effect: "creates",
+A stored workflow is changed only with replace.`,
+  effect: "changes",
   input: z.object({
     text: z.string(),
     filename: z.string().optional().describe("Gives its name to a workflow that has no id."),
     save: z.boolean().optional().describe("Default true. With false, the converted workflows are only returned."),
+    replace: z.boolean().optional().describe("Saves a workflow whose id is taken as its next version."),
   }),
-  async handle({ text, filename, save = true }, context) {
+  async handle({ text, filename, save = true, replace = false }, context) {
     const { items: stored } = await assistantsIn(context.env.DB).list({ limit: 1000 });
     const assistants = new Set(stored.map(({ id }) => id));
     const file = parseWorkflowFile(filename || crypto.randomUUID(), new TextEncoder().encode(text), assistants);
@@ -41,7 +43,7 @@ It never replaces a stored workflow.`,
     if (save && format !== "native") warnings.push(...(await stepAsideForFiles(file.workflows, context.env)));
     const workflows = file.workflows.map(({ workflow }) => workflow);
     if (workflows.length === 0) throw new Refusal("invalid", "The list of workflows is empty.");
-    return { format, items: save ? await saveAll(workflows, context) : workflows, warnings };
+    return { format, items: save ? await saveAll(workflows, replace, context) : workflows, warnings };
   },
 });
 
@@ -64,33 +66,40 @@ async function stepAsideForFiles(found: FoundWorkflow[], env: Env): Promise<Plac
   return warnings;
 }
 
-/** Checks all before it saves any. One that is stored already, unchanged, is left as it is. */
+/** Saves all or none. One that is stored already, unchanged, is left as it is. */
 async function saveAll(
   workflows: (JsonObject & { id: string })[],
+  replace: boolean,
   { env, caller, access }: Context,
 ): Promise<JsonObject[]> {
   const store = workflowsIn(env.DB);
-  const planned = [];
+  const unchanged: Entity<JsonObject>[] = [];
+  const saves: Save<JsonObject>[] = [];
   for (const [id, [workflow, twin]] of Map.groupBy(workflows, (each) => each.id)) {
     if (!workflow || twin) throw new Refusal("invalid", `Two workflows have the id "${id}". Change one.`);
     const { extra: _, ...content } = composeWorkflow(workflow, access);
-    const stored = await store.get(id);
-    const isSame = deepEqual(content, { title: stored?.title, description: stored?.description, body: stored?.body });
-    if (stored && !isSame) throw taken(id, "Nothing was saved.");
-    planned.push({ id, content, stored });
+    refuseOversized(`The workflow "${id}"`, content);
+    const current = await store.get(id);
+    if (current && deepEqual(definitionOf({ id, ...content }), definitionOf(current))) {
+      unchanged.push(current);
+      continue;
+    }
+    if (current && !replace) throw taken(current);
+    refuseMirrored("workflow", current);
+    saves.push({ id, content, current });
   }
 
-  const saved: Entity<JsonObject>[] = [];
-  for (const { id, content, stored } of planned) {
-    const entity = stored ?? (await store.create(id, content, caller));
-    if (!entity) throw taken(id, "It was created just now; those before it in the file were saved.");
-    await armSchedule(entity, env);
-    saved.push(entity);
-  }
-  return presentWorkflows(saved, env);
+  const saved = await store.saveAll(saves, caller);
+  if (!saved)
+    throw new Refusal("conflict", "One of these workflows was changed meanwhile. Nothing was saved. Try again.");
+  const ids = workflows.map(({ id }) => id);
+  const entities = [...unchanged, ...saved].sort((a, b) => ids.indexOf(a.id) - ids.indexOf(b.id));
+  for (const entity of entities) await armSchedule(entity, env);
+  return presentWorkflows(entities, env);
 }
 
-function taken(id: string, outcome: string): Refusal {
-  const fix = 'Give the file another id, or import it with "save": false and pass that to COLLECTION_WORKFLOW_UPDATE.';
-  return new Refusal("conflict", `A different workflow "${id}" exists already. ${outcome} ${fix}`);
+function taken({ id, file }: Entity<JsonObject>): Refusal {
+  const other = file ? `change ${file}, which holds it` : 'pass "replace": true to save it as the next version';
+  const fix = `Give it another id, or ${other}.`;
+  return new Refusal("conflict", `A different workflow "${id}" exists already. Nothing was saved. ${fix}`);
 }

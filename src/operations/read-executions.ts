@@ -4,22 +4,24 @@ import { narrow, querySchema } from "../store/query.ts";
 import { withLinks } from "./approval-links.ts";
 import { askExecution, executionIdSchema } from "./ask-execution.ts";
 import { idSchema } from "./collection.ts";
+import { defineList } from "./define-list.ts";
 import { defineOperation } from "./operation.ts";
 import { Refusal } from "./refusal.ts";
 
-const list = defineOperation({
+const list = defineList({
   name: "COLLECTION_WORKFLOW_EXECUTION_LIST",
   description: "Lists executions, newest first. The list may lag by a second; GET never does.",
-  effect: "reads",
   input: querySchema.extend({
     workflow_collection_id: z.string().optional(),
     workflow_id: z.string().optional().describe("Another name for workflow_collection_id."),
     status: z.enum(["enqueued", "running", "success", "error", "failed", "cancelled"]).optional(),
+    withTotal: z.boolean().optional().describe("False leaves out totalCount, which can take a read of every match."),
   }),
-  handle: ({ workflow_collection_id, workflow_id, status, ...query }, { env }) =>
+  handle: ({ workflow_collection_id, workflow_id, status, withTotal, ...query }, { env }) =>
     listExecutions(
       env.DB,
       narrow(query, { workflow_collection_id, workflow_id, status: status === "failed" ? "error" : status }),
+      withTotal,
     ),
 });
 

@@ -153,6 +153,43 @@ describe("a list", () => {
   });
 });
 
+describe("a guess at a list's arguments", () => {
+  test.each(["WORKFLOW_EXECUTION", "CONNECTION", "ASSISTANT", "PROMPT", "API_KEY"])(
+    "is refused by %s",
+    async (noun) => {
+      const list = (args) => call(`COLLECTION_${noun}_LIST`, args);
+      await expect(list({ filter: { name_contains: "a" } })).rejects.toThrow('Filter with "where"');
+      await expect(list({ title: "a" })).rejects.toThrow('Filter with "where"');
+      await expect(list({ sort: { field: "name" } })).rejects.toThrow('Sort with "orderBy"');
+      await expect(list({ orderBy: [{ field: ["id"], order: "desc" }] })).rejects.toThrow('"direction": "desc"');
+      await expect(list({ page: 2 })).rejects.toThrow('"offset"');
+      expect(await list({ filter: {}, search: "", sort: null })).toHaveProperty("items");
+    },
+  );
+});
+
+describe("a prompt in the older shape", () => {
+  const create = (data) => call("COLLECTION_PROMPT_CREATE", { data: { title: "P", ...data } });
+
+  test("is converted, when created and field by field", async () => {
+    const { id } = (await create({ content: "Hello {{who}}", variables: ["who"] })).item;
+    const text = async (args) => (await rpc("prompts/get", { name: id, arguments: args })).messages[0].content.text;
+    expect(await text({ who: "you" })).toBe("Hello you");
+    await call("COLLECTION_PROMPT_UPDATE", { id, data: { content: "Bye {{who}}" } });
+    await expect(text({})).rejects.toThrow("who");
+    await call("COLLECTION_PROMPT_UPDATE", { id, data: { variables: [{ name: "who", description: null }] } });
+    expect(await text({})).toBe("Bye ");
+  });
+
+  test.each([
+    [{ content: { text: "Hi" } }, /content: .*"messages"/],
+    [{ variables: { who: "A name" } }, /variables: .*list of names/],
+    [{ variables: [{ name: "who", default: "you" }] }, /variables\[0\]\.default: .*no default/],
+  ])("is refused if %j would be lost", async (data, message) => {
+    await expect(create(data)).rejects.toThrow(message);
+  });
+});
+
 describe("workflows from files", () => {
   const file = (id, title = id) => ({
     path: `flows/${id}.json`,

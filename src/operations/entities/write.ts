@@ -2,7 +2,7 @@ import { MB } from "../../basics/bytes.ts";
 import type { JsonObject } from "../../basics/json.ts";
 import type { Env } from "../../execution/env.ts";
 import { serialize } from "../../language/limits.ts";
-import type { Entity } from "../../store/collection.ts";
+import type { Content, Entity } from "../../store/collection.ts";
 import { checked } from "../checked.ts";
 import type { Context } from "../operation.ts";
 import { Refusal } from "../refusal.ts";
@@ -60,6 +60,11 @@ export function refuseMirrored(noun: string, entity: Entity<unknown> | undefined
   throw new Refusal("conflict", `The ${noun} "${entity.id}" comes from the file ${entity.file}. Change it there.`);
 }
 
+/** A row of D1 holds 2 MB. */
+export function refuseOversized(subject: string, { title, description, body }: Content<unknown>): void {
+  serialize([title, description, body], subject, MAX_ENTITY_BYTES);
+}
+
 async function changeable<Body>({ noun, store }: Kind<Body>, id: string, env: Env): Promise<Entity<Body>> {
   const entity = await store(env).get(id);
   if (!entity) throw notFound(noun, id);
@@ -67,9 +72,8 @@ async function changeable<Body>({ noun, store }: Kind<Body>, id: string, env: En
   return entity;
 }
 
-/** A row of D1 holds 2 MB. */
 async function compose<Body>(kind: Kind<Body>, ...args: Parameters<Kind<Body>["compose"]>): Promise<Composed<Body>> {
   const composed = await kind.compose(...args);
-  serialize([composed.title, composed.description, composed.body], `The ${kind.noun}`, MAX_ENTITY_BYTES);
+  refuseOversized(`The ${kind.noun}`, composed);
   return composed;
 }
