@@ -10,6 +10,7 @@ import { ValueError } from "../language/value-error.ts";
 import { readAnswer } from "./model-answer.ts";
 import { KEYS, type Task } from "./records.ts";
 import { acceptOutput } from "./results.ts";
+import { addWarning } from "./scope.ts";
 import type { State } from "./state.ts";
 import { fail, iterationId, supervise } from "./tasks.ts";
 
@@ -36,6 +37,7 @@ export function modelErrandEnded(state: State, task: Task, action: ModelAction, 
   const added = call
     ? { turns: [{ role: "tool" as const, call, ...splitImageBlocks(result), isError: failed }] }
     : (result as Reply);
+  if ("warning" in added && added.warning) addWarning(state, `Step "${task.step}": ${added.warning}`);
   store(state, task, extended(conversation, added));
   goOn(state, task, action);
 }

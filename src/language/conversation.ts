@@ -56,4 +56,6 @@ export interface Reply {
   persona: Persona;
   turns: Turn[];
   usage: Usage;
+  /** For the execution's warnings. */
+  warning?: string;
 }

@@ -1,4 +1,3 @@
-import type { Tool } from "@modelcontextprotocol/client";
 import type { JsonObject } from "../../basics/json.ts";
 import type { Conversation, Persona, Reply } from "../../language/conversation.ts";
 import type { ModelAction } from "../../language/schema/action.ts";
@@ -6,7 +5,7 @@ import { ValueError } from "../../language/value-error.ts";
 import type { AssistantBody } from "../../store/assistants.ts";
 import type { PromptBody } from "../../store/prompts.ts";
 import type { Call } from "../call.ts";
-import { describeUnlisted, findTool } from "../find-tool.ts";
+import { findOfferedTools } from "../offered-tools.ts";
 import type { Toolbox } from "../toolbox.ts";
 import { openingTurns } from "./opening-turns.ts";
 
@@ -38,11 +37,9 @@ export async function askModel(
   if (!baseURL) throw new ValueError(NO_MODEL);
   const isFirst = conversation.turns.length === conversation.from;
   const settled = isFirst && action.assistantId ? undefined : conversation.persona;
-  const persona = settled
-    ? { ...settled, modelId: action.model ?? settled.modelId }
-    : await personaOf(supplies, action);
+  const { persona, warning } = await personaOf(supplies, action, settled);
   const opening = isFirst ? await openingTurns(supplies, action, call, outputSchema) : [];
-  const tools = await toolsOf(supplies.toolbox(persona.gatewayId), action, call);
+  const tools = await findOfferedTools(supplies.toolbox(persona.gatewayId), action.tools ?? [], call);
 
   // The SDK is large, and most isolates never need it.
   const { complete } = await import("./complete.ts");
@@ -50,28 +47,31 @@ export async function askModel(
   const turns = [...conversation.turns, ...opening];
   const { maxTokens, temperature } = action;
   const { turn, usage } = await complete({ baseURL, apiKey, persona, turns, tools, maxTokens, temperature }, call);
-  return { persona, turns: [...opening, turn], usage };
+  return { persona, turns: [...opening, turn], usage, warning };
 }
 
 async function personaOf(
   { settings, assistant }: ModelSupplies,
-  { assistantId, model }: ModelAction,
-): Promise<Persona> {
-  const found = assistantId === undefined ? undefined : await assistant(assistantId);
+  { assistantId, assistantOptional, model }: ModelAction,
+  inherited: Persona | undefined,
+): Promise<Pick<Reply, "persona" | "warning">> {
+  if (inherited) return { persona: { ...inherited, modelId: model ?? inherited.modelId } };
+  let found: AssistantBody | undefined;
+  let warning: string | undefined;
+  try {
+    if (assistantId !== undefined) found = await assistant(assistantId);
+  } catch (error) {
+    if (!(assistantOptional && error instanceof ValueError)) throw error;
+    warning = `There is no assistant "${assistantId}", so the default model answered. COLLECTION_ASSISTANT_CREATE adds one.`;
+  }
   const modelId = model || found?.model.id || settings.MODEL_ID;
-  if (!modelId)
+  if (!modelId) {
     throw new ValueError(
       "No model is named. Set MODEL_ID or the action's model, or use an assistant that has a model.id.",
     );
-  return { system: found?.system_prompt ?? "", modelId, gatewayId: found?.gateway_id || undefined };
-}
-
-async function toolsOf(toolbox: Toolbox, { tools = [] }: ModelAction, call: Call): Promise<Tool[]> {
-  const found: Tool[] = [];
-  for (const name of new Set(tools)) {
-    const { server, tool } = await findTool(toolbox, { toolName: name }, call);
-    if (!tool) throw new ValueError(describeUnlisted(server, name));
-    found.push({ ...tool, name });
   }
-  return found;
+  return {
+    persona: { system: found?.system_prompt ?? "", modelId, gatewayId: found?.gateway_id || undefined },
+    warning,
+  };
 }

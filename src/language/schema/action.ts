@@ -26,6 +26,7 @@ const httpSchema = z
       .string()
       .regex(/^(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS)$/i, "Expected a method such as GET or POST.")
       .optional(),
+    keepSlashes: z.boolean().optional().describe('A "/" in a value divides the path, instead of being encoded.'),
   })
   .meta({ id: "http" });
 
@@ -76,10 +77,14 @@ const maxRounds = z.int().min(1).max(100).optional();
 
 const modelFields = {
   assistantId: z.string().optional(),
+  assistantOptional: z.boolean().optional().describe("If there is no such assistant, the default model answers."),
   model: z.string().min(1).optional().describe("The model's id, in place of the assistant's or MODEL_ID."),
   maxTokens: z.int().min(1).optional().describe("Tokens in one reply at most. A reply that is cut off fails."),
   temperature: z.number().min(0).max(2).optional(),
-  tools: z.array(z.string()).optional().describe("The only tools that the model may call."),
+  tools: z
+    .array(z.string())
+    .optional()
+    .describe('The only tools that the model may call. "crm_*" is a prefix, and "*" is all.'),
   maxRounds: maxRounds.describe("Requests to the model at most. Default 10."),
   continueFrom: z.string().optional().describe("A model step whose conversation this one goes on with."),
 };
