@@ -1,30 +1,64 @@
 import { deepEqual, describeType } from "../basics/json.ts";
+import { isLongInteger, numericValue, roundsTo } from "../basics/long-integers.ts";
 import { fingerprint } from "./matching/fingerprint.ts";
 import { resolve, type Scope } from "./references/resolve.ts";
 import type { Comparison, Condition } from "./schema/condition.ts";
+import { ValueError } from "./value-error.ts";
 
 type Operator = Exclude<keyof Comparison, "ref">;
 
 /** Answers `undefined` when the two values are of kinds that the operator cannot compare. */
 type Test = (value: unknown, operand: unknown) => boolean | undefined;
 
+type Ordered = number | bigint | string;
+
+const SHORT_INTEGER = /^-?\d{1,16}$/;
+
 const ordered =
-  (test: (value: number | string, operand: number | string) => boolean): Test =>
+  (test: (value: Ordered, operand: Ordered) => boolean): Test =>
   (value, operand) => {
+    const numbers = asNumbers(value, operand);
+    if (numbers) return test(...numbers);
     if (typeof value === "number" && typeof operand === "number") return test(value, operand);
     return typeof value === "string" && typeof operand === "string" ? test(value, operand) : undefined;
   };
 
+/** Both sides as numbers, if one is a long integer: as text, "9…" would come after "10…". @throws ValueError */
+function asNumbers(value: unknown, operand: unknown): [number | bigint, number | bigint] | undefined {
+  if (!isLongInteger(value) && !isLongInteger(operand)) return undefined;
+  if (isSameNumber(value, operand)) return [0, 0];
+  const [a, b] = [value, operand].map(
+    (side) => numericValue(side) ?? (typeof side === "string" && SHORT_INTEGER.test(side) ? BigInt(side) : undefined),
+  );
+  return a === undefined || b === undefined ? undefined : [a, b];
+}
+
+/** Whether one is a long integer, and the other that very number. @throws ValueError if rounding hides the answer. */
+function isSameNumber(a: unknown, b: unknown): boolean {
+  const [digits, number] = typeof a === "number" ? [b, a] : [a, b];
+  if (!roundsTo(digits, number)) return false;
+  if (String(number) === digits || BigInt(Number(number)) === numericValue(digits)) return true;
+  throw new ValueError(
+    `A condition cannot compare "${digits}" with ${number}: a number beyond 2^53 has lost its last digits. Give it as a string, in quotes.`,
+  );
+}
+
+function isEqual(value: unknown, operand: unknown): boolean {
+  return deepEqual(value, operand) || isSameNumber(value, operand);
+}
+
 function hasMember(list: unknown[], member: unknown): boolean {
-  if (typeof member !== "object" || member === null) return list.includes(member);
+  if (typeof member !== "object" || member === null) {
+    return list.includes(member) || list.some((item) => isSameNumber(item, member));
+  }
   // Comparing one by one would go through a large member again for each item.
   const wanted = fingerprint(member);
   return list.some((item) => fingerprint(item) === wanted);
 }
 
 const OPERATORS: Record<Operator, Test> = {
-  eq: deepEqual,
-  neq: (value, operand) => !deepEqual(value, operand),
+  eq: isEqual,
+  neq: (value, operand) => !isEqual(value, operand),
   gt: ordered((value, operand) => value > operand),
   gte: ordered((value, operand) => value >= operand),
   lt: ordered((value, operand) => value < operand),
@@ -37,7 +71,7 @@ const OPERATORS: Record<Operator, Test> = {
   },
 };
 
-/** Tests a condition. A missing value counts as `null`. */
+/** Tests a condition. A missing value counts as `null`. @throws ValueError */
 export function holds(condition: Condition, scope: Scope): boolean {
   if ("ref" in condition) return compare(condition, scope);
   if ("all" in condition) return condition.all.every((part) => holds(part, scope));

@@ -1,14 +1,17 @@
 import { formatPath, isObject, type JsonObject, listOf, own, type Path, shorten } from "../basics/json.ts";
+import { isLongInteger } from "../basics/long-integers.ts";
 import { LIMITS } from "./limits.ts";
 import { Applying } from "./matching/applying.ts";
 import { Budget } from "./matching/budget.ts";
 import { findFaults } from "./matching/find-faults.ts";
-import { propertiesOf } from "./matching/schema-parts.ts";
+import { partsWithin, propertiesOf } from "./matching/schema-parts.ts";
 import { toIndex } from "./references/lookup.ts";
 import { ValueError } from "./value-error.ts";
 
 /** A default stays in memory, so it costs more than a look at a property. */
 const COST = { property: 10, default: 100 };
+
+const NUMERIC_KEYWORD = /^((exclusiveM|m)(in|ax)imum|multipleOf|(min|max)(Length|Items|Properties|Contains))$/;
 
 /** Why a value does not fit a JSON Schema, naming each place from `root`; `undefined` if it fits. */
 export function findMismatch(schema: JsonObject, value: unknown, root: string): string | undefined {
@@ -57,6 +60,20 @@ export function trimToSchema(schema: JsonObject, value: unknown): unknown {
   const properties = propertiesOf(schema);
   if (!isObject(value) || Object.keys(properties).length === 0 || schema.additionalProperties) return value;
   return Object.fromEntries(Object.entries(value).filter(([key]) => Object.hasOwn(properties, key)));
+}
+
+/** A schema for another program to read. It would refuse a bound that is a string, so a long one is rounded. */
+export function withNumericBounds(schema: JsonObject): JsonObject {
+  const round = (part: unknown): void => {
+    if (!isObject(part)) return;
+    for (const [keyword, bound] of Object.entries(part)) {
+      if (isLongInteger(bound) && NUMERIC_KEYWORD.test(keyword)) part[keyword] = Number(bound);
+    }
+    for (const [inner] of partsWithin(part)) round(inner);
+  };
+  const copy = structuredClone(schema);
+  round(copy);
+  return copy;
 }
 
 /** Whether the first key of `path` that `value` lacks is one that the schema declares and does not require. */

@@ -1,5 +1,6 @@
 import { formatBytes } from "../basics/bytes.ts";
 import { describeType, isObject, type JsonObject } from "../basics/json.ts";
+import { parseExactJson } from "../basics/parse-exact-json.ts";
 import { decodeText } from "../formats/decode-text.ts";
 import { LIMITS } from "../language/limits.ts";
 import { Refusal } from "../operations/refusal.ts";
@@ -32,9 +33,10 @@ export async function readArguments(request: Request): Promise<JsonObject> {
   throw new Refusal("invalid", `The body is ${describeType(body)}. Send a JSON object.`);
 }
 
+/** An integer beyond 2^53 becomes a string of its digits. @throws Refusal */
 export function parseJson(text: string, what = "The body"): unknown {
   try {
-    return JSON.parse(text);
+    return parseExactJson(text);
   } catch (error) {
     // The parser quotes the text, which may hold a secret, so only its position is passed on.
     const place = String(error).match(/line \d+ column \d+/)?.[0];

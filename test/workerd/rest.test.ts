@@ -72,6 +72,34 @@ describe("workflows", () => {
   });
 });
 
+describe("a 64-bit integer", () => {
+  const ID = "9007199254740993";
+  const post = async (path, body) => (await request(path, { method: "POST", body })).json();
+  const mcp = (id, method, params) => `{"jsonrpc": "2.0", "id": ${id}, "method": "${method}", "params": ${params}}`;
+
+  test("keeps its digits through REST and MCP, in a workflow whose schema calls it an integer", async () => {
+    const input_schema = '{"properties": {"id": {"type": "integer", "maximum": 9223372036854775807}}}';
+    const steps = JSON.stringify([codeStep("echo", "i.id", { id: "@input.id" })]);
+    await post(
+      "/api/workflows",
+      `{"id": "a-long", "title": "Long", "input_schema": ${input_schema}, "steps": ${steps}}`,
+    );
+    const execute = (id) => post("/api/workflows/a-long/execute", `{"input": {"id": ${id}}}`);
+    expect((await execute(ID)).item.output).toBe(ID);
+    expect((await execute("9223372036854775808")).message).toContain("is greater than 9223372036854775807");
+
+    const called = await post("/mcp/workflows", mcp(1, "tools/call", `{"name": "a-long", "arguments": {"id": ${ID}}}`));
+    expect(called.result.structuredContent).toEqual({ result: ID });
+    const { tools } = (await post("/mcp/workflows", mcp(1, "tools/list", "{}"))).result;
+    expect(tools.find(({ name }) => name === "a-long").inputSchema.properties.id.maximum).toBe(2 ** 63);
+  });
+
+  test("is refused as the id of a JSON-RPC request, unless it is a string", async () => {
+    expect((await post("/mcp", mcp(ID, "ping", "{}"))).error.message).toContain("beyond 2^53");
+    expect(await post("/mcp", mcp(`"${ID}"`, "ping", "{}"))).toMatchObject({ id: ID, result: {} });
+  });
+});
+
 describe("live events", () => {
   async function follow(id) {
     const response = await request(`/api/executions/${id}/events`);

@@ -7,6 +7,9 @@ import {
   SdkHttpError,
   StreamableHTTPClientTransport,
 } from "@modelcontextprotocol/client";
+import { isObject } from "../../basics/json.ts";
+import { isLongInteger } from "../../basics/long-integers.ts";
+import { parseExactJson } from "../../basics/parse-exact-json.ts";
 import { bearer, unreachable } from "../call-tool.ts";
 
 /** Carries a stdio client's messages to a stateless server, each in a request of its own, and its replies back. */
@@ -26,7 +29,7 @@ export class Relay {
   async pass(line: string): Promise<void> {
     let message: JSONRPCMessage;
     try {
-      message = parseJSONRPCMessage(JSON.parse(line));
+      message = parseJSONRPCMessage(parseMessage(line));
     } catch {
       return this.#fail(null, PARSE_ERROR, "Each line must be one JSON-RPC message.");
     }
@@ -85,6 +88,12 @@ export class Relay {
     console.error(`error: ${message}`);
     this.#write({ jsonrpc: "2.0", id, error: { code, message } });
   }
+}
+
+/** Long integers in the arguments keep their digits. The id keeps its type, or its answer would not be recognised. */
+function parseMessage(line: string): unknown {
+  const message = parseExactJson(line);
+  return isObject(message) && isLongInteger(message.id) ? { ...message, id: JSON.parse(line).id } : message;
 }
 
 function parseRefusal(text: unknown): { error?: { code?: number }; message?: string } {

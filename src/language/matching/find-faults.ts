@@ -4,7 +4,7 @@ import { Budget } from "./budget.ts";
 import { checkArray, checkObject } from "./containers.ts";
 import { checkCombinations, checkKind } from "./general.ts";
 import { Pattern } from "./pattern.ts";
-import { checkNumber, checkString } from "./scalars.ts";
+import { checkNumber, checkText } from "./scalars.ts";
 import { Targets } from "./targets.ts";
 import { type Fault, MAX_FAULTS, type Visit } from "./visit.ts";
 
@@ -77,8 +77,8 @@ class SchemaVisit implements Visit {
     const reference = schema.$ref ?? schema.$recursiveRef;
     if (reference !== undefined) this.adopt(this.attempt(search.follow(reference, schema)));
     checkKind(this, value);
-    checkCombinations(this);
-    if (typeof value === "string") checkString(this, value);
+    checkCombinations(this, value);
+    if (typeof value === "string") checkText(this, value);
     else if (typeof value === "number") checkNumber(this, value);
     else if (Array.isArray(value)) checkArray(this, value);
     else if (isObject(value) && isObject(given)) checkObject(this, value);

@@ -1,5 +1,6 @@
 /** The keywords for a value of any type. */
 import { jsonTypeOf, listOf } from "../../basics/json.ts";
+import { isLongInteger, roundsTo } from "../../basics/long-integers.ts";
 import { fingerprint } from "./fingerprint.ts";
 import type { Visit } from "./visit.ts";
 
@@ -9,7 +10,7 @@ export function checkKind(visit: Visit, value: unknown): void {
   if (type !== undefined && type !== found) {
     const types = Array.isArray(type) ? type : [type];
     visit.budget.spend(types.length);
-    if (!types.includes(found) && !(types.includes("integer") && Number.isInteger(value))) {
+    if (!types.includes(found) && !isNumberOf(types, value)) {
       visit.fault(() => `The value type "${found}" is invalid. Expected "${types.join('", "')}".`);
     }
   }
@@ -21,8 +22,19 @@ export function checkKind(visit: Visit, value: unknown): void {
   }
 }
 
+function isNumberOf(types: unknown[], value: unknown): boolean {
+  if (isLongInteger(value)) return types.includes("integer") || types.includes("number");
+  return types.includes("integer") && Number.isInteger(value);
+}
+
 function isAmong({ budget }: Visit, value: unknown, allowed: unknown[]): boolean {
   budget.spend(allowed.length / 4);
+  // A schema that was stored with a long integer as a number holds it rounded, and so does what code returns.
+  if (isLongInteger(value) && allowed.includes(Number(value))) return true;
+  if (Number.isInteger(value) && !Number.isSafeInteger(value)) {
+    budget.spend(10 * allowed.length);
+    if (allowed.some((candidate) => roundsTo(candidate, value))) return true;
+  }
   if (typeof value !== "object" || value === null) return allowed.includes(value);
   const printOf = (part: unknown): string => {
     const print = fingerprint(part);
@@ -33,12 +45,13 @@ function isAmong({ budget }: Visit, value: unknown, allowed: unknown[]): boolean
   return allowed.some((candidate) => printOf(candidate) === wanted);
 }
 
-export function checkCombinations(visit: Visit): void {
+export function checkCombinations(visit: Visit, value: unknown): void {
   const { allOf, anyOf, oneOf, not, if: test, then, else: otherwise } = visit.schema;
   for (const part of listOf(allOf)) visit.adopt(visit.attempt(part));
   // Once one fits, the others matter only for what they cover.
   if (Array.isArray(anyOf)) checkAlternatives(visit, anyOf, visit.covered ? Infinity : 1);
-  if (Array.isArray(oneOf) && checkAlternatives(visit, oneOf, 2) > 1) {
+  // A long integer fits both "string" and "integer", although it was sent as only one of them.
+  if (Array.isArray(oneOf) && checkAlternatives(visit, oneOf, 2) > 1 && !isLongInteger(value)) {
     visit.fault(() => 'The value matches more than one schema of "oneOf".');
   }
   if (not !== undefined && fitted(visit.attempt(not))) visit.fault(() => 'The value matches the "not" schema.');

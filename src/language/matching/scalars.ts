@@ -1,12 +1,26 @@
 /** The keywords for strings and numbers. */
 import { format as FORMATS, ucs2length } from "@cfworker/json-schema";
 import { RegExpValidator } from "@eslint-community/regexpp";
+import { isLongInteger } from "../../basics/long-integers.ts";
 import { boundOf, type Visit } from "./visit.ts";
 
 /** The expressions behind formats take memory by the character. Only a data: URI is ever longer. */
 const LONGEST_FORMATTED = 100_000;
 
-export function checkString(visit: Visit, text: string): void {
+/** The digits of a long integer may have been a string or a number, so `type` decides whose keywords apply. */
+export function checkText(visit: Visit, text: string): void {
+  if (!isLongInteger(text)) {
+    checkString(visit, text);
+    return;
+  }
+  const { type = ["string", "number"] } = visit.schema;
+  const types = [type].flat();
+  visit.budget.spend(types.length + text.length);
+  if (types.includes("string")) checkString(visit, text);
+  if (types.includes("integer") || types.includes("number")) checkNumber(visit, BigInt(text));
+}
+
+function checkString(visit: Visit, text: string): void {
   const { minLength, maxLength, pattern, format } = visit.schema;
   if (minLength !== undefined || maxLength !== undefined) {
     visit.budget.spend(text.length / 4);
@@ -39,26 +53,28 @@ function isRegex(text: string): boolean {
   }
 }
 
-export function checkNumber(visit: Visit, number: number): void {
+export function checkNumber(visit: Visit, number: number | bigint): void {
   const { minimum, maximum, exclusiveMinimum: above, exclusiveMaximum: below, multipleOf } = visit.schema;
   if (number < boundOf(minimum, -Infinity)) visit.fault(() => `${number} is less than ${minimum}.`);
   if (number > boundOf(maximum, Infinity)) visit.fault(() => `${number} is greater than ${maximum}.`);
   if (number <= boundOf(above, -Infinity)) visit.fault(() => `${number} is not greater than ${above}.`);
   if (number >= boundOf(below, Infinity)) visit.fault(() => `${number} is not less than ${below}.`);
-  if (typeof multipleOf !== "number" || multipleOf <= 0) return;
+  const divisor = boundOf(multipleOf, 0);
+  if (divisor <= 0) return;
   visit.budget.spend(50);
-  if (!isMultiple(number, multipleOf)) visit.fault(() => `${number} is not a multiple of ${multipleOf}.`);
+  if (!isMultiple(number, divisor)) visit.fault(() => `${number} is not a multiple of ${multipleOf}.`);
 }
 
 /** In decimal, as the numbers were written: in binary, 0.07 is no multiple of 0.01. */
-function isMultiple(number: number, divisor: number): boolean {
+function isMultiple(number: number | bigint, divisor: number | bigint): boolean {
   const [a, b] = [decimal(number), decimal(divisor)];
   const least = Math.min(a.exponent, b.exponent);
   const scaled = ({ digits, exponent }: typeof a): bigint => digits * 10n ** BigInt(exponent - least);
   return scaled(a) % scaled(b) === 0n;
 }
 
-function decimal(number: number): { digits: bigint; exponent: number } {
+function decimal(number: number | bigint): { digits: bigint; exponent: number } {
+  if (typeof number === "bigint") return { digits: number, exponent: 0 };
   const [mantissa = "", exponent] = number.toExponential().split("e");
   const [whole, fraction = ""] = mantissa.split(".");
   return { digits: BigInt(whole + fraction), exponent: Number(exponent) - fraction.length };

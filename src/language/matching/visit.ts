@@ -1,4 +1,5 @@
 import type { JsonObject, Path } from "../../basics/json.ts";
+import { numericValue } from "../../basics/long-integers.ts";
 import type { Budget } from "./budget.ts";
 
 /** Why a value does not fit. The reason is put into words only if it is shown. */
@@ -29,6 +30,6 @@ export interface Visit {
 }
 
 /** A keyword that bounds a number or a count. One of another type is ignored. */
-export function boundOf(keyword: unknown, otherwise: number): number {
-  return typeof keyword === "number" ? keyword : otherwise;
+export function boundOf(keyword: unknown, otherwise: number): number | bigint {
+  return numericValue(keyword) ?? otherwise;
 }

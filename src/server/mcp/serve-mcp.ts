@@ -1,10 +1,13 @@
 import type { Server } from "@modelcontextprotocol/server";
 import { createMcpHandler } from "agents/mcp/server";
 import { createParser } from "eventsource-parser";
+import { isObject } from "../../basics/json.ts";
+import { isLongInteger } from "../../basics/long-integers.ts";
 import { Refusal } from "../../operations/refusal.ts";
 import { parseJson, readText } from "../body.ts";
 
 const PARSE_ERROR = -32700;
+const INVALID_REQUEST = -32600;
 
 /** Answers one MCP request, of any protocol revision, with a server made for it. */
 export async function serveMcp(request: Request, makeServer: () => Server): Promise<Response> {
@@ -19,10 +22,11 @@ export async function serveMcp(request: Request, makeServer: () => Server): Prom
     parsedBody = parseJson(text);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    return Response.json(
-      { jsonrpc: "2.0", id: null, error: { code: PARSE_ERROR, message: error.message } },
-      { status: 400 },
-    );
+    return badRequest(PARSE_ERROR, error.message);
+  }
+  // Such an id has been read as a string, and the client would not know an answer that bears one for its own.
+  if (idsOf(parsedBody).some(isLongInteger) && idsOf(JSON.parse(text)).some(isRounded)) {
+    return badRequest(INVALID_REQUEST, "The request's id is an integer beyond 2^53. Use a smaller one, or a string.");
   }
 
   // The protocol wants these two headers exactly so. Someone trying it with curl should not have to know.
@@ -35,6 +39,19 @@ export async function serveMcp(request: Request, makeServer: () => Server): Prom
   return isEventStream(response.headers.get("content-type")) && !isEventStream(request.headers.get("accept"))
     ? asJson(response, Array.isArray(parsedBody))
     : response;
+}
+
+function badRequest(code: number, message: string): Response {
+  return Response.json({ jsonrpc: "2.0", id: null, error: { code, message } }, { status: 400 });
+}
+
+/** The ids of one message, or of a batch. */
+function idsOf(body: unknown): unknown[] {
+  return [body].flat().map((message) => (isObject(message) ? message.id : undefined));
+}
+
+function isRounded(id: unknown): boolean {
+  return typeof id === "number" && !Number.isSafeInteger(id);
 }
 
 function isEventStream(header: string | null): boolean {

@@ -1,5 +1,6 @@
 import type { Tool } from "@modelcontextprotocol/server";
 import { whyNotAllowed } from "../../language/allowed-tools.ts";
+import { withNumericBounds } from "../../language/json-schema.ts";
 import { whyUnfinished } from "../../language/validation/workflow.ts";
 import type { Context } from "../../operations/operation.ts";
 import { may } from "../../operations/roles.ts";
@@ -42,7 +43,7 @@ async function workflowToolOf({ id, title, description, input_schema }: StoredWo
     name: await workflowToolName(id),
     title,
     description: description || title,
-    inputSchema: argumentsSchemaOf(input_schema),
+    inputSchema: argumentsSchemaOf(input_schema && withNumericBounds(input_schema)),
     annotations: ANNOTATIONS.runs,
   };
 }

@@ -1,4 +1,6 @@
 import { isObject, type JsonObject, own } from "../../basics/json.ts";
+import { parseTypedNumber } from "../../basics/long-integers.ts";
+import { parseExactJson } from "../../basics/parse-exact-json.ts";
 
 /** One control of a form that is made from a JSON Schema. */
 export interface Field {
@@ -61,10 +63,10 @@ export function readField(field: Field, form: FormData): unknown {
   const text = String(form.get(field.name) ?? "");
   if (text.trim() === "") return undefined;
   if (field.control === "choice") return field.options[Number(text)];
-  if (field.control === "number") return Number(text);
+  if (field.control === "number") return parseTypedNumber(text);
   if (field.control !== "json") return text;
   try {
-    return JSON.parse(text);
+    return parseExactJson(text);
   } catch (error) {
     throw new Error(`${field.label}: This is not JSON. Text needs "quotes". ${(error as Error).message}`);
   }
