@@ -1,6 +1,7 @@
 import { byteLength, formatBytes } from "../basics/bytes.ts";
 import { isObject } from "../basics/json.ts";
 import { coerceArguments } from "../connections/coerce-arguments.ts";
+import { attributionOf } from "../language/attribution.ts";
 import { trimToSchema } from "../language/json-schema.ts";
 import { formatCount, LIMITS, serialize } from "../language/limits.ts";
 import { approves, misfit, payloadSchemaOf, withLists } from "../language/payloads.ts";
@@ -31,7 +32,7 @@ export function receiveSignal(state: State, event: SignalEvent): Verdict {
   if (event.onlyFor === (isGate(step.action) ? "others" : "gates")) {
     const roles = isGate(step.action)
       ? "is a gate, which needs the role approver or admin"
-      : "is no gate, so it needs the role runner, author or admin";
+      : "is no gate, so it needs the role runner, author or admin, or a key that lists it in signals";
     return refuse("forbidden", `"${step.name}" ${roles}.`);
   }
   if (event.waitId !== undefined && event.waitId !== (waiting && waitIdOf(waiting))) {
@@ -51,7 +52,16 @@ export function receiveSignal(state: State, event: SignalEvent): Verdict {
     return refuse("conflict", `No more than ${limits} are kept for later. Send it once "${step.name}" waits.`);
   }
   const number = state.signals.length + 1;
-  const signal: Signal = { number, name, stepId, idempotencyKey, sentBy: event.by, receivedAt: state.now, bytes };
+  const signal: Signal = {
+    number,
+    name,
+    stepId,
+    idempotencyKey,
+    sentBy: event.by,
+    receivedAt: state.now,
+    bytes,
+    ...attributionOf(step, payload, event.statedName),
+  };
   state.signals.push(signal);
   state.kept.add(signal);
   state.ledger.writeRecord(KEYS.signal(number), signal);

@@ -10,6 +10,8 @@ export interface Env extends ModelSettings {
   /** The local host, and the proof that a request to it is ours. */
   HOST?: Fetcher;
   HOST_TOKEN?: string;
+  /** From the local host: a `fetch` that connects to public addresses only, whatever a name resolves to. */
+  PUBLIC_NETWORK?: Fetcher;
   /** Set by the local host when it runs shell steps. */
   ALLOW_SHELL?: string;
   /** Set by a host that serves one run on a copy of the database, and so must start no schedule. */
@@ -19,6 +21,7 @@ export interface Env extends ModelSettings {
   AUTH_TOKEN?: string;
   ENCRYPTION_KEY?: string;
   PUBLIC_URL?: string;
+  ALLOWED_ORIGINS?: string;
   MESH_URL?: string;
   MESH_API_KEY?: string;
 }

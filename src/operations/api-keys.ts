@@ -5,8 +5,8 @@ import type { Env } from "../execution/env.ts";
 import { type ApiKeyBody, apiKeysIn } from "../store/api-keys.ts";
 import { checked } from "./checked.ts";
 import { collectionOperations, commonFields, commonOf } from "./collection.ts";
-import { defineOperation } from "./operation.ts";
-import { type Access, ROLE_NAMES, ROLES, type Role } from "./roles.ts";
+import { type Context, defineOperation } from "./operation.ts";
+import { type Access, permissionsOf, ROLE_NAMES, type Role } from "./roles.ts";
 
 const KEY = /^msk_([\da-f]{16})_[\da-f]{64}$/;
 
@@ -18,6 +18,10 @@ const keySchema = z.object({
     .array(z.string().min(1))
     .optional()
     .describe('The only tools that its executions may call. "crm_*" is a prefix.'),
+  signals: z
+    .array(z.string().min(1).max(500))
+    .optional()
+    .describe("The only signals that it may send, whatever its role. A gate still needs a role that approves."),
 });
 
 const hashOf = (key: string): string => bytesToHex(sha256(utf8ToBytes(key)));
@@ -32,13 +36,17 @@ const keyOperations = collectionOperations<ApiKeyBody<Role>>({
   newId: () => bytesToHex(randomBytes(8)),
 
   async compose(data, { id }) {
-    const { title, description = null, role, tools } = checked(keySchema, { ...data, tools: data.tools ?? undefined });
+    const given = { ...data, tools: data.tools ?? undefined, signals: data.signals ?? undefined };
+    const { title, description = null, role, tools, signals } = checked(keySchema, given);
     const key = `msk_${id}_${bytesToHex(randomBytes(32))}`;
-    return { title, description, body: { role, tools, hash: hashOf(key) }, shownOnce: { key } };
+    return { title, description, body: { role, tools, signals, hash: hashOf(key) }, shownOnce: { key } };
   },
 
   present: (entities) =>
-    entities.map((entity) => ({ ...commonOf(entity), role: entity.body.role, tools: entity.body.tools ?? null })),
+    entities.map((entity) => {
+      const { role, tools = null, signals = null } = entity.body;
+      return { ...commonOf(entity), role, tools, signals };
+    }),
 });
 
 const whoAmI = defineOperation({
@@ -47,11 +55,12 @@ const whoAmI = defineOperation({
   effect: "reads",
   input: z.object({}),
   isListed: async () => false,
-  handle: async (_, { caller, access: { role, tools = null } }) => ({
+  handle: async (_, { caller, access }) => ({
     name: caller,
-    role,
-    permissions: ROLES[role],
-    tools,
+    role: access.role,
+    permissions: permissionsOf(access),
+    tools: access.tools ?? null,
+    signals: access.signals ?? null,
   }),
 });
 
@@ -66,5 +75,11 @@ export async function findKeyHolder(env: Env, key: string): Promise<{ name: stri
   const id = KEY.exec(key)?.[1];
   const entity = id === undefined ? undefined : await apiKeysIn<Role>(env.DB).get(id);
   if (entity?.body.hash !== hashOf(key)) return undefined;
-  return { name: entity.title, access: { role: entity.body.role, tools: entity.body.tools } };
+  const { role, tools, signals } = entity.body;
+  return { name: entity.title, access: { role, tools, signals, keyId: entity.id } };
+}
+
+/** Whether the caller's key has been revoked since its request came in. It costs one row of D1. */
+export async function isRevoked({ env, access: { keyId } }: Context): Promise<boolean> {
+  return keyId !== undefined && !(await apiKeysIn(env.DB).get(keyId));
 }

@@ -1,3 +1,4 @@
+import type { SignalEvent } from "../engine/events.ts";
 import type { SignalQuestion } from "../engine/questions.ts";
 import { approvalUrl, readApprovalToken } from "../execution/approval-token.ts";
 import type { Env } from "../execution/env.ts";
@@ -5,14 +6,14 @@ import { executionAt } from "../execution/execution-at.ts";
 import type { Status } from "../execution/views/status.ts";
 import type { WaitView } from "../execution/views/wait.ts";
 import type { Context } from "./operation.ts";
-import { may } from "./roles.ts";
+import { may, mayAnswer } from "./roles.ts";
 import type { Answer } from "./steer-executions.ts";
 
 /** Adds `approval_url` to the questions, for a caller who may approve and could also answer each without the link. */
 export function withLinks<Item extends Status>(item: Item, { env: { ENCRYPTION_KEY }, access, origin }: Context): Item {
   if (!ENCRYPTION_KEY || !may(access, "approve")) return item;
   const linked = (question: SignalQuestion): SignalQuestion =>
-    question.approval || may(access, "run")
+    mayAnswer(access, question)
       ? { ...question, approval_url: approvalUrl(origin, ENCRYPTION_KEY, question) }
       : question;
   return {
@@ -28,11 +29,9 @@ export async function readLink(env: Env, token: string): Promise<WaitView | { st
   return (await executionAt(env, wait.executionId).lookAt(wait)) ?? { state: "closed" };
 }
 
-export async function answerLink(
-  env: Env,
-  token: string,
-  answer: { payload: unknown; fromForm: boolean },
-): Promise<Answer> {
+export type LinkAnswer = Pick<SignalEvent, "payload" | "fromForm" | "statedName">;
+
+export async function answerLink(env: Env, token: string, answer: LinkAnswer): Promise<Answer> {
   const link = await readLink(env, token);
   if (link.state === "invalid")
     return { success: false, fault: "not_found", message: "This link is not one of ours, or it was altered." };

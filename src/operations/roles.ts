@@ -1,7 +1,11 @@
+import { maySend } from "../language/allowed-signals.ts";
 import { Refusal } from "./refusal.ts";
 
-/** `run` includes sending signals to steps that are no gates; `approve` is answering gates. */
-export type Permission = "read" | "run" | "edit" | "approve" | "admin";
+/**
+ * `run` includes sending signals to steps that are no gates; `approve` is answering gates. No role has `signal`: a key
+ * gets it by listing the signals that it may send.
+ */
+export type Permission = "read" | "run" | "edit" | "approve" | "admin" | "signal";
 
 export const ROLES = {
   viewer: ["read"],
@@ -20,11 +24,23 @@ export interface Access {
   role: Role;
   /** The only tools that its executions may call. */
   tools?: string[];
+  /** The only signals that it may send. */
+  signals?: string[];
+  /** The key that it came with, which may be revoked while a request is under way. */
+  keyId?: string;
 }
 
-export function may({ role }: Pick<Access, "role">, ...anyOf: Permission[]): boolean {
-  const granted: readonly Permission[] = ROLES[role];
-  return anyOf.some((permission) => granted.includes(permission));
+export function permissionsOf({ role, signals = [] }: Access): readonly Permission[] {
+  return signals.length > 0 ? [...ROLES[role], "signal"] : ROLES[role];
+}
+
+export function may(access: Access, ...anyOf: Permission[]): boolean {
+  return permissionsOf(access).some((permission) => anyOf.includes(permission));
+}
+
+/** `approval` tells whether the step is a gate. */
+export function mayAnswer(access: Access, step: { signalName: string; approval: boolean }): boolean {
+  return maySend({ permissions: permissionsOf(access), signals: access.signals }, step);
 }
 
 /** @throws Refusal */

@@ -1,11 +1,12 @@
 import { z } from "zod";
-import type { OutsideEvent, Verdict } from "../engine/events.ts";
+import type { OutsideEvent, SignalEvent, Verdict } from "../engine/events.ts";
 import type { Status } from "../execution/views/status.ts";
+import { listNames } from "../language/nearest.ts";
 import { executionIdSchema, noSuchExecution, reachExecution } from "./ask-execution.ts";
 import { demandToolsOf } from "./demand-tools.ts";
 import { type Context, defineOperation, guessed } from "./operation.ts";
 import { Refusal } from "./refusal.ts";
-import { may } from "./roles.ts";
+import { type Access, mayAnswer } from "./roles.ts";
 import { waitFor, waitMsSchema } from "./run-executions.ts";
 
 /** A no is an answer here, not an error: that is how Mesh reads these tools. */
@@ -18,18 +19,29 @@ async function steer(context: Context, id: string, event: OutsideEvent): Promise
   return verdict ?? { success: false, fault: "not_found", message: noSuchExecution(id) };
 }
 
+/** The one kind of step at which a caller may send this signal, unless it may at both. @throws Refusal if at neither. */
+function limitOn(access: Access, signalName: string): SignalEvent["onlyFor"] {
+  const atGates = mayAnswer(access, { signalName, approval: true });
+  const atOthers = mayAnswer(access, { signalName, approval: false });
+  if (atGates) return atOthers ? undefined : "gates";
+  if (atOthers) return "others";
+  const listed = access.signals?.length ? `It may send only: ${listNames(access.signals)}.` : "Its list is empty.";
+  throw new Refusal("forbidden", `"${signalName}" is not among the signals of this key. ${listed}`);
+}
+
 const sendSignal = defineOperation({
   name: "SEND_SIGNAL",
   description: `Sends a signal to an execution. The step that waits for that signalName goes on, with the payload in its \
 output. A signal that comes early is kept until the step waits.`,
   effect: "runs",
-  needs: ["run", "approve"],
+  needs: ["run", "approve", "signal"],
   input: executionIdSchema.extend({
     signalName: z.string().max(500),
     payload: z.unknown().optional(),
     stepId: z.string().max(500).optional().describe("Which step or iteration is meant, if several take this name."),
     waitId: z.string().max(100).optional().describe("From waiting_for. With it, only that very wait takes the signal."),
     idempotencyKey: z.string().max(500).optional().describe("A repeat with the same key is not delivered again."),
+    statedName: z.string().optional().describe("Who is answering. The audit log keeps it, as stated by the sender."),
     fromForm: z
       .boolean()
       .optional()
@@ -42,7 +54,7 @@ output. A signal that comes early is kept until the step waits.`,
     context,
   ): Promise<Answer & { item?: Status }> {
     const { access, caller: by } = context;
-    const onlyFor = !may(access, "approve") ? "others" : !may(access, "run") ? "gates" : undefined;
+    const onlyFor = limitOn(access, name);
     // With a key of its own, a call that breaks on its way to the object can be made again.
     const idempotencyKey = rest.idempotencyKey || crypto.randomUUID();
     const answer = await steer(context, executionId, {

@@ -7,11 +7,10 @@ import { type Access, may } from "../operations/roles.ts";
 import { FailedLogins } from "./failed-logins.ts";
 import type { HonoEnv } from "./hono-env.ts";
 import { readMeshToken } from "./mesh-token.ts";
-import { isForeignOrigin, isLoopback } from "./origins.ts";
+import { isLoopback, whyOriginIsRefused } from "./origins.ts";
 
 const ADMIN = { name: "admin", access: { role: "admin" } } as const;
 
-const FOREIGN_ORIGIN = "Pages of another origin may not call this server. If this one is yours, set PUBLIC_URL to it.";
 const HOW_TO_OPEN = `This server has no AUTH_TOKEN, so it answers only at localhost. Set one (on Cloudflare: \
 "wrangler secret put AUTH_TOKEN") and send it as "Authorization: Bearer <token>".`;
 
@@ -22,8 +21,8 @@ export const requireAccess = createMiddleware<HonoEnv>(async (c, next) => {
   const { env } = c;
   const url = new URL(c.req.url);
   const origin = c.req.header("origin");
-  if (origin !== undefined && isForeignOrigin(origin, url, env.PUBLIC_URL))
-    throw new Refusal("forbidden", FOREIGN_ORIGIN);
+  const objection = origin !== undefined && whyOriginIsRefused(origin, url, env);
+  if (objection) throw new Refusal("forbidden", objection);
   if (!env.AUTH_TOKEN?.trim() && !isLoopback(url.hostname)) throw new Refusal("forbidden", HOW_TO_OPEN);
 
   const { name, access } = await identify(env, c.req.raw.headers);
@@ -31,7 +30,9 @@ export const requireAccess = createMiddleware<HonoEnv>(async (c, next) => {
   // Only an admin is believed about which Mesh this is, and about who the user is.
   const isAdmin = may(access, "admin");
   const meshPass =
-    mesh && may(access, "run", "approve") ? { ...mesh.pass, url: isAdmin ? mesh.pass.url : undefined } : undefined;
+    mesh && may(access, "run", "approve", "signal")
+      ? { ...mesh.pass, url: isAdmin ? mesh.pass.url : undefined }
+      : undefined;
   const caller = !mesh?.user ? name : isAdmin ? mesh.user : `${mesh.user} via ${name}`;
   c.set("context", { env, caller, access, meshPass, origin: env.PUBLIC_URL?.trim() || url.origin });
   await next();

@@ -1,26 +1,24 @@
 import { Hono } from "hono";
-import { HOST_URL, hostFetch } from "../execution/host.ts";
 import { workflowJsonSchema } from "../language/workflow-json-schema.ts";
 import { Refusal } from "../operations/refusal.ts";
 import { requireAccess } from "./access.ts";
 import { approval } from "./approval/approval.ts";
 import { failureResponse } from "./failure.ts";
+import { health } from "./health.ts";
 import type { HonoEnv } from "./hono-env.ts";
 import { serveMcp } from "./mcp/serve-mcp.ts";
 import { studioServer } from "./mcp/studio-server.ts";
 import { workflowsServer } from "./mcp/workflows-server.ts";
+import { shareWithAllowedOrigins } from "./origins.ts";
 import { page } from "./page.ts";
 import { rest } from "./rest/rest.ts";
 
 export const app = new Hono<HonoEnv>({ strict: false })
-  .get("/health", async (c) => {
-    // A local server is ready once its host has handed over the files.
-    const ready = (await hostFetch(c.env)?.(`${HOST_URL}/ready`))?.ok ?? true;
-    return c.json({ status: ready ? "ok" : "starting" }, ready ? 200 : 503);
-  })
   .get("/schema/workflow.json", (c) => c.json(workflowJsonSchema(), 200, { "access-control-allow-origin": "*" }))
   .route("/", approval)
   .route("/", page)
+  .use(shareWithAllowedOrigins)
+  .get("/health", (c) => health(c.env))
   // Every route below this line needs access.
   .use(requireAccess)
   .all("/mcp", (c) => serveMcp(c.req.raw, () => studioServer(c.var.context)))

@@ -2,8 +2,10 @@ import type { JsonObject } from "../basics/json.ts";
 import type { Status } from "../execution/views/status.ts";
 import type { Summary } from "../execution/views/summary.ts";
 import type { Workflow } from "../language/schema/workflow.ts";
+import { isRevoked } from "../operations/api-keys.ts";
 import type { Context, Operation } from "../operations/operation.ts";
 import { OPERATIONS } from "../operations/operations.ts";
+import { Refusal } from "../operations/refusal.ts";
 import type { Answer } from "../operations/steer-executions.ts";
 import type { PromptBody } from "../store/prompts.ts";
 import type { Page } from "../store/query.ts";
@@ -40,5 +42,20 @@ export function perform<Name extends keyof Results>(
   args: JsonObject,
   context: Context,
 ): Promise<Results[Name]> {
-  return operationNamed(name).run(args, context);
+  return runOperation(operationNamed(name), args, context);
+}
+
+/** Runs an operation. One that waits can outlast its key, so that is looked up again before it answers. @throws Refusal */
+export async function runOperation<Result extends object>(
+  operation: Operation<Result>,
+  args: JsonObject,
+  context: Context,
+): Promise<Result> {
+  const result = await operation.run(args, context);
+  const mayHaveWaited = "waitMs" in operation.input.shape && args.waitMs !== 0;
+  // If the look-up fails, the result stands: an error would have the caller start the run a second time.
+  if (mayHaveWaited && (await isRevoked(context).catch(() => false))) {
+    throw new Refusal("unauthorized", "The key was revoked while this request waited. What it had started goes on.");
+  }
+  return result;
 }

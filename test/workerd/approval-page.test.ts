@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { call, ended, request, run, settled } from "../support/worker.ts";
+import { call, ended, read, request, run, send, settled } from "../support/worker.ts";
 
 const BROWSER = { accept: "text/html", origin: "null", "content-type": "application/x-www-form-urlencoded" };
 const CLOSED = { AUTH_TOKEN: "the-token" };
@@ -122,6 +122,57 @@ describe("an answer", () => {
     const both = await Promise.all([post({ approved: true }), post({ approved: false })]);
     expect(both.map(({ status }) => status).sort()).toEqual([200, 409]);
   });
+});
+
+describe("the audit event of an answer", () => {
+  const answerOf = async (id) => (await read(id)).events.find(({ type }) => type === "signalled");
+
+  test("keeps the comment and the name typed on the page, which stays out of the payload", async () => {
+    const { id, visit, submit } = await ask(GATE);
+    const [, name] = /Your name.*?name="(.+?)"/s.exec((await visit()).text);
+    await submit({ approved: "true", comment: "Fine", [name]: " Grace " });
+    expect((await ended(id)).output.payload).toEqual({ approved: true, comment: "Fine" });
+    expect(await answerOf(id)).toMatchObject({ by: "approval link", statedName: "Grace", comment: "Fine" });
+  });
+
+  test.each([
+    [{ approved: true, approver: "Grace", comments: "Fine" }, {}, ["Grace", "Fine"]],
+    [{ approved: true, name: "Grace" }, {}, ["Grace", undefined]],
+    [{ name: "A product", comment: 7 }, {}, [undefined, undefined]],
+    [{ approver: "Grace" }, { statedName: "Ada" }, ["Ada", undefined]],
+    [{ by: "n".repeat(201), comment: "c".repeat(1001) }, {}, [`${"n".repeat(200)}…`, `${"c".repeat(1000)}…`]],
+  ])("keeps what SEND_SIGNAL states, beside who sent it (%#)", async (payload, more, expected) => {
+    const { id } = await ask({});
+    await send(id, "answer", payload, more);
+    const { by, statedName, comment } = await answerOf(id);
+    expect([by, statedName, comment]).toEqual(["admin", ...expected]);
+  });
+
+  test("keeps the name in the query of a webhook or a link", async () => {
+    const [hooked, linked] = [await ask({}), await ask({})];
+    await request(`/api/executions/${hooked.id}/signals/answer?statedName=Ada`, { method: "POST" });
+    await linked.visit({ method: "POST" }, `${linked.link}?statedName=Grace`);
+    expect([await answerOf(hooked.id), await answerOf(linked.id)]).toMatchObject([
+      { statedName: "Ada" },
+      { statedName: "Grace" },
+    ]);
+  });
+});
+
+test("a 64-bit id keeps its digits in a link's form, its JSON and the webhook", async () => {
+  const ID = "9007199254740993";
+  const body = `{"id": ${ID}}`;
+  for (const answer of [
+    ({ submit }) => submit({ id: ID }),
+    ({ visit }) => visit({ method: "POST", body }),
+    ({ id }) => request(`/api/executions/${id}/signals/answer`, { method: "POST", body }),
+    ({ id }) =>
+      request(`/api/executions/${id}/signals/answer`, { method: "POST", body: new URLSearchParams({ id: ID }) }),
+  ]) {
+    const asked = await ask({}, { outputSchema: { properties: { id: { type: "integer" } } } });
+    expect((await answer(asked)).status).toBe(200);
+    expect((await ended(asked.id)).output.payload).toEqual({ id: ID });
+  }
 });
 
 test("an altered link and an expired one say so", async () => {

@@ -1,8 +1,9 @@
 import { env } from "cloudflare:workers";
-import { beforeAll, describe, expect, test } from "vitest";
+import { beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { answerLink, readLink } from "../../src/operations/approval-links.ts";
 import { OPERATIONS } from "../../src/operations/operations.ts";
 import { FailedLogins } from "../../src/server/failed-logins.ts";
+import { withProgress } from "../../src/server/mcp/with-progress.ts";
 import { ROUTES } from "../../src/server/rest/routes.ts";
 import { codeStep, signalStep, toolStep } from "../support/steps.ts";
 import {
@@ -16,6 +17,7 @@ import {
   rpc,
   run,
   save,
+  send,
   start,
   unique,
 } from "../support/worker.ts";
@@ -133,6 +135,95 @@ describe("a key", () => {
     const logins = new FailedLogins();
     expect(Array.from({ length: 8 }, () => logins.delayFor("a", 0))).toEqual([0, 0, 0, 0, 0, 500, 1000, 1500]);
     expect([logins.delayFor("b", 0), logins.delayFor("a", 120_000)]).toEqual([0, 0]);
+  });
+});
+
+describe("a key with a list of signals", () => {
+  test.each([
+    ["viewer", ["gate", "plain"], ["plain"], []],
+    ["approver", ["gate", "plain"], ["gate", "plain"], ["gate", "plain"]],
+    ["approver", ["plain"], ["plain"], ["plain"]],
+    ["approver", [], [], []],
+    ["runner", ["gate", "plain"], ["plain"], []],
+    ["admin", ["gate"], ["gate"], ["gate"]],
+  ])("and the role %s, listing %j, sends %j and sees the links of %j", async (role, signals, sendable, linked) => {
+    const created = await createKey(role, { signals });
+    const key = as(created.key);
+    expect([created.signals, (await call("WHOAMI", {}, key)).signals]).toEqual([signals, signals]);
+    const executionId = await start([
+      ...["gate", "other_gate"].map((name) => gate(name, { signalName: name })),
+      ...["plain", "other_plain"].map((name) => signalStep(name, name)),
+    ]);
+    const { waiting_for } = (await call("EXECUTION_WAIT", { executionId }, key)).item;
+    const statuses = {};
+    for (const { step } of waiting_for) {
+      const init = { method: "POST", headers: key.headers, body: '{"approved": true}' };
+      statuses[step] = (await request(`/api/executions/${executionId}/signals/${step}`, init, settings)).status;
+    }
+    const refused = { gate: 403, other_gate: 403, plain: 403, other_plain: 403 };
+    expect(statuses).toEqual({ ...refused, ...Object.fromEntries(sendable.map((step) => [step, 200])) });
+    expect(waiting_for.filter((wait) => wait.approval_url).map(({ step }) => step)).toEqual(linked);
+  });
+
+  test("gains SEND_SIGNAL and no other tool", async () => {
+    const names = async (key) => (await rpc("tools/list", {}, as(key))).tools.map(({ name }) => name).sort();
+    const { key } = await createKey("viewer", { signals: ["approval"] });
+    expect(await names(key)).toEqual([...(await names("viewer")), "SEND_SIGNAL"].sort());
+  });
+});
+
+describe("a revoked key", () => {
+  const revoke = ({ id }) => call("COLLECTION_API_KEY_DELETE", { id });
+
+  async function followUntilRevoked() {
+    const key = await createKey("viewer");
+    const { id } = await run([signalStep("ask", "go")]);
+    const { body } = await request(`/api/executions/${id}/events`, as(key.key), settings);
+    const reader = body.pipeThrough(new TextDecoderStream()).getReader();
+    expect((await reader.read()).value).toContain("event: update");
+    await revoke(key);
+    return { id, reader };
+  }
+
+  test("is sent no further update, and its stream closes", async () => {
+    const { id, reader } = await followUntilRevoked();
+    await send(id, "go");
+    expect(await reader.read()).toMatchObject({ done: true });
+  });
+
+  test("loses a silent stream within 15 seconds", async () => {
+    vi.useFakeTimers({ toFake: ["setInterval", "clearInterval"] });
+    onTestFinished(() => vi.useRealTimers());
+    const { reader } = await followUntilRevoked();
+    vi.advanceTimersByTime(15_000);
+    expect(await reader.read()).toMatchObject({ done: true });
+  });
+
+  test("is not told how a run ended that it was waiting for", async () => {
+    const key = await createKey("runner");
+    const id = await save([{ name: "nap", action: { sleepMs: 3_600_000 } }]);
+    const waiting = call("WORKFLOW_RUN", { id, waitMs: 600_000 }, as(key.key)).catch(({ message }) => message);
+    const executionId = await eventually(
+      async () => (await call("COLLECTION_WORKFLOW_EXECUTION_LIST", { workflow_id: id })).items[0].id,
+    );
+    await revoke(key);
+    await call("CANCEL_EXECUTION", { executionId });
+    expect(await waiting).toContain("The key was revoked");
+  });
+
+  test("gets no progress after 15 seconds", async () => {
+    vi.useFakeTimers({ toFake: ["Date"] });
+    onTestFinished(() => vi.useRealTimers());
+    const key = await createKey("runner");
+    const reported = [];
+    const mcpReq = { _meta: { progressToken: 1 }, notify: async ({ params }) => reported.push(params.progress) };
+    const { onProgress } = withProgress({ env, access: { role: "runner", keyId: key.id } }, { mcpReq });
+    vi.advanceTimersByTime(15_000);
+    await onProgress({ done: 1 });
+    await revoke(key);
+    vi.advanceTimersByTime(15_000);
+    await onProgress({ done: 2 });
+    expect(reported).toEqual([1]);
   });
 });
 

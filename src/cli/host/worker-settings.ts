@@ -1,4 +1,5 @@
-const WORKER_SETTING = /^(AUTH_TOKEN|ENCRYPTION_KEY|HTTP_ALLOW|PUBLIC_URL|RETENTION_DAYS|(SECRET|MESH|MODEL)_.+)$/;
+const WORKER_SETTING =
+  /^(ALLOWED_ORIGINS|AUTH_TOKEN|ENCRYPTION_KEY|HTTP_ALLOW|PUBLIC_URL|RETENTION_DAYS|(SECRET|MESH|MODEL)_.+)$/;
 
 /** The only part of an environment that the Worker gets to see. An empty value counts as not set. */
 export function workerSettings(env: NodeJS.ProcessEnv): Record<string, string> {

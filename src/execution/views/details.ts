@@ -34,13 +34,15 @@ export function detailsOf(state: State): Details {
 
 function eventsOf({ execution, signals }: State): Details["events"] {
   const signalled = signals.slice(-MAX_SIGNAL_EVENTS).map(
-    ({ receivedAt, sentBy, name, takenBy, approved }): AuditEntry => ({
+    ({ receivedAt, sentBy, name, takenBy, approved, comment, statedName }): AuditEntry => ({
       type: "signalled",
       at: receivedAt,
       by: sentBy,
       signalName: name,
       step: takenBy,
       approved,
+      comment,
+      statedName,
     }),
   );
   // Within one millisecond, a signal comes after the start and before the end that it caused.

@@ -1,14 +1,16 @@
 import { Hono, type Context as HonoContext } from "hono";
+import { accepts } from "hono/accepts";
+import { cors } from "hono/cors";
 import { isObject, type JsonObject } from "../../basics/json.ts";
 import type { SignalQuestion } from "../../engine/questions.ts";
 import type { Env } from "../../execution/env.ts";
-import { answerLink, readLink } from "../../operations/approval-links.ts";
+import { answerLink, type LinkAnswer, readLink } from "../../operations/approval-links.ts";
 import { Refusal, type RefusalKind } from "../../operations/refusal.ts";
 import type { Answer } from "../../operations/steer-executions.ts";
 import { describeFailure, failureResponse } from "../failure.ts";
 import type { HonoEnv } from "../hono-env.ts";
 import { readPayload } from "../payload.ts";
-import { payloadOf } from "./fields.ts";
+import { payloadOf, STATED_NAME } from "./fields.ts";
 import { guardPage } from "./layout.ts";
 import { type Notice, noticePage, questionPage } from "./pages.ts";
 
@@ -18,27 +20,39 @@ const DEAD_LINKS = {
   invalid: ["not_found", "This link is not valid. Check that it was copied whole, or ask its sender for a new one."],
 } satisfies Record<string, [RefusalKind, string]>;
 
+const JSON_TYPE = "application/json";
+const PAGE_TYPE = "text/html";
+
 const RECORDED = "Your answer is recorded. You can close this page.";
 
 /**
- * The token is the only authority here. No key is asked for, and `Origin` is not looked at: under `no-referrer`
- * a browser sends `null` from the page's own form.
+ * The token is the only authority here, so no key is asked for and a page of any origin may call. Under `no-referrer`
+ * even the link's own form comes from the origin `null`.
  */
 export const approval = new Hono<HonoEnv>()
-  .use("/approve/*", guardPage)
+  .use("/approve/*", guardPage, cors({ allowMethods: ["GET", "HEAD", "POST"] }))
   .get("/approve/:token", async (c) => {
     const { title, question } = await openLink(c.env, c.req.param("token"));
-    return c.html(questionPage(title, question));
+    return wantsJson(c, PAGE_TYPE) ? c.json({ title, ...question }) : c.html(questionPage(title, question));
   })
   .post("/approve/:token", async (c) => {
     const token = c.req.param("token");
     const { title, question } = await openLink(c.env, token);
     const { payload: sent, fromForm } = await readPayload(c.req.raw);
-    if (!fromForm) return c.json(await answer(c.env, token, sent, false));
+    const statedName = c.req.query("statedName");
+    if (!fromForm) return c.json(await answer(c.env, token, { payload: sent, fromForm, statedName }));
 
     const typed: JsonObject = isObject(sent) ? sent : {};
+    const { [STATED_NAME]: typedName, ...fields } = typed;
+    const submit = async (): Promise<Answer> =>
+      answer(c.env, token, {
+        payload: payloadOf(question, fields),
+        fromForm,
+        statedName: (typeof typedName === "string" && typedName) || statedName,
+      });
+    if (wantsJson(c, PAGE_TYPE)) return c.json(await submit());
     try {
-      await answer(c.env, token, payloadOf(question, typed), true);
+      await submit();
       return c.html(noticePage(receiptOf(question, typed)));
     } catch (error) {
       if (!(error instanceof Refusal && error.kind === "invalid")) throw error;
@@ -56,8 +70,8 @@ async function openLink(env: Env, token: string): Promise<{ title: string; quest
 }
 
 /** @throws Refusal */
-async function answer(env: Env, token: string, payload: unknown, fromForm: boolean): Promise<Answer> {
-  const reply = await answerLink(env, token, { payload, fromForm });
+async function answer(env: Env, token: string, given: LinkAnswer): Promise<Answer> {
+  const reply = await answerLink(env, token, given);
   if (!reply.fault) return reply;
   // If another answer got in first, say that in the words of a used link.
   await openLink(env, token);
@@ -71,9 +85,14 @@ function receiptOf({ approval }: SignalQuestion, form: JsonObject): Notice {
     : { mark: "no", heading: "Rejected", text: RECORDED };
 }
 
-/** A person gets a page, whose heading is the message's first sentence. A program that posts gets JSON. */
+/** `otherwise` is for a request whose `Accept` names neither JSON nor a page. */
+function wantsJson(c: HonoContext, otherwise: string): boolean {
+  return accepts(c, { header: "Accept", supports: [PAGE_TYPE, JSON_TYPE], default: otherwise }) === JSON_TYPE;
+}
+
+/** A person gets a page, whose heading is the message's first sentence. A program gets JSON. */
 function showFailure(error: Error, c: HonoContext): Response | Promise<Response> {
-  if (c.req.method === "POST" && !c.req.header("accept")?.includes("text/html")) return failureResponse(error);
+  if (wantsJson(c, c.req.method === "POST" ? JSON_TYPE : PAGE_TYPE)) return failureResponse(error);
   const { status, message } = describeFailure(error);
   const [heading = "", ...rest] = message.split(". ");
   return c.html(noticePage({ mark: "note", heading, text: rest.join(". ") }), status);

@@ -1,4 +1,5 @@
 import { isObject, type JsonObject, own } from "../../basics/json.ts";
+import { parseTypedNumber } from "../../basics/long-integers.ts";
 import type { SignalQuestion } from "../../engine/questions.ts";
 import { parseJson } from "../body.ts";
 
@@ -15,6 +16,8 @@ export interface Field {
 
 /** The name of the one field that stands for a payload which has no declared properties. */
 const WHOLE = "$payload";
+/** The name of the field in which a person says who they are. It goes to the audit log, and not into the payload. */
+export const STATED_NAME = "$statedName";
 const YES_OR_NO = [
   { value: true, label: "Yes" },
   { value: false, label: "No" },
@@ -36,7 +39,7 @@ export function fieldsOf({ approval, outputSchema = {} }: SignalQuestion): Field
   });
 }
 
-function fieldOf(name: string, schema: JsonObject, required: boolean): Field {
+export function fieldOf(name: string, schema: JsonObject, required: boolean): Field {
   const { title, description, enum: allowed } = schema;
   const types = [schema.type].flat().filter((type) => type !== "null");
   const type = types.length === 1 ? types[0] : undefined;
@@ -91,7 +94,7 @@ export function payloadOf(question: SignalQuestion, form: JsonObject): unknown {
 function parseField({ kind, label, choices }: Field, text: string): unknown {
   if (kind === "json") return parseJson(text, `"${label}"`);
   if (kind === "text") return text.replaceAll("\r\n", "\n");
-  if (kind === "number") return Math.abs(Number(text)) <= Number.MAX_SAFE_INTEGER ? Number(text) : text;
+  if (kind === "number") return parseTypedNumber(text);
   const choice = choices.find(({ value }) => textOf(value) === text);
   return choice ? choice.value : text;
 }

@@ -1,10 +1,12 @@
 import { html } from "hono/html";
 import { type JsonObject, own } from "../../basics/json.ts";
 import type { SignalQuestion } from "../../engine/questions.ts";
-import { type Field, fieldsOf, textOf } from "./fields.ts";
+import { type Field, fieldOf, fieldsOf, STATED_NAME, textOf } from "./fields.ts";
 import type { Html } from "./layout.ts";
 
 const INPUT_TYPES: JsonObject = { email: "email", uri: "url", date: "date" };
+
+const NAME_FIELD = fieldOf(STATED_NAME, { type: "string", title: "Your name" }, false);
 
 // Enter in a field presses the form's first button. This one is disabled, so that a slip approves nothing.
 const VERDICT_BUTTONS = html`<button hidden disabled></button>
@@ -13,7 +15,7 @@ const VERDICT_BUTTONS = html`<button hidden disabled></button>
 
 /** The form that answers a question. It posts to the page's own address, and holds what was `typed`, or the defaults. */
 export function formOf(question: SignalQuestion, typed?: JsonObject): Html {
-  const rows = fieldsOf(question).map((field, index) => {
+  const rows = [...fieldsOf(question), NAME_FIELD].map((field, index) => {
     const text = typed ? own(typed, field.name) : defaultOf(field);
     return rowOf(field, `field-${index}`, typeof text === "string" ? text : "");
   });

@@ -12,7 +12,7 @@ import { isObject, type JsonObject, shorten } from "../../basics/json.ts";
 import type { SignalQuestion } from "../../engine/questions.ts";
 import type { Status } from "../../execution/views/status.ts";
 import type { Context } from "../../operations/operation.ts";
-import { may } from "../../operations/roles.ts";
+import { mayAnswer } from "../../operations/roles.ts";
 import { perform } from "../perform.ts";
 
 type Form = Parameters<typeof inputRequired.elicit>[0]["requestedSchema"];
@@ -26,15 +26,15 @@ const declaration = z.object({
   }),
 });
 
-/** A form for each gate that waits, if there is any, the key may approve and the client can show forms. */
+/** A form for each waiting gate that the key may answer, if there is any and the client can show forms. */
 export function gateForms(
   execution: Status,
   { mcpReq }: ServerContext,
   { access }: Context,
 ): InputRequests | undefined {
-  if (!may(access, "approve") || !declaration.safeParse(mcpReq.envelope).success) return undefined;
+  if (!declaration.safeParse(mcpReq.envelope).success) return undefined;
   const forms = gatesOf(execution).flatMap((gate) => {
-    const requestedSchema = formOf(gate.outputSchema);
+    const requestedSchema = mayAnswer(access, gate) && formOf(gate.outputSchema);
     return requestedSchema ? [[keyOf(gate), inputRequired.elicit({ message: messageOf(gate), requestedSchema })]] : [];
   });
   return forms.length > 0 ? Object.fromEntries(forms) : undefined;

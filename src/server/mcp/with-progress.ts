@@ -1,13 +1,24 @@
 import type { ServerContext } from "@modelcontextprotocol/server";
+import { isRevoked } from "../../operations/api-keys.ts";
 import type { Context } from "../../operations/operation.ts";
 
-/** The context for one request: if that has a progress token, it reports progress. */
+/** Progress can come ten times a second, and one request may make only so many queries. */
+const KEY_CHECK_INTERVAL_MS = 15_000;
+
+/** The context for one request: if that has a progress token, it reports progress until its key is revoked. */
 export function withProgress(context: Context, { mcpReq }: ServerContext): Context {
   const progressToken = mcpReq._meta?.progressToken;
   if (progressToken === undefined) return context;
+  let checkedAt = Date.now();
+  let silenced = Promise.resolve(false);
   return {
     ...context,
-    onProgress({ done, total, message }) {
+    async onProgress({ done, total, message }) {
+      if (Date.now() - checkedAt >= KEY_CHECK_INTERVAL_MS) {
+        checkedAt = Date.now();
+        silenced = isRevoked(context).catch(() => true);
+      }
+      if (await silenced) return;
       const params = { progressToken, progress: done, total, message };
       // It fails only if the client has gone, and the execution does not need it.
       mcpReq.notify({ method: "notifications/progress", params }).catch(() => {});

@@ -11,7 +11,7 @@ import type { Status } from "../../execution/views/status.ts";
 import type { Context, Operation } from "../../operations/operation.ts";
 import { Refusal } from "../../operations/refusal.ts";
 import { may } from "../../operations/roles.ts";
-import { operationNamed, perform, type StoredWorkflow } from "../perform.ts";
+import { operationNamed, perform, runOperation, type StoredWorkflow } from "../perform.ts";
 import { answering } from "./answering.ts";
 import { answerGates, gateForms } from "./gates.ts";
 import { runResult } from "./run-result.ts";
@@ -58,12 +58,10 @@ export function workflowsServer(context: Context): Server {
       const present = helper ? (item: Status) => toolResult({ item }) : (item: Status) => asResult(item, request);
       if (resumed) return afterForms(resumed, request, reporting, present).catch(toolRefusal);
       if (helper)
-        return helper
-          .run(args, reporting)
-          .then(
-            (reply) => ("item" in reply && askGates(reply.item as Status, request, context)) || toolResult(reply),
-            toolRefusal,
-          );
+        return runOperation(helper, args, reporting).then(
+          (reply) => ("item" in reply && askGates(reply.item as Status, request, context)) || toolResult(reply),
+          toolRefusal,
+        );
       const workflow = await findWorkflowTool(name, context);
       if (workflow) return run(workflow, args, request, reporting).catch(toolRefusal);
       throw new Refusal("not_found", `There is no tool "${name}". tools/list shows the workflows that can run.`);

@@ -1,21 +1,35 @@
 import type { Context as HonoContext } from "hono";
 import { streamSSE } from "hono/streaming";
 import type { Feed } from "../../execution/follow.ts";
+import { isRevoked } from "../../operations/api-keys.ts";
+import type { HonoEnv } from "../hono-env.ts";
 
 /** Proxies drop a connection that has been silent for a minute or so. */
 const KEEP_ALIVE_MS = 15_000;
 
-/** A feed as server-sent events. The comments that keep it open come from here, so they wake no object. */
-export function streamUpdates({ updates, hangUp }: Feed, c: HonoContext): Response {
+/**
+ * A feed as server-sent events. The comments that keep it open come from here, so they wake no object. The caller's
+ * key is looked up before each update and each comment, and the stream closes once it is revoked.
+ */
+export function streamUpdates({ updates, hangUp }: Feed, c: HonoContext<HonoEnv>): Response {
   // Hono answers HEAD by dropping the body of a GET, which nobody would then cancel.
   if (c.req.method === "HEAD") hangUp();
+  // A look-up that fails closes the stream too. Nothing is lost, because the first event of the next one is whole.
+  const mustClose = (): Promise<boolean> => isRevoked(c.var.context).catch(() => true);
   return streamSSE(c, async (stream) => {
     stream.onAbort(hangUp);
-    const keepAlive = setInterval(() => stream.write(": keep-alive\n\n"), KEEP_ALIVE_MS);
+    const keepAlive = setInterval(async () => {
+      if (await mustClose()) hangUp();
+      else await stream.write(": keep-alive\n\n");
+    }, KEEP_ALIVE_MS);
     try {
-      for await (const update of updates) await stream.writeSSE({ event: "update", data: JSON.stringify(update) });
+      for await (const update of updates) {
+        if (await mustClose()) break;
+        await stream.writeSSE({ event: "update", data: JSON.stringify(update) });
+      }
     } finally {
       clearInterval(keepAlive);
+      hangUp();
     }
   });
 }

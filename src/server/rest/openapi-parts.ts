@@ -34,12 +34,16 @@ export const OTHER_PATHS = {
   "/schema/workflow.json": { get: open("getWorkflowSchema", "The JSON Schema of a workflow.", OBJECT) },
   "/approve/{token}": {
     parameters: [{ name: "token", in: "path", required: true, schema: { type: "string" } }],
-    get: open("getApprovalPage", "The page of an approval link. It changes nothing.", PAGE),
+    get: open("getApprovalPage", "What an approval link asks: a page, or JSON if Accept says so. It changes nothing.", {
+      ...PAGE,
+      ...OBJECT,
+    }),
     post: {
       ...open("answerApprovalLink", "The link's one answer: JSON to JSON, and a page to a form.", {
         ...OBJECT,
         ...PAGE,
       }),
+      parameters: [{ name: "statedName", in: "query", schema: { type: "string" } }],
       requestBody: PAYLOAD,
     },
   },

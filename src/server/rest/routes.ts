@@ -104,7 +104,7 @@ const executionRoutes = [
     method: "POST",
     path: "/api/executions/:executionId/signals/:signalName",
     operation: operationNamed("SEND_SIGNAL"),
-    query: ["stepId"],
+    query: ["stepId", "statedName"],
     body: "payload",
     idempotent: true,
     // The sender of a webhook reads the status and nothing else.

@@ -17,7 +17,11 @@ const ROLES: Record<Role, string> = {
 export function KeyForm(): ReactNode {
   const create = useChange((form: FormData) => {
     const tools = String(form.get("tools")).match(/[^\s,]+/g) ?? undefined;
-    return call("COLLECTION_API_KEY_CREATE", { data: { title: form.get("title"), role: form.get("role"), tools } });
+    // A signal's name may hold spaces.
+    const signals = String(form.get("signals")).match(/[^\s,]([^,]*[^\s,])?/g) ?? undefined;
+    return call("COLLECTION_API_KEY_CREATE", {
+      data: { title: form.get("title"), role: form.get("role"), tools, signals },
+    });
   });
   if (create.data) {
     return (
@@ -47,6 +51,13 @@ export function KeyForm(): ReactNode {
         <span>Tools</span>
         <input name="tools" placeholder="GET_ORDER, REFUND_ORDER" />
         <small>The only tools that its executions may call. Left blank, any.</small>
+      </label>
+      <label className="field">
+        <span>Signals</span>
+        <input name="signals" placeholder="approval, payment_received" />
+        <small>
+          The only signals that it may send. Left blank, the role decides. A gate always needs an approver or an admin.
+        </small>
       </label>
     </Form>
   );
