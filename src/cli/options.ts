@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import envPaths from "env-paths";
+import { parseExactJson } from "../basics/parse-exact-json.ts";
 
 /** What a host reads its workflows and connections from, and where it runs commands. The paths are absolute. */
 export interface Sources {
@@ -52,7 +53,7 @@ export function urlOption(purpose: string): Option {
 
 export function parseInput(text: string): unknown {
   try {
-    return JSON.parse(text);
+    return parseExactJson(text);
   } catch {
     throw new InvalidArgumentError(`It must be JSON, quoted for the shell: '{"name": "Ada"}'.`);
   }

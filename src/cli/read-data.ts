@@ -12,10 +12,15 @@ export async function readData(path: string): Promise<unknown> {
     throw new UserError(formatFileProblem(unreadable(path, error)));
   });
   const text = decodeText(bytes).text.replace(/\r\n?/g, "\n");
+  const placeOf = placesIn(text);
   try {
-    return parseData(path, text).value;
+    const { value, warnings } = parseData(path, text);
+    for (const { offset, message } of warnings) {
+      console.error(formatFileProblem({ path, ...placeOf(offset), message }, "warning"));
+    }
+    return value;
   } catch (error) {
     if (!(error instanceof ParseError)) throw error;
-    throw new UserError(formatFileProblem({ path, ...placesIn(text)(error.offset), message: error.message }));
+    throw new UserError(formatFileProblem({ path, ...placeOf(error.offset), message: error.message }));
   }
 }

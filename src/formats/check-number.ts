@@ -1,17 +1,20 @@
 import { shorten } from "../basics/json.ts";
 import { ParseError, type Remark } from "./parsed.ts";
 
-/**
- * Warns of digits that a number does not keep, as with a long id or a postcode.
- * @throws ParseError if JSON cannot hold the number at all.
- */
-export function checkNumber(value: number, written: string, offset: number): Remark[] {
-  const found = shorten(written, 40);
-  if (!Number.isFinite(value)) {
-    throw new ParseError(offset, `${found} is not a finite number. If it is text, put it in quotes.`);
-  }
-  const losesDigits = /^[-+]?\d+$/.test(written) && String(value) !== written;
-  return losesDigits
-    ? [{ offset, message: `${found} is read as the number ${value}. If it is text, put it in quotes.` }]
-    : [];
+/** An integer beyond 2^53 is kept as its digits: a number would round it, and a rounded id names another record. */
+export function isLongInteger(value: number, written: string): boolean {
+  return /^[-+]?\d+$/.test(written) && !Number.isSafeInteger(value);
+}
+
+/** @throws ParseError if JSON cannot hold the number. */
+export function checkFinite(value: number, written: string, offset: number): void {
+  if (Number.isFinite(value)) return;
+  throw new ParseError(offset, `${shorten(written, 40)} is not a finite number. If it is text, put it in quotes.`);
+}
+
+/** Warns of a number that would be written back as another text, as a postcode, a version or a commit hash would. */
+export function checkSpelling(value: number, written: string, offset: number): Remark[] {
+  if (String(value) === written) return [];
+  const message = `${shorten(written, 40)} is read as the number ${value}. If it is text, put it in quotes.`;
+  return [{ offset, message }];
 }

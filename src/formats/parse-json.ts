@@ -1,7 +1,7 @@
 import { type ParseError as Fault, type Node, parseTree, printParseErrorCode } from "jsonc-parser";
 import { type Path, shorten } from "../basics/json.ts";
-import { checkNumber } from "./check-number.ts";
-import { type Parsed, ParseError, type Remark } from "./parsed.ts";
+import { checkFinite, isLongInteger } from "./check-number.ts";
+import { type Parsed, ParseError } from "./parsed.ts";
 
 const EXPECTED: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = {
   PropertyNameExpected: "a name in double quotes",
@@ -31,7 +31,6 @@ export function parseJson(text: string): Parsed {
   const root = parseTree(text, faults, { allowTrailingComma: true, allowEmptyContent: true });
   if (faults[0]) throw new ParseError(faults[0].offset, explain(faults[0], text));
 
-  const warnings: Remark[] = [];
   const dataOf = (node: Node | undefined): unknown => {
     if (node?.type === "array") return node.children?.map(dataOf);
     if (node?.type === "object") {
@@ -39,11 +38,13 @@ export function parseJson(text: string): Parsed {
       return Object.fromEntries([...propertiesOf(node)].map(([key, { children }]) => [key, dataOf(children?.[1])]));
     }
     if (node?.type === "number") {
-      warnings.push(...checkNumber(node.value, text.slice(node.offset, node.offset + node.length), node.offset));
+      const written = text.slice(node.offset, node.offset + node.length);
+      if (isLongInteger(node.value, written)) return written;
+      checkFinite(node.value, written, node.offset);
     }
     return node?.value;
   };
-  return { value: dataOf(root), warnings, offsetOf: (path) => offsetOf(root, path) };
+  return { value: dataOf(root), warnings: [], offsetOf: (path) => offsetOf(root, path) };
 }
 
 function propertiesOf(object: Node): Map<string, Node> {

@@ -4,6 +4,7 @@ import {
   isAlias,
   isMap,
   isNode,
+  isPair,
   isScalar,
   isSeq,
   parseAllDocuments,
@@ -11,11 +12,14 @@ import {
   type YAMLError,
 } from "yaml";
 import { type Path, shorten } from "../basics/json.ts";
-import { checkNumber } from "./check-number.ts";
+import { checkFinite, checkSpelling, isLongInteger } from "./check-number.ts";
 import { type Parsed, ParseError, type Remark } from "./parsed.ts";
 
 /** Enough for every step to share a few anchors, and far too few for aliases that multiply each other. */
 const MAX_ALIASES = 5_000;
+
+/** Keys whose value is never text, so that `1.0` or `3e4` needs no warning. A leading zero may still mean octal. */
+const QUANTITY = /^(\w+Ms|temperature|[gl]te?|(min|max|exclusiveMin|exclusiveMax)imum|multipleOf)$/;
 
 const OPTIONS = {
   // Only what JSON can hold: no dates, sets or binary, and `no` is a word.
@@ -56,6 +60,7 @@ export function parseYaml(text: string): Parsed {
   return { value: values, warnings, offsetOf: ([index, ...path]) => offsetOf(documents[Number(index)], path) };
 }
 
+/** Also turns long integers into text. */
 function check(document: Document): Remark[] {
   const warnings: Remark[] = [];
   const anchors = new Map<string, unknown>();
@@ -72,7 +77,15 @@ function check(document: Document): Remark[] {
 
     if (isMap(node)) checkKeys(node.items.map(({ key }) => key));
     if (isScalar(node) && typeof node.value === "number") {
-      warnings.push(...checkNumber(node.value, node.source ?? "", startOf(node)));
+      const { value, source = "" } = node;
+      if (isLongInteger(value, source)) {
+        node.value = source;
+        return;
+      }
+      checkFinite(value, source, startOf(node));
+      const parent = ancestors.at(-1);
+      const isQuantity = isPair(parent) && QUANTITY.test(String(parent.key)) && !/^0\d/.test(source);
+      if (!isQuantity) warnings.push(...checkSpelling(value, source, startOf(node)));
     }
   });
   return warnings;

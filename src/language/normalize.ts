@@ -1,4 +1,5 @@
 import { isObject, type JsonObject, withoutNulls } from "../basics/json.ts";
+import { parseExactJson } from "../basics/parse-exact-json.ts";
 
 /** What the server adds to a workflow. Editors send these back when they save. */
 const READ_ONLY_FIELDS = [
@@ -37,7 +38,7 @@ function unwrapSteps(steps: unknown): unknown {
 
 function parseOrKeep(text: string): unknown {
   try {
-    return JSON.parse(text);
+    return parseExactJson(text);
   } catch {
     return text;
   }

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { stringify } from "yaml";
+import { parseInput } from "../../../src/cli/options.ts";
 import { parseWorkflowFile } from "../../../src/formats/parse-workflow-file.ts";
 
 const workflow = { title: "Café – 5 €", steps: [{ name: "a", action: { code: "export default () =>\n  `ü\n`\n" } }] };
@@ -108,9 +109,47 @@ test("YAML shares values by anchor and merge, and keeps dates and `no` as text",
   });
 });
 
-test("a number that loses digits is warned of", () => {
-  const { warnings } = read("w.yaml", "title: T\noutput: [01234, 1234567890123456789, 12]");
-  expect(warnings.filter(({ line }) => line === 2).map(({ column }) => column)).toEqual([10, 17]);
+describe("numbers", () => {
+  const readOutput = (name: string, output: string) => {
+    const { workflows, warnings } = read(name, `{"title": "T",\n"output": ${output}}`);
+    return [workflows[0]?.workflow.output, warnings.filter(({ line }) => line === 2).map(({ message }) => message)];
+  };
+
+  test.each([
+    "1234e56",
+    "12e3",
+    "1e-999",
+    "0123",
+    "0x1F",
+    "0o17",
+    "1.10",
+    "1.",
+    ".5",
+    "+4930123456",
+    "1.0000000000000000001",
+  ])("unquoted YAML that would turn into another text is warned of: %s", (written) => {
+    const value = Number(written);
+    const warning = `${written} is read as the number ${value}. If it is text, put it in quotes.`;
+    expect(readOutput("w.yaml", written)).toEqual([value, [warning]]);
+  });
+
+  test.each([
+    ["[12, -1.5, 0]", [12, -1.5, 0]],
+    ["[1_000, 12:30, 0b11, 1.2.3, '0123']", ["1_000", "12:30", "0b11", "1.2.3", "0123"]],
+    ["{timeoutMs: 3e4, temperature: 1.0}", { timeoutMs: 30_000, temperature: 1 }],
+    ["[&id 9007199254740993, *id]", ["9007199254740993", "9007199254740993"]],
+  ])("%s needs no warning", (written, value) => {
+    expect(readOutput("w.yaml", written)).toEqual([value, []]);
+  });
+
+  test.each(["w.json", "w.yaml"])("an integer beyond 2^53 keeps its digits in %s", (name) => {
+    const long = ["9007199254740993", "-9007199254740993", "9".repeat(400)];
+    expect(readOutput(name, `[9007199254740991, ${long.join(", ")}]`)).toEqual([[2 ** 53 - 1, ...long], []]);
+  });
+
+  test("an integer beyond 2^53 keeps its digits in --input", () => {
+    expect(parseInput('{"id": 9007199254740993}')).toEqual({ id: "9007199254740993" });
+  });
 });
 
 test.each(["w.json", "w.yaml"])("__proto__ is an ordinary key in %s", (name) => {

@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { stepsReadAsContent } from "../../../src/language/content-readers.ts";
 import { formatProblem, type Step, validateWorkflow, workflowSchema } from "../../../src/language/index.ts";
+import { readTime } from "../../../src/language/time.ts";
 import { whyUnfinished } from "../../../src/language/validation/workflow.ts";
 
 const fetch = { name: "fetch", action: { toolName: "T" } };
@@ -141,6 +142,31 @@ describe("a field that would decide whether a step runs, or what it is told", ()
     const { workflow, warnings } = validateWorkflow(withStep({ skipIf: "x" }), { stored: true });
     expect(workflow).toEqual(withStep({}));
     expect(warnings.map(formatProblem)).toEqual([expect.stringMatching(/skipIf.*"when"/)]);
+  });
+});
+
+describe("sleepUntil", () => {
+  test.each([1896080400, "1896080400", 1896080400000, "1896080400000", "2030-01-31 11:00+0200", "2030-01-31t09:00z"])(
+    "reads epoch seconds, milliseconds and ISO times alike: %j",
+    (time) => expect(readTime(time)).toBe(Date.UTC(2030, 0, 31, 9)),
+  );
+
+  test("knows a leap day", () => expect(readTime("2028-02-29")).toBe(Date.UTC(2028, 1, 29)));
+
+  test.each([
+    ["2030-02-30T10:00:00Z", /no such day/],
+    ["2030-02-29", /no such day/],
+    ["2030-04-31 09:00", /no such day/],
+    ["2030-31-01", /no such day/],
+    ["2030-01-00", /no such day/],
+    ["2030-01-31T24:30", /no such time/],
+    ["2030-01-31 09:60", /no such time/],
+    ["2030-01-31T09:00+25:00", /no such offset/],
+    ["2030-01-31T09:00+0275", /no such offset/],
+    [3600, /use sleepMs/],
+    ["20300131", /Expected a time such as/],
+  ])("refuses what is no time: %j", (sleepUntil, message) => {
+    expect(errorsOf(withStep({ action: { sleepUntil } }))).toEqual([expect.stringMatching(message)]);
   });
 });
 
