@@ -3,8 +3,8 @@ import { converse, modelErrandEnded } from "./conversations.ts";
 import { close } from "./ending.ts";
 import { iterationEnded, slideWindow, startIterating } from "./iterations.ts";
 import { handOut } from "./jobs.ts";
-import { turnLoop } from "./loops.ts";
-import { isMocked, yieldMock } from "./mocks.ts";
+import { startLoop, turnLoop } from "./loops.ts";
+import { yieldMock } from "./mocks.ts";
 import { isOutdatedNotice, noticeEnded } from "./notices.ts";
 import type { Task } from "./records.ts";
 import { verifierEnded } from "./results.ts";
@@ -28,7 +28,8 @@ function advance(state: State, task: Task): void {
     if (task.status !== "cancelled") passOnTheEnd(state, task);
   } else if (!state.allows(task) || (task.status === "ready" && isOutdatedNotice(state, task))) close(state, task);
   else if (task.status === "ready") orFail(state, task, () => start(state, task));
-  else if (task.status === "iterating") (state.stepOf(task).loop ? turnLoop : slideWindow)(state, task);
+  else if (task.status === "iterating")
+    orFail(state, task, () => (state.stepOf(task).loop ? turnLoop : slideWindow)(state, task));
   else if (task.status === "supervising") checkOnErrand(state, task);
 }
 
@@ -46,9 +47,9 @@ function start(state: State, task: Task): void {
   if (task.errand) update(state, task, { status: "supervising" });
   else if (task.stage === "transform") handOut(state, task);
   else if (isToBeSkipped(state, task)) update(state, task, { status: "skipped", endedAt: state.now });
-  else if (isMocked(state, task)) yieldMock(state, task);
   else if (isWholeStep && forEach) startIterating(state, task);
-  else if (isWholeStep && loop) update(state, task, { status: "iterating", count: task.count ?? 1 });
+  else if (isWholeStep && loop) startLoop(state, task);
+  else if (state.isMocked(task)) yieldMock(state, task);
   else if (isModel(action) && !task.role) converse(state, task, action);
   else if (isWait(action)) openWait(state, task, action);
   else handOut(state, task);

@@ -2,9 +2,11 @@
 import { LIMITS } from "../language/limits.ts";
 import { listNames } from "../language/nearest.ts";
 import { ValueError } from "../language/value-error.ts";
+import { dropChild } from "./effects.ts";
 import { ACCEPTED, type ChildReport, type RollbackReport, type Verdict } from "./events.ts";
+import { describePartialChild, warningsBefore } from "./failed-items.ts";
 import { discard, post } from "./outbox.ts";
-import type { Letter, Task } from "./records.ts";
+import type { Letter, ParentLink, Task } from "./records.ts";
 import { acceptResult } from "./results.ts";
 import { failAttempt } from "./retries.ts";
 import { addWarning } from "./scope.ts";
@@ -18,12 +20,20 @@ export function callOnChild(state: State, task: Task): void {
     throw new ValueError(`Workflows are nested more than ${LIMITS.workflowDepth} deep, which is the limit.`);
   }
   // A child whose output was turned down has succeeded, and cannot be resumed.
-  if (task.turnedDown) Object.assign(task, { child: undefined, turnedDown: undefined });
+  if (task.turnedDown) dropChild(state, task);
+  task.turnedDown = undefined;
   const undoing = task.role === "rollback" ? tasks.get(task.owner ?? "")?.child : undefined;
   task.child ??= undoing ?? `${execution.id}.${++execution.children}`;
   task.ticket = post(state, { type: undoing ? "rollback" : "run", to: task.child, taskId: task.id });
   task.childPhase = undefined;
   task.childSerial = undefined;
+  task.childEffects = undefined;
+}
+
+/** What a letter tells the child of the task that sent it. */
+export function linkTo(state: State, task: Task, ticket: number): ParentLink {
+  const warnings = warningsBefore(state, task.step);
+  return { id: state.execution.id, taskId: task.id, ticket, ...(warnings.length > 0 && { warnings }) };
 }
 
 /** The task that still waits for the answer to a letter. */
@@ -39,7 +49,8 @@ export function letterDelivered(state: State, letter: Letter, refusal?: string):
   if (!task || refusal === undefined) return ACCEPTED;
   task.child = undefined;
   // A step may be closed before its child is started, and then there is nothing to undo.
-  const neverRan = task.role === "rollback" && state.tasks.get(task.owner ?? "")?.status !== "success";
+  const owner = state.tasks.get(task.owner ?? "");
+  const neverRan = task.role === "rollback" && owner?.status !== "success" && !owner?.childEffects;
   if (neverRan) childRolledBack(state, task);
   else fail(state, task, refusal);
   return ACCEPTED;
@@ -48,6 +59,7 @@ export function letterDelivered(state: State, letter: Letter, refusal?: string):
 export function childReported(state: State, report: ChildReport): Verdict {
   const task = taskAwaiting(state, report.taskId, report.ticket);
   if (!task || (report.serial ?? Infinity) < (task.childSerial ?? 0)) return ACCEPTED;
+  task.childEffects = report.effects;
   if (report.phase !== "ended") {
     update(state, task, {
       status: "waiting",
@@ -58,10 +70,11 @@ export function childReported(state: State, report: ChildReport): Verdict {
   } else if (task.role === "rollback") {
     childRolledBack(state, task, report.rollback);
   } else if (report.status === "success" && !report.rollback) {
+    task.partial = describePartialChild(report.failedItems);
     orFail(state, task, () => acceptResult(state, task, report.output));
   } else {
     // What was rolled back cannot resume, so a further attempt starts a new child.
-    if (report.rollback) task.child = undefined;
+    if (report.rollback) dropChild(state, task);
     const cause = report.error ?? `It was ${report.rollback ? "rolled back" : "cancelled"}.`;
     // A person who has said no is not asked again by a retry.
     task.refused = report.refused;
@@ -73,7 +86,10 @@ export function childReported(state: State, report: ChildReport): Verdict {
 function childRolledBack(state: State, task: Task, rollback?: RollbackReport): void {
   const { undone = [], failed = [], irreversible = [] } = rollback ?? {};
   if (irreversible.length > 0) {
-    addWarning(state, `Step "${task.owner}": these steps of its child had no compensate: ${listNames(irreversible)}.`);
+    addWarning(
+      state,
+      `Step "${task.owner}": there was no way to undo these steps of its child: ${listNames(irreversible)}.`,
+    );
   }
   task.undidNothing = undone.length === 0;
   if (failed.length > 0) fail(state, task, `These steps of the child could not be undone: ${listNames(failed)}.`);

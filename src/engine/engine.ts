@@ -40,6 +40,7 @@ import { receiveSignal } from "./signals.ts";
 import type { State } from "./state.ts";
 import { walkFromRoots } from "./steps.ts";
 import { receiveSubmission } from "./submissions.ts";
+import { upgradeTask } from "./upgrade.ts";
 
 export function apply(state: State, event: Event, now: number): Transition {
   state.now = now;
@@ -50,11 +51,14 @@ export function apply(state: State, event: Event, now: number): Transition {
   while (undoNext(state));
   const asking = state.asking.size > 0;
   if (asking !== Boolean(state.execution.asking)) revise(state, { asking });
+  const childAsking = state.askingThroughChild.size > 0;
+  if (childAsking !== Boolean(state.execution.childAsking)) revise(state, { childAsking });
   keepParentInformed(state);
   return { changes: state.ledger.takeChanges(), commands: state.commands.splice(0), verdict };
 }
 
 function open(state: State): void {
+  for (const task of state.tasks.values()) upgradeTask(state, task);
   if (state.running) walkFromRoots(state);
   workThroughAgenda(state);
   for (const task of [...state.live]) {

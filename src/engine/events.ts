@@ -1,14 +1,11 @@
 /** What the engine is told, and what it answers. */
-import type { Change, ExecutionStatus, Letter, LogLine, ParentLink, Phase } from "./records.ts";
+import type { Change, Effect, Effects, ExecutionStatus, Letter, LogLine, ParentLink, Phase } from "./records.ts";
 
 /** One turn at performing a task. A ticket goes stale when the task is closed or started afresh. */
 export interface Job {
   taskId: string;
   ticket: number;
 }
-
-/** What a call does to the world, as far as its server says. */
-export type Effect = "reads" | "idempotent" | "writes";
 
 export type Outcome = { logs?: LogLine[]; warning?: string } & (
   | { value: unknown }
@@ -41,13 +38,17 @@ export interface SubmitEvent {
 
 export interface RollbackReport {
   done: boolean;
+  /** Tasks whose undo succeeded, and those whose undo failed. */
   undone: string[];
   failed: string[];
+  /** Steps that completed and have no undo, or that have an effect which no undo reaches. */
   irreversible: string[];
+  /** The tasks of those steps that made a call whose outcome is unknown. Absent if there are none. */
+  uncertain?: string[];
 }
 
 /** How a child stands, for the task that sent it the letter `ticket`. */
-export interface ChildReport extends Omit<ParentLink, "id"> {
+export interface ChildReport extends Pick<ParentLink, "taskId" | "ticket"> {
   workflowId?: string;
   /** Grows with each change of phase. A copy of an earlier report may arrive after a later one. */
   serial?: number;
@@ -57,6 +58,9 @@ export interface ChildReport extends Omit<ParentLink, "id"> {
   refused?: boolean;
   output?: unknown;
   rollback?: RollbackReport;
+  /** Once it has ended: what it leaves behind, and its warnings about failed items. */
+  effects?: Effects;
+  failedItems?: string[];
 }
 
 /** The events that a person, a program or another execution may send. */

@@ -1,19 +1,27 @@
 import { formatCount, LIMITS } from "../language/limits.ts";
+import type { Reference } from "../language/references/parse.ts";
 import { isGate } from "../language/schema/action.ts";
 import { ValueError } from "../language/value-error.ts";
+import { describeFailedItems } from "./failed-items.ts";
+import { demandRoom } from "./iteration-limit.ts";
+import { countWithMock } from "./mocks.ts";
 import { arrayBytes, itemCount, notAnArray } from "./outputs.ts";
 import type { Task } from "./records.ts";
 import { listOf, scopeOf } from "./scope.ts";
 import { hasEnded, type State, type Window } from "./state.ts";
 import { failWith, iterationsOf, succeed, takeUp, update } from "./tasks.ts";
 
-/** @throws ValueError if there is no array to go through. */
+const AS_LIST =
+  'If the tool sends one block for each item, give its action "result": "list", which is always an array.';
+
+/** @throws ValueError if there is no array to go through, or no room for its items. */
 export function startIterating(state: State, parent: Task): void {
-  const count = countItems(state, parent);
+  const count = countWithMock(state, parent, countItems(state, parent));
   if (count > LIMITS.forEachItems) {
     const limit = formatCount(LIMITS.forEachItems);
     throw new ValueError(`forEach has ${formatCount(count)} items; the limit is ${limit}. Group them into batches.`);
   }
+  demandRoom(state, parent, count);
   update(state, parent, { status: "iterating", count });
 }
 
@@ -28,6 +36,7 @@ export function slideWindow(state: State, parent: Task): void {
   }
   if (window.open.size > 0) return;
   parent.bytes = arrayBytes(iterationsOf(state, parent));
+  parent.partial = describeFailedItems(state, parent);
   state.windows.delete(parent.id);
   succeed(state, parent);
 }
@@ -52,7 +61,14 @@ function countItems(state: State, parent: Task): number {
   if (count !== undefined) return count;
   const found = scopeOf(state, parent).read(list);
   if ("value" in found && Array.isArray(found.value)) return found.value.length;
-  throw notAnArray(list.source, found);
+  throw notAnArray(list.source, found, isToolResult(state, list) ? AS_LIST : undefined);
+}
+
+/** Whether a reference reads the whole of what a tool gave, as it is or to its `transformCode`. */
+function isToolResult({ plan, tasks }: State, { root, path }: Reference): boolean {
+  const step = plan.steps.get(root);
+  if (!step || !("toolName" in step.action) || tasks.get(root)?.status !== "success") return false;
+  return path.length === (step.forEach ? 1 : 0);
 }
 
 function windowOf(state: State, parent: Task): Window {

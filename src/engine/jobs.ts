@@ -7,9 +7,10 @@ import { type Piece, resolvePieces } from "../language/references/resolve.ts";
 import { type Action, isWait, type WaitAction } from "../language/schema/action.ts";
 import { DEFAULTS } from "../language/schema/config.ts";
 import { conversationOf } from "./conversations.ts";
-import { ACCEPTED, type Effect, type Job, type Outcome, refuse, type Verdict } from "./events.ts";
-import { inputOf } from "./inputs.ts";
-import { KEYS, type Task } from "./records.ts";
+import { noteOutcome } from "./effects.ts";
+import { ACCEPTED, type Job, type Outcome, refuse, type Verdict } from "./events.ts";
+import { inputOf, templateOf } from "./inputs.ts";
+import { type Effect, KEYS, type Task } from "./records.ts";
 import { acceptResult, transformOf } from "./results.ts";
 import { failAttempt } from "./retries.ts";
 import { addWarning, type Confidences, scopeOf } from "./scope.ts";
@@ -66,13 +67,11 @@ export function workOf(state: State, task: Task, confidences: Confidences): Work
   }
   const scope = scopeOf(state, task, confidences);
   const reading = !task.role && state.plan.readAsContent.has(task.step) && { result: "content" as const };
-  const template =
-    "url" in action ? action.url : "shell" in action ? action.shell : "prompt" in action ? action.prompt : "";
   return {
     ...common,
     action: { ...action, ...reading },
     input: inputOf(state, task, scope),
-    pieces: resolvePieces(template, scope),
+    pieces: resolvePieces(templateOf(action), scope),
   };
 }
 
@@ -83,14 +82,15 @@ export function beginJob(state: State, job: Job, effect: Effect): Verdict {
     fail(state, task, `This is a dry run, and the call is not known to be read-only. Add "${task.step}" to mocks.`);
     return refuse("conflict", "A dry run makes no such call.");
   }
-  // A transform leaves `repeatable` alone: that goes on describing the tool.
-  update(state, task, { status: "calling", ...(task.stage === "act" && { repeatable: effect !== "writes" }) });
+  // A transform leaves these alone: they go on describing the tool.
+  update(state, task, { status: "calling", ...(task.stage === "act" && { effect, repeatable: effect !== "writes" }) });
   return ACCEPTED;
 }
 
 export function finishJob(state: State, job: Job, outcome: Outcome): Verdict {
   const task = taskOf(state, job);
   if (!task) return refuse("conflict", "The step was closed before it ran.");
+  noteOutcome(task, outcome);
   appendLogs(state, task, outcome.logs ?? []);
   if (outcome.warning) addWarning(state, `Step "${task.step}": ${outcome.warning}`);
   if ("value" in outcome) orFail(state, task, () => acceptResult(state, task, outcome.value));

@@ -1,8 +1,16 @@
+import { describeFailedItems } from "./failed-items.ts";
+import { demandRoom } from "./iteration-limit.ts";
 import { KEYS, type Task } from "./records.ts";
 import type { State } from "./state.ts";
 import { failWith, storeOutput, succeed, takeUp, update } from "./tasks.ts";
 
-/** Looks at a loop's latest iteration: waits for it, goes round again, or ends the step with its output. */
+/** @throws ValueError */
+export function startLoop(state: State, parent: Task): void {
+  demandRoom(state, parent, 1);
+  update(state, parent, { status: "iterating", count: parent.count ?? 1 });
+}
+
+/** Looks at a loop's latest iteration: waits for it, goes round again, or ends the step with its output. @throws ValueError */
 export function turnLoop(state: State, parent: Task): void {
   const count = parent.count ?? 1;
   const latest = takeUp(state, parent.step, count - 1);
@@ -11,9 +19,11 @@ export function turnLoop(state: State, parent: Task): void {
 
   if (latest.last) {
     storeOutput(state, parent, state.ledger.json(KEYS.task(latest.id)));
+    parent.partial = describeFailedItems(state, parent);
     succeed(state, parent);
     return;
   }
+  demandRoom(state, parent, count + 1);
   update(state, parent, { status: "iterating", count: count + 1 });
   const next = takeUp(state, parent.step, count);
   const { delayMs } = state.stepOf(parent).loop ?? {};

@@ -56,7 +56,7 @@ export function arrayBytes(iterations: Task[]): number {
   return iterations.reduce((sum, task) => sum + bytesOf(task) + 1, iterations.length === 0 ? 2 : 1);
 }
 
-export function notAnArray(source: string, found: Lookup): ValueError {
+export function notAnArray(source: string, found: Lookup, fix?: string): ValueError {
   const what = "value" in found ? `is ${describeType(found.value)}` : `has no value: ${found.missing}`;
-  return new ValueError(`forEach needs an array, but "${source}" ${what}.`);
+  return new ValueError(`forEach needs an array, but "${source}" ${what}.${fix ? ` ${fix}` : ""}`);
 }

@@ -1,11 +1,13 @@
 /** A child's side of a workflow step. */
 import { ACCEPTED, type ChildReport, type Verdict } from "./events.ts";
+import { failedItemWarnings } from "./failed-items.ts";
 import { post } from "./outbox.ts";
 import { KEYS, type ParentLink, type Phase } from "./records.ts";
 import { resumeExecution } from "./resume.ts";
-import { requestRollback, rollbackReport } from "./rollback.ts";
+import { requestRollback } from "./rollback.ts";
+import { remainingEffects, rollbackReport } from "./rollback-report.ts";
 import type { State } from "./state.ts";
-import { asks, isBlocked } from "./waits.ts";
+import { isBlocked } from "./waits.ts";
 
 /** The parent wants the child run again, or rolled back. A letter that comes twice has the same ticket, and does nothing. */
 export function obeyParent(state: State, wish: "run" | "rollback", link: ParentLink): Verdict {
@@ -33,7 +35,10 @@ export function reportToParent(state: State, { taskId, ticket }: ParentLink): Ch
   const output = status === "success" ? state.ledger.value(KEYS.execution) : undefined;
   const { workflowId } = state.snapshot;
   const phase = phaseForParent(state);
-  return { taskId, ticket, workflowId, serial, phase, status, error, refused, output, rollback: rollbackReport(state) };
+  const report = { taskId, ticket, workflowId, serial, phase, status, error, refused, output };
+  if (phase !== "ended") return report;
+  const rollback = rollbackReport(state);
+  return { ...report, rollback, effects: remainingEffects(state), failedItems: failedItemWarnings(state) };
 }
 
 export function phaseOf(state: State): Phase {
@@ -44,6 +49,5 @@ export function phaseOf(state: State): Phase {
 /** A parent shows its child's questions, so it also hears of one that is open beside other work. */
 function phaseForParent(state: State): Phase {
   const phase = phaseOf(state);
-  if (phase === "working") for (const task of state.live) if (asks(task)) return "asking";
-  return phase;
+  return phase === "working" && state.asking.size + state.askingThroughChild.size > 0 ? "asking" : phase;
 }

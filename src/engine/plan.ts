@@ -17,6 +17,8 @@ export class Plan {
   readonly steps = new Map<string, PlannedStep>();
   readonly readAsContent: ReadonlySet<string>;
   #order: string[] | undefined;
+  #repeating: PlannedStep[] | undefined;
+  #unconditional: Set<string> | undefined;
 
   constructor(workflow: Workflow) {
     this.workflow = workflow;
@@ -41,6 +43,25 @@ export class Plan {
   get order(): string[] {
     this.#order ??= groupStepsByLevel(this.workflow.steps).flatMap((level) => level.map(({ name }) => name));
     return this.#order;
+  }
+
+  /** The steps with `forEach` or `loop`, in that order. */
+  get repeating(): PlannedStep[] {
+    this.#repeating ??= this.order.map((name) => this.step(name)).filter(({ forEach, loop }) => forEach ?? loop);
+    return this.#repeating;
+  }
+
+  /** The steps that no `when` can skip, and that follow no `bail`. */
+  get unconditional(): ReadonlySet<string> {
+    if (this.#unconditional) return this.#unconditional;
+    const names = new Set<string>();
+    for (const name of this.order) {
+      const { when, whenPerItem, dependencies } = this.step(name);
+      const isReached = dependencies.every((other) => names.has(other) && !this.step(other).bail);
+      if (isReached && (when === undefined || whenPerItem)) names.add(name);
+    }
+    this.#unconditional = names;
+    return names;
   }
 
   step(name: string): PlannedStep {

@@ -1,6 +1,7 @@
 import type { JsonObject } from "../basics/json.ts";
 import { resolve, resolveText, type Scope } from "../language/references/resolve.ts";
 import { isGate } from "../language/schema/action.ts";
+import { warningsBefore } from "./failed-items.ts";
 import type { Task } from "./records.ts";
 import { quietScopeOf } from "./scope.ts";
 import { hasEnded, type State } from "./state.ts";
@@ -22,6 +23,8 @@ export interface SignalQuestion extends Asked {
   message: string | null;
   /** An answer that gives this is taken by this wait or by none. */
   waitId: string;
+  /** Items failed in steps that this one follows, so what it shows may be partial. */
+  warnings: string[];
   /** Added on the way out, for callers who may approve. */
   approval_url?: string;
 }
@@ -62,6 +65,7 @@ export function questionOf(state: State, task: Task, scope: Scope): Question | u
       approval: isGate(action),
       message,
       waitId: waitIdOf(task),
+      warnings: warningsBefore(state, task.step),
     };
   }
   const ahead = state.plan.order.filter((name) => {

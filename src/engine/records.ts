@@ -43,6 +43,8 @@ export interface Execution {
   refused?: boolean;
   /** It has a question open. */
   asking?: boolean;
+  /** A child of it has, at any depth. */
+  childAsking?: boolean;
   rollback?: { done: boolean };
   /** `told` is the phase that the parent last heard of. */
   parent?: ParentLink & { told: Phase };
@@ -61,6 +63,25 @@ export interface ParentLink {
   taskId: string;
   /** The number of the letter that it last sent. */
   ticket: number;
+  /** About failed items in the steps that this task follows. */
+  warnings?: string[];
+}
+
+/** What a call does to the world, as far as its server says. */
+export type Effect = "reads" | "idempotent" | "writes";
+
+/** What calls that do more than read have come to. */
+export interface Effects {
+  /** One went through. */
+  changed?: boolean;
+  /** One failed in a way that leaves its outcome unknown. */
+  uncertain?: boolean;
+}
+
+/** The effects of a task that a resume removed, or of a child that a task let go of. Nothing can undo them. */
+export interface Replaced extends Effects {
+  id: string;
+  step: string;
 }
 
 /**
@@ -134,7 +155,7 @@ export interface ErrandOrder {
 }
 
 /** One step, one iteration of a step, or an errand of either, with its attempts. The value under its key is its output. */
-export interface Task {
+export interface Task extends Effects {
   /** `pay`, `each[3]`, or `each[3] verify`. No step has a space in its name. */
   id: string;
   step: string;
@@ -157,6 +178,14 @@ export interface Task {
   waitingSince?: number;
   /** Its call does no harm if made twice. */
   repeatable?: boolean;
+  /** Of its latest call. */
+  effect?: Effect;
+  /** More than one of its calls went through. `compensate` undoes only one. */
+  repeated?: boolean;
+  /** Its call went through and its output missed `outputSchema`. That output is kept for `compensate`. */
+  misfit?: boolean;
+  /** What its output lacks because items failed: its own, or those of its child. */
+  partial?: string;
   interruptions?: number;
   error?: string;
   bytes?: number;
@@ -181,6 +210,8 @@ export interface Task {
   childPhase?: Phase;
   /** The `serial` of the report that gave `childPhase`. */
   childSerial?: number;
+  /** What the child had left behind when it reported its end. */
+  childEffects?: Effects;
   /** Its child failed at a gate. */
   refused?: boolean;
   /** On a `rollback` errand: the child had nothing that could be undone. */
@@ -218,6 +249,8 @@ export const KEYS = {
   snapshot: "snapshot",
   input: "input",
   task: (id: string): string => `task:${id}`,
+  misfit: (id: string): string => `misfit:${id}`,
+  replaced: (id: string): string => `replaced:${id}`,
   logs: (id: string): string => `logs:${id}`,
   conversation: (id: string): string => `conversation:${id}`,
   letter: (number: number): string => `letter:${number}`,

@@ -14,20 +14,24 @@ import { KEYS, type Task } from "./records.ts";
 import { failAttempt } from "./retries.ts";
 import { scopeOf } from "./scope.ts";
 import type { State } from "./state.ts";
-import { fail, readable, storeOutput, succeed, supervise, update } from "./tasks.ts";
+import { fail, readable, storeMisfit, storeOutput, succeed, supervise, update } from "./tasks.ts";
 
 /** Takes the result of an action, or of its transform. @throws ValueError */
 export function acceptResult(state: State, task: Task, value: unknown): void {
-  const transforms = transformOf(state, task) !== undefined;
-  if (transforms && task.stage === "act") {
+  if (transformOf(state, task) !== undefined && task.stage === "act") {
     storeOutput(state, task, serialize(value, "The result"));
     update(state, task, { status: "ready", stage: "transform", interruptions: undefined });
-    return;
-  }
+  } else acceptUnchecked(state, task, value);
+}
+
+/** Takes an output that has yet to pass `outputSchema`. @throws ValueError */
+export function acceptUnchecked(state: State, task: Task, value: unknown): void {
+  const transforms = transformOf(state, task) !== undefined;
   const { outputSchema } = state.deedOf(task);
   const output = outputSchema && !transforms ? trimToSchema(outputSchema, value) : value;
   const json = serialize(output, "The output");
   const mismatch = outputSchema && findMismatch(outputSchema, output, "output");
+  if (mismatch && task.changed && state.stepOf(task).compensate) storeMisfit(state, task, json);
   if (mismatch) throw new ValueError(`The output does not fit outputSchema. ${mismatch}`);
   acceptOutput(state, task, json);
 }
@@ -42,8 +46,11 @@ export function acceptOutput(state: State, task: Task, json: string): void {
   }
   task.stage = "verify";
   const scope = scopeOf(state, task);
-  if (loop)
-    task.last = holds(loop.until, scope) || (task.index ?? 0) + 1 >= (loop.maxIterations ?? DEFAULTS.maxIterations);
+  if (loop) {
+    // A mock stands for the last iteration.
+    const maxIterations = state.isMocked(task) ? 1 : (loop.maxIterations ?? DEFAULTS.maxIterations);
+    task.last = holds(loop.until, scope) || (task.index ?? 0) + 1 >= maxIterations;
+  }
 
   if (!verify || task.last === false) succeed(state, task);
   else if (isErrand(verify)) supervise(state, task, "verify");
@@ -76,6 +83,8 @@ function judge(state: State, task: Task, objection: string | undefined): void {
   const { action } = state.stepOf(task);
   const objections = (task.objections ?? 0) + 1;
   if (objection === undefined) succeed(state, task);
+  // A further attempt would give the same mock.
+  else if (state.isMocked(task)) fail(state, task, `verify: ${objection}`);
   else if (!isModel(action) && !("instruction" in action)) failAttempt(state, task, `verify: ${objection}`);
   else if ("instruction" in action && objections >= (action.maxRounds ?? DEFAULTS.maxRounds)) {
     fail(state, task, `It ran out of rounds: verify turned down ${objections} results. The last reason: ${objection}`);

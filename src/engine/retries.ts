@@ -1,6 +1,7 @@
 import { LIMITS } from "../language/limits.ts";
 import { isGate, isModel } from "../language/schema/action.ts";
 import { DEFAULTS } from "../language/schema/config.ts";
+import { noteInterruption } from "./effects.ts";
 import type { Task } from "./records.ts";
 import type { State } from "./state.ts";
 import { appendLogs, fail, readable, update } from "./tasks.ts";
@@ -40,6 +41,7 @@ export function recoverCall(state: State, task: Task): void {
   const interruptions = (task.interruptions ?? 0) + 1;
   const repeatable = task.repeatable || task.stage === "transform";
   task.interruptions = interruptions;
+  noteInterruption(task);
   if (!repeatable) {
     failAttempt(state, task, "The call was interrupted by a restart, and its outcome is unknown.");
   } else if (interruptions < MAX_INTERRUPTIONS) {

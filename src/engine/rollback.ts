@@ -1,6 +1,8 @@
+import { referencesIn, sitesOf } from "../language/references/sites.ts";
 import { cancelExecution, revise } from "./ending.ts";
-import { ACCEPTED, type RollbackReport, refuse, type Verdict } from "./events.ts";
+import { ACCEPTED, refuse, type Verdict } from "./events.ts";
 import type { Task } from "./records.ts";
+import { quietScopeOf } from "./scope.ts";
 import type { State } from "./state.ts";
 import { errandId, takeUpErrand } from "./tasks.ts";
 
@@ -16,7 +18,7 @@ export function requestRollback(state: State, by: string): Verdict {
 /** Once nothing is under way, starts the next undo, or ends the rollback. Answers whether it started one. */
 export function undoNext(state: State): boolean {
   if (!state.rollingBack || state.live.size > 0) return false;
-  state.toUndo ??= deedsDone(state);
+  state.toUndo ??= inEndingOrder(state).filter(isDeed);
   for (let task = state.toUndo.pop(); task; task = state.toUndo.pop()) {
     const role = undoerOf(state, task);
     if (!role || state.tasks.has(errandId(task, role))) continue;
@@ -27,33 +29,34 @@ export function undoNext(state: State): boolean {
   return false;
 }
 
-/** Each list is newest first. */
-export function rollbackReport(state: State): RollbackReport | undefined {
-  if (!state.execution.rollback) return undefined;
-  const [undone, failed, irreversible] = [new Set<string>(), new Set<string>(), new Set<string>()];
-  for (const task of deedsDone(state).reverse()) {
-    const role = undoerOf(state, task);
-    const undoer = role && state.tasks.get(errandId(task, role));
-    if (undoer?.status === "error") failed.add(task.id);
-    else if (undoer?.status === "success" && !undoer.undidNothing) undone.add(task.id);
-    else if (isComplete(task) && (!role || undoer?.undidNothing)) irreversible.add(task.step);
-  }
-  return { ...state.execution.rollback, undone: [...undone], failed: [...failed], irreversible: [...irreversible] };
+export function inEndingOrder(state: State): Task[] {
+  return [...state.tasks.values()].sort((a, b) => (a.order ?? 0) - (b.order ?? 0));
 }
 
-/** The steps and iterations that may have changed something, oldest first. */
-function deedsDone(state: State): Task[] {
-  return [...state.tasks.values()]
-    .filter((task) => !task.role && task.count === undefined && (isComplete(task) || task.child))
-    .sort((a, b) => (a.order ?? 0) - (b.order ?? 0));
+/** A step or an iteration: neither an errand nor the parent of iterations. */
+export function isDeed({ role, count }: Task): boolean {
+  return !role && count === undefined;
 }
 
 /** A task that got as far as `verify` has done its work all the same. */
-function isComplete({ status, stage, turnedDown = false }: Task): boolean {
+export function isComplete({ status, stage, turnedDown = false }: Task): boolean {
   return status === "success" || stage === "verify" || turnedDown;
 }
 
-function undoerOf(state: State, task: Task): "compensate" | "rollback" | undefined {
-  if (state.stepOf(task).compensate && isComplete(task)) return "compensate";
+/** A call with an unknown outcome has none: to refund a charge that was never made would be a new effect. */
+export function undoerOf(state: State, task: Task): "compensate" | "rollback" | undefined {
+  const canBeCompensated = (): boolean => isComplete(task) || (task.changed === true && hasWhatItReads(state, task));
+  if (state.stepOf(task).compensate && canBeCompensated()) return "compensate";
   return task.child ? "rollback" : undefined;
+}
+
+/** Whether `compensate` finds all that it reads from a step that failed. A missing id must not reach a delete. */
+function hasWhatItReads(state: State, task: Task): boolean {
+  const sites = sitesOf(state.stepOf(task)).filter(({ path }) => path[0] === "compensate");
+  const scope = quietScopeOf(state, task);
+  return referencesIn(sites, state.plan.steps).every((reference) => {
+    if (reference.root !== task.step) return true;
+    const found = task.misfit ? scope.read(reference) : { value: null };
+    return "value" in found && found.value !== null;
+  });
 }

@@ -32,8 +32,10 @@ export function scopeOf(state: State, task?: Task, confidences = MASKED): Scope 
   const read = (reference: Reference): Lookup => {
     const { root, path } = reference;
     // To itself and its errands, a step's name means the output in hand, which may not be final yet.
-    if (root === task?.step && task.count === undefined)
-      return lookUp(ledger.value(KEYS.task(task.owner ?? task.id)), path);
+    if (root === task?.step && task.count === undefined) {
+      const id = task.owner ?? task.id;
+      return lookUp(ledger.value(state.tasks.get(id)?.misfit ? KEYS.misfit(id) : KEYS.task(id)), path);
+    }
     if (plan.steps.has(root)) return readOutput(state, root, path);
     if (root === "input") return lookUp(ledger.value(KEYS.input), path);
     if (root === "ctx" && path[0] === "previous" && task?.index !== undefined && state.stepOf(task).loop) {

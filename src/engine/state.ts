@@ -9,6 +9,7 @@ import {
   FORMAT,
   KEYS,
   type Letter,
+  type Replaced,
   type Signal,
   type Snapshot,
   type Stored,
@@ -31,6 +32,7 @@ export class State {
   readonly tasks = new Map<string, Task>();
   readonly signals: Signal[] = [];
   readonly outbox = new Map<number, Letter>();
+  readonly replaced = new Map<string, Replaced>();
 
   /** The time of the event in hand. */
   now = 0;
@@ -40,6 +42,8 @@ export class State {
   readonly agenda = new Set<Task>();
   /** The tasks that wait for a signal or a submission. */
   readonly asking = new Set<Task>();
+  /** The tasks whose child has a question open, itself or further down. */
+  readonly askingThroughChild = new Set<Task>();
   readonly timers = new Timers();
   /** For each step that has not ended, how many of its dependencies have not. */
   readonly unmet = new Map<string, number>();
@@ -99,11 +103,20 @@ export class State {
     return task.stage === "transform" || "code" in this.deedOf(task).action;
   }
 
+  /** Whether a mock stands in for a task's action. A `verify` that looks outside has nothing to find there either. */
+  isMocked(task: Task): boolean {
+    if (!this.snapshot.mocks || !Object.hasOwn(this.snapshot.mocks, task.step)) return false;
+    return !task.role || (task.role === "verify" && !this.computes(task));
+  }
+
   /** Files a task under its status. */
   track(task: Task): void {
-    const asks = task.status === "waiting" && task.child === undefined && task.sleepsUntil === undefined;
+    const { status, child, childPhase, sleepsUntil } = task;
+    const asks = status === "waiting" && child === undefined && sleepsUntil === undefined;
+    const childAsks = status === "waiting" && (childPhase === "asking" || childPhase === "blocked");
     this.live[hasEnded(task) ? "delete" : "add"](task);
     this.asking[asks ? "add" : "delete"](task);
+    this.askingThroughChild[childAsks ? "add" : "delete"](task);
     this.timers.add(task);
   }
 
@@ -138,6 +151,7 @@ export function loadState(stored: Stored): State | undefined {
     state.track(task);
     state.lastOrder = Math.max(state.lastOrder, task.order ?? 0);
   }
+  for (const replaced of under<Replaced>("replaced:")) state.replaced.set(replaced.id, replaced);
   for (const letter of under<Letter>("letter:").sort((a, b) => a.number - b.number))
     state.outbox.set(letter.number, letter);
   for (const signal of under<Signal>("signal:").sort((a, b) => a.number - b.number)) {

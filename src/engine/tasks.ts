@@ -3,6 +3,7 @@
 import { byteLength } from "../basics/bytes.ts";
 import { shorten } from "../basics/json.ts";
 import { ValueError } from "../language/value-error.ts";
+import { keepEffectsOf } from "./effects.ts";
 import { type CallPlace, type ErrandOrder, KEYS, type LogLine, type Role, type Task } from "./records.ts";
 import { hasEnded, type State } from "./state.ts";
 
@@ -76,7 +77,19 @@ export function waitIdOf({ generation, attempt, waitingSince }: Task): string {
 export function storeOutput(state: State, task: Task, json: string): void {
   task.bytes = byteLength(json);
   task.turnedDown = undefined;
+  dropMisfit(state, task);
   state.ledger.writeValue(KEYS.task(task.id), json);
+}
+
+/** It has a key of its own: under the task's key is the tool's result, which a resume transforms again. */
+export function storeMisfit(state: State, task: Task, json: string): void {
+  task.misfit = true;
+  state.ledger.writeValue(KEYS.misfit(task.id), json);
+}
+
+function dropMisfit(state: State, task: Task): void {
+  if (task.misfit) state.ledger.remove(KEYS.misfit(task.id));
+  task.misfit = undefined;
 }
 
 export function succeed(state: State, task: Task): void {
@@ -112,6 +125,8 @@ export function orFail(state: State, task: Task, work: () => void): void {
 }
 
 export function remove(state: State, task: Task): void {
+  keepEffectsOf(state, task);
+  dropMisfit(state, task);
   state.tasks.delete(task.id);
   state.ledger.remove(KEYS.task(task.id));
 }

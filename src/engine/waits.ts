@@ -45,13 +45,7 @@ export function endWait(state: State, task: Task): void {
 
 /** The children that have questions of their own. */
 export function* askingChildren(state: State): Generator<string> {
-  for (const task of state.live) if (task.child && asks(task)) yield task.child;
-}
-
-/** Whether a task waits for an answer from outside, itself or through its child. */
-export function asks({ status, sleepsUntil, child, childPhase }: Task): boolean {
-  if (status !== "waiting" || sleepsUntil !== undefined) return false;
-  return !child || childPhase === "asking" || childPhase === "blocked";
+  for (const { child } of state.askingThroughChild) if (child) yield child;
 }
 
 /** Whether the execution can go on only with an answer from outside. */
@@ -59,7 +53,7 @@ export function isBlocked(state: State): boolean {
   if (state.jobs.size > 0 || state.live.size === 0) return false;
   for (const task of state.live) {
     if (task.status === "iterating" || task.status === "supervising") continue;
-    if (!asks(task) || task.childPhase === "asking") return false;
+    if (!state.asking.has(task) && !(task.status === "waiting" && task.childPhase === "blocked")) return false;
   }
   return true;
 }

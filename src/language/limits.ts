@@ -12,6 +12,8 @@ export const LIMITS = {
   nesting: 100,
   forEachItems: 10_000,
   loopIterations: 1_000,
+  /** The items and loop iterations of all steps of one execution. Each takes about 1 KB while it is read back. */
+  iterations: 50_000,
   workflowDepth: 16,
   callMs: 14 * 60_000,
   waitMs: 366 * 24 * 3_600_000,

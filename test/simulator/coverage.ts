@@ -17,6 +17,7 @@ const QUOTAS: [least: number, what: string[]][] = [
   [50, ["lost batch of code", "late alarm", "early signal", "early approval", "success on a retry"]],
   [5, ["interrupted write", "refused gate", "bail", "deadline", "expired wait", "failed transform"]],
   [5, ["join after a skip", "failure passed over", "rollback on failure"]],
+  [5, ["effect named", "unknown outcome named", "effect of a child named"]],
 ];
 
 /** What occurred too seldom. */

@@ -54,7 +54,7 @@ function finish(host: Host, job: Job, request: Request, work: Work): void {
   const outcome = host.world.answer(request, work);
   host.send({ type: "finish", job, outcome }, ({ success }) => {
     demand(success, "promise 4", `${nameOf(request)} was under way, and its result was not recorded.`);
-    return [{ type: "result", request, ok: "value" in outcome }];
+    return [{ type: "result", request, ok: "value" in outcome, rejected: "error" in outcome && outcome.rejected }];
   });
 }
 

@@ -1,6 +1,5 @@
 /** What the outside saw of one execution: the requests that reached it, and what it was told or could look up. */
-import type { Effect } from "../../src/engine/events.ts";
-import type { AuditEntry } from "../../src/engine/records.ts";
+import type { AuditEntry, Effect } from "../../src/engine/records.ts";
 import type { StepSketch } from "./scenario.ts";
 import type { Gist } from "./script.ts";
 
@@ -20,7 +19,7 @@ export interface Request {
 export type Fact =
   | { type: "request"; request: Request }
   /** Its result has been committed. */
-  | { type: "result"; request: Request; ok: boolean }
+  | { type: "result"; request: Request; ok: boolean; rejected?: boolean }
   /** The instance died before its result was committed. */
   | { type: "cut"; request: Request }
   | { type: "audit"; event: AuditEntry["type"]; rerun?: string[] }

@@ -1,4 +1,4 @@
-import { taskAwaiting } from "../../src/engine/children.ts";
+import { linkTo, taskAwaiting } from "../../src/engine/children.ts";
 import type { OutsideEvent } from "../../src/engine/events.ts";
 import { reportToParent } from "../../src/engine/parent.ts";
 import type { Letter, ParentLink } from "../../src/engine/records.ts";
@@ -62,7 +62,7 @@ export class Post {
 
     const task = taskAwaiting(state, taskId, number);
     if (!task) return {};
-    const link = { id, taskId: task.id, ticket: number };
+    const link = linkTo(state, task, number);
     if (recipient) return hand({ type: "parent", wish: type, link });
     const sketch = sender.sketch.steps.find(({ name }) => name === task.step)?.child;
     if (type === "rollback" || !sketch) return { refusal: "It does not exist." };

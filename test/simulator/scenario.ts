@@ -1,5 +1,5 @@
 /** What a seed stands for: sketches of a workflow and its children, and the weather that they run in. */
-import type { Effect } from "../../src/engine/events.ts";
+import type { Effect } from "../../src/engine/records.ts";
 import type { Random } from "./random.ts";
 
 const WORKERS = ["tool", "transformed", "code", "http"] as const;

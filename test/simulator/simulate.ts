@@ -4,7 +4,8 @@
  */
 import { nextWakeAt } from "../../src/engine/clock.ts";
 import { phaseOf } from "../../src/engine/parent.ts";
-import { rollbackReport } from "../../src/engine/rollback.ts";
+import { rollbackReport } from "../../src/engine/rollback-report.ts";
+import { checkEffects } from "./checks/effects.ts";
 import { checkReload } from "./checks/reload.ts";
 import { checkRequests } from "./checks/requests.ts";
 import { checkInterruptions, checkRest, checkSignals } from "./checks/rest.ts";
@@ -58,7 +59,7 @@ class Simulation {
       this.#people.order(this.#main, "resume");
       this.#settle();
     }
-    for (const host of this.#post.hosts.values()) judge(host);
+    for (const host of this.#post.hosts.values()) judge(host, this.#post.hosts);
     if (world.scenario.weather !== "storm") checkResult(this.#main);
   }
 
@@ -123,12 +124,13 @@ class Simulation {
   }
 }
 
-function judge(host: Host): void {
+function judge(host: Host, hosts: Map<string, Host>): void {
   const { state } = host.wake();
   demand(phaseOf(state) === "ended", "progress", `${host.id} has had every answer, and has not ended.`);
   checkRequests(host.log, host.world.scenario.items.length);
   const report = rollbackReport(state);
   if (report) checkRollback(host.log, report);
+  if (report) checkEffects(host, report, hosts);
   checkSignals(host);
   checkInterruptions(host);
   checkReload(host);

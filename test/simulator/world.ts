@@ -58,12 +58,12 @@ export class World {
       return { value: { n: transform(gistOf(input) as number) } };
     }
     if (request.effect !== "computes" && this.strikes("lost reply", 6)) return { error: "The call timed out." };
-    if (!this.mended && tries < step.flaky) return { error: "Try again." };
+    if (!this.mended && tries < step.flaky) return { error: "Try again.", rejected: true };
     const n = answerTo(step.name, index, seen);
     const wrap = (body: object): Outcome => ({ value: "url" in action ? { status: 200, body } : body });
     if (role === "verify") return wrap({ ok: passes(step.name, seen) });
-    if (role !== "act" && role !== "reply") return passes(role, n) ? wrap({ n }) : { error: "Down." };
-    if (this.isBroken(step, index)) return { error: "Down." };
+    if (role !== "act" && role !== "reply") return passes(role, n) ? wrap({ n }) : { error: "Down.", rejected: true };
+    if (this.isBroken(step, index)) return { error: "Down.", rejected: true };
     if (role === "reply") return { value: replyOf(input as Label, turn, n) };
     return wrap(step.kind === "transformed" ? { ...(input as Label), role: "transform", n } : { n });
   }

@@ -58,6 +58,30 @@ describe("a child", () => {
     await reaches(id, { waiting_for: [{ executionId: `${id}.1.1`, step: "ask" }] });
   });
 
+  test("that waits at a gate has all its parents listed as waiting, until it is answered", async () => {
+    const inner = await save([gateStep("ask")]);
+    const nap = { name: "nap", dependsOn: ["sub"], action: { sleepMs: 3_600_000 } };
+    const id = await start([childStep("sub", await save([childStep("sub", inner)])), nap]);
+    const where = { field: ["id"], operator: "eq", value: id };
+    const isListed = (waiting) =>
+      eventually(async () =>
+        expect((await call("COLLECTION_WORKFLOW_EXECUTION_LIST", { where })).items).toMatchObject([{ waiting }]),
+      );
+    await isListed(true);
+    await answer((await settled(id)).waiting_for[0]);
+    await isListed(false);
+  });
+
+  test("passes its failed items on to a gate in a later child", async () => {
+    const rows = await save([codeStep("rows", "i.n.x.y", { n: "@item" }, { forEach: { ref: "@input.list" } })]);
+    const steps = [
+      childStep("load", rows, { input: { list: [1, 2] } }),
+      childStep("review", await save([gateStep("ask")]), { dependsOn: ["load"] }),
+    ];
+    const warnings = [expect.stringMatching(/^Step "load": .* Step "rows": 2 of 2 items failed/)];
+    expect(await run(steps)).toMatchObject({ warnings, waiting_for: [{ step: "ask", warnings }] });
+  });
+
   test("is cancelled and resumed with its parent, not replaced", async () => {
     const { outside, id, question } = await family();
     await steer("CANCEL", id);

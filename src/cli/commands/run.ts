@@ -62,8 +62,13 @@ export async function run(target: string, options: RunOptions): Promise<number> 
   );
 }
 
-function describeRollback({ undone, failed, irreversible }: RollbackReport): string {
-  const lists = Object.entries({ Undone: undone, "Could not be undone": failed, "No compensate": irreversible });
+function describeRollback({ undone, failed, irreversible, uncertain = [] }: RollbackReport): string {
+  const lists = Object.entries({
+    Undone: undone,
+    "Could not be undone": failed,
+    "No way to undo": irreversible,
+    "Outcome unknown": uncertain,
+  });
   const sentences = lists
     .filter(([, names]) => names.length > 0)
     .map(([label, names]) => `${label}: ${listNames(names)}.`);

@@ -1,5 +1,6 @@
 import { createInterface } from "node:readline/promises";
 import { isObject } from "../../basics/json.ts";
+import { parseExactJson } from "../../basics/parse-exact-json.ts";
 import type { Question, SignalQuestion } from "../../engine/questions.ts";
 import { routeAt } from "../call-tool.ts";
 import { printable } from "../files/file-problem.ts";
@@ -21,7 +22,7 @@ export async function ask(question: Question, signal: AbortSignal): Promise<unkn
         continue;
       }
       try {
-        return JSON.parse(answer || "{}");
+        return parseExactJson(answer || "{}");
       } catch {
         if (!/^[[{"]/.test(answer)) return answer;
         console.error('  That is not valid JSON. Keys and text need double quotes: {"ok": true}');
@@ -70,9 +71,12 @@ function describe(question: Question): string {
     question.kind === "signal"
       ? [`the signal "${question.signalName}"`, question.message]
       : ["a result", question.instruction];
+  // An older server sends none.
+  const warnings = (question.kind === "signal" && question.warnings) || [];
   const lines = [
     `${step} waits for ${wanted}.`,
     text && `  ${text}`,
+    ...warnings.map((warning) => `  Warning: ${warning}`),
     hasInput && `  About: ${JSON.stringify(input)}`,
     outputSchema && `  Expects: ${JSON.stringify(outputSchema)}`,
   ];

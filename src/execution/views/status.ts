@@ -1,7 +1,8 @@
 import type { RollbackReport } from "../../engine/events.ts";
+import { failedItemWarnings } from "../../engine/failed-items.ts";
 import { type Question, questionsOf } from "../../engine/questions.ts";
 import type { Task } from "../../engine/records.ts";
-import { rollbackReport } from "../../engine/rollback.ts";
+import { rollbackReport, rollbackWarnings } from "../../engine/rollback-report.ts";
 import { hasEnded, type State } from "../../engine/state.ts";
 import { type Summary, summaryOf } from "./summary.ts";
 
@@ -33,7 +34,7 @@ export function statusOf(state: State, listed: (task: Task) => boolean = isNotab
     skipped_steps: tasks.filter((task) => task.status === "skipped").map((task) => task.id),
     rollback: rollbackReport(state) ?? null,
     waiting_for: firstQuestions(state),
-    warnings: state.execution.warnings,
+    warnings: [...state.execution.warnings, ...failedItemWarnings(state), ...rollbackWarnings(state)],
   };
 }
 

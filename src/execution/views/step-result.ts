@@ -26,7 +26,7 @@ export interface StepResult extends StepState {
   output: unknown;
   /** What the tool answered, if its `transformCode` failed. */
   tool_result?: unknown;
-  /** The output that `verify` turned down. */
+  /** The output that `verify` turned down, or the one that missed `outputSchema` and is kept for `compensate`. */
   rejected_output?: unknown;
   logs: LogLine[];
 }
@@ -75,6 +75,7 @@ export function stepResultOf(state: State, stepId: string): StepResult | { missi
     ),
     ...(transformFailed && { tool_result: state.ledger.value(KEYS.task(task.id)) }),
     ...(rejected && { rejected_output: state.ledger.value(KEYS.task(task.id)) }),
+    ...(task.misfit && { rejected_output: state.ledger.value(KEYS.misfit(task.id)) }),
     logs: readLogs(state, task),
   };
 }

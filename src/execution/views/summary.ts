@@ -9,7 +9,7 @@ export interface Summary {
   title: string;
   description: string | null;
   status: ExecutionStatus;
-  /** It has a question open, for a person or an agent. */
+  /** It or a child of it has a question open, for a person or an agent. */
   waiting: boolean;
   dry_run: boolean;
   /** The execution whose workflow step started this one. */
@@ -41,7 +41,7 @@ export function summaryOf({ execution, snapshot, ledger }: State, maxBytes = IN_
     title: shorten(title, 200),
     description: description ? shorten(description, 200) : null,
     status: execution.status,
-    waiting: execution.asking === true,
+    waiting: Boolean(execution.asking || execution.childAsking),
     dry_run: snapshot.mocks !== undefined,
     parent_id: execution.parent?.id ?? null,
     workflow_id: snapshot.workflowId ?? null,

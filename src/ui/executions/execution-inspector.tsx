@@ -24,6 +24,7 @@ export function ExecutionInspector({ live: { item, tasks }, input, onChoose }: P
     Undone: rollback.undone.join(", ") || "Nothing",
     "Failed to undo": rollback.failed.join(", "),
     "No way to undo": rollback.irreversible.join(", "),
+    "Outcome unknown": rollback.uncertain?.join(", ") ?? "",
   };
   return (
     <div className="card padded stack inspector">
@@ -44,10 +45,17 @@ function History({ item: { id, status, waiting_for, rollback } }: { item: Status
     <Loaded query={useTool("COLLECTION_WORKFLOW_EXECUTION_GET", { id }, { revision })}>
       {({ events }) => (
         <ol className="history">
-          {events.map(({ type, at, by, step, signalName, approved }, index) => (
+          {events.map(({ type, at, by, step, signalName, approved, comment, statedName }, index) => (
             <li key={index}>
               <strong>{approved === undefined ? type.replace("_", " ") : approved ? "approved" : "rejected"}</strong>{" "}
               {step ?? signalName} {by && `by ${by}`}
+              {statedName && (
+                <span className="muted">
+                  {" "}
+                  (stated name: <bdi>{statedName}</bdi>)
+                </span>
+              )}
+              {comment && <q dir="auto">{comment}</q>}
               <time className="muted" dateTime={at}>
                 {new Date(at).toLocaleString()}
               </time>

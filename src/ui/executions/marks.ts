@@ -9,9 +9,14 @@ export function marksOf(steps: Step[], groups: TaskGroup[], rollback: Status["ro
   const marks = new Map<string, StepMark>(steps.map(({ name }) => [name, { status: "pending" }]));
   const undone = new Set(rollback?.undone.map(stepOf));
   const notUndone = new Set(rollback?.failed.map(stepOf));
+  const irreversible = new Set(rollback?.irreversible);
+  const uncertain = new Set(rollback?.uncertain?.map(stepOf));
   for (const group of groups) {
     const { step_id: name, status } = group.task;
     if (notUndone.has(name)) marks.set(name, { status, note: "undo failed", troubled: true });
+    else if (uncertain.has(name)) marks.set(name, { status, note: "outcome unknown", troubled: true });
+    else if (undone.has(name) && irreversible.has(name))
+      marks.set(name, { status, note: "partly undone", troubled: true });
     else if (undone.has(name)) marks.set(name, { status: status === "success" ? "undone" : status, note: "undone" });
     else marks.set(name, markOf(group));
   }

@@ -27,6 +27,7 @@ export function QuestionCard({ question, children }: { question: Question; child
         <h2>{textOf(question)}</h2>
         {children && <p className="muted">{children}</p>}
       </div>
+      {isSignal && question.warnings?.length > 0 && <Notice tone="waiting">{question.warnings.join("\n")}</Notice>}
       <QuestionDetails input={question.input} />
       {!isSignal && question.objection && <Notice tone="waiting">{question.objection}</Notice>}
       {mayAnswer && (isGate ? <GateForm question={question} /> : <ResultForm question={question} />)}

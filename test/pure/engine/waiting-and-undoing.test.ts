@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { rollbackReport } from "../../../src/engine/rollback.ts";
+import { rollbackReport } from "../../../src/engine/rollback-report.ts";
 import { askingChildren } from "../../../src/engine/waits.ts";
 import { Rig } from "../../support/engine/rig.ts";
 import { errand, gate, tool, wait } from "../../support/engine/steps.ts";
@@ -77,11 +77,15 @@ describe("a rollback", () => {
         effect: "idempotent",
         answer({ taskId, input }) {
           if (taskId.endsWith("compensate")) undos.push(input);
-          return ["each[1]", "last", "each[2] compensate"].includes(taskId) ? { error: "down" } : { value: 1 };
+          return ["each[1]", "last", "each[2] compensate"].includes(taskId)
+            ? { error: "down", rejected: true }
+            : { value: 1 };
         },
       };
       const rig = new Rig({ steps, onFailure: "rollback" }, { input: [..."abc"] });
       for (let moves = 0; moves < crashAt; moves++) move(rig, world);
+      // The call that the crash cuts off may have gone through, though its next attempt is rejected.
+      const cutOff = ["each[1]", "last"].find((id) => rig.underWay.has(id));
       rig.crash();
       play(rig, world);
       expect(undos).toEqual([{ item: "c" }, { item: "a" }]);
@@ -89,7 +93,8 @@ describe("a rollback", () => {
         done: true,
         undone: ["each[0]"],
         failed: ["each[2]"],
-        irreversible: ["first"],
+        irreversible: cutOff ? [cutOff.replace("[1]", ""), "first"] : ["first"],
+        uncertain: cutOff && [cutOff],
       });
       expect(rig.resume().success).toBe(false);
     }

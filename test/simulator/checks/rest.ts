@@ -25,6 +25,8 @@ export function checkRest(host: Host, hosts: Map<string, Host>): void {
     const asks = other.asking.size > 0 || [...askingChildren(other)].length > 0;
     demand(shown === asks, "progress", `${id} is wrong about whether ${child} has a question.`);
   }
+  const childAsks = [...askingChildren(state)].length > 0;
+  demand(Boolean(state.execution.childAsking) === childAsks, "progress", `${id} is listed wrongly as to its waiting.`);
   if (parent && state.running) {
     const waiter = hosts.get(parent.id)?.wake().state.tasks.get(parent.taskId);
     demand(waiter?.status === "waiting" && waiter.child === id, "promise 4", `${id} runs, and nothing waits for it.`);

@@ -1,8 +1,9 @@
+import type { JsonObject } from "../../../src/basics/json.ts";
 import { nextWakeAt } from "../../../src/engine/clock.ts";
 import { apply } from "../../../src/engine/engine.ts";
-import type { Command, Effect, Event, Outcome, SignalEvent, Verdict } from "../../../src/engine/events.ts";
+import type { Command, Event, Outcome, SignalEvent, Verdict } from "../../../src/engine/events.ts";
 import { taskOf, type Work, workOf } from "../../../src/engine/jobs.ts";
-import { type Execution, KEYS } from "../../../src/engine/records.ts";
+import { type Effect, type Execution, KEYS } from "../../../src/engine/records.ts";
 import { createState } from "../../../src/engine/starting.ts";
 import { loadState, type State } from "../../../src/engine/state.ts";
 import { formatProblem, validateWorkflow } from "../../../src/language/index.ts";
@@ -12,6 +13,12 @@ import { MemoryStore } from "./memory-store.ts";
 export interface Turn extends Work {
   type: Command["type"];
   taskId: string;
+}
+
+interface Options {
+  input?: unknown;
+  startAt?: number;
+  mocks?: JsonObject;
 }
 
 /** Drives the real engine as the runner does. Time passes, and jobs begin and finish, only when it is told. */
@@ -25,10 +32,10 @@ export class Rig {
   state: State;
   readonly #commands = new Map<string, Command>();
 
-  constructor(definition: object, { input = {}, startAt }: { input?: unknown; startAt?: number } = {}) {
+  constructor(definition: object, { input = {}, startAt, mocks }: Options = {}) {
     const { workflow, errors } = validateWorkflow({ title: "Test", ...definition });
     if (!workflow || errors.length > 0) throw new Error(errors.map(formatProblem).join("\n"));
-    const request = { id: "run", snapshot: { workflow }, inputJson: JSON.stringify(input), startAt, by: "test" };
+    const request = { id: "run", snapshot: { workflow, mocks }, inputJson: JSON.stringify(input), startAt, by: "test" };
     this.state = createState(request, this.store, this.now);
     this.send({ type: "open" });
   }
