@@ -5,6 +5,9 @@ import type { Journal } from "./journal.ts";
 import type { MeshPass } from "./mesh.ts";
 
 const KEY = "mesh-pass";
+/** Mesh gives each token five minutes, by a clock that may differ from ours. */
+const LIFETIME_MS = 5 * 60_000;
+const CLOCK_SKEW_MS = 60_000;
 
 /** A pass whose token is encrypted, and may be stored. */
 type SealedPass = Omit<MeshPass, "token"> & { sealedToken: string };
@@ -15,7 +18,17 @@ export async function sealPass(env: Env, { token, ...rest }: MeshPass): Promise<
   return { ...rest, sealedToken: await new Vault(env.ENCRYPTION_KEY).seal(token, KEY) };
 }
 
-/** The newest Mesh token that any caller has brought to an execution. */
+/**
+ * Which of two passes to keep: the one of higher rank, or else the newer. A token cannot be verified, so an expiry that
+ * Mesh would not give, or none, ranks above expired ones alone. All fresh ones rank alike, so none can block the next.
+ */
+function rankOf({ expiresAt }: SealedPass, now: number): number {
+  const leftMs = (expiresAt ?? Infinity) - now;
+  if (leftMs <= 0) return -1;
+  return leftMs > LIFETIME_MS + CLOCK_SKEW_MS ? 0 : Math.min(leftMs, LIFETIME_MS - CLOCK_SKEW_MS);
+}
+
+/** The best Mesh token that any caller has brought to an execution. */
 export class MeshPasses {
   readonly #env: Env;
   readonly #state: State;
@@ -28,8 +41,8 @@ export class MeshPasses {
   }
 
   keep(pass: SealedPass | undefined): void {
-    const kept = this.#read();
-    if (!pass || (kept?.expiresAt ?? 0) > (pass.expiresAt ?? Infinity) || this.#isSpent()) return;
+    const [kept, now] = [this.#read(), Date.now()];
+    if (!pass || (kept && rankOf(kept, now) > rankOf(pass, now)) || this.#isSpent()) return;
     this.#journal.write([{ key: KEY, value: JSON.stringify({ ...pass, url: kept?.url ?? pass.url }) }]);
   }
 

@@ -74,6 +74,24 @@ describe("with no key", () => {
     expect(JSON.stringify(rows)).not.toContain(fresh.split(".")[1]);
   });
 
+  const YEAR = 365 * 86_400;
+  test.each([
+    ["a far expiry displaces no good one", [300, YEAR], 0],
+    ["no expiry displaces no good one", [10, "opaque"], 0],
+    ["a far expiry blocks no later good one", [YEAR, 300], 1],
+    ["the latest expiry that is believed blocks no later good one", [355, 300], 1],
+    ["no expiry is better than an expired one", [-1, "opaque", -1], 1],
+    ["less time left displaces no fresh one", [300, 10], 0],
+  ])("a token with %s", async (_, lifetimes, used) => {
+    const mesh = await createMesh();
+    const tokens = lifetimes.map((seconds) => (seconds === "opaque" ? seconds : mesh.token(seconds)));
+    const { id } = await runThrough(tokens[0], WAIT_THEN_CALL);
+    for (const token of tokens.slice(1)) await call("EXECUTION_WAIT", { executionId: id }, through(token));
+    await call("SEND_SIGNAL", { executionId: id, signalName: "go" });
+    await ended(id);
+    expect(await mesh.seen()).toEqual([["/mcp/gateway/vir_1", `Bearer ${tokens[used]}`]]);
+  });
+
   test("an expired token fails the step, saying how to fix it, and the fix works", async () => {
     const mesh = await createMesh();
     const { id, error } = await runThrough(mesh.token(-1), [toolStep("a", "count")]);
