@@ -8,21 +8,26 @@ export const SWEEP_GRACE_MS = 5 * 60_000;
 export class Alarm {
   readonly #storage: DurableObjectStorage;
   #at: number | undefined;
+  #firedAt = 0;
 
   constructor(storage: DurableObjectStorage) {
     this.#storage = storage;
   }
 
+  /** An overdue alarm may be about to run, or lost. It is not relied on, so the next plan sets it anew. */
   async load(): Promise<void> {
-    this.#at = (await this.#storage.getAlarm()) ?? undefined;
+    const stored = (await this.#storage.getAlarm()) ?? 0;
+    this.#at = stored > Date.now() ? stored : undefined;
   }
 
   get at(): number | undefined {
     return this.#at;
   }
 
-  fired(): void {
+  /** Every handler calls this first: the runtime deletes the alarm when the handler ends, unless it is set again. */
+  fired(info?: AlarmInvocationInfo): void {
     this.#at = undefined;
+    this.#firedAt = info?.scheduledTime ?? Date.now();
   }
 
   /** A busy object tolerates an early alarm; an idle one wakes for nothing but `wakeAt`. */
@@ -31,6 +36,8 @@ export class Alarm {
     if (at === this.#at) return;
     this.#at = at;
     // No await: the output gate holds back replies and calls until this is stored.
-    void (at === undefined ? this.#storage.deleteAlarm() : this.#storage.setAlarm(at));
+    if (at === undefined) void this.#storage.deleteAlarm();
+    // To the runtime, the time of the alarm that is running is no change, and it would schedule nothing.
+    else void this.#storage.setAlarm(Math.max(at, this.#firedAt + 1));
   }
 }

@@ -52,11 +52,12 @@ export class Broadcast {
   }
 
   /** A fault here costs the followers their streams, and the execution nothing. */
-  async #send({ env, state }: Runner): Promise<void> {
+  async #send(runner: Runner): Promise<void> {
+    const { state } = runner;
     try {
       const steps = [...state.tasks.values()].map((task) => stepStateOf(state, task));
       const picture: Picture = { item: statusOf(state), steps };
-      await addChildQuestions(env, state, picture.item);
+      await addChildQuestions(runner, picture.item);
       const message = JSON.stringify(picture);
       for (const socket of this.#followers()) socket.send(message);
     } catch (error) {

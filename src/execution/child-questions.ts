@@ -1,17 +1,29 @@
+import type { Question } from "../engine/questions.ts";
 import type { State } from "../engine/state.ts";
 import { askingChildren } from "../engine/waits.ts";
-import type { Env } from "./env.ts";
-import { executionAt } from "./execution-at.ts";
-import { MAX_QUESTIONS, type Status } from "./views/status.ts";
+import { MAX_QUESTIONS, type Status, statusOf } from "./views/status.ts";
+import type { Workshop } from "./workshop.ts";
 
 const MAX_CHILDREN_ASKED = 6;
 
-/** Adds what the execution's children wait for: to its caller, their gates are its gates. */
-export async function addChildQuestions(env: Env, state: State, status: Status): Promise<void> {
-  const asked = [];
-  for (const child of askingChildren(state)) {
-    if (asked.push(executionAt(env, child).wait({ waitMs: 0 })) === MAX_CHILDREN_ASKED) break;
-  }
-  const theirs = (await Promise.all(asked)).flatMap((child) => child?.waiting_for ?? []);
-  status.waiting_for = [...status.waiting_for, ...theirs].slice(0, MAX_QUESTIONS);
+/** An execution's own questions, and then the ids of children that have more. */
+export type OpenQuestions = (Question | string)[];
+
+export function openQuestionsOf(state: State, { waiting_for }: Status = statusOf(state)): OpenQuestions {
+  const children: string[] = [];
+  for (const child of askingChildren(state)) if (children.push(child) === MAX_CHILDREN_ASKED) break;
+  return [...waiting_for, ...children];
+}
+
+/**
+ * Adds what the execution's descendants wait for: to its caller, their gates are its gates. It asks each of them itself,
+ * level by level, since a call passed down through every level would make too long a chain.
+ */
+export async function addChildQuestions(workshop: Workshop, status: Status): Promise<void> {
+  const expand = async (entry: Question | string): Promise<OpenQuestions> =>
+    typeof entry === "string" ? ((await workshop.executionAt(entry).openQuestions()) ?? []) : [entry];
+  let open = openQuestionsOf(workshop.state, status).slice(0, MAX_QUESTIONS);
+  while (!open.every((entry) => typeof entry !== "string"))
+    open = (await Promise.all(open.map(expand))).flat().slice(0, MAX_QUESTIONS);
+  status.waiting_for = open;
 }

@@ -7,14 +7,13 @@ import { resolve } from "../language/references/resolve.ts";
 import { ValueError } from "../language/value-error.ts";
 import { definitionOf, workflowsIn } from "../store/workflows.ts";
 import { admit } from "./admit.ts";
-import { executionAt } from "./execution-at.ts";
 import type { Workshop } from "./workshop.ts";
 
 /** Hands one letter over. It is safe to repeat, and throws only if the platform fails. */
 export async function deliver(workshop: Workshop, { type, to, taskId, number }: Letter): Promise<{ refusal?: string }> {
-  const { state, env } = workshop;
-  const { id, parent } = state.execution;
-  const recipient = executionAt(env, to);
+  const { state } = workshop;
+  const { id, parent, createdAt } = state.execution;
+  const recipient = workshop.executionAt(to);
   if (type === "cancel") await recipient.send({ type: "cancel", by: id });
   if (type === "report" && parent) await recipient.send({ type: "child", report: reportToParent(state, parent) });
 
@@ -22,8 +21,8 @@ export async function deliver(workshop: Workshop, { type, to, taskId, number }: 
   if (!task || (type !== "run" && type !== "rollback")) return {};
   const link = { id, taskId: task.id, ticket: number };
   const pass = await workshop.meshPasses.latest();
-  if (pass) await recipient.renewMeshPass(pass);
-  if (await recipient.send({ type: "parent", wish: type, link })) return {};
+  const verdict = await recipient.obey({ type: "parent", wish: type, link }, createdAt, pass);
+  if (verdict) return verdict.success ? {} : { refusal: verdict.message };
   if (type === "rollback") return { refusal: `Its child, the execution "${to}", does not exist.` };
   return startChild(workshop, task, to, link);
 }
@@ -50,11 +49,9 @@ async function startChild(
     const forbidden = whyNotAllowed(workflow.steps, tools);
     if (forbidden) throw new ValueError(forbidden);
     const snapshot = { workflow, workflowId, mocks: mocks && {}, depth: depth + 1, origin, tools };
-    await executionAt(env, id).start(
-      { id, snapshot, inputJson, by: state.execution.createdBy, parent },
-      { waitMs: 0 },
-      pass,
-    );
+    await workshop
+      .executionAt(id)
+      .start({ id, snapshot, inputJson, by: state.execution.createdBy, parent }, { waitMs: 0 }, pass);
     return {};
   } catch (error) {
     if (error instanceof ValueError) return { refusal: `Workflow "${workflowId}": ${error.message}` };

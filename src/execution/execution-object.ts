@@ -7,12 +7,15 @@ import { createState, type NewExecution } from "../engine/starting.ts";
 import { loadState, type State } from "../engine/state.ts";
 import { Alarm } from "./alarm.ts";
 import { Broadcast } from "./broadcast.ts";
-import { addChildQuestions } from "./child-questions.ts";
+import { addChildQuestions, type OpenQuestions, openQuestionsOf } from "./child-questions.ts";
 import type { Env } from "./env.ts";
+import type { Methods } from "./execution-at.ts";
+import { Hops } from "./hops.ts";
 import { Journal } from "./journal.ts";
 import { logFault } from "./log.ts";
 import type { MeshPass } from "./mesh.ts";
 import { sealPass } from "./mesh-passes.ts";
+import type { Lifespan } from "./retention.ts";
 import { Runner } from "./runner.ts";
 import { type Patience, statusWhenSettled } from "./until-settled.ts";
 import { type Details, detailsOf, type SnapshotView, snapshotOf } from "./views/details.ts";
@@ -23,6 +26,7 @@ import { type WaitView, waitViewOf } from "./views/wait.ts";
 /** One execution. Every method but `start` answers `undefined` if there is none under this id. */
 export class ExecutionObject extends DurableObject<Env> {
   readonly #alarm = new Alarm(this.ctx.storage);
+  readonly #hops = new Hops(this.#alarm);
   readonly #broadcast = new Broadcast(this.ctx);
   #journal = new Journal(this.ctx.storage);
   #runner: Runner | undefined;
@@ -30,6 +34,14 @@ export class ExecutionObject extends DurableObject<Env> {
   constructor(ctx: DurableObjectState, env: Env) {
     super(ctx, env);
     if (this.#journal.exists) ctx.blockConcurrencyWhile(() => this.#alarm.load());
+  }
+
+  /** How other objects call the methods below: with the count of hops that led here. */
+  async relay(hops: number, method: string, args: unknown[]): Promise<unknown> {
+    this.#hops.arrived(hops);
+    const target = (this as unknown as Methods)[method];
+    if (!target) throw new Error(`The server is being updated, and this execution does not know "${method}" yet.`);
+    return target.apply(this, args);
   }
 
   /** Starts the execution, unless it exists already. Answers `undefined` if it exists with another input. */
@@ -57,6 +69,15 @@ export class ExecutionObject extends DurableObject<Env> {
     return this.#load()?.send(event);
   }
 
+  /** Takes a parent's wish. An idempotency key can be used again after retention, and the ids of children then repeat. */
+  async obey(wish: OutsideEvent, parentCreatedAt: number, meshPass?: MeshPass): Promise<Verdict | undefined> {
+    const sealedPass = meshPass && (await sealPass(this.env, meshPass));
+    const runner = this.#load();
+    if (runner?.retention.predates(parentCreatedAt)) return runner.retention.vacate();
+    runner?.meshPasses.keep(sealedPass);
+    return runner?.send(wish);
+  }
+
   /** Answers the status that follows, or a refusal: `verify` may take a while to turn a result down. */
   async submit(event: SubmitEvent, patience: Patience): Promise<Status | Verdict | undefined> {
     const runner = this.#load();
@@ -70,10 +91,19 @@ export class ExecutionObject extends DurableObject<Env> {
   }
 
   async details(): Promise<Details | undefined> {
-    const state = this.#load()?.state;
-    const details = state && detailsOf(state);
-    if (state && details) await addChildQuestions(this.env, state, details.item);
+    const runner = this.#load();
+    const details = runner && detailsOf(runner.state);
+    if (runner && details) await addChildQuestions(runner, details.item);
     return details;
+  }
+
+  async openQuestions(): Promise<OpenQuestions | undefined> {
+    return this.#view(openQuestionsOf);
+  }
+
+  /** For a child that is due to be erased. */
+  async lifespan(): Promise<Lifespan | undefined> {
+    return this.#load()?.retention.lifespan;
   }
 
   async snapshot(): Promise<SnapshotView | undefined> {
@@ -102,8 +132,9 @@ export class ExecutionObject extends DurableObject<Env> {
   }
 
   /** Never throws: after six throws the platform would give up on the alarm for good. */
-  override async alarm(): Promise<void> {
-    this.#alarm.fired();
+  override async alarm(info?: AlarmInvocationInfo): Promise<void> {
+    this.#alarm.fired(info);
+    this.#hops.restart();
     try {
       const runner = this.#load();
       runner?.allowance.renew();
@@ -127,7 +158,8 @@ export class ExecutionObject extends DurableObject<Env> {
   }
 
   #run(state: State): Runner {
-    const runner = new Runner({ ctx: this.ctx, env: this.env, journal: this.#journal, alarm: this.#alarm }, state);
+    const { ctx, env } = this;
+    const runner = new Runner({ ctx, env, journal: this.#journal, alarm: this.#alarm, hops: this.#hops }, state);
     this.#runner = runner;
     // Loading is an event too: it ends the sleeps that are due.
     this.#broadcast.announce(runner);

@@ -11,6 +11,8 @@ import { Computes } from "./computes.ts";
 import { Courier } from "./courier.ts";
 import { directoryOf } from "./directory.ts";
 import type { Env } from "./env.ts";
+import { type ExecutionStub, executionAt } from "./execution-at.ts";
+import type { Hops } from "./hops.ts";
 import { Indexer } from "./indexer.ts";
 import type { Journal } from "./journal.ts";
 import { logFault, logProgress } from "./log.ts";
@@ -27,6 +29,7 @@ export interface Premises {
   env: Env;
   journal: Journal;
   alarm: Alarm;
+  hops: Hops;
 }
 
 /** Drives one loaded execution: applies each event, stores the changes, carries out the commands, sets the alarm. */
@@ -35,6 +38,7 @@ export class Runner implements Workshop {
   readonly state: State;
   readonly secrets: Secrets;
   readonly meshPasses: MeshPasses;
+  readonly retention: Retention;
   readonly allowance = new Allowance();
   /** After a fault or an erasure, memory differs from storage. The runner then does nothing more, and the object loads a new one. */
   broken = false;
@@ -60,7 +64,8 @@ export class Runner implements Workshop {
     const workers = [this.#computes, this.#calls, new Indexer(this, premises.journal), new Courier(this)];
     const isQuiet = (): boolean =>
       state.outbox.size === 0 && !workers.some((chore) => chore.busy) && state.jobs.size === 0;
-    this.#chores = [...workers, new Retention(this, isQuiet)];
+    this.retention = new Retention(this, premises.journal, isQuiet);
+    this.#chores = [...workers, this.retention];
 
     const wasRunning = state.running || state.rollingBack;
     this.send({ type: "open" });
@@ -98,6 +103,10 @@ export class Runner implements Workshop {
     return () => this.#watchers.delete(notify);
   }
 
+  executionAt(id: string): ExecutionStub {
+    return executionAt(this.env, id, this.#premises.hops.next);
+  }
+
   committed(): Promise<void> {
     return this.#premises.ctx.storage.sync();
   }
@@ -109,7 +118,7 @@ export class Runner implements Workshop {
   async erase(): Promise<void> {
     this.broken = true;
     await this.#premises.ctx.storage.deleteAll();
-    this.#premises.alarm.plan(undefined, false);
+    this.#premises.alarm.plan(this.#premises.hops.wakeAt, false);
   }
 
   #tidy(): void {
@@ -117,9 +126,12 @@ export class Runner implements Workshop {
     const working = this.state.jobs.size > 0;
     const wakeAt = nextWakeAt(this.state);
     if (!working && (wakeAt ?? Infinity) > Date.now() + WATCHDOG_MS) this.#calls.hangUp();
-    const times = [wakeAt, this.allowance.spentAt, ...this.#chores.map((chore) => chore.wakeAt)].filter(
-      (at) => at !== undefined,
-    );
+    const times = [
+      wakeAt,
+      this.allowance.spentAt,
+      this.#premises.hops.wakeAt,
+      ...this.#chores.map((chore) => chore.wakeAt),
+    ].filter((at) => at !== undefined);
     const busy = working || this.#chores.some((chore) => chore.busy);
     this.#premises.alarm.plan(times.length > 0 ? Math.min(...times) : undefined, busy);
   }

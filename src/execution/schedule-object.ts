@@ -9,6 +9,7 @@ import { Alarm } from "./alarm.ts";
 import { Backoff } from "./backoff.ts";
 import type { Env } from "./env.ts";
 import { executionAt } from "./execution-at.ts";
+import type { Hop } from "./hops.ts";
 import { logFault } from "./log.ts";
 
 /** All that the object keeps. */
@@ -21,6 +22,9 @@ interface Plan {
 }
 
 const PLAN_KEY = "plan";
+
+/** No other object calls a schedule. */
+const firstHop: Hop = (call) => call(1);
 
 /**
  * The schedule of one workflow. It reads the workflow from D1 whenever it wakes, so a schedule that was removed needs
@@ -37,7 +41,8 @@ export class ScheduleObject extends DurableObject<Env> {
   }
 
   /** Never throws: after six throws the platform would give up on the alarm for good. */
-  override async alarm(): Promise<void> {
+  override async alarm(info?: AlarmInvocationInfo): Promise<void> {
+    this.#alarm.fired(info);
     return this.#takeTurn();
   }
 
@@ -95,7 +100,7 @@ export class ScheduleObject extends DurableObject<Env> {
       const { workflow, inputJson } = admit(definition, input);
       const id = await executionIdFor(["schedule", workflowId, tick]);
       const execution = { id, snapshot: { workflow, workflowId }, inputJson, by: "schedule" };
-      const status = await executionAt(this.env, id).start(execution, { waitMs: 0 });
+      const status = await executionAt(this.env, id, firstHop).start(execution, { waitMs: 0 });
       return status && Date.parse(status.created_at);
     } catch (error) {
       if (!(error instanceof ValueError)) throw error;

@@ -33,7 +33,7 @@ export async function statusWhenSettled(
       news = Promise.withResolvers();
       if (runner.broken) throw new Error("The execution is being loaded again.");
       const status = statusOf(runner.state);
-      await addChildQuestions(runner.env, runner.state, status);
+      await addChildQuestions(runner, status);
       if (timeIsUp || status.waiting_for.length > 0 || isOver(status)) return status;
       // A child has had its answer, and its letter saying so is on the way.
       await news.promise;

@@ -3,6 +3,7 @@ import type { Event, Verdict } from "../engine/events.ts";
 import type { State } from "../engine/state.ts";
 import type { Allowance } from "./allowance.ts";
 import type { Env } from "./env.ts";
+import type { ExecutionStub } from "./execution-at.ts";
 import type { MeshPasses } from "./mesh-passes.ts";
 
 /** What those who perform jobs need of the execution. */
@@ -12,7 +13,11 @@ export interface Workshop {
   readonly meshPasses: MeshPasses;
   readonly secrets: Secrets;
   readonly allowance: Allowance;
+  /** It was erased or has failed, and must not touch storage any more. */
+  readonly broken: boolean;
   send(event: Event): Verdict;
+  /** Another execution. Calls to it count as hops. */
+  executionAt(id: string): ExecutionStub;
   /** Resolves when all that was sent is durable. */
   committed(): Promise<void>;
   /** Keeps the object alive for some work, and deals with its failure. */

@@ -1,13 +1,17 @@
 import { createScheduledController, runDurableObjectAlarm, runInDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { Alarm } from "../../src/execution/alarm.ts";
 import { Allowance } from "../../src/execution/allowance.ts";
 import { executionAt } from "../../src/execution/execution-at.ts";
+import { ExecutionObject } from "../../src/execution/execution-object.ts";
 import { retentionMs } from "../../src/execution/retention.ts";
 import worker from "../../src/index.ts";
 import { loadSandbox } from "../../src/sandbox/sandbox.ts";
-import { codeStep, signalStep, toolStep } from "../support/steps.ts";
+import { listForSweep } from "../../src/store/execution-index.ts";
+import { childStep, codeStep, gateStep, signalStep, toolStep } from "../support/steps.ts";
 import {
+  call,
   connectOutside,
   crash,
   ended,
@@ -17,9 +21,12 @@ import {
   read,
   request,
   run,
+  save,
   send,
+  settled,
   start,
   stepResult,
+  unique,
 } from "../support/worker.ts";
 
 const DAY_MS = 86_400_000;
@@ -45,6 +52,13 @@ function setEnv(settings) {
 async function without(table, during) {
   await env.DB.exec(`ALTER TABLE ${table} RENAME TO away`);
   await during().finally(() => env.DB.exec(`ALTER TABLE away RENAME TO ${table}`));
+}
+
+/** Saves workflows that each run the next as a child, and answers the outermost. */
+async function nest(levels, steps) {
+  let id = await save(steps);
+  for (let level = 1; level < levels; level++) id = await save([childStep("sub", id)]);
+  return id;
 }
 
 describe("while D1 fails", () => {
@@ -207,6 +221,94 @@ describe("production's limits", () => {
   });
 });
 
+describe("a chain of calls stays well under 16 invocations", () => {
+  /**
+   * Counts as Cloudflare does, and reads no count of ours: a call is one deeper than the newest request of the object
+   * that makes it, and an alarm starts anew. Each object gets a binding that knows whose it is.
+   */
+  async function startWatched(steps, input) {
+    const depths = new Map();
+    const seen = { longest: 0 };
+    const { EXECUTIONS } = env;
+    const bindingFor = (depthOfCaller) => ({
+      getByName: (id) => {
+        const get =
+          (_, method) =>
+          (...args) => {
+            const depth = depthOfCaller() + 1;
+            seen.longest = Math.max(seen.longest, depth);
+            return runInDurableObject(EXECUTIONS.getByName(id), (object) => {
+              if (!depths.has(id)) watch(object, id);
+              depths.set(id, depth);
+              return object[method](...args);
+            });
+          };
+        return new Proxy({}, { get });
+      },
+    });
+    const watch = (object, id) => {
+      object.env = { ...env, EXECUTIONS: bindingFor(() => depths.get(id)) };
+      object.alarm = (info) => {
+        depths.set(id, 1);
+        return ExecutionObject.prototype.alarm.call(object, info);
+      };
+    };
+    const settings = { EXECUTIONS: bindingFor(() => 1) };
+    const { item } = await call("WORKFLOW_RUN", { workflow: { steps }, input, waitMs: 0 }, { settings });
+    return { id: item.id, seen };
+  }
+
+  test.each([1, 3])("through a forEach of children, %i at a time", async (concurrency) => {
+    const child = await save([codeStep("a", "i.n", { n: "@input.n" })]);
+    const input = Array.from({ length: 10 * concurrency }, (_, n) => n);
+    const steps = [childStep("each", child, { input: { n: "@item" }, forEach: { ref: "@input", concurrency } })];
+    const { id, seen } = await startWatched(steps, input);
+    expect((await ended(id)).output).toEqual(input);
+    expect(seen.longest).toBeGreaterThan(3);
+    expect(seen.longest).toBeLessThanOrEqual(12);
+  });
+
+  test("down 16 levels to a gate, back up with its answer, and down with a rollback", async () => {
+    const undo = { compensate: { action: { code: "export default () => 1" } } };
+    const outermost = await nest(16, [gateStep("ask"), codeStep("a", "7", {}, { dependsOn: ["ask"], ...undo })]);
+    const { id, seen } = await startWatched([childStep("sub", outermost)]);
+    const { waiting_for } = await settled(id);
+    expect(waiting_for).toMatchObject([{ executionId: id + ".1".repeat(16), step: "ask" }]);
+    await send(waiting_for[0].executionId, "ok", { approved: true });
+    expect((await ended(id)).output).toBe(7);
+    await call("ROLLBACK_EXECUTION", { executionId: id });
+    expect((await settled(id)).rollback).toMatchObject({ done: true, undone: ["sub"] });
+    expect(seen.longest).toBeGreaterThan(3);
+    expect(seen.longest).toBeLessThanOrEqual(12);
+  });
+});
+
+describe("an alarm", () => {
+  test("that its handler sets for the very time that it ran at rings again", async () => {
+    const rung = [];
+    await runInDurableObject(objectOf(unique("bare")), (object, { storage }) => {
+      const alarm = new Alarm(storage);
+      object.alarm = async (info) => {
+        alarm.fired(info);
+        if (rung.push(info.scheduledTime) < 100) alarm.plan(info.scheduledTime, false);
+      };
+      alarm.plan(Date.now(), false);
+    });
+    await eventually(() => expect(new Set(rung).size).toBe(100));
+  });
+
+  test("that is stored but overdue is set again, whether the object is busy or not", async () => {
+    for (const busy of [true, false]) {
+      const overdue = Date.now() - 600_000;
+      const setAlarm = vi.fn();
+      const alarm = new Alarm({ getAlarm: async () => overdue, setAlarm });
+      await alarm.load();
+      alarm.plan(busy ? undefined : overdue, busy);
+      expect(setAlarm).toHaveBeenCalledOnce();
+    }
+  });
+});
+
 describe("retention", () => {
   const isGone = (id) =>
     eventually(async () => {
@@ -227,6 +329,70 @@ describe("retention", () => {
     await isGone(id);
     await expect(read(id)).rejects.toThrow("There is no execution");
     expect((await read(waiting)).item.status).toBe("running");
+  });
+
+  const isHeld = (id) =>
+    eventually(async () => {
+      const sql = "SELECT sweep_at FROM executions WHERE id = ? AND status = 'success'";
+      expect(await env.DB.prepare(sql).bind(id).first("sweep_at")).toBeGreaterThan(Date.now());
+    });
+
+  test("keeps children at every depth while their parent can undo them, and erases them after it", async () => {
+    const outside = await connectOutside();
+    const made = codeStep("make", "1", {}, { compensate: { action: { toolName: "destroy" } } });
+    const steps = [childStep("sub", await nest(2, [made])), signalStep("ask", "go", { dependsOn: ["sub"] })];
+    setEnv({ RETENTION_DAYS: String(200 / DAY_MS) });
+    const { id } = await run(steps, { gateway_id: outside.id });
+    const children = [`${id}.1`, `${id}.1.1`];
+    for (const child of children) await isHeld(child);
+    await call("ROLLBACK_EXECUTION", { executionId: id });
+    await outside.called("destroy");
+    for (const each of [id, ...children]) await isGone(each);
+  });
+
+  /** A parent that has just ended, and its child, which ended 40 days ago and is kept for it. */
+  async function endedWithOldChild(launch) {
+    const { id } = await launch();
+    const child = `${id}.1`;
+    for (const each of [id, child]) await untilIndexed(each, "success");
+    const then = Date.now() - 40 * DAY_MS;
+    const age =
+      "UPDATE journal SET record = json_set(record, '$.createdAt', ?1, '$.updatedAt', ?1) WHERE key = 'execution'";
+    await inStorage(child, ({ sql }) => sql.exec(age, then).toArray());
+    await inStorage(id, ({ sql }) => sql.exec(age.replace(", '$.updatedAt', ?1", ""), then).toArray());
+    await env.DB.prepare("UPDATE executions SET updated_at = ? WHERE id = ?")
+      .bind(new Date(then).toISOString(), child)
+      .run();
+    for (const each of [id, child]) await evict(each);
+    await sweepAt(Date.now());
+    await isHeld(child);
+    return { id, child };
+  }
+
+  test("keeps an old child for a parent that has ended, and the sweep then passes it by", async () => {
+    const steps = [childStep("sub", await save([codeStep("a", "1")]))];
+    const { child } = await endedWithOldChild(() => run(steps));
+    const inAnHour = Date.now() + 3_600_000;
+    await eventually(async () =>
+      expect(await inStorage(child, (storage) => storage.getAlarm())).toBeGreaterThan(inAnHour),
+    );
+    expect(await listForSweep(env.DB, inAnHour, inAnHour - 30 * DAY_MS, 1000)).not.toContain(child);
+    await evict(child);
+    expect((await objectOf(child).checkAlarm()).alarmAt).toBeGreaterThan(inAnHour);
+  });
+
+  test("lets an idempotency key start anew while the child of its last execution is still there", async () => {
+    const workflow = {
+      steps: [childStep("sub", await save([codeStep("a", "i.n", { n: "@input.n" })]), { input: { n: "@input" } })],
+    };
+    const launch = async (input) => (await call("WORKFLOW_RUN", { workflow, input, idempotencyKey: "again" })).item;
+    const { id } = await endedWithOldChild(() => launch(1));
+    const expire = "UPDATE journal SET record = json_set(record, '$.updatedAt', 0) WHERE key = 'execution'";
+    await inStorage(id, ({ sql }) => sql.exec(expire).toArray());
+    await evict(id);
+    await runDurableObjectAlarm(objectOf(id));
+    await isGone(id);
+    expect(await launch(2)).toMatchObject({ id, output: 2 });
   });
 
   test("that is lowered reaches older executions through the sweep", async () => {

@@ -1,0 +1,46 @@
+import type { Alarm } from "./alarm.ts";
+
+/**
+ * With the Worker and the first object, a chain is ten invocations long at most. The other six are left to Workers in
+ * front of this one, and to those that a step calls.
+ */
+const MAX_HOPS = 8;
+
+/** Makes a call to another object, and tells it which hop of its chain that is. */
+export type Hop = <Answer>(call: (hops: number) => Promise<Answer>) => Promise<Answer>;
+
+/**
+ * How many calls between objects have led to this one. Cloudflare ends a chain at 16 invocations, and a parent and its
+ * children, which call each other in turn, make one chain. An alarm starts a new chain, so a call that would be one hop
+ * too many is made from an alarm set for now.
+ */
+export class Hops {
+  /** Set while calls wait for the alarm. */
+  wakeAt: number | undefined;
+  readonly #alarm: Alarm;
+  readonly #postponed: (() => void)[] = [];
+  #count = 0;
+
+  constructor(alarm: Alarm) {
+    this.#alarm = alarm;
+  }
+
+  /** The runtime charges an object's calls to its newest request, whatever caused them, so the highest count holds. */
+  arrived(hops: number): void {
+    this.#count = Math.max(this.#count, hops);
+  }
+
+  readonly next: Hop = (call) => {
+    if (this.#count < MAX_HOPS) return call(this.#count + 1);
+    this.wakeAt ??= Date.now();
+    this.#alarm.plan(this.wakeAt, true);
+    return new Promise((resolve) => this.#postponed.push(() => resolve(this.next(call))));
+  };
+
+  /** For the alarm's handler. */
+  restart(): void {
+    this.#count = 0;
+    this.wakeAt = undefined;
+    for (const call of this.#postponed.splice(0)) call();
+  }
+}
