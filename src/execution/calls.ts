@@ -115,10 +115,11 @@ export class Calls implements Chore {
       const supplies = modelSuppliesOf(this.#workshop.env, (own) => this.#toolboxFor(own ?? gatewayId));
       return askModel(supplies, action, dialogue, call);
     }
-    if ("url" in action) return callHttp(this.#workshop.env.HTTP_ALLOW, action, call);
+    if ("url" in action)
+      return callHttp(this.#workshop.env.HTTP_ALLOW, action, call, this.#workshop.env.PUBLIC_NETWORK);
     if ("shell" in action) return runShell(shellHostOf(this.#workshop.env), action, call);
     if (!("toolName" in action)) throw new Error("This action makes no call.");
-    return callTool(this.#toolboxFor(gatewayId), action, call);
+    return callTool(this.#toolboxFor(gatewayId), action, call, { forModel: dialogue !== undefined });
   }
 }
 
