@@ -1,4 +1,4 @@
-import { taskAwaiting } from "../engine/children.ts";
+import { linkTo, taskAwaiting } from "../engine/children.ts";
 import { reportToParent } from "../engine/parent.ts";
 import type { Letter, ParentLink, Task } from "../engine/records.ts";
 import { quietScopeOf } from "../engine/scope.ts";
@@ -19,7 +19,7 @@ export async function deliver(workshop: Workshop, { type, to, taskId, number }: 
 
   const task = taskAwaiting(state, taskId, number);
   if (!task || (type !== "run" && type !== "rollback")) return {};
-  const link = { id, taskId: task.id, ticket: number };
+  const link = linkTo(state, task, number);
   const pass = await workshop.meshPasses.latest();
   const verdict = await recipient.obey({ type: "parent", wish: type, link }, createdAt, pass);
   if (verdict) return verdict.success ? {} : { refusal: verdict.message };
