@@ -5,9 +5,11 @@ import { mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
+import { text } from "node:stream/consumers";
 import type { Client } from "@modelcontextprotocol/client";
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { callTool } from "../support/call-tool.ts";
+import { answer } from "../support/long-integer-server.js";
 import { toolStep } from "../support/steps.ts";
 import { type StudioProcess, startStudio } from "../support/studio-process.ts";
 
@@ -17,7 +19,21 @@ const official = (name) => resolve(`node_modules/@modelcontextprotocol/server-${
 const folder = realpathSync(mkdtempSync(join(tmpdir(), "mcp-studio-config-")));
 const remotes = {};
 /** Refuses, and repeats the credential that it was sent. */
-const tattler = createServer((request, response) => response.writeHead(401).end(`No ${request.headers.authorization}`));
+const tattler = createServer((request, response) => {
+  const { authorization, "user-agent": userAgent } = request.headers;
+  response.writeHead(401, { "www-authenticate": `Bearer for ${userAgent}` }).end(`No ${authorization}`);
+});
+let eventStream;
+const longOverSse = createServer(async (request, response) => {
+  if (request.method === "GET") {
+    eventStream = response.writeHead(200, { "content-type": "text/event-stream" });
+    eventStream.write("event: endpoint\ndata: /messages\n\n");
+    return;
+  }
+  const reply = answer(await text(request));
+  response.writeHead(202).end();
+  if (reply) eventStream.write(`data: ${reply}\n\n`);
+});
 let studio: StudioProcess;
 let client: Client;
 
@@ -36,7 +52,7 @@ async function call(connectionId, toolName, input = {}, config = {}) {
 }
 
 beforeAll(async () => {
-  await once(tattler.listen(0, "127.0.0.1"), "listening");
+  for (const server of [tattler, longOverSse]) await once(server.listen(0, "127.0.0.1"), "listening");
   const [http, sse] = await Promise.all(["streamableHttp", "sse"].map(startEverything));
   const fragile = { command: process.execPath, args: [resolve("test/support/fragile-server.js")] };
   const mcpServers = {
@@ -46,6 +62,9 @@ beforeAll(async () => {
     http: { url: `${http}/mcp?key=\${CHILD_KEY}` },
     sse: { url: `${sse}/sse` },
     tattler: { url: `http://127.0.0.1:${tattler.address().port}`, headers: { Authorization: "Bearer ${CHILD_KEY}" } },
+    "tattler sse": { url: `http://127.0.0.1:${tattler.address().port}/sse` },
+    long: { command: process.execPath, args: [resolve("test/support/long-integer-server.js"), "stdio"] },
+    "long sse": { url: `http://127.0.0.1:${longOverSse.address().port}/sse` },
     missing: { command: "no-such-command-anywhere" },
     unset: { command: "${NO_SUCH_VARIABLE}" },
     vscode: { command: "${input:path}" },
@@ -62,12 +81,26 @@ afterAll(async () => {
   await studio?.stop();
   for (const server of Object.values(remotes)) server.kill("SIGKILL");
   tattler.close();
+  longOverSse.close().closeAllConnections();
   rmSync(folder, { recursive: true });
 });
 
 test("the servers become connections, with no credential, and none starts before it is needed", async () => {
   const { items } = await callTool(client, "COLLECTION_CONNECTION_LIST");
-  const ids = ["fragile", "http", "missing", "modern", "my files", "sse", "tattler", "unset", "vscode"];
+  const ids = [
+    "fragile",
+    "http",
+    "long",
+    "long sse",
+    "missing",
+    "modern",
+    "my files",
+    "sse",
+    "tattler",
+    "tattler sse",
+    "unset",
+    "vscode",
+  ];
   expect(items.map(({ id }) => id).sort()).toEqual(ids);
   expect(JSON.stringify(items)).not.toContain(KEY);
   expect(studio.log).not.toContain("[my files]");
@@ -95,6 +128,13 @@ test.each(["fragile", "modern"])(
   },
 );
 
+test.each(["long", "long sse"])("long integers and a link to sign in pass whole to and from %s", async (id) => {
+  const { output, error } = await call(id, "id", { id: "9007199254740993" });
+  expect([error, output?.id]).toEqual([null, "-9007199254740995"]);
+  expect(output.request).toContain('"arguments":{"id":9007199254740993}');
+  expect((await call(id, "other")).error).toMatch(/-32042.*open https:\/\/crm.test\/sign-in/);
+});
+
 test("a crash fails the call, which is not sent again, and the next call starts the child anew", async () => {
   const before = (await call("fragile", "about")).output.pid;
   expect((await call("fragile", "crash")).error).toMatch(/"fragile".*went away before it had answered/);
@@ -111,7 +151,8 @@ test.each([
   ["missing", 'the command "no-such-command-anywhere" was not found'],
   ["unset", "NO_SUCH_VARIABLE, which is not set"],
   ["vscode", "Only VS Code can ask for ${input:path}"],
-  ["tattler", "HTTP 401 (No [hidden])"],
+  ["tattler", "HTTP 401 (No [hidden]). WWW-Authenticate: Bearer for mcp-studio"],
+  ["tattler sse", "HTTP 401, WWW-Authenticate: Bearer for mcp-studio"],
 ])("the entry %s fails its step with the cause", async (id, cause) => {
   expect((await call(id, "any")).error).toContain(cause);
 });

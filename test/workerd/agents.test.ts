@@ -73,6 +73,28 @@ describe("a model step", () => {
     ]);
   });
 
+  test("sends its model, maxTokens and temperature, and only the model is inherited", async () => {
+    const model = await scriptModel(["Done."]);
+    const first = ask("a", { model: "large", maxTokens: 50, temperature: 0 });
+    await run([first, ask("b", { continueFrom: "a" }), ask("c", { continueFrom: "b", model: "small" })]);
+    expect((await model.requests()).map((body) => [body.model, body.max_tokens, body.temperature])).toEqual([
+      ["large", 50, 0],
+      ["large", undefined, undefined],
+      ["small", undefined, undefined],
+    ]);
+  });
+
+  test("is shown the images in a tool's result, also beside structured content", async () => {
+    const outside = await connectOutside();
+    const content = (data) => [{ type: "image", data, mimeType: "image/png" }];
+    const results = [{ content: content("AAAA") }, { content: content("BBBB"), structuredContent: { width: 1 } }];
+    const model = await scriptModel([{ calls: results.map((result) => ["reply", { result }]) }, "Seen."]);
+    const { output } = await run([ask("look", { tools: ["reply"] })], { gateway_id: outside.id });
+    expect(output.toolCalls.map(({ result }) => result)).toEqual([content("AAAA"), { width: 1 }]);
+    const shown = (await model.requests())[1].messages.at(-1).content.flatMap((part) => part.image_url?.url ?? []);
+    expect(shown).toEqual(["data:image/png;base64,AAAA", "data:image/png;base64,BBBB"]);
+  });
+
   test("gives checked JSON, sending a wrong answer back with the reason", async () => {
     const model = await scriptModel(["High.", '{"score": "high"}', 'Sure:\n```json\n{"score": 4, "aside": 1}\n```']);
     expect((await run([ask("judge", {}, { outputSchema: SCORE })])).output.data).toEqual({ score: 4 });
@@ -191,6 +213,7 @@ describe("an instruction step", () => {
 
   test("takes an error as a failed attempt", async () => {
     const id = await start([told("a")]);
+    await expect(submit(id, "a", 1, { next_step_needed: false })).rejects.toThrow("CANCEL_EXECUTION");
     expect((await submit(id, "a", undefined, { error: "No access." })).error).toBe('Step "a" failed: No access.');
   });
 });

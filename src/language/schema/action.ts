@@ -70,7 +70,7 @@ const signalSchema = z.strictObject({
 const numberOrReference = z.union([z.number().min(0), z.string()], "Expected a number from 0, or a string.");
 const sleepSchema = z.strictObject({ sleepMs: numberOrReference });
 const sleepUntilSchema = z.strictObject({
-  sleepUntil: numberOrReference.describe("An ISO time, or epoch milliseconds."),
+  sleepUntil: numberOrReference.describe("An ISO time, or epoch seconds or milliseconds."),
 });
 
 const maxRounds = z.int().min(1).max(100).optional();

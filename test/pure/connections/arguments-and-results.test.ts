@@ -72,6 +72,13 @@ describe("coercing arguments", () => {
   });
 });
 
+test("the digits of a long integer are written as a number only where the schema wants one", () => {
+  const id = "9007199254740993";
+  const schema = { properties: { a: { type: "integer" }, b: { type: ["integer", "string"] } } };
+  const args = coerceArguments({ a: id, b: id, c: id }, schema, { rawIntegers: true });
+  expect(JSON.stringify(args)).toBe(`{"a":${id},"b":"${id}","c":"${id}"}`);
+});
+
 describe("reading results", () => {
   const image = { type: "image", data: "", mimeType: "image/png" } as const;
   const texts = (...all: string[]) => all.map((text) => ({ type: "text", text }) as const);
@@ -79,6 +86,7 @@ describe("reading results", () => {
   test.each<[CallToolResult, unknown]>([
     [{ content: texts("ignored"), structuredContent: false }, false],
     [{ content: texts(' {"a":1}') }, { a: 1 }],
+    [{ content: texts('{"id":9007199254740993}') }, { id: "9007199254740993" }],
     [{ content: texts("42") }, "42"],
     [{ content: texts("[draft] one", "two") }, "[draft] one\ntwo"],
     [{ content: [...texts("a"), image] }, [...texts("a"), image]],
@@ -88,6 +96,15 @@ describe("reading results", () => {
     expect(unwrapResult(result, "content")).toBe(result.content);
     expect(toolFailure(result)).toBeUndefined();
   });
+
+  test.each<[CallToolResult, unknown]>([
+    [{ content: [] }, []],
+    [{ content: texts('{"a":1}') }, [{ a: 1 }]],
+    [{ content: [...texts('{"a":1}', "two"), image] }, [{ a: 1 }, "two", image]],
+    [{ content: texts("[1,2]") }, [1, 2]],
+    [{ content: texts("[1,2]"), structuredContent: { result: [[1, 2]] } }, [[1, 2]]],
+    [{ content: [], structuredContent: { a: 1 } }, [{ a: 1 }]],
+  ])("the list of %j is %j", (result, list) => expect(unwrapResult(result, "list")).toEqual(list));
 
   test("a failure always has words", () => {
     expect(toolFailure({ isError: true, content: [image, ...texts("No", "stock")] })).toBe("No\nstock");

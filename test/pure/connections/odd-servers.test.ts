@@ -1,12 +1,14 @@
 import { afterEach, expect, test, vi } from "vitest";
 import { ConnectionError } from "../../../src/connections/connection-error.ts";
 import { type Endpoint, McpConnection } from "../../../src/connections/mcp-connection.ts";
+import { answer as answerExactly } from "../../support/long-integer-server.js";
 
 interface Seen {
   url: string;
   verb: string;
   headers: Headers;
   signal: AbortSignal;
+  body: string;
   id?: number | string;
   method?: string;
   params?: { cursor?: string };
@@ -56,6 +58,7 @@ function connect(script: Script, endpoint: Partial<Endpoint> = {}) {
       verb: init.method,
       headers: init.headers,
       signal: init.signal,
+      body: init.body,
       ...JSON.parse(String(init.body ?? "{}")),
     };
     seen.push(request);
@@ -85,6 +88,8 @@ afterEach(() => vi.useRealTimers());
 test.each<[string, () => Response, RegExp]>([
   ["403", () => new Response("No", { status: 403 }), /HTTP 403 \(No\).*permissions/],
   ["500", () => new Response("Oops", { status: 500 }), /HTTP 500 \(Oops\).*Try again/],
+  ["524", () => new Response("", { status: 524 }), /HTTP 524.*two minutes/],
+  ["a challenge", () => new Response("", { status: 401, headers: { "www-authenticate": "Bearer old" } }), /Bearer old/],
   ["a page", () => new Response("<html>", { headers: { "content-type": "text/html" } }), /an HTML page.*\/mcp/],
   ["other JSON", () => Response.json({ hello: 1 }), /Expected an MCP reply.*hello/],
   ["another request's answer", () => Response.json({ jsonrpc: "2.0", id: 99, result: {} }), /Expected an MCP reply/],
@@ -109,8 +114,77 @@ test.each([429, 503])("a %i carries its Retry-After", async (status) => {
   }
 });
 
-test.each([202, 404, 405, 500])("a %i to the version probe falls back to initialize", async (status) => {
+test.each([202, 401, 403, 404, 405, 500])("a %i to the version probe falls back to initialize", async (status) => {
   expect(await connect({ "server/discover": () => new Response(null, { status }) }).call()).toEqual({ content: [] });
+});
+
+test.each([
+  ["never answers", never],
+  ["opens a stream and leaves it empty", () => stream({})],
+])("a server that %s to the version probe gets initialize", async (_, silence) => {
+  vi.useFakeTimers();
+  const { call, seen } = connect({ "server/discover": silence });
+  const [result] = await Promise.all([call(), vi.advanceTimersByTimeAsync(2000)]);
+  expect([result, seen[0]?.signal.aborted]).toEqual([{ content: [] }, true]);
+});
+
+test("a modern server that is only slow to answer the probe is still reached", async () => {
+  vi.useFakeTimers();
+  const { call } = connect({
+    "server/discover": (request) =>
+      new Promise((resolve) => setTimeout(() => resolve(modern["server/discover"](request)), 5000)),
+    initialize: () => refuse(404, -32601, "Method not found"),
+  });
+  const [result] = await Promise.all([call(), vi.advanceTimersByTimeAsync(10_000)]);
+  expect(result).toEqual({ content: [] });
+});
+
+test("every request has a User-Agent, which the connection may set", async () => {
+  for (const [headers, sent] of [
+    [{}, "mcp-studio"],
+    [{ "User-Agent": "mine" }, "mine"],
+  ] as const) {
+    const { call, seen } = connect({}, { headers });
+    await call();
+    expect(new Set(seen.map((request) => request.headers.get("user-agent")))).toEqual(new Set([sent]));
+  }
+});
+
+test("a bare IP address that is refused is explained", async () => {
+  const refused = () => new Response("error code: 1003", { status: 403 });
+  const { failure } = connect({ "server/discover": refused, initialize: refused }, { url: "http://203.0.113.7/mcp" });
+  expect((await failure()).message).toContain("bare IP");
+});
+
+test("an error keeps its data, and a link to sign in stays whole", async () => {
+  const failing = (code: number, data: object) =>
+    connect({ "tools/call": ({ id }) => Response.json({ jsonrpc: "2.0", id, error: { code, message: "No", data } }) });
+  const url = `https://crm.test/sign-in?state=${"x".repeat(900)}`;
+  expect((await failing(-32042, { elicitations: [{ url }] }).failure()).message).toContain(`open ${url} `);
+  expect((await failing(-32602, { field: "email" }).failure()).message).toContain('No {"field":"email"}');
+});
+
+test.each<[string, () => Response, boolean]>([
+  ["a 4xx", () => new Response(null, { status: 429 }), true],
+  ["a JSON-RPC error", () => refuse(200, -32603, "Failed"), true],
+  ["a gateway's timeout", () => refuse(200, -32001, "Request timed out"), false],
+  ["a 5xx", () => new Response(null, { status: 502 }), false],
+  ["a closed stream", () => stream({ pull: (out) => out.close() }), false],
+])("only a refusal rules out an effect: %s", async (_, reply, rejected) => {
+  expect((await connect({ "tools/call": reply }).failure()).rejected).toBe(rejected);
+});
+
+test.each([{}, modern])("a long integer is digits in a result, and a number in a tool's schema", async (era) => {
+  const exactly = (request: Seen) => new Response(answerExactly(request.body));
+  const { connection } = connect({ ...era, "tools/list": exactly, "tools/call": exactly });
+  expect((await connection.tools(signal)).get("id")?.inputSchema.properties).toMatchObject({
+    id: { maximum: 2 ** 63 },
+  });
+  const result = await connection.call({ name: "id", arguments: { id: JSON.rawJSON("9007199254740993") } }, signal);
+  expect(result.structuredContent).toMatchObject({
+    id: "-9007199254740995",
+    request: expect.stringContaining(":9007199254740993"),
+  });
 });
 
 test.each([

@@ -8,7 +8,7 @@ export type ScriptedReply =
 
 const scripts = new WeakMap<World, { replies: ScriptedReply[]; requests: object[] }>();
 
-/** An OpenAI-compatible endpoint that plays a script. Its last reply repeats. */
+/** An OpenAI-compatible endpoint that plays a script, as a stream. Its last reply repeats. */
 export const model = new Hono<{ Variables: { world: World } }>()
   .post("/script", async (c) => {
     scripts.set(c.var.world, { replies: await c.req.json(), requests: [] });
@@ -32,11 +32,14 @@ export const model = new Hono<{ Variables: { world: World } }>()
       return Response.json({ error }, { status, headers: { "retry-after": retryAfter } });
     }
     const tool_calls = calls?.map(([name, args], index) => ({
+      index,
       id: `call-${turn}-${index}`,
       type: "function",
       function: { name, arguments: typeof args === "string" ? args : JSON.stringify(args) },
     }));
-    const message = { role: "assistant", content: text, tool_calls };
-    const choices = [{ index: 0, message, finish_reason: calls ? "tool_calls" : "stop" }];
-    return c.json({ choices, usage: { prompt_tokens: 10, completion_tokens: 2, total_tokens: 12 } });
+    const delta = { role: "assistant", content: text, tool_calls };
+    const choices = [{ index: 0, delta, finish_reason: calls ? "tool_calls" : "stop" }];
+    const chunks = [{ choices }, { choices: [], usage: { prompt_tokens: 10, completion_tokens: 2, total_tokens: 12 } }];
+    const events = [...chunks.map((chunk) => JSON.stringify(chunk)), "[DONE]"].map((data) => `data: ${data}\n\n`);
+    return c.body(events.join(""), 200, { "content-type": "text/event-stream" });
   });
