@@ -1,9 +1,9 @@
 import { isObject } from "../basics/json.ts";
+import { isLongInteger } from "../basics/long-integers.ts";
 import { type Key, wantsInstead } from "./wants-instead.ts";
 
 const MAX_DEPTH = 64;
 const JSON_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?$/i;
-const INTEGER = /^-?[1-9]\d*$/;
 
 /**
  * A copy of the arguments in which a string has become a number or a boolean wherever the schema asks for one,
@@ -26,7 +26,7 @@ export function coerceArguments(
     const place = { schema: inputSchema, args, path };
     const scalar = parseScalar(value);
     if (scalar !== undefined) return wantsInstead(scalar, place) ? scalar : value;
-    return rawIntegers && INTEGER.test(value) && wantsInstead(Number(value), place) ? JSON.rawJSON(value) : value;
+    return rawIntegers && isLongInteger(value) && wantsInstead(Number(value), place) ? JSON.rawJSON(value) : value;
   }
 
   function coerceFields(record: Record<string, unknown>, path: Key[]): Record<string, unknown> {

@@ -2,7 +2,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
-import { createServer } from "node:http";
+import { createServer, type ServerResponse } from "node:http";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { text } from "node:stream/consumers";
@@ -23,7 +23,7 @@ const tattler = createServer((request, response) => {
   const { authorization, "user-agent": userAgent } = request.headers;
   response.writeHead(401, { "www-authenticate": `Bearer for ${userAgent}` }).end(`No ${authorization}`);
 });
-let eventStream;
+let eventStream: ServerResponse;
 const longOverSse = createServer(async (request, response) => {
   if (request.method === "GET") {
     eventStream = response.writeHead(200, { "content-type": "text/event-stream" });
@@ -137,7 +137,7 @@ test.each(["long", "long sse"])("long integers and a link to sign in pass whole 
 
 test("a crash fails the call, which is not sent again, and the next call starts the child anew", async () => {
   const before = (await call("fragile", "about")).output.pid;
-  expect((await call("fragile", "crash")).error).toMatch(/"fragile".*went away before it had answered/);
+  expect((await call("fragile", "crash")).error).toMatch(/HTTP 502.*"fragile".*went away before it had answered/);
   expect((await call("fragile", "about")).output.pid).not.toBe(before);
   expect(studio.log.match(/crashing.*/g)).toEqual(["crashing with [hidden]"]);
 });

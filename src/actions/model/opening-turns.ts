@@ -1,5 +1,6 @@
 import type { JsonObject } from "../../basics/json.ts";
 import type { Turn } from "../../language/conversation.ts";
+import { withNumericBounds } from "../../language/json-schema.ts";
 import { serialize } from "../../language/limits.ts";
 import type { ModelAction } from "../../language/schema/action.ts";
 import type { PromptBody } from "../../store/prompts.ts";
@@ -17,7 +18,7 @@ export async function openingTurns(
   const input = call.input as JsonObject;
   const format =
     Object.keys(outputSchema).length > 0 &&
-    `Give your final answer as JSON alone, fitting this JSON Schema:\n${JSON.stringify(outputSchema)}`;
+    `Give your final answer as JSON alone, fitting this JSON Schema:\n${JSON.stringify(withNumericBounds(outputSchema))}`;
   if ("promptId" in action) {
     const turns = (await filledPrompt(action.promptId, input)).map(turnOf);
     return format ? [...turns, { role: "user", text: format }] : turns;
