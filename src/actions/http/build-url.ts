@@ -3,15 +3,19 @@ import type { Piece } from "../../language/references/resolve.ts";
 import { ValueError } from "../../language/value-error.ts";
 
 const PAST_THE_HOST = /^\s*https?:\/\/[^\s/\\?#]+[/\\?#]/i;
+const IN_THE_PATH = /^\s*https?:\/\/[^\s/\\?#]+[/\\][^?#]*$/i;
 const OPEN_PLACE = /^\s*https?:\/\/([^/\\?#]*[.:-])?$/i;
 const DOT_SEGMENT = /^(\.|%2e){1,2}$/i;
+const SLASH: Piece = { text: "/", isValue: false };
 
 /**
  * Joins a `url`. A value that opens it is taken as it is. Any other is percent-encoded, and stays in its place.
+ * With `keepSlashes`, a value in the path may span several segments.
  * @throws ValueError
  */
-export function buildUrl(pieces: Piece[]): URL {
-  const parts = pieces.filter(({ text, isValue }) => isValue || text !== "");
+export function buildUrl(pieces: Piece[], keepSlashes = false): URL {
+  const given = pieces.filter(({ text, isValue }) => isValue || text !== "");
+  const parts = keepSlashes ? splitAtSlashes(given) : given;
   const isData = (at: number): boolean => at > 0 && parts[at]?.isValue === true;
   const texts = parts.map(({ text }, at) => (isData(at) ? encodeURIComponent(text.toWellFormed()) : text));
   for (const at of texts.keys()) {
@@ -36,6 +40,24 @@ export function parseUrl(text: string, what: string, base?: URL): URL {
     throw new ValueError(`${what} holds a user name or password. Those belong in the header Authorization.`);
   }
   return url;
+}
+
+/** Makes each segment of a value in the path a value of its own, which is then encoded and checked like any other. */
+function splitAtSlashes(parts: Piece[]): Piece[] {
+  // The url so far, without the data: a "/" or "?" in that starts no path or query.
+  let outline = "";
+  return parts.flatMap((part, at) => {
+    const isData = at > 0 && part.isValue;
+    if (!isData) outline += part.text;
+    // A path may follow straight on the value that opens the url.
+    else if (at === 1 && parts[0]?.isValue && part.text.startsWith("/")) outline += "/";
+    else outline += "x";
+    if (!isData || !IN_THE_PATH.test(outline)) return [part];
+    return part.text
+      .split("/")
+      .flatMap((text) => [SLASH, { text, isValue: true }])
+      .slice(1);
+  });
 }
 
 /** A value may fill a place that the author left in the host or port. Joined to a name, it would change that name. */
