@@ -5,7 +5,7 @@ import { PACKAGE_ROOT } from "../src/cli/host/bundle.ts";
 const WRANGLER = join(PACKAGE_ROOT, "node_modules/wrangler/bin/wrangler.js");
 
 /** Without these, wrangler looks for updates, reports errors and fetches request metadata. */
-const OFFLINE = {
+export const OFFLINE = {
   CLOUDFLARE_CF_FETCH_ENABLED: "false",
   WRANGLER_HIDE_BANNER: "true",
   WRANGLER_NO_SKILLS_UPDATE_PROMPTS: "true",

@@ -1,4 +1,5 @@
-import { describe, expect, test } from "vitest";
+import { env } from "cloudflare:workers";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { signalStep } from "../support/steps.ts";
 import { ended, request, rpc, start } from "../support/worker.ts";
 
@@ -27,6 +28,18 @@ describe("access", () => {
     expect((await request("https://studio.example/health", {}, closed)).status).toBe(200);
     expect((await (await post("https://studio.example/mcp", LIST)).json()).message).toContain("AUTH_TOKEN");
   });
+});
+
+test.each([
+  ["the newest migration", "DELETE FROM d1_migrations WHERE name = ?1", "INSERT INTO d1_migrations (name) VALUES (?1)"],
+  ["a table", "ALTER TABLE workflows RENAME TO gone", "ALTER TABLE gone RENAME TO workflows"],
+])("/health is 503 while the database lacks %s", async (_, damage, repair) => {
+  const apply = (sql) => env.DB.exec(sql.replace("?1", `'${env.MIGRATIONS.at(-1).name}'`));
+  await apply(damage);
+  onTestFinished(() => apply(repair));
+  const response = await request("/health");
+  expect(response.status, "MIGRATIONS in src/server/health.ts must count the files of migrations/").toBe(503);
+  expect((await response.json()).message).toContain("migrations apply");
 });
 
 describe("/mcp", () => {
