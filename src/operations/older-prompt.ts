@@ -1,16 +1,6 @@
-import { z } from "zod";
-import { isObject, type JsonObject, listOf, withoutNulls } from "../basics/json.ts";
-import { checked } from "./checked.ts";
-
-const variableSchema = z.object({
-  name: z.string().min(1),
-  description: z.string().optional(),
-  required: z.boolean().optional(),
-  default: z.never("An argument has no default here. Write the value into the text, or leave this out.").optional(),
-});
-
-const contentSchema = z.string('Expected text. For anything else, use "messages".');
-const variablesSchema = z.array(variableSchema, 'Expected a list of names, such as ["who"].');
+import { describeType, isObject, type JsonObject, listOf, type Path, withoutNulls } from "../basics/json.ts";
+import { promptBodySchema } from "../store/prompts.ts";
+import { checked, refusalOf } from "./checked.ts";
 
 /**
  * Turns the `content` and `variables` of the original MCP Studio's older prompts into one message and its arguments.
@@ -20,18 +10,27 @@ const variablesSchema = z.array(variableSchema, 'Expected a list of names, such 
  */
 export function convertOlderPrompt({ content = null, variables = null, ...data }: JsonObject): JsonObject {
   if (content !== null && listOf(data.messages).length === 0) {
-    data.messages = [{ role: "user", content: { type: "text", text: checked(contentSchema, content, ["content"]) } }];
+    if (typeof content !== "string")
+      refuse(["content"], `Found ${describeType(content)}. Give text, or use "messages".`);
+    data.messages = [{ role: "user", content: { type: "text", text: content } }];
   }
   if (variables !== null && listOf(data.arguments).length === 0) {
-    data.arguments = checked(variablesSchema, Array.isArray(variables) ? variables.map(spelledOut) : variables, [
-      "variables",
-    ]);
+    if (!Array.isArray(variables))
+      refuse(["variables"], `Found ${describeType(variables)}. Give a list of names, such as ["who"].`);
+    data.arguments = checked(promptBodySchema.shape.arguments, variables.map(argumentOf), ["variables"]);
   }
   return data;
 }
 
 /** A bare name is required: if it were optional, leaving it out would silently put nothing in the text. */
-function spelledOut(variable: unknown): unknown {
-  if (typeof variable === "string") return { name: variable, required: true };
-  return isObject(variable) ? withoutNulls(variable) : variable;
+function argumentOf(variable: unknown, index: number): unknown {
+  if (!isObject(variable)) return { name: variable, required: true };
+  const argument = withoutNulls(variable);
+  const lost = ["default", "defaultValue"].find((name) => (argument[name] ?? "") !== "");
+  if (lost) refuse(["variables", index, lost], "An argument has no default here. Write the value into the text.");
+  return argument;
+}
+
+function refuse(path: Path, message: string): never {
+  throw refusalOf([{ path, message }]);
 }

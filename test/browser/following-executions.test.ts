@@ -80,3 +80,20 @@ test("of a thousand steps, only those in view are drawn, from where it waits, an
   await admin.page.getByLabel("Find a step").clear();
   expect(await admin.page.getByRole("button").count()).toBeLessThan(200);
 });
+
+test("a search looks among the newest executions, and among all when asked", async () => {
+  for (const title of ["Needle", "Hay", "Hay"]) await call("WORKFLOW_RUN", { workflow: gated(title) });
+  const listed = async () => (await call("COLLECTION_WORKFLOW_EXECUTION_LIST", { limit: 3 })).items;
+  await expect.poll(async () => (await listed()).map(({ title }) => title)).toEqual(["Hay", "Hay", "Needle"]);
+  const admin = await arrive();
+  // Takes the second newest for the thousandth, which spares the test a thousand executions.
+  await admin.page.route("**/*EXECUTION_LIST", (route) =>
+    route.continue({ postData: route.request().postData()?.replace('"offset":999', '"offset":1') }),
+  );
+  await admin.signIn(TOKEN, "/executions?search=needle");
+  await admin.sees("Only the newest 1,000 were searched.");
+  await admin.sees("No execution matches");
+  await admin.audit();
+  await admin.press("Search all");
+  await admin.sees("Needle");
+});

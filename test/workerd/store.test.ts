@@ -2,7 +2,7 @@ import { applyD1Migrations } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { beforeAll, describe, expect, test } from "vitest";
 import { indexExecution, listForSweep, putOffSweeps, unindexExecution } from "../../src/store/execution-index.ts";
-import { ASKING, allOf, equal, matching, WAITING } from "../../src/ui/api/where.ts";
+import { ASKING, allOf, createdSince, equal, matching, WAITING } from "../../src/ui/api/where.ts";
 import { codeStep } from "../support/steps.ts";
 
 const START = Date.UTC(2026, 0, 1);
@@ -46,7 +46,7 @@ const callOn = (DB, name, args) => call(name, args, { settings: { DB } });
 const list = (args, DB = env.DB) => callOn(DB, "COLLECTION_WORKFLOW_EXECUTION_LIST", args);
 const get = async (id) => (await call("COLLECTION_WORKFLOW_GET", { id })).item;
 const versions = async (id) => (await call("WORKFLOW_VERSIONS", { id })).items.map(({ version }) => version);
-const since = (n) => ({ field: ["created_at"], operator: "gte", value: timeOf(n) });
+const since = (n) => createdSince(timeOf(n));
 
 describe("the index of executions", () => {
   const FILTERS = [

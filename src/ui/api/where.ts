@@ -9,6 +9,10 @@ export function matching(text: string, fields: string[]): JsonObject {
   return { operator: "or", conditions: fields.map((field) => ({ field: [field], operator: "contains", value: text })) };
 }
 
+export function createdSince(time: string): JsonObject {
+  return { field: ["created_at"], operator: "gte", value: time };
+}
+
 export function allOf(...conditions: (JsonObject | false | "" | null | undefined)[]): JsonObject {
   return { operator: "and", conditions: conditions.filter(Boolean) };
 }
