@@ -7,6 +7,7 @@ import { decodeText } from "./decode-text.ts";
 import { idFromFileName } from "./file-names.ts";
 import { findWorkflows } from "./find-workflows.ts";
 import { importWorkflow, type Translation } from "./import-workflow.ts";
+import { isMarkdown, MARKDOWN } from "./is-markdown.ts";
 import { parseData } from "./parse-data.ts";
 import { type Parsed, ParseError } from "./parsed.ts";
 import { type Place, type PlacedProblem, placesIn } from "./places.ts";
@@ -75,6 +76,7 @@ function checkEncoding(text: string, encoding: string): void {
 
 function parse(name: string, text: string): Parsed {
   if (/^\s*```/.test(text)) throw new ParseError(0, "The file is in a Markdown code fence. Remove the ``` lines.");
+  if (isMarkdown(name, text)) throw new ParseError(0, MARKDOWN);
   const parsed = parseData(name, text);
   if (parsed.value === undefined) throw new ParseError(0, "The file is empty. A workflow needs a title and steps.");
   return parsed;

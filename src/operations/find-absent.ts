@@ -26,13 +26,15 @@ export async function findAbsent(steps: Step[], env: Env): Promise<Problem[]> {
 
   for (const { field, noun, store } of NAMED) {
     const uses = actions.flatMap(({ action, path }) =>
-      field in action ? [{ id: String(Reflect.get(action, field)), path }] : [],
+      field in action ? [{ id: String(Reflect.get(action, field)), action, path }] : [],
     );
     const missing = uses.length > 0 ? await store(env.DB).missing(uses.map(({ id }) => id)) : [];
-    for (const { id, path } of uses.filter(({ id }) => missing.includes(id))) {
+    for (const { id, action, path } of uses.filter(({ id }) => missing.includes(id))) {
+      const isOptional = field === "assistantId" && isModel(action) && action.assistantOptional;
+      const advice = isOptional ? "Until there is, the default model answers." : "Save it before this one runs.";
       problems.push({
         path: [...path, field],
-        message: `There is no ${noun} "${shorten(id, 200)}". Save it before this one runs.`,
+        message: `There is no ${noun} "${shorten(id, 200)}". ${advice}`,
       });
     }
   }

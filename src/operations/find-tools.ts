@@ -1,16 +1,21 @@
 import type { Tool } from "@modelcontextprotocol/client";
 import { chooseServer, describeUnlisted } from "../actions/find-tool.ts";
+import { matchTools } from "../actions/offered-tools.ts";
 import type { Surveyed } from "../actions/toolbox.ts";
 import type { Path } from "../basics/json.ts";
 import { toolKey } from "../language/analysis/step-schemas.ts";
 import { deedsOf } from "../language/errands.ts";
+import { isToolPattern } from "../language/tool-pattern.ts";
 import type { Report } from "../language/validation/report.ts";
 import type { SoundWorkflow } from "../language/validation/workflow.ts";
 import type { Survey } from "./with-toolbox.ts";
 
 interface ToolUse {
-  key: string;
+  /** What its `toolKey` is for a tool of this name. */
+  keyOf(name: string): string;
   toolName: string;
+  /** A model step may offer many tools by one entry. */
+  isPattern?: boolean;
   path: Path;
   /** Absent if any connection may offer the tool. */
   serverId?: string;
@@ -24,16 +29,16 @@ export async function findTools(workflow: SoundWorkflow, survey: Survey, report:
       const offered = "tools" in action && !action.assistantId ? (action.tools ?? []) : [];
       if (offered.length > 0) {
         return offered.flatMap((toolName, at) => {
+          if (!toolName) return [];
           const place = ["steps", index, "action", "tools", at];
-          return toolName
-            ? [{ key: toolKey(step, ["tools", toolName]), toolName, path: place, serverId: workflow.gateway_id }]
-            : [];
+          const keyOf = (name: string): string => toolKey(step, ["tools", name]);
+          return [{ keyOf, toolName, isPattern: isToolPattern(toolName), path: place, serverId: workflow.gateway_id }];
         });
       }
       if (!("toolName" in action) || !action.toolName) return [];
       const serverId = action.connectionId || workflow.gateway_id;
-      const key = toolKey(step, path);
-      return [{ key, toolName: action.toolName, path: ["steps", index, ...path, "action", "toolName"], serverId }];
+      const keyOf = (): string => toolKey(step, path);
+      return [{ keyOf, toolName: action.toolName, path: ["steps", index, ...path, "action", "toolName"], serverId }];
     }),
   );
   const [named, registered] = await Promise.all([
@@ -44,10 +49,27 @@ export async function findTools(workflow: SoundWorkflow, survey: Survey, report:
   const tools = new Map<string, Tool>();
   for (const use of uses) {
     const server = named.find(({ id }) => id === use.serverId);
+    if (use.isPattern) {
+      for (const tool of findMatching(server ? [server] : registered, use, report))
+        tools.set(use.keyOf(tool.name), tool);
+      continue;
+    }
     const tool = server ? findOn(server, use, report) : findAmong(registered, use, report);
-    if (tool) tools.set(use.key, tool);
+    if (tool) tools.set(use.keyOf(use.toolName), tool);
   }
   return tools;
+}
+
+function findMatching(servers: Surveyed[], { toolName, path }: ToolUse, report: Report): Tool[] {
+  const tools = matchTools(servers, toolName);
+  if (!("error" in tools)) return tools;
+  report[allAnswered(servers) ? "error" : "warn"](path, tools.error);
+  return [];
+}
+
+/** Otherwise a tool may be on a connection that is down, or not added yet. */
+function allAnswered(servers: Surveyed[]): boolean {
+  return servers.length > 0 && servers.every((server) => "tools" in server);
 }
 
 function findOn(server: Surveyed, { toolName, path }: ToolUse, report: Report): Tool | undefined {
@@ -64,8 +86,6 @@ function findAmong(servers: Surveyed[], { toolName, path }: ToolUse, report: Rep
   const chosen = chooseServer(servers, toolName);
   if (!("error" in chosen)) return chosen.find(toolName);
   const offeredTwice = servers.some((server) => "tools" in server && server.tools.has(toolName));
-  // Otherwise the tool may be on a connection that is down, or not added yet.
-  const allAnswered = servers.length > 0 && servers.every((server) => "tools" in server);
-  report[offeredTwice || allAnswered ? "error" : "warn"](path, chosen.error);
+  report[offeredTwice || allAnswered(servers) ? "error" : "warn"](path, chosen.error);
   return undefined;
 }

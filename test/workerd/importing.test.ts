@@ -1,4 +1,6 @@
 import { describe, expect, test } from "vitest";
+import { parseWorkflowFile } from "../../src/formats/parse-workflow-file.ts";
+import { whyNotAllowed } from "../../src/language/allowed-tools.ts";
 import { scriptModel } from "../support/model.ts";
 import { call, connectOutside, eventually, send, settled, unique } from "../support/worker.ts";
 
@@ -196,7 +198,7 @@ describe("mcp-prompts", () => {
     ];
     const variables = { repo: "team/tool" };
     const run = await requested(steps, { who: "ann", q: "a/b&c" }, variables);
-    expect([run.paths, run.requests[0].search]).toEqual([["team/tool/x", "a%2Fb%26c"], "?q=a%2Fb%26c"]);
+    expect([run.paths, run.requests[0].search]).toEqual([["team/tool/x", "a/b%26c"], "?q=a%2Fb%26c"]);
     expect(run.requests[0].headers).toMatchObject({
       mail: "ann@team",
       json: '"ann"',
@@ -204,6 +206,52 @@ describe("mcp-prompts", () => {
       authorization: `Basic ${btoa("ann:pw")}`,
     });
     expect((await requested(steps, { who: "", q: "", repo: "../up" }, variables)).paths).toEqual([]);
+  });
+
+  test("a value in a URL's path keeps its slashes, and cannot leave its place", async () => {
+    const steps = [
+      get("a", "repos/{{ repo }}/issues?state=open"),
+      get("b", "{{ context.env.API }}/{{ repo }}"),
+      get("c", "{{ encodeURIComponent(repo) }}?q={{ encodeURIComponent(repo) }}"),
+    ];
+    const { paths, requests } = await requested(steps, { repo: "org/repo" });
+    expect([paths[0], paths[2], requests[2].search]).toEqual(["repos/org/repo/issues", "org%2Frepo", "?q=org%2Frepo"]);
+    expect(decodeURI(paths[1])).toBe("s3cret/of the test/org/repo");
+
+    const odd = await requested([steps[0]], { repo: "a?b/c#d/%2e%2e" });
+    expect([odd.paths, odd.requests[0].search]).toEqual([["repos/a%3Fb/c%23d/%252e%252e/issues"], "?state=open"]);
+    for (const repo of ["org/../admin", "..", "org/."]) {
+      expect(await requested([steps[0]], { repo })).toMatchObject({ status: "error", paths: [] });
+    }
+    const joined = await requested([get("a", "", { url: "{{ api }}{{ rest }}" })], { rest: "/org/repo" });
+    expect(joined.paths).toEqual(["org/repo"]);
+  });
+
+  test("reads context.env and context.metadata.executionId, also in a condition and in a loop", async () => {
+    const headers = { key: "{{ context.env.API }}", run: "{{ context.metadata.executionId }}", stage: "{{ env }}" };
+    const steps = [
+      get("a", "a", { headers, condition: "context.env.API.startsWith('s3') && context.env === 'live'" }),
+      get("never", "never", { condition: "context.env.API === 'other'" }),
+      get("poll", "poll?failFirst=1", { headers, errorPolicy: "continue", onFailure: "poll" }),
+    ];
+    const { id, paths, requests } = await requested(steps, {}, { env: "live" });
+    expect(paths).toEqual(["a", "poll", "poll"]);
+    for (const request of requests) {
+      expect(request.headers).toMatchObject({ key: "s3cret/of the test", run: id, stage: "live" });
+    }
+  });
+
+  test("a path into a model's answer reads its JSON, in an expression too, and fails on prose", async () => {
+    await scriptModel(['```json\n{"score": 9, "id": 9007199254740993}\n```', "It looks fine."]);
+    const id = unique("prompt");
+    const messages = [{ role: "user", content: { type: "text", text: "Judge" } }];
+    await call("COLLECTION_PROMPT_CREATE", { data: { id, title: id, messages } });
+    const steps = [
+      { id: "judge", type: "prompt", promptId: id, output: "verdict" },
+      get("a", "{{ verdict.id }}", { condition: "context.verdict.score > 5 && context.verdict.includes('score')" }),
+    ];
+    expect((await requested(steps)).paths).toEqual(["9007199254740993"]);
+    expect(await requested(steps)).toMatchObject({ paths: [], error: expect.stringContaining("not JSON: It looks") });
   });
 
   test("retries, polls by a jump back, and handles a failure among parallel steps", async () => {
@@ -279,6 +327,62 @@ test("grip: runs its graph, with an assistant where a profile names one", async 
   expect(await promptsOf(model)).toEqual(["Study moss", "Use facts, thank @write and @input"]);
   expect((await model.requests())[1].messages[0].content).toBe("Rhyme.");
   expect(JSON.stringify(imported.warnings)).toContain("nobody");
+});
+
+describe("grip", () => {
+  const offeredIn = async (model) => (await model.requests())[0].tools.map((tool) => tool.function.name).sort();
+
+  test("a profile in a folder's file finds its assistant when it runs, and warns until there is one", async () => {
+    const model = await scriptModel(["verse"]);
+    const [id, poet] = [unique("ode"), unique("poet")];
+    const text = JSON.stringify({ name: "ode", steps: [{ name: "write", prompt: "Write", profile: poet }] });
+    const workflows = parseWorkflowFile(`${id}.json`, new TextEncoder().encode(text)).workflows.map(
+      (found) => found.workflow,
+    );
+    await call("WORKFLOW_PUSH", { from: "push", files: [{ path: `${id}.json`, workflows }], errors: [] });
+
+    const before = await launch({ items: workflows });
+    expect(before).toMatchObject({ status: "success", warnings: [expect.stringContaining(poet)] });
+    await call("COLLECTION_ASSISTANT_CREATE", { data: { id: poet, title: "Poet", system_prompt: "Rhyme." } });
+    expect((await launch({ items: workflows })).warnings).toEqual([]);
+    expect((await model.requests()).map(({ messages }) => messages[0].content)).toEqual(["Write", "Rhyme."]);
+  });
+
+  test("tools: ['*'] offers all of a gateway's tools, and a prefix some", async () => {
+    const outside = await connectOutside();
+    const file = (tools) => ({ name: "act", gateway_id: outside.id, steps: [{ name: "act", prompt: "Act", tools }] });
+    const names = (await call("TOOL_CATALOG", { connectionId: outside.id })).tools.map(({ name }) => name).sort();
+
+    const model = await scriptModel([{ calls: [["echo", { n: 1 }]] }, "done"]);
+    expect((await launch(await load(file(["*"])))).output).toEqual({ act: "done" });
+    expect([await offeredIn(model), await argumentsOf(outside)]).toEqual([names, [{ n: 1 }]]);
+
+    const narrower = await scriptModel(["done"]);
+    await launch(await load(file(["hold*", "hold", "echo"])));
+    expect(await offeredIn(narrower)).toEqual(names.filter((name) => name === "echo" || name.startsWith("hold")));
+    expect((await launch(await load(file(["crm_*"])))).error).toContain('No tool matches "crm_*"');
+  });
+
+  test("a pattern of tools is validated, reviewed, and held to a key's list", async () => {
+    const outside = await connectOutside();
+    const workflow = (...tools) => ({
+      title: "Act",
+      gateway_id: outside.id,
+      steps: [{ name: "act", action: { prompt: "Act", tools } }],
+    });
+    const check = (tools) => call("WORKFLOW_VALIDATE", { workflow: workflow(tools) });
+    expect(await check("*")).toMatchObject({ valid: true, review: { summary: { destructive_steps: 1 } } });
+    expect(await check("hold*")).toMatchObject({ valid: true, review: { summary: { writing_steps: 1 } } });
+    expect((await check("crm_*")).errors).toMatchObject([{ path: "steps[0].action.tools[0]" }]);
+
+    const refused = (tools, allowed) => whyNotAllowed(workflow(tools).steps, allowed) !== undefined;
+    expect([refused("*", ["crm_*"]), refused("crm*", ["crm_*"]), refused("crm_*", ["crm_a"])]).toEqual([
+      true,
+      true,
+      true,
+    ]);
+    expect([refused("crm_*", ["crm_*"]), refused("crm_get*", ["crm_*"])]).toEqual([false, false]);
+  });
 });
 
 describe("agentos", () => {

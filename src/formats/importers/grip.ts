@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { suggest } from "../../language/nearest.ts";
+import type { ModelAction } from "../../language/schema/action.ts";
 import type { Workflow } from "../../language/schema/workflow.ts";
 import { fileSchema, headingOf, optionalText, optionalTexts } from "../importing/fields.ts";
 import { Flow, START } from "../importing/flow.ts";
@@ -13,6 +14,8 @@ const stepSchema = z.object({
   profile: optionalText,
   depends_on: optionalTexts,
   timeout_seconds: z.number().positive().optional(),
+  // Not grip's own: its agents have their tools from elsewhere, so a file needs a way to say which.
+  tools: optionalTexts,
 });
 
 /** grip: a graph of agent runs. */
@@ -23,7 +26,7 @@ export const grip: Importer = {
 };
 
 function convert(source: Source): Workflow {
-  const file = source.read(fileSchema, source.data);
+  const file = source.read(fileSchema.extend({ gateway_id: optionalText }), source.data);
   const steps = file.steps.map((step, index) => source.read(stepSchema, step, ["steps", index]));
   const names = new Map(steps.map(({ name }) => [name, source.names.claim(name)]));
   const nameOf = (theirs: string): string => {
@@ -32,9 +35,12 @@ function convert(source: Source): Workflow {
       throw source.refusal(`"${theirs}" names no step. ${suggest(theirs, [...names.keys()], "steps")}`);
     return name;
   };
-  source.warn(
-    "grip's agents bring their own tools; a model step has those that its action lists in tools. A failure here also stops the branches that do not depend on it.",
-  );
+  if (steps.some(({ tools }) => !tools)) {
+    source.warn(
+      "grip's agents bring their own tools; a step here has none. Add tools: [\"*\"] to a step to offer all of the gateway's, or list some.",
+    );
+  }
+  source.warn("A failure here also stops the branches that do not depend on it.");
 
   const flow = new Flow(source);
   const placeholders = new Placeholders(flow, (inside) => {
@@ -42,20 +48,25 @@ function convert(source: Source): Workflow {
     const [name, ...keys] = splitPath(inside) ?? [];
     return name === undefined || names.has(name) ? undefined : flow.variables.read(name, keys);
   });
-  for (const [index, { name, prompt, profile = "default", depends_on = [], timeout_seconds }] of steps.entries()) {
+  for (const [index, theirs] of steps.entries()) {
+    const { name, prompt, profile, depends_on = [], timeout_seconds, tools } = theirs;
     source.origin = { path: ["steps", index], label: name };
     if (steps.findIndex((step) => step.name === name) < index) throw source.refusal("Its name is taken. Rename it.");
-    const assistantId = source.assistants.has(profile) ? profile : undefined;
-    if (!assistantId && profile !== "default") {
-      source.warn(`No assistant "${profile}" is known, so the default model answers. To use one, set assistantId.`);
-    }
     flow.at = { ...START, after: depends_on.map(nameOf) };
     flow.add({
       name: nameOf(name),
-      action: { prompt: placeholders.text(prompt), assistantId },
+      action: { prompt: placeholders.text(prompt), ...assistantFor(source, profile), tools },
       config: { timeoutMs: timeout_seconds && timeout_seconds * 1000 },
     });
   }
   const output = Object.fromEntries([...names].map(([theirs, name]) => [theirs, reference({ path: [name, "text"] })]));
-  return flow.finish({ ...headingOf(file), output });
+  return flow.finish({ ...headingOf(file), gateway_id: file.gateway_id, output });
+}
+
+/** A file is converted with no server to ask, and an assistant may be added later, so an unknown one is sought by the run. */
+function assistantFor(source: Source, profile = "default"): Pick<ModelAction, "assistantId" | "assistantOptional"> {
+  if (source.assistants.has(profile)) return { assistantId: profile };
+  if (profile === "default" || profile === "") return {};
+  source.warn(`The assistant "${profile}" answers if the server has one by then, and else the default model.`);
+  return { assistantId: profile, assistantOptional: true };
 }

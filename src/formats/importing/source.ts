@@ -2,6 +2,7 @@ import type { z } from "zod";
 import { isObject, type JsonObject, type Path } from "../../basics/json.ts";
 import type { Step } from "../../language/schema/step.ts";
 import type { Workflow } from "../../language/schema/workflow.ts";
+import { whyRefused } from "../../language/validation/refused-fields.ts";
 import { Report } from "../../language/validation/report.ts";
 import { checkShape } from "../../language/validation/shape.ts";
 import { Names } from "./names.ts";
@@ -21,6 +22,9 @@ export interface Origin {
   label: string;
 }
 
+/** Unknown fields that would keep a step from running, carry it past a failure, or tell its model what to do. */
+const DECIDING = /^((skip|run|only)?(if|when|unless)|condition|enabled|disabled|skip|continueonerror|systemprompt)$/i;
+
 /** Ends a conversion. The reasons are in the source's report. */
 export class Untranslatable extends Error {}
 
@@ -34,6 +38,8 @@ export class Source {
   /** The bodies of loops over several steps. */
   readonly children: Workflow[] = [];
   readonly origins = new Map<Step, Origin | undefined>();
+  /** The variables that some step fills with text. A reference into or out of a loop's body does not tell. */
+  readonly textVariables = new Set<string>();
   /** The step in hand, which warnings and refusals name. */
   origin?: Origin;
 
@@ -44,10 +50,11 @@ export class Source {
     this.names = new Names(data);
   }
 
-  /** The fields that `schema` knows. Each other one is warned of. @throws Untranslatable */
+  /** The fields that `schema` knows. Each other one is warned of, or refused if it would decide what runs. @throws Untranslatable */
   read<Schema extends z.ZodType>(schema: Schema, value: unknown, path: Path = []): z.infer<Schema> {
     const given = isObject(value) ? Object.entries(value).filter(([, field]) => field !== null) : undefined;
-    const sound = checkShape(schema, given ? Object.fromEntries(given) : value, path, this.report);
+    const fields = given ? Object.fromEntries(given) : value;
+    const sound = checkShape(schema, fields, path, this.report, (place, field) => this.#refuseDeciding(place, field));
     if (this.report.errors.length > 0) throw new Untranslatable();
     return sound as z.infer<Schema>;
   }
@@ -63,6 +70,13 @@ export class Source {
   refusal(message: string): Untranslatable {
     this.report.error(this.origin?.path ?? [], this.#about(message));
     return new Untranslatable();
+  }
+
+  #refuseDeciding(path: Path, value: unknown): boolean {
+    const name = String(path.at(-1)).replace(/[_-]/g, "");
+    const reason = path[0] === "steps" && DECIDING.test(name) && whyRefused(path, value);
+    if (reason) this.report.error(path, `${reason} Remove it, run "mcp-studio convert", and make that change there.`);
+    return Boolean(reason);
   }
 
   #about(message: string): string {

@@ -1,4 +1,4 @@
-import type { JsonObject, Path } from "../../basics/json.ts";
+import { type JsonObject, type Path, shorten } from "../../basics/json.ts";
 import type { Condition } from "../../language/schema/condition.ts";
 import type { Step } from "../../language/schema/step.ts";
 import { ALWAYS, type Guard, implies, NEVER, overlaps, provided } from "./guard.ts";
@@ -14,7 +14,20 @@ interface Surroundings {
 
 const MAX_WRITERS = 50;
 const FIRST_VALUE = "({ newestFirst }) => newestFirst.find((value) => value !== null)";
-const PARSE = '({ text }) => (typeof text === "string" ? JSON.parse(text) : text)';
+const PARSE = String.raw`({ text }) => {
+  if (typeof text !== "string") return text;
+  // A model may put its JSON in a code fence.
+  const bare = text.match(/^\s*\x60{3}\w*\n(.*)\x60{3}\s*$/s)?.[1] ?? text;
+  // An integer beyond 2^53 keeps its digits, as a string.
+  const json = bare.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g, (token) =>
+    /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token)) ? JSON.stringify(token) : token,
+  );
+  try {
+    return JSON.parse(json);
+  } catch {
+    throw new Error("A later step reads a path into this text, but it is not JSON: " + text.slice(0, 200));
+  }
+}`;
 
 /** Holds if a step whose failure is survived has given a value. */
 export function succeeded(name: string): Condition {
@@ -77,7 +90,11 @@ export class Variables {
       found = { ...latest, isText: refs.every(({ isText }) => isText) };
     }
     if (keys.length === 0) return found;
-    if (found.isText && keys[0] !== "length") {
+    const { source } = this.#flow;
+    if ((source.textVariables.has(name) || refs.some(({ isText }) => isText)) && keys[0] !== "length") {
+      source.warn(
+        `"${shorten(`${name}.${keys[0]}`, 80)}" is a path into what a model or a command wrote. That text is parsed as JSON, and the run fails if it is prose. Have it answer in JSON, or read "${name}" whole.`,
+      );
       found = this.#flow.compute(`${name}_json`, PARSE, { text: reference(found) });
     }
     return { path: [...found.path, ...keys] };

@@ -1,11 +1,13 @@
-import { formatPath, shorten } from "../../basics/json.ts";
+import { formatPath, isObject, type Path, shorten } from "../../basics/json.ts";
 import { deedsOf } from "../errands.ts";
 import { listNames } from "../nearest.ts";
+import { referencesIn, sitesOf } from "../references/sites.ts";
 import { isGate } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
 import type { SoundWorkflow } from "../validation/workflow.ts";
 import { type Argument, argumentsIn } from "./arguments-in.ts";
 import { guardedSteps } from "./guarded-steps.ts";
+import { hasBlank, hasMarker } from "./placeholders.ts";
 import type { Risk } from "./risk.ts";
 import { riskOfStep } from "./step-risk.ts";
 import type { Tools } from "./step-schemas.ts";
@@ -37,7 +39,9 @@ export interface Review {
   summary: Record<"total_steps" | "read_only_steps" | "writing_steps" | "destructive_steps" | "approval_gates", number>;
 }
 
-const PLACEHOLDER = /^\s*(review|todo|fixme)\s*$/i;
+/** Where `<name>` is how a text asks for the form of an answer. */
+const PROSE_FIELDS = ["prompt", "instruction"];
+const FILLED_FIELDS = ["url", "shell", "cwd", "message", ...PROSE_FIELDS];
 const MAY_BE_EMPTY = ["description", "target"];
 
 /**
@@ -72,7 +76,17 @@ export function reviewWorkflow(workflow: SoundWorkflow, tools: Tools): Review {
       const fix = "Test its payload with when, or set approval: true.";
       yield ["unread_signal", `waits for an answer that nothing reads, so "no" goes on like "yes". ${fix}`];
     }
-    yield* faultsOfArguments(step);
+    const unfilled = placeholdersIn(step, workflow);
+    if (unfilled.length > 0) {
+      yield [
+        "placeholder_param",
+        `has a placeholder in ${listNames(unfilled.map(formatPath))}. Put in the real value.`,
+      ];
+    }
+    const empty = emptyArgumentsOf(step);
+    if (empty.length > 0) {
+      yield ["empty_param", `has nothing in ${listNames(empty.map(formatPath))}. Give a value, or leave the key out.`];
+    }
   }
 
   const findings = steps.flatMap((step) =>
@@ -94,13 +108,36 @@ export function reviewWorkflow(workflow: SoundWorkflow, tools: Tools): Review {
   };
 }
 
-function* faultsOfArguments(step: Step): Generator<[Kind, string]> {
-  const given = deedsOf(step).flatMap(({ path, deed }) => argumentsIn(deed.input, [...path, "input"]));
-  const places = (found: Argument[]): string => listNames(found.map(({ path }) => formatPath(path)));
-  const placeholders = given.filter(({ value }) => typeof value === "string" && PLACEHOLDER.test(value));
-  if (placeholders.length > 0) {
-    yield ["placeholder_param", `has a placeholder in ${places(placeholders)}. Put in the real value.`];
-  }
-  const empty = given.filter(({ key, value }) => (value === "" || value === null) && !MAY_BE_EMPTY.includes(key));
-  if (empty.length > 0) yield ["empty_param", `has nothing in ${places(empty)}. Give a value, or leave the key out.`];
+function argumentsOf(step: Step): Argument[] {
+  return deedsOf(step).flatMap(({ path, deed }) => argumentsIn(deed.input, [...path, "input"]));
+}
+
+function emptyArgumentsOf(step: Step): Path[] {
+  return argumentsOf(step)
+    .filter(({ key, value }) => (value === "" || value === null) && !MAY_BE_EMPTY.includes(key))
+    .map(({ path }) => path);
+}
+
+/** In its arguments, in the defaults of the inputs that it reads, and in the texts of its actions. */
+function placeholdersIn(step: Step, { input_schema }: SoundWorkflow): Path[] {
+  const inputs = new Set(
+    referencesIn(sitesOf(step), new Set()).flatMap(({ root, path }) => (root === "input" ? path.slice(0, 1) : [])),
+  );
+  const defaults = [...inputs].flatMap((name) => {
+    const schema = isObject(input_schema?.properties) ? input_schema.properties[name] : undefined;
+    return isObject(schema) ? argumentsIn(schema.default, ["input_schema", "properties", name, "default"]) : [];
+  });
+  const fields = deedsOf(step).flatMap(({ path, deed }) =>
+    Object.entries(deed.action)
+      .filter(([key]) => FILLED_FIELDS.includes(key))
+      .map(([key, value]) => ({ path: [...path, "action", key], key, value })),
+  );
+  return [...argumentsOf(step), ...defaults, ...fields]
+    .filter(({ key, value }) => typeof value === "string" && isUnfilled(key, value))
+    .map(({ path }) => path);
+}
+
+function isUnfilled(key: string, text: string): boolean {
+  if (hasMarker(text)) return true;
+  return !PROSE_FIELDS.includes(key) && hasBlank(text);
 }

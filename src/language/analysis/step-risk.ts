@@ -1,6 +1,7 @@
 import { deedsOf } from "../errands.ts";
 import { type Action, isModel } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
+import { isToolPattern, matchesTool } from "../tool-pattern.ts";
 import { type Risk, riskOf, soundsDestructive, wordsOf } from "./risk.ts";
 import { type ToolDescription, type Tools, toolKey } from "./step-schemas.ts";
 
@@ -15,8 +16,17 @@ export function riskOfStep(step: Step, tools: Tools): Risk | undefined {
   const offered = isModel(step.action) ? (step.action.tools ?? []) : [];
   return worst([
     ...forward.map(({ path, deed }) => riskOfAction(deed.action, tools.get(toolKey(step, path)))),
-    ...offered.map((name = "") => riskOfTool(name, tools.get(toolKey(step, ["tools", name])))),
+    ...offered.map((entry = "") => riskOfOffered(step, entry, tools)),
   ]);
+}
+
+function riskOfOffered(step: Step, entry: string, tools: Tools): Risk | undefined {
+  const keyOf = (name: string): string => toolKey(step, ["tools", name]);
+  if (!isToolPattern(entry)) return riskOfTool(entry, tools.get(keyOf(entry)));
+  const matches = [...tools].filter(([key]) => matchesTool(keyOf(entry), key));
+  if (matches.length > 0) return worst(matches.map(([key, tool]) => riskOfTool(key.slice(keyOf("").length), tool)));
+  // With no list of tools at hand, a pattern may stand for anything that its prefix does not rule out.
+  return riskOfTool(entry) === "read-only" ? "read-only" : "destructive";
 }
 
 function worst(risks: (Risk | undefined)[]): Risk | undefined {

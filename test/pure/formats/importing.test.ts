@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { describeForeign } from "../../../src/formats/describe-foreign.ts";
 import { parseWorkflowFile } from "../../../src/formats/parse-workflow-file.ts";
 import { holds } from "../../../src/language/condition.ts";
 import { dependenciesByStep } from "../../../src/language/graph.ts";
@@ -84,8 +85,11 @@ test.each([
   [[shell("start", { onSuccess: "strat" })], 'Did you mean "start"?'],
   [[shell("a", { condition: "when it rains" })], 'Step "a": The condition'],
   [[shell("a", { condition: "process.env.CI" })], "code cannot reach"],
+  [[shell("a", { command: "echo {{ context.env.KEY.trim() }}" })], "would store a secret"],
   [[shell("a", { command: "echo {{ x | upper }}" })], "filter other than json"],
   [[{ id: "a", type: "http", url: "https://{{ host }}/x" }], "URL's host"],
+  [[shell("a", { skipIf: "context.dry" })], 'a condition in "when"'],
+  [[{ name: "a", prompt: "Hi", system_prompt: "Be brief." }], '"assistantId"'],
   [[{ id: "a", type: "ftp" }], "steps[0].type"],
   [[{ id: "a", type: "prompt", promptId: "p", input: { key: "{{ env.KEY }}" } }], 'Step "a", as converted'],
   [[{ action: "a", tool: "t", params: { x: "__from_step_0__" } }], "names no earlier step"],
@@ -110,4 +114,55 @@ test("tells of all that it leaves out", () => {
     shell("c", { command: "docker ps --format '{{.Names}}'" }),
   ]);
   expect(warnings.map(({ message }) => message).join("\n")).toMatch(/"colour" is ignored.*"b": No path.*stays text/s);
+});
+
+test.each([
+  { command: "echo {{ context.review.score }}" },
+  { command: "echo {{ review.score * 2 }}" },
+  { condition: "context.review.score > 5" },
+  { condition: "context.review.score", onFailure: "use" },
+])("a path into a model's prose is warned of: %j", (use) => {
+  const { warnings } = read([{ id: "ask", type: "prompt", promptId: "p", output: "review" }, shell("use", use)]);
+  expect(JSON.stringify(warnings)).toMatch(/use.*review\.score.*prose/);
+});
+
+test("a command's output loses its line break before it goes into a URL", () => {
+  const theirs = [shell("head", { output: "sha" }), { id: "get", type: "http", url: "https://example.com/{{ sha }}" }];
+  const [, trim, get] = read(theirs).workflows[0].workflow.steps;
+  const run = new Function(trim.action.code.replace("export default", "return"))();
+  expect([trim.input, run({ text: "abc\n" })]).toEqual([{ text: "@head.stdout" }, "abc"]);
+  expect(get.action.url).toBe(`https://example.com/@${trim.name}`);
+});
+
+test("a file's own env and metadata stay its own", () => {
+  const fetched = (output) => ({ id: output, type: "http", url: "https://example.com", output });
+  const command = "echo {{ context.env.a }} {{ context.metadata.executionId }}";
+  const { steps } = read([fetched("env"), fetched("metadata"), shell("a", { command })]).workflows[0].workflow;
+  expect(steps[2].action.shell).toBe("echo @env.body.a @metadata.body.executionId");
+});
+
+test("a foreign workflow is named by its format, and one of ours never is", () => {
+  expect(describeForeign({ name: "A", steps: [shell("a")] })).toMatch(/mcp-prompts.*WORKFLOW_IMPORT/);
+  expect(describeForeign({ name: "A", steps: [{ name: "a", prompt: "Hi" }] })).toContain("grip");
+  const step = { name: "a", action: { sleepMs: 1 }, functionId: "f", tool: "t" };
+  expect(describeForeign({ title: "A", name: "A", steps: [step] })).toBeUndefined();
+  expect(describeForeign({ title: "A", name: "A", steps: [] })).toBeUndefined();
+});
+
+const STEPS = "title: T\nsteps:\n  - {name: a, action: {sleepMs: 1}}\n";
+
+test.each([
+  ["notes.md", "Do this, then that.", true],
+  ["SKILL.md", "---\ntitle: Release\n---\n# Release\n", true],
+  ["guide.MD", `# Guide\n\n\`\`\`yaml\n${STEPS}\`\`\`\n`, true],
+  ["unnamed", "# Release\n\n1. Tag it.\n2. Note: tell the team.\n", true],
+  ["unnamed", "---\nname: release\n---\n## Steps\n- Tag it\n", true],
+  ["unnamed", `Here it is:\n\`\`\`yaml\n${STEPS}\`\`\`\n`, true],
+  ["misnamed.md", STEPS, false],
+  ["unnamed", `# A comment\n${STEPS}oops`, false],
+  ["unnamed", `---\n${STEPS}---\n# The end\n`, false],
+  ["unnamed", "# A comment\nname: T\n", false],
+])("%s holding %j is called Markdown: %s", (name, text, expected) => {
+  const { errors } = parseWorkflowFile(name, new TextEncoder().encode(text));
+  expect(errors.some(({ message }) => message.startsWith("This is Markdown"))).toBe(expected);
 });

@@ -96,6 +96,55 @@ test("placeholders and empty arguments are found at any depth", () => {
   ]);
 });
 
+test.each([
+  "REPLACE_ME",
+  "replace-me",
+  "changeme",
+  "Bearer YOUR_API_KEY",
+  "sk-REPLACE_ME",
+  "INSERT_TOKEN_HERE",
+  "<name>",
+  "<title>",
+  "<your project id>",
+  "vm_<VM_ID>",
+  "<p>Dear <customer-name>,</p>",
+  "{{ name }}",
+])("%j is a placeholder", (value) => {
+  expect(found("placeholder_param", [toolStep("a", "send", { value })])).toEqual(["a"]);
+});
+
+test.each([
+  "<b>Hello</b><br><name>Ann</name>",
+  '<ul><li>one<li><a href="x">two</a></ul><input disabled> <hr> <Logo />',
+  "Promise<Array<string>> and Map<Key, Value>",
+  "const first = <Item>(list: Item[]) => <string>list[0]",
+  "Ann <ann@@example.com>, <https://example.com>, <!here>",
+  "(?<year>\\d+) if 1 < n and n > 0",
+  "Put it in <answer> tags",
+  "Please replace me at the meeting",
+  "EXCHANGE_METHOD",
+])("%j is no placeholder", (value) => {
+  expect(found("placeholder_param", [toolStep("a", "send", { value })])).toEqual([]);
+});
+
+test("placeholders are found in a url, a command and an input's default, but not in code or a prompt's format", () => {
+  const steps = [
+    { name: "url", action: { url: "https://example.com/repos/<owner>" } },
+    { name: "shell", action: { shell: "deploy --to REPLACE_ME" } },
+    toolStep("default", "send", { token: "@input.token" }),
+    codeStep("code", '"<name>"'),
+    { name: "prompt", action: { prompt: "Answer as <name>: <score>" } },
+  ];
+  const input_schema = { type: "object", properties: { token: { default: "CHANGE_ME" } } };
+  expect(found("placeholder_param", steps, { input_schema })).toEqual(["url", "shell", "default"]);
+});
+
+test("offline, a pattern of tools is destructive unless its prefix only reads", () => {
+  const offering = (name, ...tools) => ({ name, action: { prompt: "Act", tools } });
+  const steps = [offering("all", "*"), offering("crm", "crm_*"), offering("lists", "crm_list_*")];
+  expect(found("ungated_destructive", steps)).toEqual(["all", "crm"]);
+});
+
 test("a signal's answer is read by a condition or by the output, not by waiting for it", () => {
   const ask = signalStep("ask", "go");
   expect(found("unread_signal", [ask, pass("a", after("ask"))])).toEqual(["ask"]);

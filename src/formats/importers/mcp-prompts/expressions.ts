@@ -1,29 +1,42 @@
 /** The JavaScript of mcp-prompts' conditions and placeholders. What our language cannot say runs in a code step. */
 import type { Node } from "@babel/types";
-import { isObject, type Path, shorten } from "../../../basics/json.ts";
+import { deepEqual, isObject, type JsonObject, type Path, shorten } from "../../../basics/json.ts";
 import type { Condition } from "../../../language/schema/condition.ts";
 import type { Flow } from "../../importing/flow.ts";
 import { conditionOf, parseExpression, pathOf } from "../../importing/javascript.ts";
 import { splitPath } from "../../importing/placeholders.ts";
 import { type Ref, reference } from "../../importing/template.ts";
+import { secretFor, settingIn, variablePath } from "./context.ts";
 
 const GLOBALS =
   /^(Array|Boolean|Date|Infinity|JSON|Math|NaN|Number|Object|RegExp|String|isFinite|isNaN|parseFloat|parseInt|(en|de)codeURI(Component)?)$/;
 const HOST_ONLY = /^(env|process|require|globalThis)$/;
 
+/** A node that names a variable or a setting, and the key that is read from it as data, if any. */
+interface Use {
+  node: Node;
+  path: Path;
+  key?: string | number;
+}
+
 export function meaningOf(flow: Flow, inside: string): Ref | undefined {
   const text = inside.replace(/^(?:json\s+(.+)|(.*[^|\s])\s*\|\s*(?:to)?json)$/, "JSON.stringify($1$2)");
   const node = parseExpression(text);
   const path = splitPath(text) ?? (node && pathOf(node));
-  if (path?.[0] === "env" && path.length === 2) {
-    flow.source.warn(`env.${path[1]} is now a secret. Set SECRET_${path[1]} on the server.`);
-    return { path: ["secrets", ...path.slice(1)] };
-  }
-  if (path && isVariable(path)) return read(flow, path, "required");
+  const setting = path && settingIn(flow, path);
+  if (setting?.keys.length === 0) return secretFor(flow, setting.name);
+  if (path && isVariable(flow, path)) return read(flow, path, "required");
   if (node?.type === "BinaryExpression" && node.operator === "|") {
     throw flow.source.refusal(`"${shorten(inside, 80)}" uses a filter other than json. Write it in JavaScript.`);
   }
-  return node && evaluated(flow, "value", text, node);
+  if (!node) return undefined;
+  if (usesIn(flow, node).some((use) => settingIn(flow, use.path))) {
+    throw flow.source.refusal(
+      `"${shorten(text, 80)}" works a value out of env, which would store a secret. Use {{ env.NAME }} alone.`,
+    );
+  }
+  const { code, input } = compiled(flow, text, node);
+  return flow.compute("value", `(context) => ${code}`, input);
 }
 
 export function conditionFrom(flow: Flow, written: string, stepName: string): Condition {
@@ -34,55 +47,73 @@ export function conditionFrom(flow: Flow, written: string, stepName: string): Co
       `The condition "${shorten(text, 80)}" is no JavaScript expression, such as context.count > 0.`,
     );
   }
-  const dialect = { knows: isVariable, read: (path: Path) => read(flow, path, "optional"), isTyped: false };
-  return conditionOf(node, dialect) ?? { ref: reference(evaluated(flow, `should_${stepName}`, text, node)) };
+  const plain = conditionOf(node, {
+    knows: (path) => isVariable(flow, path),
+    read: (path) => read(flow, path, "optional"),
+    isTyped: false,
+  });
+  if (plain) return plain;
+  const { code, input } = compiled(flow, text, node);
+  // Only the verdict is stored, so a condition may read a secret.
+  return { ref: reference(flow.compute(`should_${stepName}`, `(context) => Boolean(${code})`, input)) };
 }
 
-/** The docs spell one variable as `x`, `variables.x`, `context.x` and `context.outputs.x`. */
-export function withoutPrefix(path: Path): Path {
-  const inner = path[0] === "context" ? path.slice(1) : path;
-  return inner[0] === "outputs" || inner[0] === "variables" ? inner.slice(1) : inner;
-}
-
-function isVariable(path: Path): boolean {
+function isVariable(flow: Flow, path: Path): boolean {
   const root = String(path[0]);
-  return withoutPrefix(path).length > 0 && !GLOBALS.test(root) && !HOST_ONLY.test(root);
+  if (settingIn(flow, path) || variablePath(flow, path).length === 0 || GLOBALS.test(root)) return false;
+  return !HOST_ONLY.test(root) || flow.variables.has(root);
 }
 
 function read(flow: Flow, path: Path, need: "required" | "optional"): Ref {
-  const [name, ...keys] = withoutPrefix(path);
+  const [name, ...keys] = variablePath(flow, path);
   return flow.variables.read(String(name), keys, need);
 }
 
-function evaluated(flow: Flow, name: string, text: string, root: Node): Ref {
+/** The expression as code that reads `context`, and the input that supplies it. */
+function compiled(flow: Flow, text: string, root: Node): { code: string; input: JsonObject } {
   const input = new Map<string, string>();
   let code = "";
   let copied = 0;
-  for (const { node, path } of variablesIn(root, [])) {
-    const [variable] = withoutPrefix(path);
-    if (variable === undefined || HOST_ONLY.test(String(path[0]))) {
+  for (const use of usesIn(flow, root)) {
+    if (!isVariable(flow, use.path) && !settingIn(flow, use.path)) {
       throw flow.source.refusal(
-        `"${shorten(text, 80)}" uses ${path.join(".")}, which code cannot reach. Name single variables.`,
+        `"${shorten(text, 80)}" uses ${use.path.join(".")}, which code cannot reach. Name single variables.`,
       );
     }
-    input.set(String(variable), reference(read(flow, path, "optional")));
-    const key = /^[a-z_]\w*$/i.test(String(variable)) ? `.${variable}` : `[${JSON.stringify(variable)}]`;
-    code += `${text.slice(copied, (node.start ?? 0) - 1)}context${key}`;
-    copied = (node.end ?? 0) - 1;
+    const [name, ref] = argumentFor(flow, use);
+    input.set(name, reference(ref));
+    const key = /^[a-z_]\w*$/i.test(name) ? `.${name}` : `[${JSON.stringify(name)}]`;
+    code += `${text.slice(copied, (use.node.start ?? 0) - 1)}context${key}`;
+    copied = (use.node.end ?? 0) - 1;
   }
-  return flow.compute(name, `(context) => ${(code + text.slice(copied)).trim()}`, Object.fromEntries(input));
+  return { code: (code + text.slice(copied)).trim(), input: Object.fromEntries(input) };
 }
 
-/** The nodes that name a variable and nothing below it, from left to right. */
-function variablesIn(node: Node, bound: string[]): { node: Node; path: Path }[] {
+function argumentFor(flow: Flow, { path, key }: Use): [name: string, ref: Ref] {
+  const setting = settingIn(flow, path);
+  if (setting) return [`env.${setting.name}`, secretFor(flow, setting.name)];
+  const name = String(variablePath(flow, path)[0]);
+  const whole = read(flow, path, "optional");
+  // A key of a string is undefined in JavaScript, so text must be parsed first, as it is for a plain path.
+  const holder = key === undefined ? whole.path : read(flow, [...path, key], "optional").path.slice(0, -1);
+  return deepEqual(holder, whole.path) ? [name, whole] : [`${name}.json`, { path: holder }];
+}
+
+/** From left to right. `bound` has the parameters of the functions around the node. */
+function usesIn(flow: Flow, node: Node, bound: string[] = [], isCalled = false): Use[] {
   const path = pathOf(node);
   if (path && (bound.includes(String(path[0])) || GLOBALS.test(String(path[0])))) return [];
-  if (path && withoutPrefix(path).length <= 1) return [{ node, path }];
+  const setting = path && settingIn(flow, path);
+  if (path && (setting ? setting.keys.length === 0 : variablePath(flow, path).length <= 1)) return [{ node, path }];
+
   const own = "params" in node ? node.params.flatMap((param) => (param.type === "Identifier" ? param.name : [])) : [];
   const isLabel = (field: string): boolean =>
     ["property", "key"].includes(field) && "computed" in node && !node.computed;
-  return Object.entries(node)
+  const uses = Object.entries(node)
     .flatMap(([field, value]) => (isLabel(field) ? [] : value))
     .filter((child): child is Node => isObject(child) && "type" in child)
-    .flatMap((child) => variablesIn(child, [...bound, ...own]));
+    .flatMap((child) => usesIn(flow, child, [...bound, ...own], "callee" in node && node.callee === child));
+  const key = path?.at(-1);
+  const isTextMethod = isCalled && String(key) in String.prototype;
+  return uses.map((use) => ("object" in node && use.node === node.object && !isTextMethod ? { ...use, key } : use));
 }

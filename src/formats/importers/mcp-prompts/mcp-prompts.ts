@@ -8,6 +8,7 @@ import { followJumps, type Statement } from "../../importing/jumps.ts";
 import type { Importer, Source } from "../../importing/source.ts";
 import { reference } from "../../importing/template.ts";
 import { succeeded } from "../../importing/variables.ts";
+import { declareExecutionId } from "./context.ts";
 import { conditionFrom } from "./expressions.ts";
 import { KINDS, RESULTS, readStep, stepOf, type Theirs } from "./steps.ts";
 
@@ -25,6 +26,7 @@ function convert(source: Source): Workflow {
   const steps = file.steps.map((raw, index) => readStep(source, raw, ["steps", index]));
   const flow = new Flow(source);
   for (const [name, value] of Object.entries(file.variables ?? {})) flow.variables.declare(name, { default: value });
+  declareExecutionId(flow);
 
   const program = new Map(steps.map((step, place) => [place, statementOf(source, step, place, steps)]));
   const writes = new Set([...program.values()].flatMap((statement) => statement.writes));
@@ -50,6 +52,9 @@ function statementOf(source: Source, step: Theirs, place: number, steps: Theirs[
   const next = step.onSuccess ? placeOf(step.onSuccess) : place + 1;
   const onFailure = isHandled ? placeOf(step.onFailure ?? "") : carriesOn(step) ? place + 1 : next;
   const parts = partsOf(source, step);
+  for (const { type, output } of parts) {
+    if (output && type !== "parallel" && RESULTS[type].isText) source.textVariables.add(output);
+  }
   return {
     origin: step.origin,
     targets: [next, onFailure],

@@ -7,7 +7,7 @@ import { Placeholders } from "../../importing/placeholders.ts";
 import type { Origin, Source } from "../../importing/source.ts";
 import { type Ref, reference } from "../../importing/template.ts";
 import { meaningOf } from "./expressions.ts";
-import { urlOf } from "./url.ts";
+import { addressOf } from "./url.ts";
 
 const common = z.object({
   id: z.string().min(1),
@@ -119,5 +119,5 @@ function deedOf(
     const Authorization = reference(flow.compute(`${name}_auth`, BASIC_AUTH, { pair }));
     input.headers = { ...(input.headers as JsonObject | undefined), Authorization };
   }
-  return { action: { url: urlOf(flow, placeholders, url, name), method }, input };
+  return { action: { ...addressOf(flow, url), method }, input };
 }

@@ -1,41 +1,42 @@
+import type { HttpAction } from "../../../language/schema/action.ts";
 import type { Flow } from "../../importing/flow.ts";
-import { PLACEHOLDER, type Placeholders, splitPath } from "../../importing/placeholders.ts";
-import { withoutPrefix } from "./expressions.ts";
+import { parseExpression } from "../../importing/javascript.ts";
+import { PLACEHOLDER, Placeholders } from "../../importing/placeholders.ts";
+import { type Ref, reference } from "../../importing/template.ts";
+import { meaningOf } from "./expressions.ts";
 
-const JOIN_PATH = `({ pieces }) => pieces.map((piece) => (Array.isArray(piece) ? asPath(piece[0]) : piece)).join("")
-
-function asPath(value) {
-  const segments = String(value).split("/");
-  if (segments.includes("..")) throw new Error('A value in the URL cannot hold the segment "..".');
-  return segments.map(encodeURIComponent).join("/");
-}`;
-
-/** Their engine would paste values into a URL. Ours encodes them, which is wrong only for one that is a path. */
-export function urlOf(flow: Flow, placeholders: Placeholders, url: string, stepName: string): string {
-  const { source, variables } = flow;
+/** Their engine would paste values into a URL. Ours encodes them, all but the slashes of those in the path. */
+export function addressOf(flow: Flow, url: string): Omit<HttpAction, "method"> {
+  const { source } = flow;
   if (/^\w+:\/\/[^/?#]*\{\{/.test(url)) {
     throw source.refusal(
       "A variable cannot be part of a URL's host. Open the URL with one that holds the whole origin.",
     );
   }
-  const pathEnd = url.search(/[?#]|\{\{\s*env\.|$/);
-  const inPath = [...url.slice(0, pathEnd).matchAll(PLACEHOLDER)].filter(({ index }) => index > 0);
-  const isPath = ([, inside = ""]: RegExpExecArray): boolean => {
-    const [name] = withoutPrefix(splitPath(inside.trim()) ?? []);
-    return String(variables.inputs.get(String(name))?.schema.default).includes("/");
-  };
-  if (!inPath.some(isPath)) {
-    if (inPath.length > 0)
-      source.warn('Values in the URL are percent-encoded, so a "/" in one does not divide the path.');
-    return placeholders.text(url);
+  // A "?" within a placeholder starts no query.
+  const pathEnd = url.replace(PLACEHOLDER, (found) => "x".repeat(found.length)).search(/[?#]|$/);
+  const inPath = [...url.matchAll(PLACEHOLDER)].filter(({ index }) => index > 0 && index < pathEnd);
+  const pasted = inPath.filter(([, inside = ""]) => encodedValue(inside) === undefined);
+  if (pasted.length > 0 && pasted.length < inPath.length) {
+    source.warn('A "/" divides the path in every value of this URL, also in one given to encodeURIComponent.');
   }
+  // The step encodes each value itself, and twice would change it.
+  const plain = url.replace(PLACEHOLDER, (found, inside: string, index: number) =>
+    index === 0 ? found : `{{${encodedValue(inside) ?? inside}}}`,
+  );
+  const placeholders = new Placeholders(flow, (inside) => trimmed(flow, meaningOf(flow, inside)));
+  return { url: placeholders.text(plain), keepSlashes: pasted.length > 0 || undefined };
+}
 
-  let copied = 0;
-  const pieces = inPath.flatMap(({ 0: placeholder, index }) => {
-    const between = url.slice(copied, index);
-    copied = index + placeholder.length;
-    return [placeholders.text(between), [placeholders.text(placeholder)]];
-  });
-  const { path } = flow.compute(`${stepName}_url`, JOIN_PATH, { pieces });
-  return `@{${path[0]}}${placeholders.text(url.slice(copied))}`;
+/** A command's output ends in a line break. A URL parser drops one that is pasted in, but not one that is encoded. */
+function trimmed(flow: Flow, ref: Ref | undefined): Ref | undefined {
+  if (!ref?.isText) return ref;
+  return flow.compute(`${ref.path[0]}_trimmed`, "({ text }) => text?.trim()", { text: reference(ref) });
+}
+
+/** The `x` of `encodeURIComponent(x)`. */
+function encodedValue(expression: string): string | undefined {
+  const [, argument] = expression.trim().match(/^encodeURIComponent\((.+)\)$/s) ?? [];
+  const node = argument === undefined ? undefined : parseExpression(expression);
+  return node?.type === "CallExpression" && node.callee.type === "Identifier" ? argument : undefined;
 }
