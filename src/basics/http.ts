@@ -5,3 +5,18 @@ export function parseHttpUrl(text: string, base?: string): URL | undefined {
   const url = URL.parse(text, base);
   return url?.protocol === "https:" || url?.protocol === "http:" ? url : undefined;
 }
+
+const LOOPBACK_HOSTS = ["localhost", "127.0.0.1", "[::1]"];
+
+export function isLoopback(hostname: string): boolean {
+  return LOOPBACK_HOSTS.includes(hostname);
+}
+
+/** Text that is not validly encoded stays as it is. */
+export function percentDecode(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}

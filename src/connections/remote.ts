@@ -1,6 +1,7 @@
 import { explainFetchLimit } from "../basics/cloudflare-fetch-limits.ts";
-import { parseHttpUrl } from "../basics/http.ts";
+import { parseHttpUrl, percentDecode } from "../basics/http.ts";
 import { shorten } from "../basics/json.ts";
+import { Masker, secretsInUrl } from "../basics/masking/masker.ts";
 import { USER_AGENT } from "../basics/user-agent.ts";
 import { ConnectionError } from "./connection-error.ts";
 import { untilAborted } from "./until-aborted.ts";
@@ -23,8 +24,6 @@ interface Outgoing {
 
 const MAX_REDIRECTS = 3;
 const MAX_QUOTE_LENGTH = 500;
-/** Hiding every "1" and "en" would garble a message and protect nothing. */
-const MIN_SECRET_LENGTH = 4;
 
 /** A server's address and credentials. It sends them to that origin alone, and keeps them out of messages. */
 export class Remote {
@@ -32,7 +31,7 @@ export class Remote {
   readonly label: string;
   readonly #url: URL;
   readonly #headers: Headers;
-  readonly #secrets: string[];
+  readonly #masker = new Masker();
   readonly #fetch: typeof fetch;
 
   constructor(endpoint: Endpoint) {
@@ -41,7 +40,7 @@ export class Remote {
       throw new ConnectionError("The connection's URL is not valid. It must start with https:// or http://.");
     }
     this.#headers = headersOf(endpoint, url);
-    this.#secrets = secretsOf(url, this.#headers);
+    for (const [name, value] of [...secretsInUrl(url), ...this.#headers]) this.#masker.addHeader(name, value);
     this.#fetch = endpoint.fetch ?? fetch;
     url.username = url.password = "";
     this.#url = url;
@@ -70,8 +69,7 @@ export class Remote {
 
   /** Text from the server or the network, which may repeat what it was sent, made fit for a message. */
   quote(text: string, maxLength = MAX_QUOTE_LENGTH): string {
-    const hidden = this.#secrets.reduce((rest, secret) => rest.replaceAll(secret, "[hidden]"), text);
-    const line = hidden.replace(/\s+/g, " ").trim();
+    const line = this.#masker.maskMessage(text).replace(/\s+/g, " ").trim();
     return shorten(line, maxLength);
   }
 
@@ -116,22 +114,4 @@ function headersOf(endpoint: Endpoint, { username, password }: URL): Headers {
     }
   }
   return headers;
-}
-
-/** Longest first, so that no secret is broken up by a shorter one inside it. */
-function secretsOf(url: URL, headers: Headers): string[] {
-  const query = url.search.slice(1);
-  const inUrl = [url.username, url.password, query, ...query.split("&").map((pair) => pair.replace(/^[^=]*=/, ""))];
-  const inHeaders = [...headers.values()].flatMap((value) => [value, value.replace(/^\S+ +/, "")]);
-  return [...inUrl, ...inUrl.map(percentDecode), ...url.searchParams.values(), ...inHeaders]
-    .filter((secret) => secret.length >= MIN_SECRET_LENGTH)
-    .sort((a, b) => b.length - a.length);
-}
-
-function percentDecode(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
 }

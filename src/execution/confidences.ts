@@ -1,6 +1,6 @@
 import type { Confidences } from "../engine/scope.ts";
 import { ValueError } from "../language/value-error.ts";
-import { approvalToken, approvalUrl } from "./approval-token.ts";
+import { approvalUrl } from "./approval-token.ts";
 import type { Workshop } from "./workshop.ts";
 
 /** What a job may be told and nothing may keep. An approval link is a secret too: whoever has it can answer. */
@@ -14,7 +14,6 @@ export function confidencesOf({ env, state, secrets }: Workshop): Confidences {
           `@ctx.approval_url needs ${origin ? "ENCRYPTION_KEY" : "PUBLIC_URL"} to be set on the server.`,
         );
       }
-      secrets.watchFor(approvalToken(env.ENCRYPTION_KEY, wait));
       return approvalUrl(origin, env.ENCRYPTION_KEY, wait);
     },
   };

@@ -5,7 +5,7 @@ import { quietScopeOf } from "../engine/scope.ts";
 import { whyNotAllowed } from "../language/allowed-tools.ts";
 import { resolve } from "../language/references/resolve.ts";
 import { ValueError } from "../language/value-error.ts";
-import { definitionOf, workflowsIn } from "../store/workflows.ts";
+import { readWorkflow, workflowsIn } from "../store/workflows.ts";
 import { admit } from "./admit.ts";
 import type { Workshop } from "./workshop.ts";
 
@@ -43,15 +43,16 @@ async function startChild(
   if (!taskAwaiting(state, task.id, parent.ticket)) return {};
 
   try {
-    const { workflow: own, mocks, depth = 0, origin, tools } = state.snapshot;
-    const definition = { gateway_id: own.gateway_id, ...definitionOf(entity) };
-    const { workflow, inputJson } = admit(definition, resolve(input, quietScopeOf(state, task)));
-    const forbidden = whyNotAllowed(workflow.steps, tools);
+    const { workflow: own, mocks, depth = 0, origin, tools: parentTools } = state.snapshot;
+    const source = readWorkflow(entity);
+    const definition = { gateway_id: own.gateway_id, ...source.definition };
+    const given = resolve(input, quietScopeOf(state, task));
+    const { workflow, inputJson, tools, warnings } = admit({ ...source, definition }, given, parentTools);
+    const forbidden = whyNotAllowed(workflow.steps, parentTools, "the key behind this run");
     if (forbidden) throw new ValueError(forbidden);
     const snapshot = { workflow, workflowId, mocks: mocks && {}, depth: depth + 1, origin, tools };
-    await workshop
-      .executionAt(id)
-      .start({ id, snapshot, inputJson, by: state.execution.createdBy, parent }, { waitMs: 0 }, pass);
+    const execution = { id, snapshot, inputJson, by: state.execution.createdBy, parent, warnings };
+    await workshop.executionAt(id).start(execution, { waitMs: 0 }, pass);
     return {};
   } catch (error) {
     if (error instanceof ValueError) return { refusal: `Workflow "${workflowId}": ${error.message}` };

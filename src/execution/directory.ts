@@ -1,16 +1,15 @@
-import type { Secrets } from "../actions/secrets.ts";
 import type { Directory } from "../actions/toolbox.ts";
+import { secretsInUrl } from "../basics/masking/masker.ts";
 import { suggest } from "../language/nearest.ts";
 import { resolveText, type Scope } from "../language/references/resolve.ts";
 import { ValueError } from "../language/value-error.ts";
 import { connectionsIn } from "../store/connections.ts";
 import { Vault } from "../store/vault.ts";
 import type { Env } from "./env.ts";
-import { HOST_URL, hostFetch } from "./host.ts";
+import { HOST_URL, hostFetch, hostSecrets } from "./host.ts";
 import { locateInMesh, type MeshPass } from "./mesh.ts";
 import { guarded } from "./outage.ts";
-
-const CREDENTIAL_HEADER = /auth|key|token|secret|password|cookie/i;
+import type { Secrets } from "./secrets.ts";
 
 /** The registered connections, and behind them Mesh. `secrets` learns to mask the credentials that are opened. */
 export function directoryOf(env: Env, secrets: Secrets, latestPass: () => Promise<MeshPass | undefined>): Directory {
@@ -37,6 +36,7 @@ export function directoryOf(env: Env, secrets: Secrets, latestPass: () => Promis
       const fetch = hostFetch(env);
       if (!fetch)
         throw new ValueError(`"${id}" is a server of MCP_CONFIG, which only the mcp-studio command can reach.`);
+      for (const [name, value] of hostSecrets(env, id)) secrets.addHeader(name, value);
       return {
         endpoint: {
           url: `${HOST_URL}/connections/${encodeURIComponent(id)}/mcp`,
@@ -46,10 +46,11 @@ export function directoryOf(env: Env, secrets: Secrets, latestPass: () => Promis
         },
       };
     }
+    for (const [name, value] of secretsInUrl(new URL(connection.body.url))) secrets.addHeader(name, value);
     const headers: [string, string][] = [];
     for (const [name, sealed] of Object.entries(connection.body.headers)) {
       const value = resolveText(await vault.open(sealed, id), secretsOnly);
-      if (CREDENTIAL_HEADER.test(name)) secrets.watchFor(value.replace(/^(Bearer|Basic|Token) +/i, ""));
+      secrets.addHeader(name, value);
       headers.push([name, value]);
     }
     return { endpoint: { url: connection.body.url, headers: Object.fromEntries(headers) } };

@@ -11,3 +11,8 @@ export function hostFetch({ HOST, HOST_TOKEN = "" }: Env): typeof fetch | undefi
     return HOST.fetch(input, { ...init, headers });
   };
 }
+
+/** What one of the host's servers was given that it must not repeat in a result. */
+export function hostSecrets({ HOST_SECRETS = "[]" }: Env, id: string): [name: string, value: string][] {
+  return new Map<string, [string, string][]>(JSON.parse(HOST_SECRETS)).get(id) ?? [];
+}

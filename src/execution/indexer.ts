@@ -35,12 +35,12 @@ export class Indexer implements Chore {
   }
 
   async #write(): Promise<void> {
-    const { state, env } = this.#workshop;
+    const { state, env, secrets } = this.#workshop;
     await scheduler.wait(GATHER_MS);
     const { id, revision, asking = false } = state.execution;
     const sweepAt = state.ended && !state.rollingBack ? null : Date.now() + SWEEP_GRACE_MS;
     try {
-      await indexExecution(env.DB, summaryOf(state), { revision, sweepAt, asking });
+      await indexExecution(env.DB, secrets.mask(summaryOf(state)), { revision, sweepAt, asking });
       this.#journal.write([{ key: INDEXED_KEY, value: String(revision) }]);
       this.#indexed = revision;
       this.#backoff.succeeded();

@@ -1,10 +1,10 @@
 import { ActionError } from "../actions/call.ts";
-import type { Secrets } from "../actions/secrets.ts";
 import type { Location } from "../actions/toolbox.ts";
 import { ValueError } from "../language/value-error.ts";
 import { readSetting } from "../store/settings.ts";
 import { Vault } from "../store/vault.ts";
 import type { Env } from "./env.ts";
+import type { Secrets } from "./secrets.ts";
 
 /** The short-lived token that Mesh sends with each request. */
 export interface MeshPass {
@@ -43,7 +43,7 @@ export async function locateInMesh(
   let token = key;
   const checkCredentials = async (): Promise<void> => {
     token = key ?? usableToken(await latestPass(), id);
-    secrets.watchFor(token);
+    secrets.addSecret("token", token);
   };
   // The token is read for each request, so that a renewed one needs no new session.
   const withToken: typeof fetch = (input, init) => {

@@ -1,12 +1,16 @@
 import { ActionError, RejectedError } from "../actions/call.ts";
+import { MASK } from "../basics/masking/masker.ts";
 import type { Job, Outcome } from "../engine/events.ts";
+import { taskOf } from "../engine/jobs.ts";
 import { ValueError } from "../language/value-error.ts";
 import { logFault } from "./log.ts";
 import type { Workshop } from "./workshop.ts";
 
+const ALTERED = `Its result held a credential or an approval link, which was replaced by "${MASK}". Later steps read that.`;
+
 /** Tells the engine how a job fared. All that comes back from code or a server passes here, and loses its secrets. */
 export function report(workshop: Workshop, job: Job, outcome: Outcome): void {
-  workshop.send({ type: "finish", job, outcome: masked(workshop, outcome) });
+  workshop.send({ type: "finish", job, outcome: masked(workshop, job, outcome) });
 }
 
 export function outcomeOfError({ state, secrets }: Workshop, job: Job, error: unknown): Outcome {
@@ -14,16 +18,19 @@ export function outcomeOfError({ state, secrets }: Workshop, job: Job, error: un
   if (error instanceof ActionError) {
     return { error: error.message, rejected: error instanceof RejectedError, retryAfterMs: error.retryAfterMs };
   }
-  const message = secrets.mask(error instanceof Error ? error.message : String(error));
+  const message = secrets.maskMessage(error instanceof Error ? error.message : String(error));
   logFault("job failed unexpectedly", message, { execution: state.execution.id, step: job.taskId });
   return { error: message };
 }
 
-function masked({ secrets }: Workshop, outcome: Outcome): Outcome {
+function masked({ state, secrets }: Workshop, job: Job, outcome: Outcome): Outcome {
   const logs = outcome.logs?.map(({ level, message }) => ({ level, message: secrets.maskMessage(message) }));
   if ("error" in outcome) return { ...outcome, logs, error: secrets.maskMessage(outcome.error) };
   try {
-    return { logs, value: secrets.mask(outcome.value) };
+    const value = secrets.mask(outcome.value);
+    // A chat echoes the link that a notify posts, and nothing reads that result.
+    const isAltered = value !== outcome.value && taskOf(state, job)?.role !== "notify";
+    return { logs, value, warning: isAltered ? ALTERED : undefined };
   } catch {
     return { logs, error: "The output is nested deeper than the limit of 100 levels.", final: true };
   }

@@ -1,4 +1,3 @@
-import { Secrets } from "../actions/secrets.ts";
 import { nextWakeAt } from "../engine/clock.ts";
 import { apply } from "../engine/engine.ts";
 import { type Event, refuse, type Verdict } from "../engine/events.ts";
@@ -18,6 +17,7 @@ import type { Journal } from "./journal.ts";
 import { logFault, logProgress } from "./log.ts";
 import { MeshPasses } from "./mesh-passes.ts";
 import { Retention } from "./retention.ts";
+import { Secrets } from "./secrets.ts";
 import type { Chore, Workshop } from "./workshop.ts";
 
 /** Roughly what it costs to receive, check and store JSON. */
@@ -54,7 +54,6 @@ export class Runner implements Workshop {
     this.env = premises.env;
     this.state = state;
     this.secrets = new Secrets(premises.env);
-    this.secrets.watchFor(premises.env.MODEL_API_KEY ?? "");
     this.#computes = new Computes(this);
     this.meshPasses = new MeshPasses(premises.env, state, premises.journal);
     this.#calls = new Calls(

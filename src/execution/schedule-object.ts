@@ -1,9 +1,8 @@
 import { DurableObject } from "cloudflare:workers";
-import type { JsonObject } from "../basics/json.ts";
 import { nextTick } from "../language/analysis/next-tick.ts";
 import type { Schedule } from "../language/schema/workflow.ts";
 import { ValueError } from "../language/value-error.ts";
-import { activeScheduleOf, definitionOf, workflowsIn } from "../store/workflows.ts";
+import { activeScheduleOf, readWorkflow, type WorkflowSource, workflowsIn } from "../store/workflows.ts";
 import { admit, executionIdFor } from "./admit.ts";
 import { Alarm } from "./alarm.ts";
 import { Backoff } from "./backoff.ts";
@@ -84,7 +83,7 @@ export class ScheduleObject extends DurableObject<Env> {
     const timing = JSON.stringify([schedule.cron, schedule.timezone]);
     if (timing !== plan.timing) return { workflowId, timing, dueAt: nextTick(schedule, Date.now()) };
     if (dueAt === undefined || dueAt > Date.now()) return plan;
-    const startedAt = await this.#start(workflowId, definitionOf(entity), schedule, dueAt);
+    const startedAt = await this.#start(workflowId, readWorkflow(entity), schedule, dueAt);
     // That one execution stands for every tick up to its start.
     return { ...plan, dueAt: nextTick(schedule, Math.max(dueAt, startedAt ?? Date.now())) };
   }
@@ -92,14 +91,14 @@ export class ScheduleObject extends DurableObject<Env> {
   /** The id follows from the tick, so a repeat after a crash finds the execution. Answers when that began. */
   async #start(
     workflowId: string,
-    definition: JsonObject,
+    source: WorkflowSource,
     { input }: Schedule,
     tick: number,
   ): Promise<number | undefined> {
     try {
-      const { workflow, inputJson } = admit(definition, input);
+      const { workflow, inputJson, tools, warnings } = admit(source, input);
       const id = await executionIdFor(["schedule", workflowId, tick]);
-      const execution = { id, snapshot: { workflow, workflowId }, inputJson, by: "schedule" };
+      const execution = { id, snapshot: { workflow, workflowId, tools }, inputJson, by: "schedule", warnings };
       const status = await executionAt(this.env, id, firstHop).start(execution, { waitMs: 0 });
       return status && Date.parse(status.created_at);
     } catch (error) {

@@ -1,10 +1,10 @@
-import type { Secrets } from "../actions/secrets.ts";
 import type { Event, Verdict } from "../engine/events.ts";
 import type { State } from "../engine/state.ts";
 import type { Allowance } from "./allowance.ts";
 import type { Env } from "./env.ts";
 import type { ExecutionStub } from "./execution-at.ts";
 import type { MeshPasses } from "./mesh-passes.ts";
+import type { Secrets } from "./secrets.ts";
 
 /** What those who perform jobs need of the execution. */
 export interface Workshop {

@@ -2,20 +2,32 @@ import { deedsOf } from "./errands.ts";
 import { listNames } from "./nearest.ts";
 import { type Action, type CodeAction, isModel, type WaitAction } from "./schema/action.ts";
 import type { Step } from "./schema/step.ts";
+import { matchesTool } from "./tool-pattern.ts";
 
-/** Why these steps go beyond an allow-list, if they do. An entry that ends in `*` is a prefix. */
-export function whyNotAllowed(steps: Step[], allowed: string[] | undefined): string | undefined {
+/**
+ * Why these steps go beyond an allow-list, if they do. `holder` names the key that has the list.
+ * A pattern among a model's tools passes only if the list covers all that it could match.
+ */
+export function whyNotAllowed(steps: Step[], allowed: string[] | undefined, holder = "this key"): string | undefined {
   if (!allowed) return undefined;
-  const isAllowed = (name: string): boolean =>
-    allowed.some((entry) => (entry.endsWith("*") ? name.startsWith(entry.slice(0, -1)) : name === entry));
   for (const step of steps) {
     const name = deedsOf(step)
       .flatMap(({ deed }) => toolsOf(deed.action))
-      .find((name) => !isAllowed(name));
+      .find((name) => !isAllowed(name, allowed));
     if (name)
-      return `Step "${step.name}" uses "${name}", and this key allows only: ${listNames(allowed) || "no tool"}.`;
+      return `Step "${step.name}" uses "${name}", and ${holder} allows only: ${listNames(allowed) || "no tool"}.`;
   }
   return undefined;
+}
+
+export function isAllowed(name: string, allowed: string[]): boolean {
+  return allowed.some((entry) => matchesTool(entry, name));
+}
+
+/** The list that allows only what both allow. `undefined` allows everything. */
+export function intersectTools(a: string[] | undefined, b: string[] | undefined): string[] | undefined {
+  if (!a || !b) return a ?? b;
+  return [...new Set([...a.filter((entry) => isAllowed(entry, b)), ...b.filter((entry) => isAllowed(entry, a))])];
 }
 
 /** HTTP and shell steps could reach any tool another way, so they count as tools too. */

@@ -35,6 +35,8 @@ export interface Persona {
   system: string;
   modelId: string;
   gatewayId?: string;
+  /** The list of tools of a key that saved the assistant or a prompt. A model that they steer is offered no others. */
+  allowedTools?: string[];
 }
 
 export interface Usage {

@@ -5,6 +5,7 @@ import type { Env } from "../execution/env.ts";
 import { executionAt } from "../execution/execution-at.ts";
 import type { Status } from "../execution/views/status.ts";
 import type { WaitView } from "../execution/views/wait.ts";
+import { hideLinks } from "./hide-links.ts";
 import type { Context } from "./operation.ts";
 import { may, mayAnswer } from "./roles.ts";
 import type { Answer } from "./steer-executions.ts";
@@ -26,7 +27,7 @@ export function withLinks<Item extends Status>(item: Item, { env: { ENCRYPTION_K
 export async function readLink(env: Env, token: string): Promise<WaitView | { state: "invalid" }> {
   const wait = env.ENCRYPTION_KEY && readApprovalToken(env.ENCRYPTION_KEY, token);
   if (!wait) return { state: "invalid" };
-  return (await executionAt(env, wait.executionId).lookAt(wait)) ?? { state: "closed" };
+  return hideLinks((await executionAt(env, wait.executionId).lookAt(wait)) ?? { state: "closed" }, { env });
 }
 
 export type LinkAnswer = Pick<SignalEvent, "payload" | "fromForm" | "statedName">;

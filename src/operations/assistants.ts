@@ -1,8 +1,10 @@
 import { z } from "zod";
 import { type AssistantBody, assistantsIn } from "../store/assistants.ts";
+import { withoutProvenance, withProvenance } from "../store/provenance.ts";
 import { checked } from "./checked.ts";
 import { chosenGateway } from "./chosen-gateway.ts";
 import { collectionOperations, commonFields, commonOf, merged } from "./collection.ts";
+import { savedTools } from "./saved-tools.ts";
 
 const assistantSchema = z.object({
   ...commonFields,
@@ -18,16 +20,18 @@ export const assistantOperations = collectionOperations<AssistantBody>({
   data: assistantSchema,
   store: (env) => assistantsIn(env.DB),
 
-  async compose(data, { current }) {
+  async compose(data, { current }, { access }) {
     const fields = checked(assistantSchema, merged(current, { ...data, ...chosenGateway(data, { ...current?.body }) }));
     const { title, description = null, avatar = "", system_prompt = "", gateway_id = "", model } = fields;
-    return {
-      title,
-      description,
-      body: { avatar, system_prompt, gateway_id, model: { id: "", connectionId: "", ...model } },
-    };
+    const body = { avatar, system_prompt, gateway_id, model: { id: "", connectionId: "", ...model } };
+    const tools = savedTools(access, "system_prompt", body, current?.body);
+    return { title, description, body: withProvenance(body, { tools }) };
   },
 
   present: (entities) =>
-    entities.map((entity) => ({ ...commonOf(entity), ...entity.body, virtual_mcp_id: entity.body.gateway_id })),
+    entities.map((entity) => ({
+      ...commonOf(entity),
+      ...withoutProvenance(entity.body),
+      virtual_mcp_id: entity.body.gateway_id,
+    })),
 });

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { MASK } from "../actions/secrets.ts";
 import { HEADER_NAME, parseHttpUrl } from "../basics/http.ts";
+import { MASK } from "../basics/masking/masker.ts";
 import { type ConnectionBody, connectionsIn } from "../store/connections.ts";
 import { Vault } from "../store/vault.ts";
 import { checked } from "./checked.ts";

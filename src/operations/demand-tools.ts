@@ -3,7 +3,7 @@ import { whyNotAllowed } from "../language/allowed-tools.ts";
 import { deedsOf } from "../language/errands.ts";
 import type { Step } from "../language/schema/step.ts";
 import { validateWorkflow } from "../language/validation/workflow.ts";
-import { definitionOf, workflowsIn } from "../store/workflows.ts";
+import { readWorkflow, workflowsIn } from "../store/workflows.ts";
 import type { Context } from "./operation.ts";
 import { Refusal } from "./refusal.ts";
 
@@ -28,7 +28,7 @@ export async function demandTools(steps: Step[], { env, access }: Context): Prom
   check(steps, "");
   for (const id of children) {
     const entity = await workflowsIn(env.DB).get(id);
-    check((entity && validateWorkflow(definitionOf(entity)).workflow?.steps) || [], `Workflow "${id}": `);
+    check((entity && validateWorkflow(readWorkflow(entity).definition).workflow?.steps) || [], `Workflow "${id}": `);
   }
 }
 

@@ -2,6 +2,7 @@ import { type Feed, follow } from "../execution/follow.ts";
 import type { Update } from "../execution/views/live.ts";
 import { withLinks } from "./approval-links.ts";
 import { askExecution, executionIdSchema } from "./ask-execution.ts";
+import { hideLinks } from "./hide-links.ts";
 import { type Context, defineOperation } from "./operation.ts";
 
 /** It is not among the tools: its result is a stream, which only its own route can carry. */
@@ -18,5 +19,5 @@ every step, later ones those that changed. The stream closes once the execution 
 });
 
 async function* linked({ updates }: Feed, context: Context): AsyncGenerator<Update> {
-  for await (const update of updates) yield { ...update, item: withLinks(update.item, context) };
+  for await (const update of updates) yield hideLinks({ ...update, item: withLinks(update.item, context) }, context);
 }

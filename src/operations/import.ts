@@ -9,9 +9,10 @@ import { assistantsIn } from "../store/assistants.ts";
 import type { Entity, Save } from "../store/collection.ts";
 import { definitionOf, workflowsIn } from "../store/workflows.ts";
 import { refuseMirrored, refuseOversized } from "./collection.ts";
+import { composeWorkflow } from "./compose-workflow.ts";
 import { type Context, defineOperation } from "./operation.ts";
 import { Refusal } from "./refusal.ts";
-import { composeWorkflow, presentWorkflows } from "./workflows.ts";
+import { presentWorkflows } from "./workflows.ts";
 
 /** Each costs queries, of which a request has only so many. */
 const MAX_WORKFLOWS = 100;

@@ -6,6 +6,7 @@ import type { Progress } from "../execution/views/progress.ts";
 import { checkBulk, LIMITS } from "../language/limits.ts";
 import { ValueError } from "../language/value-error.ts";
 import { checked } from "./checked.ts";
+import { hideLinks } from "./hide-links.ts";
 import { Refusal } from "./refusal.ts";
 import { type Access, demand, type Permission } from "./roles.ts";
 
@@ -85,7 +86,7 @@ export function defineOperation<Input extends z.ZodObject, Result extends object
         if (Object.hasOwn(guesses, name)) throw new ValueError(`"${name}" is no argument here. ${guesses[name]}`);
         checkBulk(value, `"${name}"`, LIMITS.requestBytes);
       }
-      return await handle(checked(input, Object.fromEntries(given)), context);
+      return hideLinks(await handle(checked(input, Object.fromEntries(given)), context), context);
     } catch (error) {
       throw error instanceof ValueError ? new Refusal("invalid", error.message) : error;
     }

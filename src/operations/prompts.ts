@@ -1,8 +1,10 @@
 import { z } from "zod";
 import { type PromptBody, promptBodySchema, promptsIn } from "../store/prompts.ts";
+import { withoutProvenance, withProvenance } from "../store/provenance.ts";
 import { checked, refusalOf } from "./checked.ts";
 import { collectionOperations, commonFields, commonOf, merged } from "./collection.ts";
 import { convertOlderPrompt } from "./older-prompt.ts";
+import { savedTools } from "./saved-tools.ts";
 
 const promptSchema = z.object({ ...commonFields, ...promptBodySchema.partial().shape });
 
@@ -19,7 +21,7 @@ export const promptOperations = collectionOperations<PromptBody>({
   data: promptSchema,
   store: (env) => promptsIn(env.DB),
 
-  async compose(data, { current }) {
+  async compose(data, { current }, { access }) {
     const fields = merged(current, convertOlderPrompt(data));
     const { id: _, title, description = null, messages = [], ...rest } = checked(promptSchema, fields);
     const problems = messages.flatMap(({ content }, index) =>
@@ -31,8 +33,10 @@ export const promptOperations = collectionOperations<PromptBody>({
         })),
     );
     if (problems.length > 0) throw refusalOf(problems);
-    return { title, description, body: { ...rest, messages } };
+    const body = { ...rest, messages };
+    const tools = savedTools<PromptBody>(access, "messages", body, current?.body);
+    return { title, description, body: withProvenance(body, { tools }) };
   },
 
-  present: (entities) => entities.map((entity) => ({ ...commonOf(entity), ...entity.body })),
+  present: (entities) => entities.map((entity) => ({ ...commonOf(entity), ...withoutProvenance(entity.body) })),
 });

@@ -8,10 +8,10 @@ import { readSetting, writeSetting } from "../store/settings.ts";
 import { workflowsIn } from "../store/workflows.ts";
 import { checked } from "./checked.ts";
 import { idSchema } from "./collection.ts";
+import { composeWorkflow } from "./compose-workflow.ts";
 import { defineOperation } from "./operation.ts";
 import { Refusal } from "./refusal.ts";
 import type { Access } from "./roles.ts";
-import { composeWorkflow } from "./workflows.ts";
 
 const never = async (): Promise<boolean> => false;
 

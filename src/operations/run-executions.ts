@@ -1,14 +1,16 @@
 import { z } from "zod";
+import type { JsonObject } from "../basics/json.ts";
 import type { Status } from "../execution/views/status.ts";
 import { LIMITS } from "../language/limits.ts";
 import { durationSchema, jsonObjectSchema } from "../language/schema/config.ts";
 import { withLinks } from "./approval-links.ts";
 import { askExecution, executionIdSchema } from "./ask-execution.ts";
+import { refuseForeign } from "./compose-workflow.ts";
 import { launch, launchFields } from "./launch.ts";
 import { type Context, defineOperation, guessed } from "./operation.ts";
 import { Refusal } from "./refusal.ts";
 import { demand } from "./roles.ts";
-import { loadDefinition } from "./workflows.ts";
+import { loadWorkflow } from "./workflows.ts";
 
 export const DEFAULT_WAIT_MS = 25_000;
 const INLINE_TITLE = "Inline workflow";
@@ -51,8 +53,12 @@ While item.status is "running", follow it with EXECUTION_WAIT.`,
       throw new Refusal("invalid", "Give either the id of a stored workflow, or a workflow, but not both.");
     }
     if (workflow) demand(context.access, ["edit"], "Running a workflow that is not stored");
-    const definition = id === undefined ? { title: INLINE_TITLE, ...workflow } : await loadDefinition(context.env, id);
-    return { item: await launch({ ...rest, definition, workflowId: id, waitMs }, context) };
+    if (workflow) refuseForeign(workflow);
+    // A mock can stand in for a gate, or for the step that says where a secret goes.
+    if (Object.keys(rest.mocks ?? {}).length > 0) demand(context.access, ["edit"], "Mocking a step");
+    const source =
+      id === undefined ? { definition: { title: INLINE_TITLE, ...workflow } } : await loadWorkflow(context.env, id);
+    return { item: await launch({ ...rest, ...source, workflowId: id, waitMs }, context) };
   },
 });
 
@@ -94,13 +100,20 @@ const createExecution = defineOperation({
     if (startAt !== undefined && startAt > Date.now() + LIMITS.waitMs) {
       throw new Refusal("invalid", `start_at_epoch_ms: ${startAt} is more than one year away, which is the limit.`);
     }
+    const source = workflowId ? await loadWorkflow(context.env, workflowId) : { definition: { title: INLINE_TITLE } };
+    const stored: JsonObject = source.definition;
+    // Mesh's pages send the stored gateway along, which changes nothing.
+    if (gateway && gateway !== stored.gateway_id) demand(context.access, ["edit"], "Choosing another gateway");
+    if (timeout_ms && timeout_ms !== stored.timeoutMs) demand(context.access, ["edit"], "Choosing another deadline");
     const definition = {
-      ...(workflowId ? await loadDefinition(context.env, workflowId) : { title: INLINE_TITLE }),
+      ...stored,
       ...(steps !== undefined && { steps }),
       ...(gateway && { gateway_id: gateway }),
       ...(timeout_ms && { timeoutMs: timeout_ms }),
     };
-    const item = await launch({ definition, workflowId, input, idempotencyKey, startAt, waitMs: 0 }, context);
+    // Steps that are given here are the caller's own, whoever saved those that they replace.
+    const saved = steps === undefined ? source : {};
+    const item = await launch({ ...saved, definition, workflowId, input, idempotencyKey, startAt, waitMs: 0 }, context);
     return { id: item.id, workflow_id: item.workflow_id ?? item.id, item };
   },
 });

@@ -1,14 +1,17 @@
 import { z } from "zod";
+import { describeForeign } from "../formats/describe-foreign.ts";
 import { analyzeWorkflow } from "../language/analysis/analyze.ts";
 import { reviewWorkflow } from "../language/analysis/review.ts";
 import { Report } from "../language/validation/report.ts";
 import { examineWorkflow } from "../language/validation/workflow.ts";
+import { ignoredFieldWarning } from "../language/version-1.ts";
+import { presentProblem } from "./compose-workflow.ts";
 import { findAbsent } from "./find-absent.ts";
 import { findTools } from "./find-tools.ts";
 import { defineOperation } from "./operation.ts";
 import { Refusal } from "./refusal.ts";
 import { withToolbox } from "./with-toolbox.ts";
-import { loadDefinition, presentProblem } from "./workflows.ts";
+import { loadWorkflow } from "./workflows.ts";
 
 export const validateOperation = defineOperation({
   name: "WORKFLOW_VALIDATE",
@@ -29,8 +32,14 @@ review of risks, such as a destructive step that no gate guards.`,
       throw new Refusal("invalid", 'Give either "id", for a stored workflow, or "workflow".');
     }
     const report = new Report();
-    const workflow = examineWorkflow(id === undefined ? given : await loadDefinition(context.env, id), report);
-    report.warnings.push(...(await findAbsent(workflow.steps, context.env)));
+    const foreign = describeForeign(given);
+    if (foreign) report.error([], foreign);
+    const stored = id === undefined ? undefined : await loadWorkflow(context.env, id);
+    const workflow = examineWorkflow(stored?.definition ?? given, report);
+    report.warnings.push(
+      ...(stored?.ignored ?? []).map(ignoredFieldWarning),
+      ...(await findAbsent(workflow.steps, context.env)),
+    );
     return withToolbox(context, workflow.gateway_id, async (survey) => {
       const tools = await findTools(workflow, survey, report);
       const analysis = analyzeWorkflow(workflow, tools, report);

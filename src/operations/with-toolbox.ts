@@ -1,6 +1,6 @@
-import { Secrets } from "../actions/secrets.ts";
 import { type Surveyed, Toolbox } from "../actions/toolbox.ts";
 import { directoryOf } from "../execution/directory.ts";
+import { Secrets } from "../execution/secrets.ts";
 import type { Context } from "./operation.ts";
 
 /** Asks these servers, or all registered ones, for their tools. */

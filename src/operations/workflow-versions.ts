@@ -3,9 +3,10 @@ import { armSchedule } from "../execution/schedules.ts";
 import { listVersions, readVersion } from "../store/workflow-versions.ts";
 import { definitionOf, workflowsIn } from "../store/workflows.ts";
 import { notFound, refuseMirrored } from "./collection.ts";
+import { composeWorkflow } from "./compose-workflow.ts";
 import { defineOperation } from "./operation.ts";
 import { Refusal } from "./refusal.ts";
-import { composeWorkflow, presentWorkflows } from "./workflows.ts";
+import { presentWorkflows } from "./workflows.ts";
 
 const versions = defineOperation({
   name: "WORKFLOW_VERSIONS",
@@ -33,7 +34,7 @@ const restore = defineOperation({
     const [current, old] = await Promise.all([store.get(id), readVersion(env.DB, id, version)]);
     refuseMirrored("workflow", current);
     if (!old) throw noSuchVersion(id, version);
-    const { extra, ...content } = composeWorkflow(definitionOf({ id, ...old }), access);
+    const { extra, ...content } = composeWorkflow(definitionOf({ id, ...old }), access, old.body);
     const saved = await (current
       ? store.update(current, content, caller, reason)
       : store.create(id, content, caller, reason));

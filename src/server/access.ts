@@ -1,5 +1,6 @@
 import { createMiddleware } from "hono/factory";
 import { timingSafeEqual } from "hono/utils/buffer";
+import { isLoopback } from "../basics/http.ts";
 import type { Env } from "../execution/env.ts";
 import { findKeyHolder, looksLikeKey } from "../operations/api-keys.ts";
 import { Refusal } from "../operations/refusal.ts";
@@ -7,7 +8,7 @@ import { type Access, may } from "../operations/roles.ts";
 import { FailedLogins } from "./failed-logins.ts";
 import type { HonoEnv } from "./hono-env.ts";
 import { readMeshToken } from "./mesh-token.ts";
-import { isLoopback, whyOriginIsRefused } from "./origins.ts";
+import { whyOriginIsRefused } from "./origins.ts";
 
 const ADMIN = { name: "admin", access: { role: "admin" } } as const;
 

@@ -1,11 +1,11 @@
 /** Which web pages may call the API and MCP. */
+
 import { cors } from "hono/cors";
 import { createMiddleware } from "hono/factory";
+import { isLoopback } from "../basics/http.ts";
 import { shorten } from "../basics/json.ts";
 import type { Env } from "../execution/env.ts";
 import type { HonoEnv } from "./hono-env.ts";
-
-const LOOPBACK_HOSTS = ["localhost", "127.0.0.1", "[::1]"];
 
 /** Chromium keeps a preflight's answer for two hours at most. Each request is checked all the same. */
 const PREFLIGHT_SECONDS = 7200;
@@ -24,10 +24,6 @@ export const shareWithAllowedOrigins = createMiddleware<HonoEnv>(async (c, next)
   const isAllowed = origin !== undefined && whyOriginIsRefused(origin, new URL(c.req.url), c.env) === undefined;
   return isAllowed ? shareReply(c, next) : next();
 });
-
-export function isLoopback(hostname: string): boolean {
-  return LOOPBACK_HOSTS.includes(hostname);
-}
 
 /** Why a page at `origin` may not call this server, with the fix; `undefined` if it may. */
 export function whyOriginIsRefused(origin: string, request: URL, env: Env): string | undefined {

@@ -124,7 +124,7 @@ test.each(["fragile", "modern"])(
     expect(output.cwd).toBe(folder);
     expect(JSON.stringify(output.meta)).toContain(executionId);
     expect(Object.keys(output.env).join()).not.toMatch(/AUTH_TOKEN|SECRET_CRM|CHILD_KEY/);
-    expect([output.env.API_KEY, output.env.MODE]).toEqual(id === "fragile" ? [KEY, "calm"] : [undefined, undefined]);
+    expect([output.env.API_KEY, output.env.MODE]).toEqual(id === "fragile" ? ["***", "calm"] : [undefined, undefined]);
   },
 );
 
@@ -139,7 +139,7 @@ test("a crash fails the call, which is not sent again, and the next call starts 
   const before = (await call("fragile", "about")).output.pid;
   expect((await call("fragile", "crash")).error).toMatch(/HTTP 502.*"fragile".*went away before it had answered/);
   expect((await call("fragile", "about")).output.pid).not.toBe(before);
-  expect(studio.log.match(/crashing.*/g)).toEqual(["crashing with [hidden]"]);
+  expect(studio.log.match(/crashing.*/g)).toEqual(["crashing with ***"]);
 });
 
 test("a call that times out is cancelled in the child", async () => {
@@ -151,7 +151,7 @@ test.each([
   ["missing", 'the command "no-such-command-anywhere" was not found'],
   ["unset", "NO_SUCH_VARIABLE, which is not set"],
   ["vscode", "Only VS Code can ask for ${input:path}"],
-  ["tattler", "HTTP 401 (No [hidden]). WWW-Authenticate: Bearer for mcp-studio"],
+  ["tattler", "HTTP 401 (No ***). WWW-Authenticate: Bearer for mcp-studio"],
   ["tattler sse", "HTTP 401, WWW-Authenticate: Bearer for mcp-studio"],
 ])("the entry %s fails its step with the cause", async (id, cause) => {
   expect((await call(id, "any")).error).toContain(cause);

@@ -1,4 +1,5 @@
 import type { JsonObject } from "../../basics/json.ts";
+import { intersectTools, isAllowed } from "../../language/allowed-tools.ts";
 import type { Conversation, Persona, Reply } from "../../language/conversation.ts";
 import type { ModelAction } from "../../language/schema/action.ts";
 import { ValueError } from "../../language/value-error.ts";
@@ -15,11 +16,14 @@ export interface ModelSettings {
   MODEL_ID?: string;
 }
 
+/** An assistant or a prompt, with the list of tools of the key that saved it. */
+export type Saved<Body> = Body & Pick<Persona, "allowedTools">;
+
 /** What a model step draws on. The look-ups throw a ValueError for an id that names nothing. */
 export interface ModelSupplies {
   settings: ModelSettings;
-  assistant(id: string): Promise<AssistantBody>;
-  filledPrompt(id: string, args: JsonObject): Promise<PromptBody["messages"]>;
+  assistant(id: string): Promise<Saved<AssistantBody>>;
+  filledPrompt(id: string, args: JsonObject): Promise<Saved<PromptBody>>;
   toolbox(gatewayId: string | undefined): Toolbox;
 }
 
@@ -37,9 +41,18 @@ export async function askModel(
   if (!baseURL) throw new ValueError(NO_MODEL);
   const isFirst = conversation.turns.length === conversation.from;
   const settled = isFirst && action.assistantId ? undefined : conversation.persona;
-  const { persona, warning } = await personaOf(supplies, action, settled);
-  const opening = isFirst ? await openingTurns(supplies, action, call, outputSchema) : [];
+  const { persona: chosen, warning } = await personaOf(supplies, action, settled);
+  const input = call.input as JsonObject;
+  const prompt = isFirst && "promptId" in action ? await supplies.filledPrompt(action.promptId, input) : undefined;
+  const opening = isFirst ? openingTurns(prompt?.messages, call, outputSchema) : [];
+  const allowedTools = [conversation.persona, chosen, prompt].map((part) => part?.allowedTools).reduce(intersectTools);
+  const persona = { ...chosen, allowedTools };
   const tools = await findOfferedTools(supplies.toolbox(persona.gatewayId), action.tools ?? [], call);
+  const forbidden = allowedTools && tools.find(({ name }) => !isAllowed(name, allowedTools));
+  if (forbidden) {
+    const cause = `The model's prompt or assistant was saved by a key that may not use "${forbidden.name}".`;
+    throw new ValueError(`${cause} Take that tool out of the step, or have another key save the text anew.`);
+  }
 
   // The SDK is large, and most isolates never need it.
   const { complete } = await import("./complete.ts");
@@ -56,7 +69,7 @@ async function personaOf(
   inherited: Persona | undefined,
 ): Promise<Pick<Reply, "persona" | "warning">> {
   if (inherited) return { persona: { ...inherited, modelId: model ?? inherited.modelId } };
-  let found: AssistantBody | undefined;
+  let found: Saved<AssistantBody> | undefined;
   let warning: string | undefined;
   try {
     if (assistantId !== undefined) found = await assistant(assistantId);
@@ -71,7 +84,12 @@ async function personaOf(
     );
   }
   return {
-    persona: { system: found?.system_prompt ?? "", modelId, gatewayId: found?.gateway_id || undefined },
+    persona: {
+      system: found?.system_prompt ?? "",
+      modelId,
+      gatewayId: found?.gateway_id || undefined,
+      allowedTools: found?.allowedTools,
+    },
     warning,
   };
 }

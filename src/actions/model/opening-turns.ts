@@ -2,25 +2,19 @@ import type { JsonObject } from "../../basics/json.ts";
 import type { Turn } from "../../language/conversation.ts";
 import { withNumericBounds } from "../../language/json-schema.ts";
 import { serialize } from "../../language/limits.ts";
-import type { ModelAction } from "../../language/schema/action.ts";
 import type { PromptBody } from "../../store/prompts.ts";
 import type { Call } from "../call.ts";
 
 type Message = PromptBody["messages"][number];
 
-/** The turns with which a step opens: its prompt, its input, and the shape that the answer must have. */
-export async function openingTurns(
-  { filledPrompt }: { filledPrompt(id: string, args: JsonObject): Promise<Message[]> },
-  action: ModelAction,
-  call: Call,
-  outputSchema: JsonObject = {},
-): Promise<Turn[]> {
+/** The turns with which a step opens: its prompt, be it `stored` or its own, its input, and the shape that the answer must have. */
+export function openingTurns(stored: Message[] | undefined, call: Call, outputSchema: JsonObject = {}): Turn[] {
   const input = call.input as JsonObject;
   const format =
     Object.keys(outputSchema).length > 0 &&
     `Give your final answer as JSON alone, fitting this JSON Schema:\n${JSON.stringify(withNumericBounds(outputSchema))}`;
-  if ("promptId" in action) {
-    const turns = (await filledPrompt(action.promptId, input)).map(turnOf);
+  if (stored) {
+    const turns = stored.map(turnOf);
     return format ? [...turns, { role: "user", text: format }] : turns;
   }
   const prompt = call.pieces.map(({ text }) => text).join("");

@@ -2,7 +2,6 @@ import { existsSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { Readable } from "node:stream";
 import { StdioClientTransport } from "@modelcontextprotocol/client/stdio";
-import { hideSecrets } from "./hide-secrets.ts";
 import { ExactReadBuffer } from "./keep-digits.ts";
 import type { StdioEntry } from "./read-mcp-config.ts";
 
@@ -26,13 +25,13 @@ process.on("exit", () => {
 export class ChildTransport extends StdioClientTransport {
   readonly #cwd: string;
 
-  constructor(id: string, { command, args, env, cwd, secrets }: StdioEntry) {
+  constructor(id: string, { command, args, env, cwd, masker }: StdioEntry) {
     super({ command, args, env, cwd, stderr: "pipe" });
     this.#cwd = cwd;
     // The SDK offers no hook between the child's stdout and its parser, so its private buffer is replaced.
     Object.assign(this, { _readBuffer: new ExactReadBuffer() });
     if (this.stderr instanceof Readable) {
-      createInterface(this.stderr).on("line", (line) => console.error(`[${id}] ${hideSecrets(line, secrets)}`));
+      createInterface(this.stderr).on("line", (line) => console.error(`[${id}] ${masker.maskMessage(line)}`));
     }
   }
 

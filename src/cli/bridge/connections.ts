@@ -16,9 +16,14 @@ export function connectionRoute(servers: Servers): Handler {
   };
 }
 
-/** All that the Worker is told of the servers: no command, header or query. */
+/** What the Worker stores and shows of the servers: no command, header or query. */
 export function listConnections(servers: Servers): { id: string; url?: string }[] {
   return [...servers].map(([id, entry]) => ({ id, ...("url" in entry && { url: entry.label }) }));
+}
+
+/** The setting HOST_SECRETS, by which the Worker masks the credentials that a server repeats in a result. */
+export function secretsSetting(servers: Servers): string {
+  return JSON.stringify([...servers].map(([id, entry]) => [id, "secrets" in entry ? entry.secrets : []]));
 }
 
 function handlerFor(id: string, entry: ServerEntry): Handler {

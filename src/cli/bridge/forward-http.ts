@@ -4,7 +4,6 @@ import { buffer, text } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import { USER_AGENT } from "../../basics/user-agent.ts";
 import type { Exchange } from "./bridge.ts";
-import { hideSecrets } from "./hide-secrets.ts";
 import type { HttpEntry } from "./read-mcp-config.ts";
 
 const PROTOCOL_HEADER = /^(accept|content-type|retry-after|mcp-.*)$/;
@@ -41,9 +40,9 @@ export async function forwardHttp(entry: HttpEntry, { request, response, signal 
 
   const status = Number(reply.statusCode);
   const challenge = reply.headers["www-authenticate"];
-  if (challenge) response.setHeader("www-authenticate", hideSecrets(challenge, entry.secrets));
+  if (challenge) response.setHeader("www-authenticate", entry.masker.maskMessage(challenge));
   response.writeHead(status, protocolOnly(reply.headers));
-  if (status >= 400) response.write(hideSecrets(await text(reply), entry.secrets));
+  if (status >= 400) response.write(entry.masker.maskMessage(await text(reply)));
   else await pipeline(reply, response, { end: false });
 }
 

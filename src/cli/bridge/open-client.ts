@@ -4,7 +4,6 @@ import manifest from "../../../package.json" with { type: "json" };
 import { describeRpcError } from "../../basics/describe-rpc-error.ts";
 import { type Answer, UnansweredError } from "./answer-mcp.ts";
 import { ChildTransport } from "./child-transport.ts";
-import { hideSecrets } from "./hide-secrets.ts";
 import type { SseEntry, StdioEntry } from "./read-mcp-config.ts";
 import { sseFetch } from "./sse-fetch.ts";
 
@@ -22,7 +21,7 @@ const anyResult = z.looseObject({});
 /** Starts or reaches a server and shakes hands. `onLost` is called if it goes away after that. */
 export async function openClient(id: string, entry: StdioEntry | SseEntry, onLost: () => void): Promise<OpenClient> {
   const name = `The server "${id}" of MCP_CONFIG`;
-  const said = (error: Error): string => hideSecrets(describeRpcError(error), entry.secrets).replace(/\.$/, "");
+  const said = (error: Error): string => entry.masker.maskMessage(describeRpcError(error)).replace(/\.$/, "");
   const seeLog = entry.type === "stdio" ? " What it wrote to stderr is in the host's log." : "";
 
   // Most servers want `initialize`, and some exit at any other first message. One that refuses it is a newer one.

@@ -3,13 +3,16 @@ import { basename, dirname, resolve } from "node:path";
 import { z } from "zod";
 import { parseHttpUrl } from "../../basics/http.ts";
 import { formatPath, isObject, type Path } from "../../basics/json.ts";
+import { mayBeCredential } from "../../basics/masking/is-credential.ts";
+import { Masker, secretsInUrl } from "../../basics/masking/masker.ts";
 import { readData } from "../read-data.ts";
 import { UserError } from "../user-error.ts";
-import { hideSecrets } from "./hide-secrets.ts";
 
 interface Entry {
-  /** Values that must not show in a log or an error. */
-  secrets: string[];
+  /** The headers and variables that may hold credentials. The Worker masks them in results. */
+  secrets: [name: string, value: string][];
+  /** Masks them in the host's own log and errors. */
+  masker: Masker;
 }
 
 export interface StdioEntry extends Entry {
@@ -33,7 +36,6 @@ export type SseEntry = RemoteEntry<"sse">;
 export type ServerEntry = StdioEntry | HttpEntry | SseEntry | { type: "broken"; problem: string };
 
 const VARIABLE = /\$\{(?:env:)?([^}]+?)(?::-([^}]*))?\}/g;
-const SECRET_NAME = /key|token|secret|pass|auth|credential|cookie/i;
 
 const text = z.union([z.string(), z.number(), z.boolean()], "Expected text").transform(String);
 const entrySchema = z.object({
@@ -75,13 +77,18 @@ function readEntry(raw: unknown, folder: string): ServerEntry {
     throw new UserError(issues.join(" "));
   }
   const { type, command, args, cwd, url, ...maps } = parsed.data;
-  const secrets: string[] = [];
+  const secrets: Entry["secrets"] = [];
+  const masker = new Masker();
+  const note = ([name, value]: [string, string]): void => {
+    secrets.push([name, value]);
+    masker.addHeader(name, value);
+  };
   const expand = (value: string): string =>
     value.replace(VARIABLE, (_, name: string, fallback?: string) => {
       const set = variable(name, folder);
       const found = set || (fallback ?? set);
       if (found === undefined) throw new UserError(describeUnset(name));
-      if (SECRET_NAME.test(name)) secrets.push(found);
+      if (mayBeCredential(name, found)) note([name, found]);
       return found;
     });
   const expandAll = (map: Record<string, string>): Record<string, string> =>
@@ -89,9 +96,9 @@ function readEntry(raw: unknown, folder: string): ServerEntry {
 
   if (command) {
     const env = expandAll(maps.env);
-    for (const [name, value] of Object.entries(env)) if (SECRET_NAME.test(name)) secrets.push(value);
+    for (const [name, value] of Object.entries(env)) if (mayBeCredential(name, value)) note([name, value]);
     const place = { cwd: resolve(folder, expand(cwd)), env };
-    return { type: "stdio", command: expand(command), args: args.map(expand), ...place, secrets };
+    return { type: "stdio", command: expand(command), args: args.map(expand), ...place, secrets, masker };
   }
 
   const address = parseHttpUrl(expand(url));
@@ -99,11 +106,10 @@ function readEntry(raw: unknown, folder: string): ServerEntry {
     throw new UserError('It needs a "command", or a "url" that starts with https:// or http://.');
   }
   const headers = expandAll(maps.headers);
-  secrets.push(address.password, ...address.searchParams.values());
-  for (const value of Object.values(headers)) secrets.push(value, value.replace(/^\S+ +/, ""));
+  for (const pair of [...secretsInUrl(address), ...Object.entries(headers)]) note(pair);
   const isSse = type === undefined ? /\/sse\/?$/.test(address.pathname) : type === "sse";
-  const label = hideSecrets(address.origin + address.pathname, secrets);
-  return { type: isSse ? "sse" : "http", url: address.href, label, headers, secrets };
+  const label = masker.mask(address.origin + address.pathname);
+  return { type: isSse ? "sse" : "http", url: address.href, label, headers, secrets, masker };
 }
 
 /** Editors define two variables of their own, and keep the file in a dot folder of the workspace. */

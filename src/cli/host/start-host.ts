@@ -1,5 +1,5 @@
 import { createBridge, type Route } from "../bridge/bridge.ts";
-import { connectionRoute, listConnections } from "../bridge/connections.ts";
+import { connectionRoute, listConnections, secretsSetting } from "../bridge/connections.ts";
 import { callTool } from "../call-tool.ts";
 import { type Settings, sourcesOf } from "../options.ts";
 import { shellRoute } from "../shell/shell-route.ts";
@@ -40,6 +40,7 @@ export async function startHost({ stateDir, host, port, oneOff, ...rest }: HostO
   const settings = workerSettings(process.env);
   settings.ENCRYPTION_KEY ??= storedKey(stateDir);
   settings.HOST_TOKEN = token;
+  settings.HOST_SECRETS = secretsSetting(servers);
   if (oneOff) settings.ONE_OFF = "1";
   if (sources.allowShell) settings.ALLOW_SHELL = sources.allowShell;
   const url = await startWorker({ stateDir, host, port, settings, bridge });

@@ -215,7 +215,7 @@ test("credentials that the server repeats stay out of the message", async () => 
   ];
   for (const reply of replies) {
     const { failure, seen } = connect({ "tools/call": reply }, endpoint);
-    expect((await failure()).message).toContain("https://odd.test/mcp?[hidden] [hidden] [hidden] [hidden]");
+    expect((await failure()).message).toContain("https://odd.test/mcp?key=*** *** *** Basic ***");
     expect(seen[0]?.headers.get("authorization")).toBe(`Basic ${btoa("ada:pa$$word")}`);
   }
 });
