@@ -23,7 +23,7 @@ const addHistory = (from, to) =>
 // The other migrations, which the helpers apply as they are imported, must find a history to count.
 await applyD1Migrations(env.DB, env.MIGRATIONS.slice(0, 1));
 await addHistory(0, 300);
-const { call, request, rpc, save, unique } = await import("../support/worker.ts");
+const { call, eventually, request, rpc, save, start, unique } = await import("../support/worker.ts");
 
 /** The real database, with each query passed through `around(send, sql)`. */
 function intercepted(around) {
@@ -161,6 +161,14 @@ describe("the index of executions", () => {
 
     const latest = async (where) => (await list({ where: allOf(where, since(20_000)) })).items.map(({ id }) => id);
     expect([await latest(WAITING), await latest(ASKING)]).toEqual([["child", "parent"], ["child"]]);
+  });
+
+  test("lists the parent of a child at a gate as waiting, and the child alone for the inbox", async () => {
+    const workflowId = await save([{ name: "gate", action: { signalName: "go" } }]);
+    const parent = await start([{ name: "child", action: { workflowId } }]);
+    const family = { operator: "or", conditions: [equal("id", parent), equal("parent_id", parent)] };
+    await eventually(async () => expect((await list({ where: allOf(family, WAITING) })).totalCount).toBe(2));
+    expect((await list({ where: allOf(family, ASKING) })).items).toMatchObject([{ parent_id: parent }]);
   });
 
   test("tells whether there is more without a total", async () => {
