@@ -154,7 +154,7 @@ describe("a list", () => {
 });
 
 describe("a guess at a list's arguments", () => {
-  test.each(["WORKFLOW_EXECUTION", "CONNECTION", "ASSISTANT", "PROMPT", "API_KEY"])(
+  test.each(["WORKFLOW", "WORKFLOW_EXECUTION", "CONNECTION", "ASSISTANT", "PROMPT", "API_KEY"])(
     "is refused by %s",
     async (noun) => {
       const list = (args) => call(`COLLECTION_${noun}_LIST`, args);
