@@ -10,9 +10,9 @@ const MAX_CHILDREN_ASKED = 6;
 export type OpenQuestions = (Question | string)[];
 
 export function openQuestionsOf(state: State, { waiting_for }: Status = statusOf(state)): OpenQuestions {
-  const children: string[] = [];
-  for (const child of askingChildren(state)) if (children.push(child) === MAX_CHILDREN_ASKED) break;
-  return [...waiting_for, ...children];
+  // An id ends in the child's number, so this is the order in which they started, whichever asked first.
+  const children = [...askingChildren(state)].sort((a, b) => a.length - b.length || (a < b ? -1 : 1));
+  return [...waiting_for, ...children.slice(0, MAX_CHILDREN_ASKED)];
 }
 
 /**
