@@ -3,41 +3,23 @@ import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { join } from "node:path";
-import type { Browser } from "playwright-core";
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { beforeAll, expect, test } from "vitest";
 import { PACKAGE_ROOT } from "../../src/cli/host/bundle.ts";
-import { type StudioProcess, startStudio } from "../support/studio-process.ts";
-import { launchChromium } from "./visitor.ts";
+import { browser, call, serveThePage, studio } from "./site.ts";
 
-const TOKEN = "a-token-for-the-browser-test";
 const PAGE = readFileSync(join(PACKAGE_ROOT, "examples/approval-page.html"));
 
 const site = createServer((_, response) => response.setHeader("content-type", "text/html").end(PAGE));
 let allowed: string;
 let unlisted: string;
-let studio: StudioProcess;
-let browser: Browser;
 
 beforeAll(async () => {
   await once(site.listen(0, "127.0.0.1"), "listening");
   const { port } = site.address() as AddressInfo;
   [allowed, unlisted] = [`http://127.0.0.1:${port}`, `http://localhost:${port}`];
-  [studio, browser] = await Promise.all([
-    startStudio({ AUTH_TOKEN: TOKEN, ALLOWED_ORIGINS: `${allowed}/` }),
-    launchChromium(),
-  ]);
+  return () => site.close();
 });
-
-afterAll(async () => {
-  await browser?.close();
-  await studio?.stop();
-  site.close();
-});
-
-async function call(name: string, args: object) {
-  const init = { method: "POST", headers: { authorization: `Bearer ${TOKEN}` }, body: JSON.stringify(args) };
-  return (await fetch(`${studio.url}/api/tools/${name}`, init)).json();
-}
+serveThePage(() => ({ ALLOWED_ORIGINS: `${allowed}/` }));
 
 async function ask(action: object) {
   const step = {

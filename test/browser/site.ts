@@ -9,13 +9,16 @@ export const TOKEN = "a-token-for-the-browser-test";
 export const PHONE_IN_THE_DARK = { viewport: { width: 390, height: 844 }, colorScheme: "dark" } as const;
 
 export let studio: StudioProcess;
-let browser: Browser;
+export let browser: Browser;
 
 /** Gives the tests of a file a server and a browser. */
-export function serveThePage(): void {
+export function serveThePage(settings = () => ({})): void {
   beforeAll(async () => {
     const MCP_CONFIG = join(PACKAGE_ROOT, "examples/mcp.json");
-    [studio, browser] = await Promise.all([startStudio({ AUTH_TOKEN: TOKEN, MCP_CONFIG }), launchChromium()]);
+    [studio, browser] = await Promise.all([
+      startStudio({ AUTH_TOKEN: TOKEN, MCP_CONFIG, ...settings() }),
+      launchChromium(),
+    ]);
   });
   afterAll(async () => {
     await browser?.close();

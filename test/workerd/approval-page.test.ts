@@ -1,4 +1,6 @@
+import { CLIENT_CAPABILITIES_META_KEY } from "@modelcontextprotocol/server";
 import { describe, expect, test } from "vitest";
+import { gateForms } from "../../src/server/mcp/gates.ts";
 import { call, ended, read, request, run, send, settled } from "../support/worker.ts";
 
 const BROWSER = { accept: "text/html", origin: "null", "content-type": "application/x-www-form-urlencoded" };
@@ -53,6 +55,20 @@ describe("the page", () => {
       "x-robots-tag": expect.stringContaining("noindex"),
     });
     expect((await settled(id)).waiting_for).toHaveLength(1);
+  });
+
+  test("warns of items that failed before the gate, as its JSON and the form for MCP clients do", async () => {
+    const code = "export default () => { throw new Error('<No rows>'); }";
+    const rows = { name: "rows", forEach: { ref: "@input.rows" }, action: { code }, config: { onError: "continue" } };
+    const gate = { name: "gate", action: { signalName: "ok", ...GATE }, input: { rows: "@rows" } };
+    const item = await run([rows, gate], { input: { rows: [1, 2] } });
+    const link = item.waiting_for[0].approval_url;
+    expect(await (await request(link)).text()).toMatch(/&lt;No rows&gt;.*<form/s);
+    const { warnings } = await (await request(link, { headers: { accept: "application/json" } })).json();
+    expect(warnings).toEqual([expect.stringContaining("<No rows>")]);
+    const envelope = { [CLIENT_CAPABILITIES_META_KEY]: { elicitation: {} } };
+    const [form] = Object.values(gateForms(item, { mcpReq: { envelope } }, { access: { role: "approver" } }));
+    expect(form.params.message).toContain(`Warning: ${warnings[0]}`);
   });
 
   test("leaves out nothing of a large input", async () => {

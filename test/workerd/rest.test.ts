@@ -66,6 +66,14 @@ describe("workflows", () => {
     expect(body).toMatchObject({ status: "active", stats: { runs: 1 }, executions: [{ id: item.id }] });
   });
 
+  test.each([
+    ["sort=name", "orderBy"],
+    ["filter=x", "where"],
+  ])("a list refuses ?%s, and names %s", async (query, ours) => {
+    const { status, body } = await api("GET", `/executions?${query}`);
+    expect([status, body.message]).toEqual([400, expect.stringContaining(ours)]);
+  });
+
   test("a slip in a tool's name is put right", async () => {
     const { status, body } = await api("POST", "/tools/WORKFLOW_RUM");
     expect([status, body.message]).toEqual([404, expect.stringContaining('"WORKFLOW_RUN"')]);

@@ -22,7 +22,7 @@ const MARKS = { yes: "m7.5 12.5 3 3 6-7", no: "m8.5 8.5 7 7m0-7-7 7", note: "M12
 const MAX_HEADING_LENGTH = 140;
 
 export function questionPage(title: string, question: SignalQuestion, attempt?: Attempt): Html {
-  const { approval, message, step, input } = question;
+  const { approval, message, step, input, warnings = [] } = question;
   const kind = approval ? "Approval needed" : "Answer needed";
   const isHeading = message && message.length <= MAX_HEADING_LENGTH;
   const isBlank = isObject(input) && Object.keys(input).length === 0;
@@ -37,6 +37,7 @@ export function questionPage(title: string, question: SignalQuestion, attempt?: 
     ${attempt && html`<p class="card problem" role="alert"><strong>Your answer was not taken</strong> ${plainly(attempt.reason)}</p>`}
     ${message && !isHeading && html`<p class="message" dir="auto">${message}</p>`}
     ${!isBlank && html`<section class="card" aria-label="Details">${layOut(input)}</section>`}
+    ${warnings.map((warning) => html`<p class="card problem" dir="auto"><strong>This may be incomplete</strong> ${warning}</p>`)}
     ${formOf(question, attempt?.typed)}`,
   );
 }

@@ -70,9 +70,11 @@ function keyOf({ executionId, step, waitId }: SignalQuestion): string {
   return `${executionId} ${step} ${waitId}`;
 }
 
-function messageOf({ step, message, input }: SignalQuestion): string {
+function messageOf({ step, message, input, warnings = [] }: SignalQuestion): string {
   const details = isObject(input) && Object.keys(input).length > 0 ? `\n\n${JSON.stringify(input, null, 2)}` : "";
-  return shorten(`${message ?? `Approve "${step}"?`}${details}`, 10_000);
+  // The warnings follow the cut, so that a long input cannot push them out.
+  const cautions = warnings.map((warning) => `\n\nWarning: ${warning}`).join("");
+  return shorten(`${message ?? `Approve "${step}"?`}${details}`, 10_000) + cautions;
 }
 
 /** A form holds simple fields only. A gate that requires any other kind is not put this way. */

@@ -1,6 +1,7 @@
 import type { HonoRequest } from "hono";
 import { type JsonObject, shorten } from "../../basics/json.ts";
 import { nearest } from "../../language/nearest.ts";
+import { LIST_GUESSES } from "../../operations/define-list.ts";
 import { Refusal } from "../../operations/refusal.ts";
 import { parseJson, readArguments } from "../body.ts";
 import { readPayload } from "../payload.ts";
@@ -46,7 +47,9 @@ async function fromBody({ body, aliases = {} }: Route, request: Request): Promis
 function fromQuery({ query = [] }: Route, given: Partial<Record<string, string[]>>): JsonObject {
   const args: JsonObject = {};
   for (const [name, values = []] of Object.entries(given)) {
-    const meant = query.includes(name) ? name : nearest(name, query);
+    // A list is given what callers guess, so that it can refuse it with the fix.
+    const isGuess = query.includes("where") && Object.hasOwn(LIST_GUESSES, name);
+    const meant = query.includes(name) || isGuess ? name : nearest(name, query);
     if (meant === undefined) continue;
     if (meant !== name) throw new Refusal("invalid", `There is no parameter "${name}". Did you mean "${meant}"?`);
     const filled = values.filter((value) => value !== "");

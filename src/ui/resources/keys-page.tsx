@@ -20,12 +20,13 @@ const COLUMNS: Column<ApiKey>[] = [
   {
     title: "Name",
     kind: "main",
-    cell: ({ title, tools }) => (
+    cell: ({ title, tools, signals }) => (
       <>
         <div className="clip">
           <strong>{title}</strong>
         </div>
         <div className="muted clip">{tools ? `Tools: ${tools.join(", ") || "none"}` : "Any tool"}</div>
+        {signals && <div className="muted clip">Signals: {signals.join(", ") || "none"}</div>}
       </>
     ),
   },
