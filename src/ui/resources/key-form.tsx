@@ -55,9 +55,7 @@ export function KeyForm(): ReactNode {
       <label className="field">
         <span>Signals</span>
         <input name="signals" placeholder="approval, payment_received" />
-        <small>
-          The only signals that it may send. Left blank, the role decides. A gate always needs an approver or an admin.
-        </small>
+        <small>The only signals that it may send. Only an approver or an admin can answer a gate.</small>
       </label>
     </Form>
   );
