@@ -24,11 +24,6 @@ export interface Validation {
   warnings: Problem[];
 }
 
-interface Options {
-  /** It was accepted before, when a field such as `skipIf` may have been only a warning. It stays one. */
-  stored?: boolean;
-}
-
 /** A workflow of which any part may have been left out for being malformed. */
 type SoundParts = Omit<Partial<Workflow>, "steps"> & { steps?: (Partial<Step> | undefined)[] };
 
@@ -42,18 +37,18 @@ export type SoundWorkflow = Partial<Workflow> & Pick<Workflow, "steps">;
  * const { workflow, errors } = validateWorkflow(JSON.parse(text));
  * if (!workflow) console.error(errors.map(formatProblem).join("\n"));
  */
-export function validateWorkflow(raw: unknown, options: Options = {}): Validation {
+export function validateWorkflow(raw: unknown): Validation {
   const report = new Report();
-  const sound = examineWorkflow(raw, report, options);
+  const sound = examineWorkflow(raw, report);
   const { errors, warnings } = report;
   return errors.length > 0 ? { errors, warnings } : { workflow: sound as Workflow, errors, warnings };
 }
 
 /** Reports what `validateWorkflow` finds, and returns the parts that further checks can go on with. */
-export function examineWorkflow(raw: unknown, report: Report, { stored }: Options = {}): SoundWorkflow {
+export function examineWorkflow(raw: unknown, report: Report): SoundWorkflow {
   const refuse = (path: Path, value: unknown): boolean => {
     const reason = whyRefused(path, value);
-    if (reason) report[stored ? "warn" : "error"](path, reason);
+    if (reason) report.error(path, reason);
     return reason !== undefined;
   };
   const normal = normalizeWithinLimits(raw, report);

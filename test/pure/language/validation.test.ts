@@ -137,12 +137,6 @@ describe("a field that would decide whether a step runs, or what it is told", ()
   test("is data inside an input", () => {
     expect(validateWorkflow(withStep({ input: { if: 1, system: 2 } }))).toMatchObject({ errors: [], warnings: [] });
   });
-
-  test("is a warning in a workflow that is already stored", () => {
-    const { workflow, warnings } = validateWorkflow(withStep({ skipIf: "x" }), { stored: true });
-    expect(workflow).toEqual(withStep({}));
-    expect(warnings.map(formatProblem)).toEqual([expect.stringMatching(/skipIf.*"when"/)]);
-  });
 });
 
 describe("sleepUntil", () => {
