@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { replaceFile } from "../src/cli/host/replace-file.ts";
+import { findChasingLoads } from "./find-chasing-loads.ts";
 
 const OUTPUT = join(import.meta.dirname, "../dist/sandbox");
 const GUEST = join(import.meta.dirname, "../src/sandbox/guest");
@@ -21,10 +22,15 @@ const IMPORT_NAMES: Record<string, string> = {
   s: "callHost",
 };
 
+/** Emscripten's layout: static data, then a stack of this size that grows down, then the heap. */
+const STACK_REGION_BYTES = 5 * 2 ** 20;
+/** The modelled cache has 4,096 lines of 64 bytes. Its tags follow the static data, where the stack never reaches. */
+const CACHE_TAGS_BYTES = 4096 * 4;
+
 /** Writes `dist/sandbox/`: QuickJS with a fuel meter, and the script that runs in it. Does nothing when both are fresh. */
 export async function buildSandbox(): Promise<void> {
   const guestFiles = readdirSync(GUEST).map((name) => join(GUEST, name));
-  await refresh("quickjs.wasm", [QUICKJS_WASM], instrumentQuickJs);
+  await refresh("quickjs.wasm", [QUICKJS_WASM, join(import.meta.dirname, "find-chasing-loads.ts")], instrumentQuickJs);
   await refresh("guest.txt", guestFiles, bundleGuest);
 }
 
@@ -59,7 +65,7 @@ async function instrumentQuickJs(): Promise<Uint8Array> {
   const { MutableGlobals, BulkMemory, BulkMemoryOpt, SignExt, NontrappingFPToInt } = binaryen.Features;
   const features = MutableGlobals | BulkMemory | BulkMemoryOpt | SignExt | NontrappingFPToInt;
   const original = binaryen.readBinary(readFileSync(QUICKJS_WASM)).emitText();
-  const module = binaryen.parseText(exposeState(meter(restoreNames(original))));
+  const module = binaryen.parseText(exposeState(meterCacheMisses(meter(restoreNames(original)))));
   module.setFeatures(features);
   if (!module.validate()) throw new Error("The instrumented QuickJS is not valid WebAssembly.");
   return module.emitBinary();
@@ -85,9 +91,7 @@ function restoreNames(wat: string): string {
 
 /** Burns a unit of fuel at every function entry and loop turn, and one per 16 bytes copied or filled. */
 function meter(wat: string): string {
-  const burn = (units: string): string => `
-    (global.set $fuel (i32.sub (global.get $fuel) ${units}))
-    (if (i32.lt_s (global.get $fuel) (i32.const 0)) (then (unreachable)))`;
+  const burn = (units: string): string => spend("$fuel", units);
   const bulk = (operation: string): string => `
     (func $metered_${operation} (param i32 i32 i32)
       ${burn("(i32.shr_u (local.get 2) (i32.const 4))")}
@@ -102,13 +106,51 @@ function meter(wat: string): string {
   );
 }
 
-/** Exports what a snapshot needs: the stack pointer, and the address at which `sbrk` keeps the heap's end. */
+/**
+ * A short loop that follows pointers, along a chain of prototypes or of colliding keys, can wait for memory far longer
+ * than its fuel stands for. Those loads go through a model of a direct-mapped cache, which counts the misses.
+ */
+function meterCacheMisses(wat: string): string {
+  const lines = wat.split("\n");
+  const chasing = findChasingLoads(lines);
+  const meterLoad = (line: string): string =>
+    line.replace(/i32\.load.*/, `call $metered_load (i32.const ${/offset=(\d+)/.exec(line)?.[1] ?? 0})`);
+  const tags = `offset=${stackBottom(wat)}`;
+  return append(
+    lines.map((line, index) => (chasing.has(index) ? meterLoad(line) : line)).join("\n"),
+    `(global $cacheMissesLeft (export "cacheMissesLeft") (mut i32) (i32.const 0x7fffffff))
+    (func $metered_load (param $offset i32) (param $address i32) (result i32) (local $line i32) (local $slot i32)
+      (local.set $address (i32.add (local.get $address) (local.get $offset)))
+      (local.set $line (i32.shr_u (local.get $address) (i32.const 6)))
+      (local.set $slot (i32.and (i32.shl (local.get $line) (i32.const 2)) (i32.const ${CACHE_TAGS_BYTES - 1})))
+      (if (i32.ne (i32.load ${tags} (local.get $slot)) (local.get $line))
+        (then
+          (i32.store ${tags} (local.get $slot) (local.get $line))
+          ${spend("$cacheMissesLeft", "(i32.const 1)")}))
+      (i32.load (local.get $address)))`,
+  );
+}
+
+/** Takes from a counter, and traps once it is below zero. */
+function spend(counter: string, units: string): string {
+  return `
+    (global.set ${counter} (i32.sub (global.get ${counter}) ${units}))
+    (if (i32.lt_s (global.get ${counter}) (i32.const 0)) (then (unreachable)))`;
+}
+
+function stackBottom(wat: string): number {
+  return Number(find(wat, /^ \(global \S+ \(mut i32\) \(i32\.const (\d+)/m, "the stack's top")) - STACK_REGION_BYTES;
+}
+
+/** Exports what a snapshot needs: the stack pointer, the end of the data, and where `sbrk` keeps the heap's end. */
 function exposeState(wat: string): string {
   const stackPointer = find(wat, /^ \(global (\S+) \(mut i32\)/m, "the stack pointer");
   const heapEnd = find(wat, /\(memory\.size\)[\s\S]+?\(i32\.store\s+\(i32\.const (\d+)\)\s+\(local\.get/, "sbrk");
   return append(
     wat,
-    `(export "stackPointer" (global ${stackPointer})) (global (export "heapEndAddress") i32 (i32.const ${heapEnd}))`,
+    `(export "stackPointer" (global ${stackPointer}))
+    (global (export "dataEnd") i32 (i32.const ${stackBottom(wat) + CACHE_TAGS_BYTES}))
+    (global (export "heapEndAddress") i32 (i32.const ${heapEnd}))`,
   );
 }
 

@@ -1,6 +1,6 @@
 /// <reference path="./generated.d.ts" />
 import quickJsModule from "../../dist/sandbox/quickjs.wasm";
-import { KB, MB } from "../basics/bytes.ts";
+import { KB } from "../basics/bytes.ts";
 import { Failure } from "./failure.ts";
 import type { Pointer, QuickJsExports } from "./quickjs-exports.ts";
 
@@ -15,8 +15,8 @@ const INITIAL_PAGES = 256;
 const MAXIMUM_PAGES = 1024 + 88;
 /** QuickJS checks its depth between calls, so the last frames reach a little further. */
 const STACK_REACH_BYTES = STACK_BYTES + 64 * KB;
-/** Emscripten's layout: static data, then a stack of this size that grows down, then the heap. */
-const STACK_REGION_BYTES = 5 * MB;
+/** Ordinary code misses the cache less often than this, so that only its operations count. */
+const FUEL_PER_CACHE_MISS = 6;
 const STRUCT_TM_BYTES = 40;
 const ENOSYS = 52;
 
@@ -47,26 +47,32 @@ export class Machine {
     return new Uint8Array(this.#memory.buffer);
   }
 
-  /** Units of work left. The machine traps once this is negative. */
+  /**
+   * Units of work left. The machine traps once this is negative. Operations and cache misses are each allowed the whole
+   * amount, and the one that has used more decides.
+   */
   get fuel(): number {
-    return this.exports.fuel.value;
+    return Math.min(this.exports.fuel.value, this.exports.cacheMissesLeft.value * FUEL_PER_CACHE_MISS);
   }
 
   set fuel(units: number) {
     this.exports.fuel.value = units;
+    this.exports.cacheMissesLeft.value = Math.ceil(units / FUEL_PER_CACHE_MISS);
   }
 
   /** Charges for work that the host does for the code, and traps as the machine would if it cannot pay. */
   burn(units: number): void {
-    this.fuel = Math.max(-1, this.fuel - units);
-    if (this.fuel < 0) throw new WebAssembly.RuntimeError("out of fuel");
+    const { fuel } = this.exports;
+    fuel.value = Math.max(-1, fuel.value - units);
+    if (fuel.value < 0) throw new WebAssembly.RuntimeError("out of fuel");
   }
 
   /** Records the present state. The function returned goes back to it, even from a trap, and wipes what came since. */
   snapshot(): () => void {
+    // The memory holds static data, then a stack that grows down, then the heap.
     const stackTop = this.exports.stackPointer.value;
     const heapEnd = this.#heapEnd();
-    const data = this.bytes.slice(0, stackTop - STACK_REGION_BYTES);
+    const data = this.bytes.slice(0, this.exports.dataEnd.value);
     const heap = this.bytes.slice(stackTop, heapEnd);
     return () => {
       const { bytes } = this;

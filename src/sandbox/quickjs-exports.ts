@@ -4,6 +4,8 @@ export type Pointer = number;
 /** The part of quickjs-emscripten's C interface that the sandbox uses, and the globals that the build adds. */
 export interface QuickJsExports {
   fuel: { value: number };
+  cacheMissesLeft: { value: number };
+  dataEnd: { readonly value: Pointer };
   stackPointer: { value: Pointer };
   heapEndAddress: { readonly value: Pointer };
   initialize(): void;

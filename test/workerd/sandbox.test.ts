@@ -156,6 +156,28 @@ describe("bounds", () => {
     expect(run(fn("() => { for (;;) {} }"), { timeoutMs: 3_600_000 }).workMs).toBe(10_000);
   });
 
+  test.each(["last.absent", "last instanceof Map", "Object.setPrototypeOf({}, last)"])(
+    "code that misses the cache pays for it: %s",
+    (walk) => {
+      const walking = (length: number, turns: number, timeoutMs = 10_000) => {
+        const chain = `let last = {}; for (let n = 0; n < ${length}; n++) last = Object.create(last);`;
+        return run(fn(`() => { ${chain} globalThis.kept = last; for (let n = 0; n < ${turns}; n++) ${walk} }`), {
+          timeoutMs,
+        });
+      };
+      // Both take four million steps. Only the short chain fits in the cache.
+      const cached = walking(200, 20_000);
+      expect(cached.ok).toBe(true);
+      expect(walking(10_000, 400, cached.workMs * 1.5)).toMatchObject({ error: expect.stringMatching(/timed out/) });
+      expect(walking(200, 20_000)).toEqual(cached);
+    },
+  );
+
+  test("ordinary work on a large heap pays only for its operations", () => {
+    const body = `() => Array.from({ length: 1e5 }, (_, id) => ({ key: (id * 7919) % 100003 })).sort((a, b) => a.key - b.key).length`;
+    expect(value(body, { timeoutMs: 375 })).toBe(1e5);
+  });
+
   test("honest work fits", () => {
     expect(value("() => new ArrayBuffer(64 * 2 ** 20).byteLength")).toBe(64 * MB);
     expect(value("() => { let sum = 0; for (let n = 0; n < 2e7; n++) sum += n % 2; return sum }")).toBe(1e7);
