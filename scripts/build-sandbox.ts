@@ -11,7 +11,7 @@ const QUICKJS_WASM = createRequire(import.meta.resolve("quickjs-emscripten")).re
   "@jitl/quickjs-wasmfile-release-sync/wasm",
 );
 
-/** The minified imports that src/sandbox/machine.ts supplies. Check them against the loader when QuickJS is upgraded. */
+/** The minified imports that src/sandbox/machine.ts dependencies. Check them against the loader when QuickJS is upgraded. */
 const IMPORT_NAMES: Record<string, string> = {
   a: "memory",
   f: "measureEnvironment",

@@ -4,10 +4,15 @@ import { type Node, traverseFast } from "@babel/types";
 
 /** The parts of src/, from the ground up. A part imports only from the floors below its own. */
 const FLOORS = [
-  ["basics", "platform"],
-  ["language", "sandbox", "connections"],
-  ["engine", "actions", "store", "formats"],
+  ["basics"],
+  ["platform"],
+  ["language", "sandbox"],
+  ["store"],
+  ["access", "formats"],
+  ["connections"],
+  ["engine", "actions"],
   ["execution"],
+  ["triggers"],
   ["operations"],
   ["server"],
   ["index.ts"],
@@ -23,7 +28,7 @@ interface Import {
   typesOnly: boolean;
 }
 
-/** One message for each import of `file` (a path such as `src/engine/advance.ts`) that breaks the layering. */
+/** One message for each import of `file` (a path such as `src/engine/scheduling/advance.ts`) that breaks the layering. */
 export function findImportProblems(file: string, source: string): string[] {
   const part = partOf(file);
   const allowed = allowedFor(part);
@@ -51,7 +56,7 @@ function allowedFor(part: string): { code: string[]; types: string[] } | undefin
   if (CLIENTS.includes(part)) return { code: SHARED_WITH_CLIENTS, types: FLOORS.flat() };
   const floor = FLOORS.findIndex((parts) => parts.includes(part));
   if (floor === -1) return undefined;
-  return { code: FLOORS.slice(0, floor).flat(), types: part === "actions" ? ["store"] : [] };
+  return { code: FLOORS.slice(0, floor).flat(), types: [] };
 }
 
 function readImports(file: string, source: string): Import[] {

@@ -1,10 +1,10 @@
-import type { Env } from "./execution/env.ts";
-import { rearmSchedules } from "./execution/schedules.ts";
-import { sweep } from "./execution/sweep.ts";
+import { sweep } from "./execution/index/sweep.ts";
+import type { Env } from "./platform/env.ts";
 import { app } from "./server/app.ts";
+import { rearmSchedules } from "./triggers/schedules/schedules.ts";
 
 export { ExecutionObject } from "./execution/execution-object.ts";
-export { ScheduleObject } from "./execution/schedule-object.ts";
+export { ScheduleObject } from "./triggers/schedules/schedule-object.ts";
 
 export default {
   fetch: app.fetch,

@@ -1,10 +1,10 @@
-import type { Piece } from "../language/references/resolve.ts";
+import type { Segment } from "../language/references/resolve.ts";
 
 /** What an action that reaches outside is given. */
 export interface Call {
   input: unknown;
   /** The action's `url`, `shell` or `prompt`, with its references read. */
-  pieces: Piece[];
+  segments: Segment[];
   /** Aborts when the attempt has timed out. */
   signal: AbortSignal;
   timeoutMs: number;
@@ -17,19 +17,3 @@ export interface Call {
    */
   begin(effect: "reads" | "idempotent" | "writes"): void;
 }
-
-/** An attempt failed for a reason that the workflow's author should read. */
-export class ActionError extends Error {
-  readonly retryAfterMs?: number;
-
-  constructor(message: string, retryAfterMs?: number) {
-    super(message);
-    this.retryAfterMs = retryAfterMs;
-  }
-}
-
-/**
- * The call certainly had no effect: the other side turned it down, or it was never sent. After any other failure of
- * a call that has begun, a rollback must assume that it may have had one.
- */
-export class RejectedError extends ActionError {}

@@ -1,23 +1,24 @@
 import type { Tool } from "@modelcontextprotocol/client";
 import type { JsonObject } from "../basics/json.ts";
-import { coerceArguments } from "../connections/coerce-arguments.ts";
 import { ConnectionError } from "../connections/connection-error.ts";
+import { describeUnlisted, findTool } from "../connections/find-tool.ts";
+import type { ToolResolver } from "../connections/tool-resolver.ts";
 import { imageBlocksBesideValue, toolFailure, unwrapResult } from "../connections/tool-result.ts";
+import { ActionError, RejectedError } from "../language/action-error.ts";
 import { withImageBlocks } from "../language/conversation.ts";
+import { coerceArguments } from "../language/json-schema/coerce-arguments.ts";
 import { serialize } from "../language/limits.ts";
 import type { ToolAction } from "../language/schema/action.ts";
-import { ActionError, type Call, RejectedError } from "./call.ts";
-import { describeUnlisted, findTool } from "./find-tool.ts";
-import type { Toolbox } from "./toolbox.ts";
+import type { Call } from "./call.ts";
 
 export async function callTool(
-  toolbox: Toolbox,
+  resolver: ToolResolver,
   action: ToolAction,
   call: Call,
   { forModel = false } = {},
 ): Promise<unknown> {
   serialize(call.input, "The input");
-  const { server, tool } = await findTool(toolbox, action, call);
+  const { server, tool } = await findTool(resolver, action, call);
   const request = {
     name: action.toolName,
     arguments: coerceArguments(call.input as JsonObject, tool?.inputSchema, { rawIntegers: true }),

@@ -26,21 +26,21 @@
  */
 
 import { ValueError } from "../language/value-error.ts";
-import { workThroughAgenda } from "./advance.ts";
-import { childReported, letterDelivered } from "./children.ts";
-import { catchUp } from "./clock.ts";
-import { cancelExecution, revise } from "./ending.ts";
+import { childReported, messageDelivered } from "./children/children.ts";
+import { keepParentInformed, obeyParent } from "./children/parent.ts";
 import { ACCEPTED, type Event, refuse, type Transition, type Verdict } from "./events.ts";
-import { beginJob, finishJob } from "./jobs.ts";
-import { keepParentInformed, obeyParent } from "./parent.ts";
-import { resumeExecution } from "./resume.ts";
-import { recoverCall } from "./retries.ts";
-import { requestRollback, undoNext } from "./rollback.ts";
-import { receiveSignal } from "./signals.ts";
-import type { State } from "./state.ts";
-import { walkFromRoots } from "./steps.ts";
-import { receiveSubmission } from "./submissions.ts";
-import { upgradeTask } from "./upgrade.ts";
+import { resumeExecution } from "./recovery/resume.ts";
+import { requestRollback, undoNext } from "./recovery/rollback.ts";
+import { workThroughAgenda } from "./scheduling/advance.ts";
+import { catchUp } from "./scheduling/clock.ts";
+import { cancelExecution, revise } from "./scheduling/ending.ts";
+import { beginJob, finishJob } from "./scheduling/jobs.ts";
+import { recoverCall } from "./scheduling/retries.ts";
+import { walkFromRoots } from "./scheduling/steps.ts";
+import type { State } from "./state/state.ts";
+import { upgradeTask } from "./state/upgrade.ts";
+import { receiveSignal } from "./waits/signals.ts";
+import { receiveSubmission } from "./waits/submissions.ts";
 
 export function apply(state: State, event: Event, now: number): Transition {
   state.now = now;
@@ -54,7 +54,7 @@ export function apply(state: State, event: Event, now: number): Transition {
   const childAsking = state.askingThroughChild.size > 0;
   if (childAsking !== Boolean(state.execution.childAsking)) revise(state, { childAsking });
   keepParentInformed(state);
-  return { changes: state.ledger.takeChanges(), commands: state.commands.splice(0), verdict };
+  return { changes: state.storage.takeChanges(), commands: state.commands.splice(0), verdict };
 }
 
 function open(state: State): void {
@@ -93,7 +93,7 @@ function decide(state: State, event: Event): Verdict {
     case "child":
       return childReported(state, event.report);
     case "delivered":
-      return letterDelivered(state, event.letter, event.refusal);
+      return messageDelivered(state, event.letter, event.refusal);
     default:
       // During a deploy, a new Worker may reach an object that still runs the old code.
       event satisfies never;

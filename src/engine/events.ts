@@ -1,5 +1,14 @@
 /** What the engine is told, and what it answers. */
-import type { Change, Effect, Effects, ExecutionStatus, Letter, LogLine, ParentLink, Phase } from "./records.ts";
+import type {
+  Change,
+  Effect,
+  Effects,
+  ExecutionStatus,
+  LogLine,
+  OutboxMessage,
+  ParentLink,
+  Phase,
+} from "./state/records.ts";
 
 /** One turn at performing a task. A ticket goes stale when the task is closed or started afresh. */
 export interface Job {
@@ -80,7 +89,7 @@ export type Event =
   | { type: "begin"; job: Job; effect: Effect }
   | { type: "finish"; job: Job; outcome: Outcome }
   /** A letter has left the outbox. `refusal` says why it found no child. */
-  | { type: "delivered"; letter: Letter; refusal?: string }
+  | { type: "delivered"; letter: OutboxMessage; refusal?: string }
   | OutsideEvent;
 
 /** A `compute` job runs code and leaves no trace outside; a `call` job must `begin` first. */

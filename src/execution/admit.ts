@@ -1,7 +1,7 @@
 import type { JsonObject } from "../basics/json.ts";
 import { Recent } from "../basics/recent.ts";
 import { intersectTools, whyNotAllowed } from "../language/allowed-tools.ts";
-import { fillDefaults, findMismatch } from "../language/json-schema.ts";
+import { fillDefaults, findMismatch } from "../language/json-schema/json-schema.ts";
 import { serialize } from "../language/limits.ts";
 import type { Workflow } from "../language/schema/workflow.ts";
 import { whyRefused } from "../language/validation/refused-fields.ts";
@@ -9,7 +9,7 @@ import { formatProblem, formatProblems, type Problem } from "../language/validat
 import { validateWorkflow, whyUnfinished } from "../language/validation/workflow.ts";
 import { ValueError } from "../language/value-error.ts";
 import { ignoredFieldWarning } from "../language/version-1.ts";
-import type { WorkflowSource } from "../store/workflows.ts";
+import type { WorkflowSource } from "../store/collections/workflows.ts";
 
 /** The rest of an execution's room for warnings is left to its run. */
 const MAX_WARNINGS = 20;

@@ -1,4 +1,4 @@
-import type { Env } from "./env.ts";
+import type { Env } from "../platform/env.ts";
 import type { ExecutionObject } from "./execution-object.ts";
 import type { Hop } from "./hops.ts";
 

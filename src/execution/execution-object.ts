@@ -1,23 +1,23 @@
 import { DurableObject } from "cloudflare:workers";
 import { deepEqual } from "../basics/json.ts";
+import type { MeshToken } from "../connections/mesh.ts";
 import { type OutsideEvent, refuse, type SubmitEvent, type Verdict } from "../engine/events.ts";
-import { KEYS } from "../engine/records.ts";
-import type { Wait } from "../engine/scope.ts";
-import { createState, type NewExecution } from "../engine/starting.ts";
-import { loadState, type State } from "../engine/state.ts";
+import { createState, type NewExecution } from "../engine/scheduling/starting.ts";
+import { KEYS } from "../engine/state/records.ts";
+import { loadState, type State } from "../engine/state/state.ts";
+import type { Wait } from "../language/wait.ts";
+import type { Env } from "../platform/env.ts";
+import { logFault } from "../platform/log.ts";
 import { Alarm } from "./alarm.ts";
-import { Broadcast } from "./broadcast.ts";
-import { addChildQuestions, type OpenQuestions, openQuestionsOf } from "./child-questions.ts";
-import type { Env } from "./env.ts";
+import { addChildQuestions, type OpenQuestions, openQuestionsOf } from "./children/child-questions.ts";
 import type { Methods } from "./execution-at.ts";
+import { Broadcast } from "./following/broadcast.ts";
+import { statusWhenSettled, type WaitOptions } from "./following/until-settled.ts";
 import { Hops } from "./hops.ts";
-import { Journal } from "./journal.ts";
-import { logFault } from "./log.ts";
-import type { MeshPass } from "./mesh.ts";
-import { sealPass } from "./mesh-passes.ts";
-import type { Lifespan } from "./retention.ts";
 import { Runner } from "./runner.ts";
-import { type Patience, statusWhenSettled } from "./until-settled.ts";
+import { Journal } from "./storage/journal.ts";
+import { sealToken } from "./storage/mesh-tokens.ts";
+import type { Lifespan } from "./storage/retention.ts";
 import { type Details, detailsOf, type SnapshotView, snapshotOf } from "./views/details.ts";
 import type { Status } from "./views/status.ts";
 import { type StepResult, stepResultOf } from "./views/step-result.ts";
@@ -45,24 +45,24 @@ export class ExecutionObject extends DurableObject<Env> {
   }
 
   /** Starts the execution, unless it exists already. Answers `undefined` if it exists with another input. */
-  async start(request: NewExecution, patience: Patience, meshPass?: MeshPass): Promise<Status | undefined> {
-    const sealedPass = meshPass && (await sealPass(this.env, meshPass));
+  async start(request: NewExecution, options: WaitOptions, meshToken?: MeshToken): Promise<Status | undefined> {
+    const sealed = meshToken && (await sealToken(this.env, meshToken));
     const existing = this.#load();
-    if (existing && !deepEqual(existing.state.ledger.value(KEYS.input), JSON.parse(request.inputJson)))
+    if (existing && !deepEqual(existing.state.storage.value(KEYS.input), JSON.parse(request.inputJson)))
       return undefined;
     if (!existing) this.#run(createState(request, this.#journal, Date.now()));
-    if (sealedPass) this.#load()?.meshPasses.keep(sealedPass);
-    return this.wait(patience);
+    if (sealed) this.#load()?.meshTokens.keep(sealed);
+    return this.wait(options);
   }
 
-  async renewMeshPass(pass: MeshPass): Promise<void> {
-    const sealed = await sealPass(this.env, pass);
-    this.#load()?.meshPasses.keep(sealed);
+  async renewMeshPass(pass: MeshToken): Promise<void> {
+    const sealed = await sealToken(this.env, pass);
+    this.#load()?.meshTokens.keep(sealed);
   }
 
-  async wait(patience: Patience): Promise<Status | undefined> {
+  async wait(options: WaitOptions): Promise<Status | undefined> {
     const runner = this.#load();
-    return runner && statusWhenSettled(runner, patience);
+    return runner && statusWhenSettled(runner, options);
   }
 
   async send(event: OutsideEvent): Promise<Verdict | undefined> {
@@ -70,21 +70,21 @@ export class ExecutionObject extends DurableObject<Env> {
   }
 
   /** Takes a parent's wish. An idempotency key can be used again after retention, and the ids of children then repeat. */
-  async obey(wish: OutsideEvent, parentCreatedAt: number, meshPass?: MeshPass): Promise<Verdict | undefined> {
-    const sealedPass = meshPass && (await sealPass(this.env, meshPass));
+  async obey(wish: OutsideEvent, parentCreatedAt: number, meshToken?: MeshToken): Promise<Verdict | undefined> {
+    const sealed = meshToken && (await sealToken(this.env, meshToken));
     const runner = this.#load();
     if (runner?.retention.predates(parentCreatedAt)) return runner.retention.vacate();
-    runner?.meshPasses.keep(sealedPass);
+    runner?.meshTokens.keep(sealed);
     return runner?.send(wish);
   }
 
   /** Answers the status that follows, or a refusal: `verify` may take a while to turn a result down. */
-  async submit(event: SubmitEvent, patience: Patience): Promise<Status | Verdict | undefined> {
+  async submit(event: SubmitEvent, options: WaitOptions): Promise<Status | Verdict | undefined> {
     const runner = this.#load();
     const verdict = runner?.send(event);
     if (!runner || !verdict?.success) return verdict;
     const objection = (): string | undefined => runner.state.tasks.get(verdict.taskId ?? "")?.objection;
-    const status = await statusWhenSettled(runner, patience, () => objection() !== undefined);
+    const status = await statusWhenSettled(runner, options, () => objection() !== undefined);
     return objection() === undefined
       ? status
       : refuse("invalid", `"${verdict.taskId}" did not accept the result: ${objection()}`);
@@ -137,7 +137,7 @@ export class ExecutionObject extends DurableObject<Env> {
     this.#hops.restart();
     try {
       const runner = this.#load();
-      runner?.allowance.renew();
+      runner?.budget.renew();
       runner?.send({ type: "tick" });
     } catch (error) {
       logFault("alarm failed", error, { execution: this.ctx.id.name });

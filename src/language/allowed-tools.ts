@@ -1,4 +1,4 @@
-import { deedsOf } from "./errands.ts";
+import { actionCallsOf } from "./action-calls.ts";
 import { listNames } from "./nearest.ts";
 import { type Action, type CodeAction, isModel, type WaitAction } from "./schema/action.ts";
 import type { Step } from "./schema/step.ts";
@@ -11,8 +11,8 @@ import { matchesTool } from "./tool-pattern.ts";
 export function whyNotAllowed(steps: Step[], allowed: string[] | undefined, holder = "this key"): string | undefined {
   if (!allowed) return undefined;
   for (const step of steps) {
-    const name = deedsOf(step)
-      .flatMap(({ deed }) => toolsOf(deed.action))
+    const name = actionCallsOf(step)
+      .flatMap(({ actionCall }) => toolsOf(actionCall.action))
       .find((name) => !isAllowed(name, allowed));
     if (name)
       return `Step "${step.name}" uses "${name}", and ${holder} allows only: ${listNames(allowed) || "no tool"}.`;

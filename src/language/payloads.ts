@@ -1,6 +1,6 @@
 /** What a signal step accepts. */
 import { isObject, type JsonObject, own } from "../basics/json.ts";
-import { findMismatch, trimToSchema } from "./json-schema.ts";
+import { findMismatch, trimToSchema } from "./json-schema/json-schema.ts";
 import { propertiesOf } from "./matching/schema-parts.ts";
 import { isGate } from "./schema/action.ts";
 import type { Step } from "./schema/step.ts";

@@ -1,8 +1,8 @@
 import type { z } from "zod";
 import type { Path } from "../basics/json.ts";
+import { Refusal } from "../basics/refusal.ts";
 import { formatProblems, type Problem, Report } from "../language/validation/report.ts";
 import { checkShape } from "../language/validation/shape.ts";
-import { Refusal } from "./refusal.ts";
 
 /** The fields that a schema knows. Others are dropped, unless they look like a slip for a known one. */
 export function checked<Schema extends z.ZodType>(schema: Schema, value: unknown, path: Path = []): z.infer<Schema> {

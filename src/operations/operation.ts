@@ -1,14 +1,14 @@
 import type { z } from "zod";
+import { hideLinks } from "../access/hide-links.ts";
+import { type Access, demand, type Permission } from "../access/roles.ts";
 import type { JsonObject } from "../basics/json.ts";
-import type { Env } from "../execution/env.ts";
-import type { MeshPass } from "../execution/mesh.ts";
+import { Refusal } from "../basics/refusal.ts";
+import type { MeshToken } from "../connections/mesh.ts";
 import type { Progress } from "../execution/views/progress.ts";
 import { checkBulk, LIMITS } from "../language/limits.ts";
 import { ValueError } from "../language/value-error.ts";
+import type { Env } from "../platform/env.ts";
 import { checked } from "./checked.ts";
-import { hideLinks } from "./hide-links.ts";
-import { Refusal } from "./refusal.ts";
-import { type Access, demand, type Permission } from "./roles.ts";
 
 /** What an operation knows of the request, whichever door it came through. */
 export interface Context {
@@ -19,7 +19,7 @@ export interface Context {
   /** The address at which the caller reaches this server. */
   origin: string;
   /** What Mesh sent along, if the request came through it. */
-  meshPass?: MeshPass;
+  meshToken?: MeshToken;
   /** Called now and then while an operation waits for an execution. */
   onProgress?: (progress: Progress) => void;
 }

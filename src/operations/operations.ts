@@ -1,21 +1,21 @@
-import { apiKeyOperations } from "./api-keys.ts";
-import { assistantOperations } from "./assistants.ts";
-import { catalogOperation } from "./catalog.ts";
-import { connectionOperations } from "./connections.ts";
-import { fileOperations } from "./files.ts";
-import { importOperation } from "./import.ts";
-import { meshOperations } from "./mesh.ts";
+import { may } from "../access/roles.ts";
+import { apiKeyOperations } from "./collections/api-keys.ts";
+import { assistantOperations } from "./collections/assistants.ts";
+import { promptOperations } from "./collections/prompts.ts";
+import { catalogOperation } from "./connections/catalog.ts";
+import { connectionOperations } from "./connections/connections.ts";
+import { meshOperations } from "./connections/mesh.ts";
+import { readOperations } from "./executions/read-executions.ts";
+import { runOperations } from "./executions/run-executions.ts";
+import { steerOperations } from "./executions/steer-executions.ts";
+import { submitStep } from "./executions/submit-step.ts";
 import type { Context, Operation } from "./operation.ts";
-import { promptOperations } from "./prompts.ts";
-import { pushOperations } from "./push.ts";
-import { readOperations } from "./read-executions.ts";
-import { may } from "./roles.ts";
-import { runOperations } from "./run-executions.ts";
-import { steerOperations } from "./steer-executions.ts";
-import { submitStep } from "./submit-step.ts";
-import { validateOperation } from "./validate.ts";
-import { versionOperations } from "./workflow-versions.ts";
-import { workflowOperations } from "./workflows.ts";
+import { fileOperations } from "./workflows/files.ts";
+import { importOperation } from "./workflows/import.ts";
+import { pushOperations } from "./workflows/push.ts";
+import { validateOperation } from "./workflows/validate.ts";
+import { versionOperations } from "./workflows/workflow-versions.ts";
+import { workflowOperations } from "./workflows/workflows.ts";
 
 /** Every capability by name, in the order in which clients list them. */
 export const OPERATIONS: ReadonlyMap<string, Operation> = new Map(

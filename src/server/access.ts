@@ -1,11 +1,11 @@
 import { createMiddleware } from "hono/factory";
 import { timingSafeEqual } from "hono/utils/buffer";
+import { FailedLogins } from "../access/failed-logins.ts";
+import { type Access, may } from "../access/roles.ts";
 import { isLoopback } from "../basics/http.ts";
-import type { Env } from "../execution/env.ts";
-import { findKeyHolder, looksLikeKey } from "../operations/api-keys.ts";
-import { Refusal } from "../operations/refusal.ts";
-import { type Access, may } from "../operations/roles.ts";
-import { FailedLogins } from "./failed-logins.ts";
+import { Refusal } from "../basics/refusal.ts";
+import { findKeyHolder, looksLikeKey } from "../operations/collections/api-keys.ts";
+import type { Env } from "../platform/env.ts";
 import type { HonoEnv } from "./hono-env.ts";
 import { readMeshToken } from "./mesh-token.ts";
 import { whyOriginIsRefused } from "./origins.ts";
@@ -30,12 +30,12 @@ export const requireAccess = createMiddleware<HonoEnv>(async (c, next) => {
   const mesh = readMeshToken(c.req.header("x-mesh-token"));
   // Only an admin is believed about which Mesh this is, and about who the user is.
   const isAdmin = may(access, "admin");
-  const meshPass =
+  const meshToken =
     mesh && may(access, "run", "approve", "signal")
       ? { ...mesh.pass, url: isAdmin ? mesh.pass.url : undefined }
       : undefined;
   const caller = !mesh?.user ? name : isAdmin ? mesh.user : `${mesh.user} via ${name}`;
-  c.set("context", { env, caller, access, meshPass, origin: env.PUBLIC_URL?.trim() || url.origin });
+  c.set("context", { env, caller, access, meshToken, origin: env.PUBLIC_URL?.trim() || url.origin });
   await next();
 });
 

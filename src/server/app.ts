@@ -1,6 +1,6 @@
 import { Hono } from "hono";
+import { Refusal } from "../basics/refusal.ts";
 import { workflowJsonSchema } from "../language/workflow-json-schema.ts";
-import { Refusal } from "../operations/refusal.ts";
 import { requireAccess } from "./access.ts";
 import { approval } from "./approval/approval.ts";
 import { failureResponse } from "./failure.ts";

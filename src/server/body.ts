@@ -1,9 +1,9 @@
 import { formatBytes } from "../basics/bytes.ts";
 import { describeType, isObject, type JsonObject } from "../basics/json.ts";
 import { parseExactJson } from "../basics/parse-exact-json.ts";
+import { Refusal } from "../basics/refusal.ts";
 import { decodeText } from "../formats/decode-text.ts";
 import { LIMITS } from "../language/limits.ts";
-import { Refusal } from "../operations/refusal.ts";
 
 /** A request's body as text. One that is too large is refused before it is held in memory. */
 export async function readText(request: Request): Promise<string> {

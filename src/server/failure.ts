@@ -1,6 +1,6 @@
 import type { ContentfulStatusCode } from "hono/utils/http-status";
-import { logFault } from "../execution/log.ts";
-import { Refusal, type RefusalKind } from "../operations/refusal.ts";
+import { Refusal, type RefusalKind } from "../basics/refusal.ts";
+import { logFault } from "../platform/log.ts";
 
 const STATUS = {
   invalid: 400,

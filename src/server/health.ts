@@ -1,6 +1,6 @@
-import type { Env } from "../execution/env.ts";
-import { HOST_URL, hostFetch } from "../execution/host.ts";
-import { logFault } from "../execution/log.ts";
+import type { Env } from "../platform/env.ts";
+import { HOST_URL, hostFetch } from "../platform/host.ts";
+import { logFault } from "../platform/log.ts";
 
 /** How many files migrations/ holds. A test keeps the two equal. */
 const MIGRATIONS = 2;

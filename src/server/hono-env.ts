@@ -1,5 +1,5 @@
-import type { Env } from "../execution/env.ts";
 import type { Context } from "../operations/operation.ts";
+import type { Env } from "../platform/env.ts";
 
 export interface HonoEnv {
   Bindings: Env;

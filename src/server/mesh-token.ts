@@ -1,6 +1,6 @@
 import { decode } from "hono/jwt";
 import { z } from "zod";
-import type { MeshPass } from "../execution/mesh.ts";
+import type { MeshToken } from "../connections/mesh.ts";
 
 const MAX_TOKEN_LENGTH = 32 * 1024;
 
@@ -20,7 +20,7 @@ const claimsSchema = z.object({
  * Reads `x-mesh-token`. Mesh publishes no key to verify it with, so it opens no door: it is read only once
  * the request has been let in by its `Authorization`.
  */
-export function readMeshToken(token: string | undefined): { pass: MeshPass; user?: string } | undefined {
+export function readMeshToken(token: string | undefined): { pass: MeshToken; user?: string } | undefined {
   if (!token || token.length > MAX_TOKEN_LENGTH) return undefined;
   const { sub, user, exp, metadata } = claimsOf(token);
   return { pass: { token, expiresAt: exp && exp * 1000, url: metadata?.meshUrl }, user: user?.id ?? sub };

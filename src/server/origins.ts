@@ -4,7 +4,7 @@ import { cors } from "hono/cors";
 import { createMiddleware } from "hono/factory";
 import { isLoopback } from "../basics/http.ts";
 import { shorten } from "../basics/json.ts";
-import type { Env } from "../execution/env.ts";
+import type { Env } from "../platform/env.ts";
 import type { HonoEnv } from "./hono-env.ts";
 
 /** Chromium keeps a preflight's answer for two hours at most. Each request is checked all the same. */

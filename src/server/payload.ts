@@ -1,4 +1,4 @@
-import { Refusal } from "../operations/refusal.ts";
+import { Refusal } from "../basics/refusal.ts";
 import { parseJson, readText } from "./body.ts";
 
 /** The body of a webhook: JSON or a form. An empty one is `null`. */

@@ -1,15 +1,15 @@
 import type { JsonObject } from "../basics/json.ts";
+import { Refusal } from "../basics/refusal.ts";
 import type { Status } from "../execution/views/status.ts";
 import type { Summary } from "../execution/views/summary.ts";
 import type { Workflow } from "../language/schema/workflow.ts";
-import { isRevoked } from "../operations/api-keys.ts";
+import { isRevoked } from "../operations/collections/api-keys.ts";
+import type { Answer } from "../operations/executions/steer-executions.ts";
 import type { Context, Operation } from "../operations/operation.ts";
 import { OPERATIONS } from "../operations/operations.ts";
-import { Refusal } from "../operations/refusal.ts";
-import type { Answer } from "../operations/steer-executions.ts";
-import type { PromptBody } from "../store/prompts.ts";
-import type { Page } from "../store/query.ts";
-import type { RunStatistics } from "../store/run-statistics.ts";
+import type { PromptBody } from "../store/collections/prompts.ts";
+import type { RunStatistics } from "../store/executions/run-statistics.ts";
+import type { Page } from "../store/queries/query.ts";
 
 export type StoredWorkflow = Workflow & { id: string; stats: RunStatistics };
 export type StoredPrompt = PromptBody & { id: string; title: string; description: string | null };

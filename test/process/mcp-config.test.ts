@@ -14,7 +14,7 @@ import { toolStep } from "../support/steps.ts";
 import { type StudioProcess, startStudio } from "../support/studio-process.ts";
 
 const KEY = "the-key-of-the-child";
-const PATIENCE = { timeout: 30_000, interval: 50 };
+const TIMEOUT = { timeout: 30_000, interval: 50 };
 const official = (name) => resolve(`node_modules/@modelcontextprotocol/server-${name}/dist/index.js`);
 const folder = realpathSync(mkdtempSync(join(tmpdir(), "mcp-studio-config-")));
 const remotes = {};
@@ -144,7 +144,7 @@ test("a crash fails the call, which is not sent again, and the next call starts 
 
 test("a call that times out is cancelled in the child", async () => {
   expect((await call("fragile", "hang", {}, { timeoutMs: 2000 })).status).toBe("error");
-  await vi.waitFor(() => expect(studio.log).toContain("[fragile] cancelled"), PATIENCE);
+  await vi.waitFor(() => expect(studio.log).toContain("[fragile] cancelled"), TIMEOUT);
 });
 
 test.each([
@@ -159,12 +159,12 @@ test.each([
 
 test("an SSE server that dies fails its calls", async () => {
   remotes.sse.kill("SIGKILL");
-  await vi.waitFor(() => expect(studio.log).toContain("[sse] has gone away"), PATIENCE);
+  await vi.waitFor(() => expect(studio.log).toContain("[sse] has gone away"), TIMEOUT);
   expect((await call("sse", "echo", { message: "hi" })).error).toMatch(/"sse" of MCP_CONFIG is unreachable/);
 });
 
 test("children end with a host that is killed", async () => {
   const { pid } = (await call("fragile", "about")).output;
   process.kill(studio.running.pid, "SIGKILL");
-  await vi.waitFor(() => expect(() => process.kill(pid, 0)).toThrow("ESRCH"), PATIENCE);
+  await vi.waitFor(() => expect(() => process.kill(pid, 0)).toThrow("ESRCH"), TIMEOUT);
 });

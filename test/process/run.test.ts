@@ -28,7 +28,7 @@ const FILES = {
     ],
   },
 };
-const PATIENCE = { timeout: 60_000, interval: 50 };
+const TIMEOUT = { timeout: 60_000, interval: 50 };
 
 function start(args, env = {}, cwd = scratchFolder(FILES)) {
   const child = spawn(process.execPath, [MAIN, ...args], {
@@ -39,7 +39,7 @@ function start(args, env = {}, cwd = scratchFolder(FILES)) {
   const printed = { stdout: "", stderr: "" };
   for (const name of Object.keys(printed)) child[name].on("data", (text) => (printed[name] += text));
   const ended = once(child, "close").then(([code]) => ({ code, ...printed }));
-  const webhook = () => vi.waitUntil(() => /curl '(.*?)'/.exec(printed.stderr)?.[1], PATIENCE);
+  const webhook = () => vi.waitUntil(() => /curl '(.*?)'/.exec(printed.stderr)?.[1], TIMEOUT);
   return { child, ended, webhook };
 }
 
@@ -95,7 +95,7 @@ test("it uses the server on its state folder, and once that has stopped, disturb
   interrupted.child.kill("SIGINT");
   const { code, stdout } = await interrupted.ended;
   expect([code, JSON.parse(stdout).status]).toEqual([1, "cancelled"]);
-  await vi.waitFor(async () => expect(await statuses()).toEqual(["cancelled", "success"]), PATIENCE);
+  await vi.waitFor(async () => expect(await statuses()).toEqual(["cancelled", "success"]), TIMEOUT);
 
   const data = { id: "stored", title: "Stored", steps: [codeStep("fail", "i.no.such")] };
   await callTool(client, "COLLECTION_WORKFLOW_CREATE", { data });

@@ -51,7 +51,7 @@ export default {
 
 const FIRST = { name: "0001_a.sql", statements: ["CREATE TABLE table_a (id)"] };
 const SECOND = { name: "0002_b.sql", statements: ["CREATE TABLE table_b (id)"] };
-const PATIENCE = { timeout: 60_000, interval: 50 };
+const TIMEOUT = { timeout: 60_000, interval: 50 };
 
 /** The real command, in a package whose bundle holds the probe. */
 function probeStudio(env = {}) {
@@ -95,7 +95,7 @@ async function expectRefusal(studio, message, code = 1) {
   expect(studio.log.trim().split("\n")).toEqual([expect.stringMatching(message)]);
 }
 
-const expectPortClosed = (studio) => vi.waitFor(() => expect(ask(studio)).rejects.toThrow("ECONNREFUSED"), PATIENCE);
+const expectPortClosed = (studio) => vi.waitFor(() => expect(ask(studio)).rejects.toThrow("ECONNREFUSED"), TIMEOUT);
 
 test("the built Worker starts and is healthy, and a second build leaves it alone", async () => {
   const studio = await startStudio();
@@ -190,11 +190,11 @@ describe("the state folder", () => {
     const studio = probeStudio();
     await studio.start();
     await fetch(studio.url, { method: "POST", body: `http://127.0.0.1:${port}` });
-    await vi.waitFor(() => expect(called).toHaveBeenCalledTimes(1), PATIENCE);
+    await vi.waitFor(() => expect(called).toHaveBeenCalledTimes(1), TIMEOUT);
 
     await studio.kill();
     await studio.start();
-    await vi.waitFor(() => expect(called).toHaveBeenCalledTimes(2), PATIENCE);
+    await vi.waitFor(() => expect(called).toHaveBeenCalledTimes(2), TIMEOUT);
   });
 });
 

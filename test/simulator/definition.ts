@@ -1,11 +1,11 @@
 /** From a sketch to a workflow in the real language. */
 import { formatProblem, validateWorkflow } from "../../src/language/index.ts";
 import type { Workflow } from "../../src/language/schema/workflow.ts";
-import type { ErrandKind, Kind, Sketch, StepSketch } from "./scenario.ts";
+import type { Kind, Sketch, StepSketch, SubtaskKind } from "./scenario.ts";
 import { BACKOFF_MS, BELOW, MAX_ITERATIONS } from "./script.ts";
 
 const CODE = "export default (input) => input";
-const ERRANDS = {
+const SUBTASKS = {
   tool: { toolName: "TOOL" },
   code: { code: CODE },
   http: { url: "https://api.test/", method: "POST" },
@@ -46,19 +46,19 @@ function stepOf(step: StepSketch): object {
     when: when === "item" ? { ref: "@index", neq: 1 } : when && isBelow(when, BELOW.when, when.forEach && ".0"),
     forEach: forEach && { ref: `@${forEach.over?.name ?? "input.items"}`, concurrency: forEach.concurrency },
     loop: loop && { ...loop, until, maxIterations: MAX_ITERATIONS },
-    verify: verify === "condition" ? isBelow(step, BELOW.verify) : errandOf(step, verify, "verify", `@${name}`),
+    verify: verify === "condition" ? isBelow(step, BELOW.verify) : subtaskOf(step, verify, "verify", `@${name}`),
     bail: bail === "condition" ? isBelow(step, BELOW.bail, forEach && ".0") : bail && true,
-    compensate: errandOf(step, step.compensate, "compensate", `@${name}`),
+    compensate: subtaskOf(step, step.compensate, "compensate", `@${name}`),
   };
 }
 
 function actionOf(step: StepSketch): object {
   const { name, kind, effect, child } = step;
-  const signal = { signalName: name, notify: errandOf(step, step.notify, "notify", "@ctx.approval_url") };
+  const signal = { signalName: name, notify: subtaskOf(step, step.notify, "notify", "@ctx.approval_url") };
   return {
-    ...ERRANDS,
+    ...SUBTASKS,
     transformed: { toolName: "TOOL", transformCode: CODE },
-    http: { ...ERRANDS.http, method: effect === "reads" ? "GET" : "POST" },
+    http: { ...SUBTASKS.http, method: effect === "reads" ? "GET" : "POST" },
     signal,
     gate: { ...signal, approval: true },
     sleep: { sleepMs: 500 },
@@ -68,9 +68,9 @@ function actionOf(step: StepSketch): object {
   }[kind];
 }
 
-function errandOf(step: StepSketch, kind: ErrandKind | undefined, role: string, seen: string): object | undefined {
+function subtaskOf(step: StepSketch, kind: SubtaskKind | undefined, role: string, seen: string): object | undefined {
   const config = { maxAttempts: step.maxAttempts, backoffMs: BACKOFF_MS };
-  return kind && { action: ERRANDS[kind], input: inputOf(step, kind, role, seen), config };
+  return kind && { action: SUBTASKS[kind], input: inputOf(step, kind, role, seen), config };
 }
 
 /** Every request says who makes it, so that the outside can keep its log without looking into the engine. */

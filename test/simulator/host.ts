@@ -1,9 +1,9 @@
 import { apply } from "../../src/engine/engine.ts";
 import type { Command, Event, Verdict } from "../../src/engine/events.ts";
-import type { Work } from "../../src/engine/jobs.ts";
-import { type Execution, KEYS, type Letter, type Task } from "../../src/engine/records.ts";
-import { createState, type NewExecution } from "../../src/engine/starting.ts";
-import { loadState, type State } from "../../src/engine/state.ts";
+import type { Work } from "../../src/engine/scheduling/jobs.ts";
+import { createState, type NewExecution } from "../../src/engine/scheduling/starting.ts";
+import { type Execution, KEYS, type OutboxMessage, type Task } from "../../src/engine/state/records.ts";
+import { loadState, type State } from "../../src/engine/state/state.ts";
 import { MemoryStore } from "../support/engine/memory-store.ts";
 import { demand, type Entry, type Fact, nameOf, type Request } from "./log.ts";
 import type { Sketch } from "./scenario.ts";
@@ -15,7 +15,7 @@ export interface Instance {
   /** A job has its request once it has begun. */
   jobs: Set<Command & { begun?: { request: Request; work: Work } }>;
   /** Letters that have arrived, while the word of that is on its way back. */
-  receipts: Map<Letter, { refusal?: string }>;
+  receipts: Map<OutboxMessage, { refusal?: string }>;
   /** It was loaded in the middle of work, so it records code before running it. */
   suspicious: boolean;
 }

@@ -1,7 +1,7 @@
 /** Carries out the engine's commands, as `Calls` and `Computes` do. */
 import type { Job } from "../../src/engine/events.ts";
-import { taskOf, type Work, workOf } from "../../src/engine/jobs.ts";
-import { KEYS, type Task } from "../../src/engine/records.ts";
+import { taskOf, type Work, workOf } from "../../src/engine/scheduling/jobs.ts";
+import { KEYS, type Task } from "../../src/engine/state/records.ts";
 import type { Host, Instance } from "./host.ts";
 import { demand, nameOf, type Request } from "./log.ts";
 import { requestOf } from "./world.ts";
@@ -9,7 +9,7 @@ import { requestOf } from "./world.ts";
 /** One thing that can happen next. */
 export type Move = () => void;
 
-const CONFIDENCES = { secret: () => "secret", approvalUrl: () => "link" };
+const JOB_SECRETS = { secret: () => "secret", approvalUrl: () => "link" };
 
 export function jobMoves(host: Host, { state, jobs, suspicious }: Instance): Move[] {
   return [...jobs].map((command) => () => {
@@ -20,7 +20,7 @@ export function jobMoves(host: Host, { state, jobs, suspicious }: Instance): Mov
       if (begun) finish(host, job, begun.request, begun.work);
       return;
     }
-    const work = workOf(state, task, CONFIDENCES);
+    const work = workOf(state, task, JOB_SECRETS);
     const request = requestOf(host.sketch, work);
     if (type === "call" || suspicious) {
       if (begin(host, job, request)) command.begun = { request, work };

@@ -1,5 +1,5 @@
 /** What the outside saw of one execution: the requests that reached it, and what it was told or could look up. */
-import type { AuditEntry, Effect } from "../../src/engine/records.ts";
+import type { AuditEntry, Effect } from "../../src/engine/state/records.ts";
 import type { StepSketch } from "./scenario.ts";
 import type { Gist } from "./script.ts";
 

@@ -1,6 +1,6 @@
 /** Those who answer questions, send signals early and twice, and cancel, resume and roll back. */
 import type { SignalEvent } from "../../src/engine/events.ts";
-import { type Question, questionsOf } from "../../src/engine/questions.ts";
+import { type Question, questionsOf } from "../../src/engine/waits/questions.ts";
 import type { Host, Instance } from "./host.ts";
 import type { Move } from "./jobs.ts";
 import { demand, type Fact } from "./log.ts";

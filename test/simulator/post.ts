@@ -1,9 +1,9 @@
-import { linkTo, taskAwaiting } from "../../src/engine/children.ts";
+import { linkTo, taskAwaiting } from "../../src/engine/children/children.ts";
+import { reportToParent } from "../../src/engine/children/parent.ts";
 import type { OutsideEvent } from "../../src/engine/events.ts";
-import { reportToParent } from "../../src/engine/parent.ts";
-import type { Letter, ParentLink } from "../../src/engine/records.ts";
-import { quietScopeOf } from "../../src/engine/scope.ts";
-import type { State } from "../../src/engine/state.ts";
+import type { OutboxMessage, ParentLink } from "../../src/engine/state/records.ts";
+import { quietScopeOf } from "../../src/engine/state/scope.ts";
+import type { State } from "../../src/engine/state/state.ts";
 import { resolve } from "../../src/language/references/resolve.ts";
 import type { Workflow } from "../../src/language/schema/workflow.ts";
 import { workflowOf } from "./definition.ts";
@@ -12,7 +12,7 @@ import type { Move } from "./jobs.ts";
 import type { Sketch } from "./scenario.ts";
 import type { World } from "./world.ts";
 
-/** Starts executions and carries their letters, as `Courier` and `deliver` do. */
+/** Starts executions and carries their letters, as `Dispatcher` and `deliver` do. */
 export class Post {
   readonly hosts = new Map<string, Host>();
   /** Copies of letters that are still on their way, and may arrive after later ones. */
@@ -47,7 +47,7 @@ export class Post {
     });
   }
 
-  #deliver(sender: Host, state: State, { type, to, taskId, number }: Letter): { refusal?: string } | undefined {
+  #deliver(sender: Host, state: State, { type, to, taskId, number }: OutboxMessage): { refusal?: string } | undefined {
     const { id, parent } = state.execution;
     const recipient = this.hosts.get(to);
     const hand = (event: OutsideEvent): object | undefined => {
@@ -66,7 +66,7 @@ export class Post {
     if (recipient) return hand({ type: "parent", wish: type, link });
     const sketch = sender.sketch.steps.find(({ name }) => name === task.step)?.child;
     if (type === "rollback" || !sketch) return { refusal: "It does not exist." };
-    this.start(to, sketch, resolve(state.deedOf(task).input, quietScopeOf(state, task)), link);
+    this.start(to, sketch, resolve(state.actionCallOf(task).input, quietScopeOf(state, task)), link);
     return {};
   }
 }

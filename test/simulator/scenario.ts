@@ -1,11 +1,11 @@
 /** What a seed stands for: sketches of a workflow and its children, and the weather that they run in. */
-import type { Effect } from "../../src/engine/records.ts";
+import type { Effect } from "../../src/engine/state/records.ts";
 import type { Random } from "./random.ts";
 
 const WORKERS = ["tool", "transformed", "code", "http"] as const;
 export const KINDS = [...WORKERS, "signal", "gate", "sleep", "child", "model", "instruction"] as const;
 export type Kind = (typeof KINDS)[number];
-export type ErrandKind = "tool" | "code" | "http";
+export type SubtaskKind = "tool" | "code" | "http";
 
 /**
  * `calm` has no faults, and `storm` has all. `passing` has all but rollback, and then the world is mended and the
@@ -23,10 +23,10 @@ export interface StepSketch {
   when?: StepSketch | "item";
   forEach?: { over?: StepSketch; concurrency: number };
   loop?: { delayMs: number };
-  verify?: ErrandKind | "condition";
+  verify?: SubtaskKind | "condition";
   bail?: "always" | "condition";
-  compensate?: ErrandKind;
-  notify?: ErrandKind;
+  compensate?: SubtaskKind;
+  notify?: SubtaskKind;
   child?: Sketch;
   maxAttempts: number;
   timeoutMs?: number;
@@ -81,7 +81,7 @@ function sketch(random: Random, weather: Weather, id: string, depth: number): Sk
 function stepSketch(random: Random, weather: Weather, id: string, depth: number, before: StepSketch[]): StepSketch {
   const name = `s${before.length}`;
   const kind = random.pick<Kind>(["tool", "code", ...KINDS.filter((kind) => kind !== "child" || depth < 2)]);
-  const errand = (chance: number): ErrandKind | undefined => random.maybe(chance, ["tool", "code", "http"] as const);
+  const errand = (chance: number): SubtaskKind | undefined => random.maybe(chance, ["tool", "code", "http"] as const);
   const hasNumber = (step: { kind: Kind }): boolean => step.kind !== "sleep" && step.kind !== "child";
   const asks = kind === "signal" || kind === "gate" || kind === "instruction";
   const branches = weather !== "passing";

@@ -2,9 +2,10 @@
  * Runs one seed: generated workflows on the real engine, with chance deciding what happens next and what goes wrong.
  * It throws at the first thing that breaks a promise.
  */
-import { nextWakeAt } from "../../src/engine/clock.ts";
-import { phaseOf } from "../../src/engine/parent.ts";
-import { rollbackReport } from "../../src/engine/rollback-report.ts";
+
+import { phaseOf } from "../../src/engine/children/parent.ts";
+import { rollbackReport } from "../../src/engine/recovery/rollback-report.ts";
+import { nextWakeAt } from "../../src/engine/scheduling/clock.ts";
 import { checkEffects } from "./checks/effects.ts";
 import { checkReload } from "./checks/reload.ts";
 import { checkRequests } from "./checks/requests.ts";

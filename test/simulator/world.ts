@@ -1,5 +1,5 @@
 import type { Outcome } from "../../src/engine/events.ts";
-import type { Work } from "../../src/engine/jobs.ts";
+import type { Work } from "../../src/engine/scheduling/jobs.ts";
 import type { Reply, Turn } from "../../src/language/conversation.ts";
 import type { Request } from "./log.ts";
 import type { Random } from "./random.ts";

@@ -1,6 +1,6 @@
 import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { McpConnection } from "../../src/connections/client/mcp-connection.ts";
 import { ConnectionError } from "../../src/connections/connection-error.ts";
-import { McpConnection } from "../../src/connections/mcp-connection.ts";
 import { createOutside, type Outside, type OutsideOptions } from "../support/outside/outside.ts";
 
 const MB = 1024 * 1024;

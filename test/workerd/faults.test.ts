@@ -2,13 +2,13 @@ import { createScheduledController, runDurableObjectAlarm, runInDurableObject } 
 import { env } from "cloudflare:workers";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { Alarm } from "../../src/execution/alarm.ts";
-import { Allowance } from "../../src/execution/allowance.ts";
+import { Budget } from "../../src/execution/budget.ts";
 import { executionAt } from "../../src/execution/execution-at.ts";
 import { ExecutionObject } from "../../src/execution/execution-object.ts";
-import { retentionMs } from "../../src/execution/retention.ts";
+import { retentionMs } from "../../src/execution/storage/retention.ts";
 import worker from "../../src/index.ts";
 import { loadSandbox } from "../../src/sandbox/sandbox.ts";
-import { listForSweep } from "../../src/store/execution-index.ts";
+import { listForSweep } from "../../src/store/executions/execution-index.ts";
 import { childStep, codeStep, gateStep, signalStep, toolStep } from "../support/steps.ts";
 import {
   call,
@@ -170,12 +170,12 @@ describe("production's limits", () => {
     ["CPU", codeStep("each", "1", {}, { forEach: { ref: "@input" } }), { workMs: 5000 }],
   ])("an execution that has used up an invocation's %s goes on from its alarm", async (_, step, price) => {
     const outside = await connectOutside();
-    const { charge } = Allowance.prototype;
+    const { charge } = Budget.prototype;
     // Makes everything dear, so that seven items are enough.
-    spy(Allowance.prototype, "charge").mockImplementation(function (cost) {
+    spy(Budget.prototype, "charge").mockImplementation(function (cost) {
       charge.call(this, (cost.calls && price.calls) || (cost.workMs >= 0.2 && price.workMs) ? price : {});
     });
-    const renewals = spy(Allowance.prototype, "renew");
+    const renewals = spy(Budget.prototype, "renew");
     expect((await run([step], { gateway_id: outside.id, input: Array(7).fill(0) })).output).toHaveLength(7);
     expect(renewals.mock.calls.length).toBeGreaterThanOrEqual(2);
   });

@@ -1,8 +1,8 @@
 import { env } from "cloudflare:workers";
 import { beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
-import { answerLink, readLink } from "../../src/operations/approval-links.ts";
+import { FailedLogins } from "../../src/access/failed-logins.ts";
+import { answerLink, readLink } from "../../src/operations/executions/approval-links.ts";
 import { OPERATIONS } from "../../src/operations/operations.ts";
-import { FailedLogins } from "../../src/server/failed-logins.ts";
 import { withProgress } from "../../src/server/mcp/with-progress.ts";
 import { ROUTES } from "../../src/server/rest/routes.ts";
 import { codeStep, signalStep, toolStep } from "../support/steps.ts";

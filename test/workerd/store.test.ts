@@ -1,7 +1,12 @@
 import { applyD1Migrations } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { beforeAll, describe, expect, test } from "vitest";
-import { indexExecution, listForSweep, putOffSweeps, unindexExecution } from "../../src/store/execution-index.ts";
+import {
+  indexExecution,
+  listForSweep,
+  putOffSweeps,
+  unindexExecution,
+} from "../../src/store/executions/execution-index.ts";
 import { ASKING, allOf, createdSince, equal, matching, WAITING } from "../../src/ui/api/where.ts";
 import { codeStep } from "../support/steps.ts";
 

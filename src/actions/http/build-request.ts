@@ -24,7 +24,7 @@ export function buildRequest(action: HttpAction, call: Call): HttpRequest {
   const input = fieldsOf(call.input, "input");
   const method = action.method?.toUpperCase() ?? "GET";
 
-  const url = buildUrl(call.pieces, action.keepSlashes);
+  const url = buildUrl(call.segments, action.keepSlashes);
   // Through `searchParams`, the query that the author wrote would be encoded anew, which breaks a signed URL.
   const query = encodeForm(fieldsOf(input.query, "input.query"));
   if (query) url.search = url.search ? `${url.search}&${query}` : query;

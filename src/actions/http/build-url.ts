@@ -1,20 +1,20 @@
 import { parseHttpUrl } from "../../basics/http.ts";
-import type { Piece } from "../../language/references/resolve.ts";
+import type { Segment } from "../../language/references/resolve.ts";
 import { ValueError } from "../../language/value-error.ts";
 
 const PAST_THE_HOST = /^\s*https?:\/\/[^\s/\\?#]+[/\\?#]/i;
 const IN_THE_PATH = /^\s*https?:\/\/[^\s/\\?#]+[/\\][^?#]*$/i;
 const OPEN_PLACE = /^\s*https?:\/\/([^/\\?#]*[.:-])?$/i;
 const DOT_SEGMENT = /^(\.|%2e){1,2}$/i;
-const SLASH: Piece = { text: "/", isValue: false };
+const SLASH: Segment = { text: "/", isValue: false };
 
 /**
  * Joins a `url`. A value that opens it is taken as it is. Any other is percent-encoded, and stays in its place.
  * With `keepSlashes`, a value in the path may span several segments.
  * @throws ValueError
  */
-export function buildUrl(pieces: Piece[], keepSlashes = false): URL {
-  const given = pieces.filter(({ text, isValue }) => isValue || text !== "");
+export function buildUrl(segments: Segment[], keepSlashes = false): URL {
+  const given = segments.filter(({ text, isValue }) => isValue || text !== "");
   const parts = keepSlashes ? splitAtSlashes(given) : given;
   const isData = (at: number): boolean => at > 0 && parts[at]?.isValue === true;
   const texts = parts.map(({ text }, at) => (isData(at) ? encodeURIComponent(text.toWellFormed()) : text));
@@ -43,7 +43,7 @@ export function parseUrl(text: string, what: string, base?: URL): URL {
 }
 
 /** Makes each segment of a value in the path a value of its own, which is then encoded and checked like any other. */
-function splitAtSlashes(parts: Piece[]): Piece[] {
+function splitAtSlashes(parts: Segment[]): Segment[] {
   // The url so far, without the data: a "/" or "?" in that starts no path or query.
   let outline = "";
   return parts.flatMap((part, at) => {
@@ -61,7 +61,7 @@ function splitAtSlashes(parts: Piece[]): Piece[] {
 }
 
 /** A value may fill a place that the author left in the host or port. Joined to a name, it would change that name. */
-function checkInHost(previous: Piece | undefined, value: string, before: string): void {
+function checkInHost(previous: Segment | undefined, value: string, before: string): void {
   const hasPlace = previous?.isValue === false && OPEN_PLACE.test(before);
   // With no host, a URL parser takes the first segment of the path for one.
   if (hasPlace && value === "") throw new ValueError("A value in the url is empty, and its host or port needs it.");

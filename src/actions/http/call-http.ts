@@ -1,11 +1,12 @@
 import { formatBytes, KB } from "../../basics/bytes.ts";
 import { explainFetchLimit } from "../../basics/cloudflare-fetch-limits.ts";
 import { shorten } from "../../basics/json.ts";
-import { retryAfterMs } from "../../connections/retry-after.ts";
+import { retryAfterMs } from "../../connections/transport/retry-after.ts";
+import { ActionError, RejectedError } from "../../language/action-error.ts";
 import { LIMITS, tooLarge } from "../../language/limits.ts";
 import type { HttpAction } from "../../language/schema/action.ts";
 import { ValueError } from "../../language/value-error.ts";
-import { ActionError, type Call, RejectedError } from "../call.ts";
+import type { Call } from "../call.ts";
 import { buildRequest, type HttpRequest, onlyReads } from "./build-request.ts";
 import { checkAddress, entriesOf } from "./check-address.ts";
 import { EncodingError } from "./decompress.ts";

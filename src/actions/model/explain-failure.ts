@@ -1,7 +1,7 @@
 import { explainFetchLimit } from "../../basics/cloudflare-fetch-limits.ts";
 import { isObject } from "../../basics/json.ts";
-import { retryAfterMs } from "../../connections/retry-after.ts";
-import { ActionError } from "../call.ts";
+import { retryAfterMs } from "../../connections/transport/retry-after.ts";
+import { ActionError } from "../../language/action-error.ts";
 import type { Completion } from "./read-completion.ts";
 
 /** Makes the endpoint's words fit for a message. */

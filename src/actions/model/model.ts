@@ -1,30 +1,25 @@
 import type { JsonObject } from "../../basics/json.ts";
+import { findOfferedTools } from "../../connections/offered-tools.ts";
+import type { ToolResolver } from "../../connections/tool-resolver.ts";
 import { intersectTools, isAllowed } from "../../language/allowed-tools.ts";
 import type { Conversation, Persona, Reply } from "../../language/conversation.ts";
 import type { ModelAction } from "../../language/schema/action.ts";
 import { ValueError } from "../../language/value-error.ts";
-import type { AssistantBody } from "../../store/assistants.ts";
-import type { PromptBody } from "../../store/prompts.ts";
+import type { ModelSettings } from "../../platform/env.ts";
+import type { AssistantBody } from "../../store/collections/assistants.ts";
+import type { PromptBody } from "../../store/collections/prompts.ts";
 import type { Call } from "../call.ts";
-import { findOfferedTools } from "../offered-tools.ts";
-import type { Toolbox } from "../toolbox.ts";
 import { openingTurns } from "./opening-turns.ts";
-
-export interface ModelSettings {
-  MODEL_BASE_URL?: string;
-  MODEL_API_KEY?: string;
-  MODEL_ID?: string;
-}
 
 /** An assistant or a prompt, with the list of tools of the key that saved it. */
 export type Saved<Body> = Body & Pick<Persona, "allowedTools">;
 
 /** What a model step draws on. The look-ups throw a ValueError for an id that names nothing. */
-export interface ModelSupplies {
+export interface ModelDependencies {
   settings: ModelSettings;
   assistant(id: string): Promise<Saved<AssistantBody>>;
   filledPrompt(id: string, args: JsonObject): Promise<Saved<PromptBody>>;
-  toolbox(gatewayId: string | undefined): Toolbox;
+  resolver(gatewayId: string | undefined): ToolResolver;
 }
 
 export const NO_MODEL =
@@ -32,22 +27,22 @@ export const NO_MODEL =
 
 /** Makes one request to the model. The engine runs the tools that the reply asks for, and comes back for the next. */
 export async function askModel(
-  supplies: ModelSupplies,
+  dependencies: ModelDependencies,
   action: ModelAction,
   { conversation, outputSchema }: { conversation: Conversation; outputSchema?: JsonObject },
   call: Call,
 ): Promise<Reply> {
-  const { MODEL_BASE_URL: baseURL, MODEL_API_KEY: apiKey } = supplies.settings;
+  const { MODEL_BASE_URL: baseURL, MODEL_API_KEY: apiKey } = dependencies.settings;
   if (!baseURL) throw new ValueError(NO_MODEL);
   const isFirst = conversation.turns.length === conversation.from;
   const settled = isFirst && action.assistantId ? undefined : conversation.persona;
-  const { persona: chosen, warning } = await personaOf(supplies, action, settled);
+  const { persona: chosen, warning } = await personaOf(dependencies, action, settled);
   const input = call.input as JsonObject;
-  const prompt = isFirst && "promptId" in action ? await supplies.filledPrompt(action.promptId, input) : undefined;
+  const prompt = isFirst && "promptId" in action ? await dependencies.filledPrompt(action.promptId, input) : undefined;
   const opening = isFirst ? openingTurns(prompt?.messages, call, outputSchema) : [];
   const allowedTools = [conversation.persona, chosen, prompt].map((part) => part?.allowedTools).reduce(intersectTools);
   const persona = { ...chosen, allowedTools };
-  const tools = await findOfferedTools(supplies.toolbox(persona.gatewayId), action.tools ?? [], call);
+  const tools = await findOfferedTools(dependencies.resolver(persona.gatewayId), action.tools ?? [], call);
   const forbidden = allowedTools && tools.find(({ name }) => !isAllowed(name, allowedTools));
   if (forbidden) {
     const cause = `The model's prompt or assistant was saved by a key that may not use "${forbidden.name}".`;
@@ -64,7 +59,7 @@ export async function askModel(
 }
 
 async function personaOf(
-  { settings, assistant }: ModelSupplies,
+  { settings, assistant }: ModelDependencies,
   { assistantId, assistantOptional, model }: ModelAction,
   inherited: Persona | undefined,
 ): Promise<Pick<Reply, "persona" | "warning">> {

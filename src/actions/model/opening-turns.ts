@@ -1,8 +1,8 @@
 import type { JsonObject } from "../../basics/json.ts";
 import type { Turn } from "../../language/conversation.ts";
-import { withNumericBounds } from "../../language/json-schema.ts";
+import { withNumericBounds } from "../../language/json-schema/json-schema.ts";
 import { serialize } from "../../language/limits.ts";
-import type { PromptBody } from "../../store/prompts.ts";
+import type { PromptBody } from "../../store/collections/prompts.ts";
 import type { Call } from "../call.ts";
 
 type Message = PromptBody["messages"][number];
@@ -17,7 +17,7 @@ export function openingTurns(stored: Message[] | undefined, call: Call, outputSc
     const turns = stored.map(turnOf);
     return format ? [...turns, { role: "user", text: format }] : turns;
   }
-  const prompt = call.pieces.map(({ text }) => text).join("");
+  const prompt = call.segments.map(({ text }) => text).join("");
   const data = Object.keys(input).length > 0 && `Input:\n${serialize(input, "The input")}`;
   return [{ role: "user", text: [prompt, data, format].filter(Boolean).join("\n\n") }];
 }

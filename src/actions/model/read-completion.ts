@@ -1,7 +1,7 @@
 import { isObject, type JsonObject, listOf } from "../../basics/json.ts";
 import { parseExactJson } from "../../basics/parse-exact-json.ts";
-import { isEventStream } from "../../connections/read-answer.ts";
-import { readEvents, readText } from "../../connections/read-reply.ts";
+import { isEventStream } from "../../connections/transport/read-answer.ts";
+import { readEvents, readText } from "../../connections/transport/read-reply.ts";
 import { LIMITS } from "../../language/limits.ts";
 
 interface FunctionCall {

@@ -2,8 +2,9 @@ import { MB } from "../../basics/bytes.ts";
 import { explainFetchLimit } from "../../basics/cloudflare-fetch-limits.ts";
 import { type JsonObject, shorten } from "../../basics/json.ts";
 import { USER_AGENT } from "../../basics/user-agent.ts";
-import { readText } from "../../connections/read-reply.ts";
-import { ActionError, type Call } from "../call.ts";
+import { readText } from "../../connections/transport/read-reply.ts";
+import { ActionError } from "../../language/action-error.ts";
+import type { Call } from "../call.ts";
 import { explainRefusal, type Quote, whyNoAnswer } from "./explain-failure.ts";
 import { type Completion, readCompletion } from "./read-completion.ts";
 

@@ -1,6 +1,6 @@
 import { byteLength, formatBytes, KB } from "../../basics/bytes.ts";
 import { tooLarge } from "../../language/limits.ts";
-import type { Piece } from "../../language/references/resolve.ts";
+import type { Segment } from "../../language/references/resolve.ts";
 import { ValueError } from "../../language/value-error.ts";
 import { ScriptWriter, SLOT } from "./script-writer.ts";
 
@@ -17,14 +17,14 @@ export interface Script {
  * Turns a command into a script that holds none of its values.
  * @throws ValueError
  */
-export function buildScript(pieces: Piece[]): Script {
-  const whole = pieces.map(({ text }) => text).join("");
+export function buildScript(segments: Segment[]): Script {
+  const whole = segments.map(({ text }) => text).join("");
   if (whole.includes("\0")) throw new ValueError("The command or a value in it holds NUL, which no shell can take.");
   const bytes = byteLength(whole);
   if (bytes > MAX_BYTES) throw tooLarge("The command with its values", formatBytes(bytes), MAX_BYTES);
 
-  const values = pieces.filter(({ isValue }) => isValue);
-  const source = pieces.map(({ text, isValue }) => (isValue ? SLOT : text)).join("");
+  const values = segments.filter(({ isValue }) => isValue);
+  const source = segments.map(({ text, isValue }) => (isValue ? SLOT : text)).join("");
   let count = 0;
   const nextExpansion = (): string => {
     const name = variableName(count++);

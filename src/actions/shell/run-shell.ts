@@ -1,6 +1,7 @@
+import { ActionError } from "../../language/action-error.ts";
 import type { ShellAction } from "../../language/schema/action.ts";
 import { ValueError } from "../../language/value-error.ts";
-import { ActionError, type Call } from "../call.ts";
+import type { Call } from "../call.ts";
 import { buildScript, type Script } from "./build-script.ts";
 
 const TAIL_LENGTH = 1000;
@@ -33,7 +34,7 @@ export async function runShell(host: ShellHost | undefined, action: ShellAction,
     const fix = "Start the server with --allow-shell DIR (or ALLOW_SHELL), naming the folder that they run in.";
     throw new ValueError(`Shell steps are off. ${fix}`);
   }
-  const order = { ...buildScript(call.pieces), cwd: action.cwd, timeoutMs: call.timeoutMs };
+  const order = { ...buildScript(call.segments), cwd: action.cwd, timeoutMs: call.timeoutMs };
 
   call.begin("writes");
   const result = await ask(host, order, call.signal);

@@ -1,5 +1,5 @@
 import type { FoundWorkflow } from "../../formats/parse-workflow-file.ts";
-import { type Review, reviewWorkflow } from "../../language/analysis/review.ts";
+import { type Review, reviewWorkflow } from "../../language/review/review.ts";
 import { byPlace, type FileProblem, formatFileProblem, printable } from "../files/file-problem.ts";
 import { loadFiles } from "../files/load-files.ts";
 

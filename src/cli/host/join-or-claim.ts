@@ -4,11 +4,11 @@ import { type Settings, type Sources, sourcesOf } from "../options.ts";
 import { UserError } from "../user-error.ts";
 import { type Notice, readNotice, tryClaim } from "./state-folder.ts";
 
-const PATIENCE_MS = 60_000;
+const TIMEOUT_MS = 60_000;
 
 /** Finds the server that runs on a state folder, waiting for one that is still starting. If there is none, claims it. */
 export async function joinOrClaim(folder: string): Promise<{ server: Notice } | { release: () => void }> {
-  for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; ) {
+  for (const deadline = Date.now() + TIMEOUT_MS; Date.now() < deadline; ) {
     const release = tryClaim(folder, 0);
     if (release) return { release };
     const server = readNotice(folder);

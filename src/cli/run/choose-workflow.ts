@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { hasWorkflowExtension } from "../../formats/file-names.ts";
-import { deedsOf } from "../../language/errands.ts";
+import { actionCallsOf } from "../../language/action-calls.ts";
 import { listNames } from "../../language/nearest.ts";
 import type { Workflow } from "../../language/schema/workflow.ts";
 import { printable } from "../files/file-problem.ts";
@@ -32,5 +32,7 @@ export async function chooseWorkflow(target: string): Promise<Choice> {
 }
 
 function startedBy({ steps }: Workflow): string[] {
-  return steps.flatMap(deedsOf).flatMap(({ deed: { action } }) => ("workflowId" in action ? action.workflowId : []));
+  return steps
+    .flatMap(actionCallsOf)
+    .flatMap(({ actionCall: { action } }) => ("workflowId" in action ? action.workflowId : []));
 }

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Question } from "../../engine/questions.ts";
+import type { Question } from "../../engine/waits/questions.ts";
 import type { Details } from "../../execution/views/details.ts";
 import { callTool } from "../call-tool.ts";
 import { printable } from "../files/file-problem.ts";

@@ -1,7 +1,7 @@
 import { createInterface } from "node:readline/promises";
 import { isObject } from "../../basics/json.ts";
 import { parseExactJson } from "../../basics/parse-exact-json.ts";
-import type { Question, SignalQuestion } from "../../engine/questions.ts";
+import type { Question, SignalQuestion } from "../../engine/waits/questions.ts";
 import { routeAt } from "../call-tool.ts";
 import { printable } from "../files/file-problem.ts";
 

@@ -1,6 +1,6 @@
-import { outputJson } from "../../engine/outputs.ts";
-import { type AuditEntry, KEYS, type Task } from "../../engine/records.ts";
-import type { State } from "../../engine/state.ts";
+import { outputJson } from "../../engine/state/outputs.ts";
+import { type AuditEntry, KEYS, type Task } from "../../engine/state/records.ts";
+import type { State } from "../../engine/state/state.ts";
 import type { Step } from "../../language/schema/step.ts";
 import { shown } from "./shown.ts";
 import { type Status, statusOf } from "./status.ts";
@@ -64,13 +64,13 @@ export interface SnapshotView {
 }
 
 /** The definition and input that the execution started with, in Mesh's shape. */
-export function snapshotOf({ execution, snapshot, ledger }: State): SnapshotView {
+export function snapshotOf({ execution, snapshot, storage }: State): SnapshotView {
   const { steps, gateway_id = "" } = snapshot.workflow;
   return {
     id: execution.id,
     workflow_collection_id: snapshot.workflowId ?? null,
     steps: steps.map(({ outputSchema: _, ...step }) => step),
-    input: ledger.value(KEYS.input),
+    input: storage.value(KEYS.input),
     gateway_id,
     virtual_mcp_id: gateway_id,
     created_at_epoch_ms: execution.createdAt,

@@ -1,4 +1,4 @@
-import type { State } from "../../engine/state.ts";
+import type { State } from "../../engine/state/state.ts";
 import { listNames } from "../../language/nearest.ts";
 
 export interface Progress {

@@ -1,9 +1,9 @@
 import type { RollbackReport } from "../../engine/events.ts";
-import { failedItemWarnings } from "../../engine/failed-items.ts";
-import { type Question, questionsOf } from "../../engine/questions.ts";
-import type { Task } from "../../engine/records.ts";
-import { rollbackReport, rollbackWarnings } from "../../engine/rollback-report.ts";
-import { hasEnded, type State } from "../../engine/state.ts";
+import { failedItemWarnings } from "../../engine/iteration/failed-items.ts";
+import { rollbackReport, rollbackWarnings } from "../../engine/recovery/rollback-report.ts";
+import type { Task } from "../../engine/state/records.ts";
+import { hasEnded, type State } from "../../engine/state/state.ts";
+import { type Question, questionsOf } from "../../engine/waits/questions.ts";
 import { type Summary, summaryOf } from "./summary.ts";
 
 export interface Status extends Summary {

@@ -1,9 +1,9 @@
-import { inputOf } from "../../engine/inputs.ts";
-import { itemCount, outputJson } from "../../engine/outputs.ts";
-import { KEYS, type LogLine, type Task, type TaskStatus } from "../../engine/records.ts";
-import { quietScopeOf } from "../../engine/scope.ts";
-import type { State } from "../../engine/state.ts";
-import { readLogs } from "../../engine/tasks.ts";
+import { inputOf } from "../../engine/state/inputs.ts";
+import { itemCount, outputJson } from "../../engine/state/outputs.ts";
+import { KEYS, type LogLine, type Task, type TaskStatus } from "../../engine/state/records.ts";
+import { quietScopeOf } from "../../engine/state/scope.ts";
+import type { State } from "../../engine/state/state.ts";
+import { readLogs } from "../../engine/state/tasks.ts";
 import { LIMITS, serialize } from "../../language/limits.ts";
 import { suggest } from "../../language/nearest.ts";
 import { ValueError } from "../../language/value-error.ts";
@@ -73,9 +73,9 @@ export function stepResultOf(state: State, stepId: string): StepResult | { missi
     output: shown(task.bytes ?? 0, itemCount(state, task) === undefined ? Infinity : LIMITS.valueBytes, () =>
       outputJson(state, task),
     ),
-    ...(transformFailed && { tool_result: state.ledger.value(KEYS.task(task.id)) }),
-    ...(rejected && { rejected_output: state.ledger.value(KEYS.task(task.id)) }),
-    ...(task.misfit && { rejected_output: state.ledger.value(KEYS.misfit(task.id)) }),
+    ...(transformFailed && { tool_result: state.storage.value(KEYS.task(task.id)) }),
+    ...(rejected && { rejected_output: state.storage.value(KEYS.task(task.id)) }),
+    ...(task.misfit && { rejected_output: state.storage.value(KEYS.misfit(task.id)) }),
     logs: readLogs(state, task),
   };
 }

@@ -1,6 +1,6 @@
 import { shorten } from "../../basics/json.ts";
-import { type ExecutionStatus, KEYS } from "../../engine/records.ts";
-import type { State } from "../../engine/state.ts";
+import { type ExecutionStatus, KEYS } from "../../engine/state/records.ts";
+import type { State } from "../../engine/state/state.ts";
 import { shown } from "./shown.ts";
 
 /** An execution as lists show it. Mesh's two eras name some fields differently, so both names are there. */
@@ -33,7 +33,7 @@ export interface Summary {
 
 const IN_A_LIST = { input: 2048, output: 2048 };
 
-export function summaryOf({ execution, snapshot, ledger }: State, maxBytes = IN_A_LIST): Summary {
+export function summaryOf({ execution, snapshot, storage }: State, maxBytes = IN_A_LIST): Summary {
   const { title, description, gateway_id = "", timeoutMs } = snapshot.workflow;
   const { inputBytes, outputBytes } = execution;
   return {
@@ -48,8 +48,8 @@ export function summaryOf({ execution, snapshot, ledger }: State, maxBytes = IN_
     workflow_collection_id: snapshot.workflowId ?? null,
     gateway_id,
     virtual_mcp_id: gateway_id,
-    input: shown(inputBytes, maxBytes.input, () => ledger.json(KEYS.input)),
-    output: outputBytes === undefined ? null : shown(outputBytes, maxBytes.output, () => ledger.json(KEYS.execution)),
+    input: shown(inputBytes, maxBytes.input, () => storage.json(KEYS.input)),
+    output: outputBytes === undefined ? null : shown(outputBytes, maxBytes.output, () => storage.json(KEYS.execution)),
     error: execution.error ?? null,
     created_by: execution.createdBy,
     created_at: new Date(execution.createdAt).toISOString(),

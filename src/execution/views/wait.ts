@@ -1,6 +1,7 @@
-import { questionOf, type SignalQuestion } from "../../engine/questions.ts";
-import { quietScopeOf, type Wait } from "../../engine/scope.ts";
-import type { State } from "../../engine/state.ts";
+import { quietScopeOf } from "../../engine/state/scope.ts";
+import type { State } from "../../engine/state/state.ts";
+import { questionOf, type SignalQuestion } from "../../engine/waits/questions.ts";
+import type { Wait } from "../../language/wait.ts";
 
 export type WaitView = { state: "open"; title: string; question: SignalQuestion } | { state: "answered" | "closed" };
 

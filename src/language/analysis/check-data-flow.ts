@@ -1,5 +1,5 @@
 import { type Path, shorten } from "../../basics/json.ts";
-import { deedsOf } from "../errands.ts";
+import { actionCallsOf } from "../action-calls.ts";
 import { wholeReference } from "../references/parse.ts";
 import { referencesIn, type Site, sitesOf } from "../references/sites.ts";
 import type { Step } from "../schema/step.ts";
@@ -42,13 +42,15 @@ export function checkDataFlow(
     const inIteration: Roots = (root) => (root === "item" ? item : root === step.name ? result : shared(root));
     for (const site of sitesOf(step)) checkSite(site, site.perIteration ? inIteration : shared, path);
 
-    for (const { path: place, deed } of deedsOf(step)) {
-      const expected = shapeOf(deed === step ? known?.input : inputSchemaOf(deed, tools.get(toolKey(step, place))));
+    for (const { path: place, actionCall } of actionCallsOf(step)) {
+      const expected = shapeOf(
+        actionCall === step ? known?.input : inputSchemaOf(actionCall, tools.get(toolKey(step, place))),
+      );
       if (!expected) continue;
-      const toolName = "toolName" in deed.action ? deed.action.toolName : undefined;
+      const toolName = "toolName" in actionCall.action ? actionCall.action.toolName : undefined;
       const name = toolName ? `the tool "${shorten(toolName, 100)}"` : "the code's Input";
       const receiver = { name, coerces: toolName !== undefined, names: outputs, roots: inIteration, report };
-      checkArguments(deed.input ?? {}, expected, [...path, ...place, "input"], receiver);
+      checkArguments(actionCall.input ?? {}, expected, [...path, ...place, "input"], receiver);
     }
   }
   checkSite({ path: ["output"], value: workflow.output }, shared, []);

@@ -1,11 +1,11 @@
 import { isObject, type JsonObject, type Path } from "../../basics/json.ts";
-import type { Deed } from "../errands.ts";
+import type { ActionCall } from "../action-calls.ts";
 import { propertiesOf } from "../matching/schema-parts.ts";
 import { payloadSchemaOf } from "../payloads.ts";
+import type { Annotated } from "../review/risk.ts";
 import { isModel } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
 import { declaredTypes } from "./declared-types.ts";
-import type { Annotated } from "./risk.ts";
 
 /** As much of an MCP tool as the checks need. */
 export interface ToolDescription {
@@ -18,8 +18,8 @@ export interface ToolDescription {
 export type Tools = ReadonlyMap<string, ToolDescription>;
 
 /** A step's own tool is filed under its name, and an errand's as "pay compensate", which is no step's name. */
-export function toolKey({ name }: Step, deedPath: Path): string {
-  return [name, ...deedPath].join(" ");
+export function toolKey({ name }: Step, callPath: Path): string {
+  return [name, ...callPath].join(" ");
 }
 
 export interface KnownSchema {
@@ -50,7 +50,7 @@ export function schemasOf(step: Step, tool: ToolDescription | undefined, readAsC
 }
 
 /** What an action expects to be given, be it a step's own or an errand. */
-export function inputSchemaOf({ action }: Deed, tool: ToolDescription | undefined): KnownSchema | undefined {
+export function inputSchemaOf({ action }: ActionCall, tool: ToolDescription | undefined): KnownSchema | undefined {
   return "code" in action ? declared(declaredTypes(action.code).input) : enforced(tool?.inputSchema);
 }
 

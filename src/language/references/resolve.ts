@@ -49,23 +49,23 @@ export function resolveText(template: string, scope: Scope): string {
 }
 
 /** A stretch of resolved text: the author's own, or a value that was read and must not be taken for syntax. */
-export interface Piece {
+export interface Segment {
   text: string;
   isValue: boolean;
 }
 
 /** Resolves a string as text, keeping apart what the author wrote and what references put into it. */
-export function resolvePieces(template: string, scope: Scope): Piece[] {
-  return toPieces(parseTemplate(template, scope.steps), scope, 0);
+export function resolveSegments(template: string, scope: Scope): Segment[] {
+  return toSegments(parseTemplate(template, scope.steps), scope, 0);
 }
 
 function join(parts: (string | Reference)[], scope: Scope, lengthBefore: number): string {
-  return toPieces(parts, scope, lengthBefore)
+  return toSegments(parts, scope, lengthBefore)
     .map(({ text }) => text)
     .join("");
 }
 
-function toPieces(parts: (string | Reference)[], scope: Scope, lengthBefore: number): Piece[] {
+function toSegments(parts: (string | Reference)[], scope: Scope, lengthBefore: number): Segment[] {
   let length = lengthBefore;
   return parts.map((part) => {
     const value = typeof part === "string" ? undefined : readAsText(part, scope);

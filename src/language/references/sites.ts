@@ -1,5 +1,5 @@
 import { isObject, type JsonObject, type Path } from "../../basics/json.ts";
-import { type Deed, deedsOf, isErrand } from "../errands.ts";
+import { type ActionCall, actionCallsOf, isSubtask } from "../action-calls.ts";
 import { isModel, isWait, TEMPLATE_FIELDS } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
 import { findMentions, type Mention, type StepNames } from "./parse.ts";
@@ -22,18 +22,18 @@ export interface Site {
 export function sitesOf(step: Step): Site[] {
   const afterwards = { perIteration: true, seesOwnOutput: true };
   const sites: Site[] = [
-    ...deedsOf(step).flatMap(({ path, deed }) => sitesOfDeed(deed, path)),
+    ...actionCallsOf(step).flatMap(({ path, actionCall }) => sitesOfActionCall(actionCall, path)),
     // Only forEach has items to test one by one.
     { path: ["when"], value: step.when, perIteration: step.forEach !== undefined },
     { path: ["forEach", "ref"], value: step.forEach?.ref },
     { path: ["loop", "until"], value: step.loop?.until, ...afterwards },
-    { path: ["verify"], value: isErrand(step.verify) ? undefined : step.verify, ...afterwards },
+    { path: ["verify"], value: isSubtask(step.verify) ? undefined : step.verify, ...afterwards },
     { path: ["bail"], value: step.bail, seesOwnOutput: true },
   ];
   return sites.filter((site) => site.value !== undefined);
 }
 
-function sitesOfDeed({ action, input }: Deed, path: Path): Site[] {
+function sitesOfActionCall({ action, input }: ActionCall, path: Path): Site[] {
   const fields: JsonObject = action;
   const sees = {
     perIteration: true,

@@ -56,7 +56,7 @@ const UNATTENDED = {
 };
 
 /** An action in the service of a step: it checks the step, undoes it, or tells someone that it waits. */
-export const errandSchema = z
+export const subtaskSchema = z
   .strictObject({ action: oneOf(UNATTENDED), input: jsonObjectSchema.optional(), config: attemptsSchema.optional() })
   .meta({ id: "errand" });
 
@@ -64,7 +64,9 @@ const signalSchema = z.strictObject({
   signalName: z.string().min(1).describe("Waits until a signal of this name is sent to the execution."),
   message: z.string().optional().describe("Shown to the person who is asked."),
   approval: z.boolean().optional().describe("Makes it a gate: only the payload {approved: true} lets the run go on."),
-  notify: errandSchema.optional().describe("Runs once when the wait opens. It can send @ctx.approval_url to a person."),
+  notify: subtaskSchema
+    .optional()
+    .describe("Runs once when the wait opens. It can send @ctx.approval_url to a person."),
 });
 
 const numberOrReference = z.union([z.number().min(0), z.string()], "Expected a number from 0, or a string.");
@@ -122,7 +124,7 @@ export type SleepAction = z.infer<typeof sleepSchema> | z.infer<typeof sleepUnti
 export type ModelAction = z.infer<typeof promptSchema> | z.infer<typeof storedPromptSchema>;
 type InstructionAction = z.infer<typeof instructionSchema>;
 export type Action = z.infer<typeof actionSchema>;
-export type Errand = z.infer<typeof errandSchema>;
+export type Subtask = z.infer<typeof subtaskSchema>;
 
 /** An action that holds nothing while time passes. */
 export type WaitAction = SignalAction | InstructionAction | SleepAction | WorkflowAction;

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { LIMITS } from "../limits.ts";
-import { actionSchema, errandSchema } from "./action.ts";
+import { actionSchema, subtaskSchema } from "./action.ts";
 import { CONDITION_FORMS, conditionSchema } from "./condition.ts";
 import { configSchema, jsonObjectSchema } from "./config.ts";
 
@@ -33,10 +33,10 @@ export const stepSchema = z
     forEach: forEachSchema.optional(),
     loop: loopSchema.optional(),
     verify: z
-      .union([errandSchema, conditionSchema], `Expected {action, input}, or a condition: ${CONDITION_FORMS}.`)
+      .union([subtaskSchema, conditionSchema], `Expected {action, input}, or a condition: ${CONDITION_FORMS}.`)
       .optional()
       .describe("Checks the output. An action must answer true or {ok: true}; any other answer fails the attempt."),
-    compensate: errandSchema.optional().describe("Undoes the step in a rollback."),
+    compensate: subtaskSchema.optional().describe("Undoes the step in a rollback."),
     bail: z
       .union([z.boolean(), conditionSchema], `Expected true or a condition: ${CONDITION_FORMS}.`)
       .optional()

@@ -133,7 +133,7 @@ const REFUSED_FIELDS: RefusedField[] = [
 ];
 
 const PATTERNS = REFUSED_FIELDS.map((field) => ({ ...field, pattern: new RegExp(`^(${field.names})$`) }));
-const ERRANDS: unknown[] = ["verify", "compensate", "notify"];
+const SUBTASKS: unknown[] = ["verify", "compensate", "notify"];
 
 /**
  * Why the unknown field at `path` of a workflow cannot be ignored: it would decide whether a step runs, or what the step
@@ -145,7 +145,7 @@ export function whyRefused(path: Path, value: unknown): string | undefined {
   const holders: unknown[] = path[0] === "steps" ? ["step", path.at(-2)] : ["workflow"];
   const field = PATTERNS.find(({ within, pattern }) => within.some((at) => holders.includes(at)) && pattern.test(name));
   if (!field || value === field.harmless || value === null) return undefined;
-  const errand = path.slice(0, -1).findLast((part) => ERRANDS.includes(part));
+  const errand = path.slice(0, -1).findLast((part) => SUBTASKS.includes(part));
   const scope = errand
     ? ` A "${errand}" has only action, input and config; for more, let it run a child workflow.`
     : "";

@@ -1,6 +1,6 @@
 import { type JsonObject, shorten } from "../../basics/json.ts";
 import { clockOf, nextTick } from "../analysis/next-tick.ts";
-import { fillDefaults, findMismatch } from "../json-schema.ts";
+import { fillDefaults, findMismatch } from "../json-schema/json-schema.ts";
 import type { Schedule } from "../schema/workflow.ts";
 import { ValueError } from "../value-error.ts";
 import type { Report } from "./report.ts";

@@ -1,11 +1,11 @@
 import { type Path, shorten } from "../../basics/json.ts";
-import { deedsOf } from "../errands.ts";
+import { actionCallsOf } from "../action-calls.ts";
 import { suggest } from "../nearest.ts";
 import { RESERVED_NAMES } from "../references/parse.ts";
 import { sitesOf } from "../references/sites.ts";
 import { isGate } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
-import { checkDeed } from "./deed.ts";
+import { checkActionCall } from "./action-call.ts";
 import { checkJsonSchema } from "./json-schema.ts";
 import { checkReferences, checkRefFields } from "./references.ts";
 import type { Report } from "./report.ts";
@@ -13,7 +13,8 @@ import type { Report } from "./report.ts";
 /** Checks what a step says, once its shape is known. */
 export function checkStep(step: Step, path: Path, names: ReadonlySet<string>, report: Report): void {
   checkName(step.name, [...path, "name"], report);
-  for (const { deed, path: within } of deedsOf(step)) checkDeed(deed, [...path, ...within], names, report);
+  for (const { actionCall, path: within } of actionCallsOf(step))
+    checkActionCall(actionCall, [...path, ...within], names, report);
   if (step.forEach && step.loop) {
     report.error([...path, "loop"], "A step cannot have both loop and forEach. Move one into a workflow of its own.");
   }

@@ -1,6 +1,6 @@
 import { describeType, isObject, type JsonObject, type Path } from "../../basics/json.ts";
+import { actionCallsOf } from "../action-calls.ts";
 import { stepsReadAsContent } from "../content-readers.ts";
-import { deedsOf } from "../errands.ts";
 import { continued, describeCycle, findCycles } from "../graph.ts";
 import { formatCount, LIMITS, serialize } from "../limits.ts";
 import { suggest } from "../nearest.ts";
@@ -61,7 +61,7 @@ export function whyUnfinished({ status, steps }: Pick<Workflow, "status" | "step
   if (status === "draft") return 'It is a draft. Set its status to "active".';
   if (steps.length === 0) return "It has no steps. Add at least one.";
   const blank = steps.find((step) =>
-    deedsOf(step).some(({ deed: { action } }) => "toolName" in action && !action.toolName),
+    actionCallsOf(step).some(({ actionCall: { action } }) => "toolName" in action && !action.toolName),
   );
   return blank && `Step "${blank.name}" has an empty toolName. Choose a tool.`;
 }

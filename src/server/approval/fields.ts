@@ -1,6 +1,6 @@
 import { isObject, type JsonObject, own } from "../../basics/json.ts";
 import { parseTypedNumber } from "../../basics/long-integers.ts";
-import type { SignalQuestion } from "../../engine/questions.ts";
+import type { SignalQuestion } from "../../engine/waits/questions.ts";
 import { parseJson } from "../body.ts";
 
 /** One control of the form. */

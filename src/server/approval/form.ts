@@ -1,6 +1,6 @@
 import { html } from "hono/html";
 import { type JsonObject, own } from "../../basics/json.ts";
-import type { SignalQuestion } from "../../engine/questions.ts";
+import type { SignalQuestion } from "../../engine/waits/questions.ts";
 import { type Field, fieldOf, fieldsOf, STATED_NAME, textOf } from "./fields.ts";
 import type { Html } from "./layout.ts";
 

@@ -1,6 +1,6 @@
 import { html } from "hono/html";
 import { isObject, type JsonObject } from "../../basics/json.ts";
-import type { SignalQuestion } from "../../engine/questions.ts";
+import type { SignalQuestion } from "../../engine/waits/questions.ts";
 import { formOf } from "./form.ts";
 import { type Html, layout } from "./layout.ts";
 import { layOut } from "./value.ts";

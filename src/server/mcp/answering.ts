@@ -1,6 +1,6 @@
 import { ProtocolError, ProtocolErrorCode } from "@modelcontextprotocol/server";
+import { Refusal } from "../../basics/refusal.ts";
 import { ValueError } from "../../language/value-error.ts";
-import { Refusal } from "../../operations/refusal.ts";
 import { describeFailure } from "../failure.ts";
 
 /** Wraps a request handler, so that a refusal is the caller's error and a fault gives nothing away. */

@@ -8,11 +8,11 @@ import {
   type ServerContext,
 } from "@modelcontextprotocol/server";
 import { z } from "zod";
+import { mayAnswer } from "../../access/roles.ts";
 import { isObject, type JsonObject, shorten } from "../../basics/json.ts";
-import type { SignalQuestion } from "../../engine/questions.ts";
+import type { SignalQuestion } from "../../engine/waits/questions.ts";
 import type { Status } from "../../execution/views/status.ts";
 import type { Context } from "../../operations/operation.ts";
-import { mayAnswer } from "../../operations/roles.ts";
 import { perform } from "../perform.ts";
 
 type Form = Parameters<typeof inputRequired.elicit>[0]["requestedSchema"];

@@ -1,6 +1,6 @@
+import { Refusal } from "../../basics/refusal.ts";
 import type { Context } from "../../operations/operation.ts";
-import { Refusal } from "../../operations/refusal.ts";
-import type { Where } from "../../store/query.ts";
+import type { Where } from "../../store/queries/query.ts";
 import { perform, type Results } from "../perform.ts";
 
 type Listing = "COLLECTION_WORKFLOW_LIST" | "COLLECTION_PROMPT_LIST";

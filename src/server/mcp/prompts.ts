@@ -1,7 +1,7 @@
 import type { Prompt, PromptMessage, Server } from "@modelcontextprotocol/server";
-import { notFound } from "../../operations/collection.ts";
+import { notFound } from "../../operations/collections/collection.ts";
 import type { Context } from "../../operations/operation.ts";
-import { fillPrompt } from "../../store/fill-prompt.ts";
+import { fillPrompt } from "../../store/collections/fill-prompt.ts";
 import { perform, type StoredPrompt } from "../perform.ts";
 import { answering } from "./answering.ts";
 import { pageAfter } from "./page-after.ts";

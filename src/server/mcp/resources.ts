@@ -1,8 +1,8 @@
 import { type Resource, ResourceNotFoundError, type Server } from "@modelcontextprotocol/server";
 import languageReference from "../../../docs/language.md";
+import { Refusal } from "../../basics/refusal.ts";
 import { workflowJsonSchema } from "../../language/workflow-json-schema.ts";
 import type { Context } from "../../operations/operation.ts";
-import { Refusal } from "../../operations/refusal.ts";
 import { perform } from "../perform.ts";
 import { answering } from "./answering.ts";
 import { pageAfter } from "./page-after.ts";

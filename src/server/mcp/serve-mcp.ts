@@ -3,7 +3,7 @@ import { createMcpHandler } from "agents/mcp/server";
 import { createParser } from "eventsource-parser";
 import { isObject } from "../../basics/json.ts";
 import { isLongInteger } from "../../basics/long-integers.ts";
-import { Refusal } from "../../operations/refusal.ts";
+import { Refusal } from "../../basics/refusal.ts";
 import { parseJson, readText } from "../body.ts";
 
 const PARSE_ERROR = -32700;

@@ -1,10 +1,10 @@
 import type { Tool } from "@modelcontextprotocol/server";
+import { may } from "../../access/roles.ts";
 import { whyNotAllowed } from "../../language/allowed-tools.ts";
-import { withNumericBounds } from "../../language/json-schema.ts";
+import { withNumericBounds } from "../../language/json-schema/json-schema.ts";
 import { whyUnfinished } from "../../language/validation/workflow.ts";
 import type { Context } from "../../operations/operation.ts";
-import { may } from "../../operations/roles.ts";
-import type { Where } from "../../store/query.ts";
+import type { Where } from "../../store/queries/query.ts";
 import { perform, type StoredWorkflow } from "../perform.ts";
 import { pageAfter } from "./page-after.ts";
 import { ANNOTATIONS } from "./tools.ts";

@@ -6,11 +6,11 @@ import {
   type ServerContext,
 } from "@modelcontextprotocol/server";
 import { version } from "../../../package.json";
+import { may } from "../../access/roles.ts";
 import type { JsonObject } from "../../basics/json.ts";
+import { Refusal } from "../../basics/refusal.ts";
 import type { Status } from "../../execution/views/status.ts";
 import type { Context, Operation } from "../../operations/operation.ts";
-import { Refusal } from "../../operations/refusal.ts";
-import { may } from "../../operations/roles.ts";
 import { operationNamed, perform, runOperation, type StoredWorkflow } from "../perform.ts";
 import { answering } from "./answering.ts";
 import { answerGates, gateForms } from "./gates.ts";

@@ -1,8 +1,8 @@
 import type { HonoRequest } from "hono";
 import { type JsonObject, shorten } from "../../basics/json.ts";
+import { Refusal } from "../../basics/refusal.ts";
 import { nearest } from "../../language/nearest.ts";
-import { LIST_GUESSES } from "../../operations/define-list.ts";
-import { Refusal } from "../../operations/refusal.ts";
+import { LIST_GUESSES } from "../../operations/collections/define-list.ts";
 import { parseJson, readArguments } from "../body.ts";
 import { readPayload } from "../payload.ts";
 import type { Route } from "./route.ts";

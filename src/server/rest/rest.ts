@@ -1,7 +1,7 @@
 import { Hono } from "hono";
+import { Refusal } from "../../basics/refusal.ts";
 import { suggest } from "../../language/nearest.ts";
 import { OPERATIONS } from "../../operations/operations.ts";
-import { Refusal } from "../../operations/refusal.ts";
 import type { HonoEnv } from "../hono-env.ts";
 import { runOperation } from "../perform.ts";
 import { argumentsOf } from "./arguments.ts";

@@ -1,7 +1,7 @@
-import { notFound } from "../../operations/collection.ts";
-import { followExecution } from "../../operations/follow-execution.ts";
+import { Refusal } from "../../basics/refusal.ts";
+import { notFound } from "../../operations/collections/collection.ts";
+import { followExecution } from "../../operations/executions/follow-execution.ts";
 import { OPERATIONS } from "../../operations/operations.ts";
-import { Refusal } from "../../operations/refusal.ts";
 import { operationNamed, perform } from "../perform.ts";
 import { streamUpdates } from "./event-stream.ts";
 import { defineRoute, type Route } from "./route.ts";

@@ -1,13 +1,14 @@
 /** What the operations answer, as far as the page reads it. */
+
+import type { Permission } from "../../access/roles.ts";
 import type { JsonObject } from "../../basics/json.ts";
 import type { Details, SnapshotView } from "../../execution/views/details.ts";
 import type { Status } from "../../execution/views/status.ts";
 import type { StepResult } from "../../execution/views/step-result.ts";
 import type { Summary } from "../../execution/views/summary.ts";
-import type { Review } from "../../language/analysis/review.ts";
-import type { Risk } from "../../language/analysis/risk.ts";
+import type { Review } from "../../language/review/review.ts";
+import type { Risk } from "../../language/review/risk.ts";
 import type { Workflow } from "../../language/schema/workflow.ts";
-import type { Permission } from "../../operations/roles.ts";
 
 export interface Identity {
   name: string;

@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import type { LogLine } from "../../engine/records.ts";
+import type { LogLine } from "../../engine/state/records.ts";
 import { Value } from "../parts/value.tsx";
 
 export function Logs({ lines }: { lines: LogLine[] }): ReactNode {

@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import { isObject } from "../../basics/json.ts";
-import type { Question, SignalQuestion } from "../../engine/questions.ts";
+import type { Question, SignalQuestion } from "../../engine/waits/questions.ts";
 import { call } from "../api/call.ts";
 import { useChange } from "../api/use-tool.ts";
 import { FieldView } from "../forms/field-view.tsx";

@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import type { Question } from "../../engine/questions.ts";
+import type { Question } from "../../engine/waits/questions.ts";
 import { CopyButton } from "../parts/copy-button.tsx";
 import { Notice } from "../parts/notice.tsx";
 import { Badge } from "../parts/status.tsx";

@@ -12,7 +12,7 @@ import {
   Undo2,
 } from "lucide-react";
 import type { ReactNode } from "react";
-import type { ExecutionStatus } from "../../engine/records.ts";
+import type { ExecutionStatus } from "../../engine/state/records.ts";
 import type { StepState } from "../../execution/views/step-result.ts";
 
 export type Tone = "neutral" | "running" | "waiting" | "success" | "error";

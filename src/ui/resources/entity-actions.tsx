@@ -1,7 +1,7 @@
 import { Pencil, Plus, Trash2 } from "lucide-react";
 import type { ReactNode } from "react";
+import type { Permission } from "../../access/roles.ts";
 import type { JsonObject } from "../../basics/json.ts";
-import type { Permission } from "../../operations/roles.ts";
 import { call } from "../api/call.ts";
 import type { Entity, Noun } from "../api/types.ts";
 import { useChange } from "../api/use-tool.ts";

@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import type { Role } from "../../operations/roles.ts";
+import type { Role } from "../../access/roles.ts";
 import { call } from "../api/call.ts";
 import { useChange } from "../api/use-tool.ts";
 import { Form } from "../forms/form.tsx";

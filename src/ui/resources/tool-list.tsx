@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import type { Risk } from "../../language/analysis/risk.ts";
+import type { Risk } from "../../language/review/risk.ts";
 import type { Catalog } from "../api/types.ts";
 import { DialogButton } from "../parts/dialog.tsx";
 import { countOf } from "../parts/format.ts";

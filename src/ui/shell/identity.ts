@@ -1,5 +1,5 @@
 import { createContext, use } from "react";
-import type { Permission } from "../../operations/roles.ts";
+import type { Permission } from "../../access/roles.ts";
 import type { Identity } from "../api/types.ts";
 
 export const IdentityContext = createContext<Identity>({ name: "", role: "", permissions: [] });

@@ -1,6 +1,6 @@
 import { afterEach, expect, test, vi } from "vitest";
 import { complete } from "../../../src/actions/model/complete.ts";
-import { readAnswer } from "../../../src/engine/model-answer.ts";
+import { readAnswer } from "../../../src/engine/model/model-answer.ts";
 
 const USAGE = { prompt_tokens: 7, completion_tokens: 3, total_tokens: 10 };
 const PROMPT = { role: "user", text: "Go" };

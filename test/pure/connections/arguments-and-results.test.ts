@@ -1,9 +1,9 @@
 import type { CallToolResult } from "@modelcontextprotocol/client";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { coerceArguments } from "../../../src/connections/coerce-arguments.ts";
-import { retryAfterMs } from "../../../src/connections/retry-after.ts";
 import { toolFailure, unwrapResult } from "../../../src/connections/tool-result.ts";
+import { retryAfterMs } from "../../../src/connections/transport/retry-after.ts";
+import { coerceArguments } from "../../../src/language/json-schema/coerce-arguments.ts";
 
 describe("coercing arguments", () => {
   const number = { type: "number" };

@@ -1,6 +1,6 @@
 import { afterEach, expect, test, vi } from "vitest";
+import { type Endpoint, McpConnection } from "../../../src/connections/client/mcp-connection.ts";
 import { ConnectionError } from "../../../src/connections/connection-error.ts";
-import { type Endpoint, McpConnection } from "../../../src/connections/mcp-connection.ts";
 import { answer as answerExactly } from "../../support/long-integer-server.js";
 
 interface Seen {

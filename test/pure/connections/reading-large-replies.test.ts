@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
 import { MB } from "../../../src/basics/bytes.ts";
-import { readText } from "../../../src/connections/read-reply.ts";
+import { readText } from "../../../src/connections/transport/read-reply.ts";
 
 /** A reply of which `bytes` have arrived. Its `outcome` is the length that was read, or the error. */
 function reading(bytes: number, { ends = true } = {}) {

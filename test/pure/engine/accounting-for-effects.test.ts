@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { KEYS, type Task } from "../../../src/engine/records.ts";
+import { KEYS, type Task } from "../../../src/engine/state/records.ts";
 import { statusOf } from "../../../src/execution/views/status.ts";
 import { Rig } from "../../support/engine/rig.ts";
 import { errand, tool, transformed } from "../../support/engine/steps.ts";

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { rollbackReport } from "../../../src/engine/rollback-report.ts";
-import { askingChildren } from "../../../src/engine/waits.ts";
+import { rollbackReport } from "../../../src/engine/recovery/rollback-report.ts";
+import { askingChildren } from "../../../src/engine/waits/waits.ts";
 import { Rig } from "../../support/engine/rig.ts";
 import { errand, gate, tool, wait } from "../../support/engine/steps.ts";
 import { move, play, type World } from "../../support/engine/world.ts";

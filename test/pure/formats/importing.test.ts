@@ -18,7 +18,7 @@ const scopeOf = (steps, values) => ({
 });
 
 test("text stays text around any placeholder", () => {
-  const piece = fc.constantFrom(
+  const segment = fc.constantFrom(
     "@",
     "@",
     "input",
@@ -34,8 +34,8 @@ test("text stays text around any placeholder", () => {
     "名",
     "{{v}}",
   );
-  const property = fc.property(fc.array(piece, { minLength: 1 }), (pieces) => {
-    const text = pieces.join("");
+  const property = fc.property(fc.array(segment, { minLength: 1 }), (segments) => {
+    const text = segments.join("");
     const { steps } = read([{ action: "first", tool: "t", params: { text } }]).workflows[0].workflow;
     const signs = steps.slice(0, -1).map(({ name, action }) => [name, action.code.match(/@+/)[0]]);
     const scope = scopeOf(steps, { input: { v: "V" }, ...Object.fromEntries(signs) });

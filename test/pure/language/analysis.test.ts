@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { analyzeWorkflow } from "../../../src/language/analysis/analyze.ts";
 import { declaredTypes } from "../../../src/language/analysis/declared-types.ts";
-import { riskOf } from "../../../src/language/analysis/risk.ts";
+import { riskOf } from "../../../src/language/review/risk.ts";
 import { formatProblem, Report } from "../../../src/language/validation/report.ts";
 import { examineWorkflow } from "../../../src/language/validation/workflow.ts";
 import { codeStep, signalStep, toolStep } from "../../support/steps.ts";

@@ -1,7 +1,12 @@
 import { format, Validator } from "@cfworker/json-schema";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { fillDefaults, findMismatch, isOptionalAt, trimToSchema } from "../../../src/language/json-schema.ts";
+import {
+  fillDefaults,
+  findMismatch,
+  isOptionalAt,
+  trimToSchema,
+} from "../../../src/language/json-schema/json-schema.ts";
 import { serialize } from "../../../src/language/limits.ts";
 
 const rows = { type: "array", items: { properties: { n: { type: "number", default: 1 } } } };

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { parseExactJson } from "../../../src/basics/parse-exact-json.ts";
 import { holds } from "../../../src/language/condition.ts";
-import { findMismatch, withNumericBounds } from "../../../src/language/json-schema.ts";
+import { findMismatch, withNumericBounds } from "../../../src/language/json-schema/json-schema.ts";
 import { fieldOf, readField } from "../../../src/ui/forms/fields.ts";
 
 const ID = "9007199254740993";

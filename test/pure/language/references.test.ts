@@ -81,8 +81,8 @@ test.each<[Condition, boolean]>([
 });
 
 describe("for any text", () => {
-  const pieces = fc.constantFrom(..."@ @ @ @{ } . [ ] [0] \" ' \\ - _ input gmail get-rows a 名 é".split(" "), " ");
-  const texts = fc.oneof(fc.string({ unit: pieces, maxLength: 14 }), fc.string({ unit: "binary" }));
+  const segments = fc.constantFrom(..."@ @ @ @{ } . [ ] [0] \" ' \\ - _ input gmail get-rows a 名 é".split(" "), " ");
+  const texts = fc.oneof(fc.string({ unit: segments, maxLength: 14 }), fc.string({ unit: "binary" }));
   const forAll = (check: (text: string) => void) => fc.assert(fc.property(texts, check), { seed: 1, numRuns: 3000 });
 
   test("the parser loses nothing but the @ of each escape", () => {

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { analyzeWorkflow } from "../../../src/language/analysis/analyze.ts";
-import { reviewWorkflow } from "../../../src/language/analysis/review.ts";
+import { reviewWorkflow } from "../../../src/language/review/review.ts";
 import { formatProblem, Report } from "../../../src/language/validation/report.ts";
 import { examineWorkflow } from "../../../src/language/validation/workflow.ts";
 import { codeStep, signalStep, toolStep } from "../../support/steps.ts";

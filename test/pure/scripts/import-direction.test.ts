@@ -21,15 +21,15 @@ test.each([
 });
 
 test.each([
-  ["src/engine/advance.ts", 'import { app } from "../server/app.ts"'],
-  ["src/engine/advance.ts", 'import type { App } from "../server/app.ts"'],
-  ["src/engine/advance.ts", 'export * from "../execution/object.ts"'],
-  ["src/engine/advance.ts", 'export { run } from "../actions/tool.ts"'],
-  ["src/engine/advance.ts", 'const load = () => import("../store/workflows.ts")'],
-  ["src/engine/advance.ts", 'type Row = import("../store/workflows.ts").Row'],
+  ["src/engine/scheduling/advance.ts", 'import { app } from "../server/app.ts"'],
+  ["src/engine/scheduling/advance.ts", 'import type { App } from "../server/app.ts"'],
+  ["src/engine/scheduling/advance.ts", 'export * from "../execution/object.ts"'],
+  ["src/engine/scheduling/advance.ts", 'export { run } from "../actions/tool.ts"'],
+  ["src/engine/scheduling/advance.ts", 'const load = () => import("../store/workflows.ts")'],
+  ["src/engine/scheduling/advance.ts", 'type Row = import("../store/workflows.ts").Row'],
   ["src/sandbox/run.ts", 'import { limits } from "../language/limits.ts"'],
   ["src/actions/tool.ts", 'import { find } from "../store/connections.ts"'],
-  ["src/store/workflows.ts", 'import type { Call } from "../actions/tool.ts"'],
+  ["src/store/collections/workflows.ts", 'import type { Call } from "../actions/tool.ts"'],
   ["src/cli/run.ts", 'import { advance } from "../engine/advance.ts"'],
   ["src/server/app.ts", 'import type { Host } from "../cli/host/start-host.ts"'],
   ["src/server/app.ts", 'import { build } from "../../scripts/build.ts"'],
@@ -43,11 +43,11 @@ test("the check fails, naming the line and what would work", () => {
   const cwd = mkdtempSync(join(tmpdir(), "mcp-studio-imports-"));
   onTestFinished(() => rmSync(cwd, { recursive: true }));
   mkdirSync(join(cwd, "src/engine"), { recursive: true });
-  writeFileSync(join(cwd, "src/engine/advance.ts"), '\nimport "../store/workflows.ts";');
+  writeFileSync(join(cwd, "src/engine/scheduling/advance.ts"), '\nimport "../store/workflows.ts";');
 
   expect(spawnSync(process.execPath, [resolve("scripts/check-imports.ts")], { cwd, encoding: "utf8" })).toMatchObject({
     status: 1,
     stderr:
-      'src/engine/advance.ts:2: engine imports "../store/workflows.ts" from store. It may import basics, language, sandbox, connections.\n',
+      'src/engine/scheduling/advance.ts:2: engine imports "../store/workflows.ts" from store. It may import basics, language, sandbox, connections.\n',
   });
 });

@@ -1,6 +1,6 @@
 /** The other half of promise 6: every call that had or may have had an effect is undone or named. */
 import type { RollbackReport } from "../../../src/engine/events.ts";
-import { rollbackReport } from "../../../src/engine/rollback-report.ts";
+import { rollbackReport } from "../../../src/engine/recovery/rollback-report.ts";
 import type { Host } from "../host.ts";
 import { demand, type Entry, nameOf, type Request } from "../log.ts";
 

@@ -1,7 +1,7 @@
-import { nextWakeAt } from "../../../src/engine/clock.ts";
 import { apply } from "../../../src/engine/engine.ts";
-import { questionsOf } from "../../../src/engine/questions.ts";
-import { loadState, type State } from "../../../src/engine/state.ts";
+import { nextWakeAt } from "../../../src/engine/scheduling/clock.ts";
+import { loadState, type State } from "../../../src/engine/state/state.ts";
+import { questionsOf } from "../../../src/engine/waits/questions.ts";
 import type { Host } from "../host.ts";
 import { demand } from "../log.ts";
 

@@ -1,8 +1,9 @@
 /** What must hold whenever no job, letter or load is outstanding. */
-import { nextWakeAt } from "../../../src/engine/clock.ts";
-import { phaseOf } from "../../../src/engine/parent.ts";
-import { questionsOf } from "../../../src/engine/questions.ts";
-import { askingChildren } from "../../../src/engine/waits.ts";
+
+import { phaseOf } from "../../../src/engine/children/parent.ts";
+import { nextWakeAt } from "../../../src/engine/scheduling/clock.ts";
+import { questionsOf } from "../../../src/engine/waits/questions.ts";
+import { askingChildren } from "../../../src/engine/waits/waits.ts";
 import type { Host } from "../host.ts";
 import { demand, nameOf } from "../log.ts";
 import { isAudit, since } from "./requests.ts";

@@ -1,4 +1,4 @@
-import { KEYS } from "../../../src/engine/records.ts";
+import { KEYS } from "../../../src/engine/state/records.ts";
 import type { Host } from "../host.ts";
 import { interpret, Race } from "../interpret.ts";
 import { demand } from "../log.ts";

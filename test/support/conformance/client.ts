@@ -1,5 +1,5 @@
 /** Our outbound client as the conformance suite runs it: it lists the tools at the URL given, and calls them. */
-import { McpConnection } from "../../../src/connections/mcp-connection.ts";
+import { McpConnection } from "../../../src/connections/client/mcp-connection.ts";
 
 const ARGUMENTS = { add_numbers: { a: 1, b: 2 } };
 

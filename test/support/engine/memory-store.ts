@@ -1,4 +1,4 @@
-import type { Change, Stored } from "../../../src/engine/records.ts";
+import type { Change, Stored } from "../../../src/engine/state/records.ts";
 
 /** Holds JSON text, as storage does, so that nothing in memory outlives a crash. It counts its traffic. */
 export class MemoryStore implements Stored {

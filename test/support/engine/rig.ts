@@ -1,11 +1,11 @@
 import type { JsonObject } from "../../../src/basics/json.ts";
-import { nextWakeAt } from "../../../src/engine/clock.ts";
 import { apply } from "../../../src/engine/engine.ts";
 import type { Command, Event, Outcome, SignalEvent, Verdict } from "../../../src/engine/events.ts";
-import { taskOf, type Work, workOf } from "../../../src/engine/jobs.ts";
-import { type Effect, type Execution, KEYS } from "../../../src/engine/records.ts";
-import { createState } from "../../../src/engine/starting.ts";
-import { loadState, type State } from "../../../src/engine/state.ts";
+import { nextWakeAt } from "../../../src/engine/scheduling/clock.ts";
+import { taskOf, type Work, workOf } from "../../../src/engine/scheduling/jobs.ts";
+import { createState } from "../../../src/engine/scheduling/starting.ts";
+import { type Effect, type Execution, KEYS } from "../../../src/engine/state/records.ts";
+import { loadState, type State } from "../../../src/engine/state/state.ts";
 import { formatProblem, validateWorkflow } from "../../../src/language/index.ts";
 import { MemoryStore } from "./memory-store.ts";
 

@@ -1,5 +1,5 @@
 import type { Outcome } from "../../../src/engine/events.ts";
-import type { Effect } from "../../../src/engine/records.ts";
+import type { Effect } from "../../../src/engine/state/records.ts";
 import type { Rig, Turn } from "./rig.ts";
 
 /** A script for all that is outside the engine. */

@@ -69,7 +69,7 @@ function read(flow: Flow, path: Path, need: "required" | "optional"): Ref {
   return flow.variables.read(String(name), keys, need);
 }
 
-/** The expression as code that reads `context`, and the input that supplies it. */
+/** The expression as code that reads `context`, and the input that dependencies it. */
 function compiled(flow: Flow, text: string, root: Node): { code: string; input: JsonObject } {
   const input = new Map<string, string>();
   let code = "";

@@ -69,7 +69,7 @@ export function stepOf(flow: Flow, theirs: Single, name: string, survives: boole
     onError: survives ? "continue" : undefined,
   };
   const description = [theirs.name, theirs.description].filter(Boolean).join(": ") || undefined;
-  return { name, description, ...deedOf(flow, theirs, name, survives), config };
+  return { name, description, ...actionCallOf(flow, theirs, name, survives), config };
 }
 
 function timeoutOf(source: Source, { timeout, type }: Single): number | undefined {
@@ -80,7 +80,7 @@ function timeoutOf(source: Source, { timeout, type }: Single): number | undefine
   return isSeconds ? timeout * 1000 : timeout;
 }
 
-function deedOf(
+function actionCallOf(
   flow: Flow,
   theirs: Single,
   name: string,

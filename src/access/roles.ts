@@ -1,0 +1,51 @@
+import { Refusal } from "../basics/refusal.ts";
+import { maySend } from "../language/allowed-signals.ts";
+
+/**
+ * `run` includes sending signals to steps that are no gates; `approve` is answering gates. No role has `signal`: a key
+ * gets it by listing the signals that it may send.
+ */
+export type Permission = "read" | "run" | "edit" | "approve" | "admin" | "signal";
+
+export const ROLES = {
+  viewer: ["read"],
+  approver: ["read", "approve"],
+  runner: ["read", "run"],
+  author: ["read", "run", "edit"],
+  admin: ["read", "run", "edit", "approve", "admin"],
+} as const satisfies Record<string, readonly Permission[]>;
+
+export type Role = keyof typeof ROLES;
+
+export const ROLE_NAMES = Object.keys(ROLES) as Role[];
+
+/** What a caller may do. */
+export interface Access {
+  role: Role;
+  /** The only tools that its executions may call. */
+  tools?: string[];
+  /** The only signals that it may send. */
+  signals?: string[];
+  /** The key that it came with, which may be revoked while a request is under way. */
+  keyId?: string;
+}
+
+export function permissionsOf({ role, signals = [] }: Access): readonly Permission[] {
+  return signals.length > 0 ? [...ROLES[role], "signal"] : ROLES[role];
+}
+
+export function may(access: Access, ...anyOf: Permission[]): boolean {
+  return permissionsOf(access).some((permission) => anyOf.includes(permission));
+}
+
+/** `approval` tells whether the step is a gate. */
+export function mayAnswer(access: Access, step: { signalName: string; approval: boolean }): boolean {
+  return maySend({ permissions: permissionsOf(access), signals: access.signals }, step);
+}
+
+/** @throws Refusal */
+export function demand(access: Access, anyOf: Permission[], what: string): void {
+  if (may(access, ...anyOf)) return;
+  const able = ROLE_NAMES.filter((role) => may({ role }, ...anyOf)).join(" or ");
+  throw new Refusal("forbidden", `${what} needs a key with the role ${able}. This one is for the role ${access.role}.`);
+}

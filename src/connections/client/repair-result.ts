@@ -1,0 +1,38 @@
+import { isSpecType } from "@modelcontextprotocol/client";
+import { isObject, withoutNulls } from "../../basics/json.ts";
+
+type Fields = Record<string, unknown>;
+
+/**
+ * The SDK refuses a whole result for one flaw in it. This mends the harmless ones first, so that they cost neither
+ * the rest of a tool list nor the outcome of a call that was carried out.
+ */
+export function repairResult(method: string, result: Fields, modern: boolean): Fields {
+  if (method !== "tools/call" && method !== "tools/list") return result;
+  // Many servers write `null` for a field that they mean to leave out.
+  const fields: Fields = { ...(modern && { resultType: "complete" }), ...withoutNulls(result) };
+  if (method === "tools/call") {
+    const { content = [] } = fields;
+    if (!Array.isArray(content)) return fields;
+    return { ...fields, content: content.map((block) => (isObject(block) ? withoutNulls(block) : block)) };
+  }
+  if (!Array.isArray(fields.tools)) return fields;
+  const tools = fields.tools.filter(isObject).flatMap((tool) => repairTool(tool, modern));
+  // The connection keeps the list for as long as it lives, whatever the server's hints on caching.
+  return { ...fields, tools, ttlMs: 0, cacheScope: "private" };
+}
+
+/** Keeps every field that is valid by itself. A tool with no name cannot be called, and is left out. */
+function repairTool(tool: Fields, modern: boolean): Fields[] {
+  const isValid = (candidate: Fields): boolean =>
+    isSpecType.Tool(candidate) &&
+    (modern || !candidate.outputSchema || isSpecType.Tool({ ...candidate, inputSchema: candidate.outputSchema }));
+  if (isValid(tool)) return [tool];
+
+  const bare = { name: tool.name, inputSchema: { type: "object" } };
+  if (!isValid(bare)) return [];
+  const inputSchema = { ...(isObject(tool.inputSchema) && withoutNulls(tool.inputSchema)), type: "object" };
+  const annotations = isObject(tool.annotations) ? withoutNulls(tool.annotations) : undefined;
+  const fields = Object.entries({ ...tool, inputSchema, ...(annotations && { annotations }) });
+  return [{ ...bare, ...Object.fromEntries(fields.filter(([key, value]) => isValid({ ...bare, [key]: value }))) }];
+}

@@ -1,0 +1,104 @@
+import {
+  type CallToolRequestParams,
+  type CallToolResult,
+  Client,
+  ProtocolError,
+  specTypeSchemas,
+  type Tool,
+} from "@modelcontextprotocol/client";
+import manifest from "../../../package.json" with { type: "json" };
+import { describeRpcError } from "../../basics/describe-rpc-error.ts";
+import { ConnectionError } from "../connection-error.ts";
+import { HttpTransport, type TransportOptions } from "../transport/http-transport.ts";
+import type { Remote } from "../transport/remote.ts";
+import { callUntilComplete } from "./call-until-complete.ts";
+
+/** The SDK always sets a timer. This is the longest there is, which leaves the timing to the caller's signal. */
+const timeout = 2 ** 31 - 1;
+const MAX_PAGES = 200;
+/** An error may hold a link to a sign-in page, which is of no use once cut. */
+const MAX_ERROR_LENGTH = 2000;
+/** The code with which a gateway says that the server behind it has not answered yet. */
+const REQUEST_TIMEOUT = -32001;
+
+/** The official client from one handshake to its end. It fails only with a `ConnectionError` or a signal's reason. */
+export class Session {
+  readonly #remote: Remote;
+  readonly #transport: HttpTransport;
+  readonly #client = new Client(
+    { name: manifest.name, version: manifest.version },
+    { versionNegotiation: { mode: "auto" }, inputRequired: { autoFulfill: false }, listMaxPages: MAX_PAGES },
+  );
+  #closed = false;
+
+  constructor(remote: Remote, options: TransportOptions) {
+    this.#remote = remote;
+    this.#transport = new HttpTransport(remote, options);
+  }
+
+  /** Whether the server speaks 2026-07-28 or later. */
+  get isModern(): boolean {
+    return this.#client.getProtocolEra() === "modern";
+  }
+
+  get probeTimedOut(): boolean {
+    return this.#transport.probeTimedOut;
+  }
+
+  async open(signal: AbortSignal): Promise<void> {
+    // The SDK's version probe heeds no signal, only the closing of its transport.
+    signal.addEventListener("abort", () => void this.close());
+    await this.#explained(this.#client.connect(this.#transport, { timeout }), signal);
+  }
+
+  async listTools(signal: AbortSignal): Promise<Tool[]> {
+    const listing = this.#client.listTools(undefined, { signal, timeout, cacheMode: "bypass" });
+    return (await this.#explained(listing, signal)).tools;
+  }
+
+  /** `inputSchema` says which arguments a modern server wants repeated in headers. */
+  callTool(
+    params: CallToolRequestParams,
+    inputSchema: Tool["inputSchema"],
+    signal: AbortSignal,
+  ): Promise<CallToolResult> {
+    // Given a definition, the SDK never sends a call again; given no output schema, it checks the result against none.
+    // A 2025 server gets the newer result schema too, which takes any JSON as structured content.
+    const options = { signal, timeout, toolDefinition: { name: params.name, inputSchema }, allowInputRequired: true };
+    const quote = (text: string): string => this.#remote.quote(text, MAX_ERROR_LENGTH);
+    const calling = this.isModern
+      ? callUntilComplete((answers) => this.#client.callTool({ ...params, ...answers }, options), quote, signal)
+      : this.#client.request({ method: "tools/call", params }, specTypeSchemas.CallToolResult, { signal, timeout });
+    return this.#explained(calling, signal);
+  }
+
+  close(): Promise<void> {
+    this.#closed = true;
+    return this.#transport.close();
+  }
+
+  async #explained<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
+    try {
+      return await work;
+    } catch (error) {
+      signal.throwIfAborted();
+      throw this.#explain(error);
+    }
+  }
+
+  #explain(error: unknown): ConnectionError {
+    if (error instanceof ConnectionError) return error;
+    if (error instanceof Error && error.cause instanceof ConnectionError) return error.cause;
+    const { label } = this.#remote;
+    if (error instanceof ProtocolError) {
+      const reason = this.#remote.quote(describeRpcError(error), MAX_ERROR_LENGTH);
+      const rejected = error.code !== REQUEST_TIMEOUT;
+      return new ConnectionError(`${label} answered with error ${error.code}: ${reason}`, { rejected });
+    }
+    if (this.#closed) {
+      return new ConnectionError(`The connection to ${label} was closed before the answer came.`);
+    }
+    const said = this.#remote.quote(error instanceof Error ? error.message : String(error));
+    return new ConnectionError(`${label} does not follow the protocol: ${said}`);
+  }
+}

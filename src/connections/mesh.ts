@@ -1,0 +1,68 @@
+import type { Secrets } from "../access/secrets.ts";
+import { ActionError } from "../language/action-error.ts";
+import { ValueError } from "../language/value-error.ts";
+import type { Env } from "../platform/env.ts";
+import { readSetting } from "../store/settings.ts";
+import { Vault } from "../store/vault.ts";
+import type { Location } from "./tool-resolver.ts";
+
+/** The short-lived token that Mesh sends with each request. */
+export interface MeshToken {
+  token: string;
+  expiresAt?: number;
+  /** The Mesh that the token says it is from. We cannot verify that, so it is kept only from an admin's call. */
+  url?: string;
+}
+
+const GET_A_KEY = `Create an API key in Mesh, and put it into this connection's settings there, or set MESH_API_KEY. \
+Then resume the execution.`;
+
+/** The configured Mesh. The environment wins over the settings form, and a stored key goes only where it was meant for. */
+export async function configuredMesh(env: Env): Promise<{ url?: string; key?: string }> {
+  const stored = env.MESH_URL && env.MESH_API_KEY ? undefined : await readSetting(env.DB, "mesh");
+  const url = env.MESH_URL?.trim() || stored?.url;
+  if (!url) return {};
+  const origin = URL.parse(url)?.origin;
+  if (!origin || origin === "null") throw new ValueError("MESH_URL is no address. It starts with https:// or http://.");
+  if (env.MESH_API_KEY) return { url, key: env.MESH_API_KEY.trim() };
+  if (!stored?.key || new URL(stored.url).origin !== origin) return { url };
+  return { url, key: await new Vault(env.ENCRYPTION_KEY).open(stored.key, origin) };
+}
+
+/** Where Mesh serves a gateway or a connection; `undefined` if no Mesh is known. */
+export async function locateInMesh(
+  env: Env,
+  secrets: Secrets,
+  latestToken: () => Promise<MeshToken | undefined>,
+  id: string,
+  role: "gateway" | "connection",
+): Promise<Location | undefined> {
+  const { key, url = (await latestToken())?.url } = await configuredMesh(env);
+  if (!url || id === "." || id === "..") return undefined;
+
+  let token = key;
+  const checkCredentials = async (): Promise<void> => {
+    token = key ?? usableToken(await latestToken(), id);
+    secrets.addSecret("token", token);
+  };
+  // The token is read for each request, so that a renewed one needs no new session.
+  const withToken: typeof fetch = (input, init) => {
+    const headers = new Headers(init?.headers);
+    headers.set("authorization", `Bearer ${token}`);
+    return fetch(input, { ...init, headers });
+  };
+  const path = `/mcp/${role === "gateway" ? "gateway/" : ""}${encodeURIComponent(id)}`;
+  return {
+    endpoint: { url: url.replace(/\/+$/, "") + path, headers: {}, fetch: withToken },
+    prefixesNames: role === "gateway",
+    checkCredentials,
+    credentialAdvice: key ? "Check that the Mesh API key is valid and may use these tools." : GET_A_KEY,
+  };
+}
+
+function usableToken(pass: MeshToken | undefined, id: string): string {
+  if (!pass)
+    throw new ActionError(`"${id}" is no registered connection, and there is no key to ask Mesh for it. ${GET_A_KEY}`);
+  if ((pass.expiresAt ?? Infinity) > Date.now()) return pass.token;
+  throw new ActionError(`Mesh's request token has expired: it lasts five minutes. ${GET_A_KEY}`);
+}

@@ -1,0 +1,161 @@
+import {
+  type JSONRPCMessage,
+  type JSONRPCRequest,
+  METHOD_NOT_FOUND,
+  type Transport,
+  type TransportSendOptions,
+} from "@modelcontextprotocol/client";
+import { describeRpcError } from "../../basics/describe-rpc-error.ts";
+import { repairResult } from "../client/repair-result.ts";
+import { ConnectionError } from "../connection-error.ts";
+import { explainReply } from "./explain-reply.ts";
+import { modernVersionOf, protocolHeaders } from "./protocol-headers.ts";
+import { type Answer, isEventStream, readAnswer } from "./read-answer.ts";
+import type { Remote } from "./remote.ts";
+
+/** How long to wait for what no caller needs: the end of an answered stream, or of a session. */
+const GRACE_MS = 1000;
+/** Besides 2xx, the statuses with which 2025 servers and their gateways meet a `server/discover` that they do not know. */
+const PUZZLED = new Set([400, 401, 403, 404, 405, 406, 415, 422, 500, 501]);
+
+export interface TransportOptions {
+  maxResultBytes: number;
+  /** Some 2025 servers never answer a method that they do not know. After this long, `initialize` is tried instead. */
+  probeTimeoutMs?: number;
+}
+
+/**
+ * Streamable HTTP for the SDK's client, in which every request ends with an answer or an error of its own.
+ * The SDK's transport instead waits out a stream that has closed, reads replies of any size, keeps a GET stream open,
+ * and leaves the fetch of a cancelled 2025 request running.
+ */
+export class HttpTransport implements Transport {
+  readonly hasPerRequestStream = true;
+  sessionId?: string;
+  /** Whether `server/discover` went unanswered for `probeTimeoutMs`. */
+  probeTimedOut = false;
+  onmessage?: Transport["onmessage"];
+  onclose?: () => void;
+  readonly #remote: Remote;
+  readonly #options: TransportOptions;
+  /** The fetches under way, each with the id of the request that it carries. */
+  readonly #open = new Map<AbortController, unknown>();
+  #protocolVersion?: string;
+  #closed = false;
+
+  constructor(remote: Remote, options: TransportOptions) {
+    this.#remote = remote;
+    this.#options = options;
+  }
+
+  async start(): Promise<void> {}
+
+  setProtocolVersion(version: string): void {
+    this.#protocolVersion = version;
+  }
+
+  async send(message: JSONRPCMessage, options: TransportSendOptions = {}): Promise<void> {
+    if (this.#closed) throw new ConnectionError("The connection was closed.");
+    const request = "method" in message && "id" in message ? message : undefined;
+    if ("method" in message && message.method === "notifications/cancelled") this.#abort(message.params?.requestId);
+
+    const stop = new AbortController();
+    const { signal } = stop;
+    options.requestSignal?.addEventListener("abort", () => stop.abort());
+    this.#open.set(stop, request?.id);
+    const probeTimer = request?.method === "server/discover" ? this.#limitProbe(request, stop) : undefined;
+    try {
+      const headers = { ...options.headers, ...this.#sessionHeaders(), ...protocolHeaders(message) };
+      const response = await this.#remote.request({ method: "POST", headers, body: JSON.stringify(message), signal });
+      if (request?.method === "initialize") this.sessionId = response.headers.get("mcp-session-id") ?? undefined;
+      if (request) await this.#receive(request, response, stop, "mcp-session-id" in headers);
+      else await response.body?.cancel();
+    } finally {
+      if (probeTimer !== undefined) clearTimeout(probeTimer);
+      this.#open.delete(stop);
+    }
+  }
+
+  async close(): Promise<void> {
+    if (this.#closed) return;
+    this.#closed = true;
+    this.onclose?.();
+    for (const stop of this.#open.keys()) stop.abort();
+    if (this.sessionId === undefined) return;
+
+    const stop = new AbortController();
+    const timer = setTimeout(() => stop.abort(), GRACE_MS);
+    await this.#remote
+      .request({ method: "DELETE", headers: this.#sessionHeaders(), signal: stop.signal })
+      .then((response) => response.body?.cancel())
+      // A server that cannot be told lets the session expire.
+      .catch(() => {});
+    clearTimeout(timer);
+  }
+
+  #limitProbe(probe: JSONRPCRequest, stop: AbortController): ReturnType<typeof setTimeout> | undefined {
+    const { probeTimeoutMs } = this.#options;
+    if (probeTimeoutMs === undefined) return undefined;
+    return setTimeout(() => {
+      this.probeTimedOut = true;
+      this.onmessage?.(methodNotFound(probe));
+      stop.abort();
+    }, probeTimeoutMs);
+  }
+
+  async #receive(
+    request: JSONRPCRequest,
+    response: Response,
+    stop: AbortController,
+    inSession: boolean,
+  ): Promise<void> {
+    const { method } = request;
+    const reading = { maxResultBytes: this.#options.maxResultBytes, signal: stop.signal };
+    let refusal: Extract<Answer, { error: unknown }> | undefined;
+    let answered = false;
+    let lingering: ReturnType<typeof setTimeout> | undefined;
+
+    const body = await readAnswer(response, request, reading, {
+      onRequest: (question) => this.onmessage?.(question),
+      onAnswer: (answer) => {
+        if (response.ok) {
+          // Reading on to the end lets the socket be used again, but not every server ends its stream.
+          if (isEventStream(response)) lingering ??= setTimeout(() => stop.abort(), GRACE_MS);
+          answered = true;
+          this.#deliver(request, answer);
+        } else if ("error" in answer) refusal = answer;
+      },
+    }).finally(() => lingering !== undefined && clearTimeout(lingering));
+    if (answered) return;
+
+    if (method === "server/discover" && (response.ok || PUZZLED.has(response.status))) {
+      // From this error the client decides whether to fall back to `initialize`.
+      this.onmessage?.(refusal ?? methodNotFound(request));
+      return;
+    }
+    if (refusal && response.status === 400 && modernVersionOf(request)) return this.onmessage?.(refusal);
+    throw explainReply(this.#remote, { response, said: refusal ? describeRpcError(refusal.error) : body, inSession });
+  }
+
+  #deliver(request: JSONRPCRequest, answer: Answer): void {
+    const modern = modernVersionOf(request) !== undefined;
+    this.onmessage?.(
+      "result" in answer ? { ...answer, result: repairResult(request.method, answer.result, modern) } : answer,
+    );
+  }
+
+  #abort(requestId: unknown): void {
+    for (const [stop, id] of this.#open) if (id === requestId) stop.abort();
+  }
+
+  #sessionHeaders(): Record<string, string> {
+    return {
+      ...(this.sessionId && { "mcp-session-id": this.sessionId }),
+      ...(this.#protocolVersion && { "mcp-protocol-version": this.#protocolVersion }),
+    };
+  }
+}
+
+function methodNotFound({ id }: JSONRPCRequest): Answer {
+  return { jsonrpc: "2.0", id, error: { code: METHOD_NOT_FOUND, message: "Not found" } };
+}

@@ -1,0 +1,63 @@
+import {
+  isJSONRPCErrorResponse,
+  isJSONRPCRequest,
+  isJSONRPCResultResponse,
+  type JSONRPCErrorResponse,
+  type JSONRPCRequest,
+  type JSONRPCResultResponse,
+} from "@modelcontextprotocol/client";
+import { isObject } from "../../basics/json.ts";
+import { parseExactJson } from "../../basics/parse-exact-json.ts";
+import { type Reading, readEvents, readText } from "./read-reply.ts";
+
+export type Answer = JSONRPCResultResponse | JSONRPCErrorResponse;
+
+interface Listeners {
+  onAnswer(answer: Answer): void;
+  /** A 2025 server may ask something back, such as a ping, and wait for the response before it answers. */
+  onRequest(request: JSONRPCRequest): void;
+}
+
+/** Reads a reply to its end, looking for the answer to the request. Returns the body, unless it is an event stream. */
+export async function readAnswer(
+  response: Response,
+  { id, method }: JSONRPCRequest,
+  reading: Reading,
+  { onAnswer, onRequest }: Listeners,
+): Promise<string | undefined> {
+  // In a list of tools, a long integer is a schema's bound, and must stay a number.
+  const parse = method === "tools/call" ? parseExactJson : JSON.parse;
+
+  function receive(json: string): void {
+    for (const message of parseMessages(json, parse)) {
+      // An error has no id when the server did not get as far as reading it.
+      if (String(message.id ?? id) === String(id)) {
+        const result = { jsonrpc: "2.0", id, result: message.result };
+        const error = { jsonrpc: "2.0", id, error: message.error };
+        if (isJSONRPCResultResponse(result)) onAnswer(result);
+        else if (isJSONRPCErrorResponse(error)) onAnswer(error);
+      }
+      if (message.method !== undefined && isJSONRPCRequest(message)) onRequest(message);
+    }
+  }
+
+  if (isEventStream(response)) {
+    await readEvents(response, reading, (data, event) => event === "message" && receive(data));
+    return undefined;
+  }
+  const body = await readText(response, reading);
+  receive(body);
+  return body;
+}
+
+export function isEventStream(response: Response): boolean {
+  return /^text\/event-stream/i.test(response.headers.get("content-type") ?? "");
+}
+
+function parseMessages(json: string, parse: (json: string) => unknown): Record<string, unknown>[] {
+  try {
+    return [parse(json)].flat().filter(isObject);
+  } catch {
+    return [];
+  }
+}

@@ -1,0 +1,117 @@
+import { explainFetchLimit } from "../../basics/cloudflare-fetch-limits.ts";
+import { parseHttpUrl, percentDecode } from "../../basics/http.ts";
+import { shorten } from "../../basics/json.ts";
+import { Masker, secretsInUrl } from "../../basics/masking/masker.ts";
+import { untilAborted } from "../../basics/until-aborted.ts";
+import { USER_AGENT } from "../../basics/user-agent.ts";
+import { ConnectionError } from "../connection-error.ts";
+
+export interface Endpoint {
+  url: string;
+  headers: Record<string, string>;
+  /** What messages call it, where its URL would mean nothing to the reader. */
+  label?: string;
+  /** A service binding's, for example. The default is the global one. */
+  fetch?: typeof fetch;
+}
+
+interface Outgoing {
+  method: "POST" | "DELETE";
+  headers: Record<string, string>;
+  body?: string;
+  signal: AbortSignal;
+}
+
+const MAX_REDIRECTS = 3;
+const MAX_QUOTE_LENGTH = 500;
+
+/** A server's address and credentials. It sends them to that origin alone, and keeps them out of messages. */
+export class Remote {
+  /** The URL without its query and userinfo. */
+  readonly label: string;
+  readonly #url: URL;
+  readonly #headers: Headers;
+  readonly #masker = new Masker();
+  readonly #fetch: typeof fetch;
+
+  constructor(endpoint: Endpoint) {
+    const url = parseHttpUrl(endpoint.url);
+    if (!url) {
+      throw new ConnectionError("The connection's URL is not valid. It must start with https:// or http://.");
+    }
+    this.#headers = headersOf(endpoint, url);
+    for (const [name, value] of [...secretsInUrl(url), ...this.#headers]) this.#masker.addHeader(name, value);
+    this.#fetch = endpoint.fetch ?? fetch;
+    url.username = url.password = "";
+    this.#url = url;
+    this.label = endpoint.label ?? labelOf(url);
+  }
+
+  async request(outgoing: Outgoing): Promise<Response> {
+    let url = this.#url;
+    for (let redirects = 0; ; redirects++) {
+      const response = await this.#send(url, outgoing);
+      const { status } = response;
+      const location = status >= 300 && status < 400 ? response.headers.get("location") : null;
+      const target = location === null ? null : URL.parse(location, url.href);
+      if (!target) return response;
+      response.body?.cancel().catch(() => {});
+      // Only 307 and 308 say that the request was not carried out and belongs elsewhere as it is.
+      if ((status !== 307 && status !== 308) || target.origin !== url.origin || redirects === MAX_REDIRECTS) {
+        const redirect = `${this.label} redirects to ${this.quote(labelOf(target))} (HTTP ${status})`;
+        throw new ConnectionError(`${redirect}. If that is the right server, make it the connection's URL.`, {
+          status,
+        });
+      }
+      url = target;
+    }
+  }
+
+  /** Text from the server or the network, which may repeat what it was sent, made fit for a message. */
+  quote(text: string, maxLength = MAX_QUOTE_LENGTH): string {
+    const line = this.#masker.maskMessage(text).replace(/\s+/g, " ").trim();
+    return shorten(line, maxLength);
+  }
+
+  /** What to do, if a reply with this status may be Cloudflare's doing rather than the server's. */
+  explainFetchLimit(status: number): string | undefined {
+    return explainFetchLimit(this.#url, status);
+  }
+
+  async #send(url: URL, outgoing: Outgoing): Promise<Response> {
+    const headers = new Headers(this.#headers);
+    if (!headers.has("user-agent")) headers.set("user-agent", USER_AGENT);
+    for (const [name, value] of Object.entries(outgoing.headers)) headers.set(name, value);
+    // Called as a method, workerd's fetch throws "Illegal invocation".
+    const send = this.#fetch;
+    try {
+      return await untilAborted(send(url.href, { ...outgoing, headers, redirect: "manual" }), outgoing.signal);
+    } catch (error) {
+      const reason = this.quote(error instanceof Error ? error.message : String(error)).replace(/\.$/, "");
+      const advice = ["Check the URL and that the server is running.", explainFetchLimit(url)].join(" ").trim();
+      throw new ConnectionError(`${this.label} is unreachable or dropped the connection (${reason}). ${advice}`);
+    }
+  }
+}
+
+function labelOf(url: URL): string {
+  return url.origin + url.pathname;
+}
+
+function headersOf(endpoint: Endpoint, { username, password }: URL): Headers {
+  const headers = new Headers();
+  if (username || password) {
+    const bytes = new TextEncoder().encode(percentDecode(`${username}:${password}`));
+    headers.set("authorization", `Basic ${btoa(String.fromCharCode(...bytes))}`);
+  }
+  for (const [name, value] of Object.entries(endpoint.headers)) {
+    try {
+      headers.set(name, value);
+    } catch {
+      throw new ConnectionError(
+        "One of the connection's headers cannot be sent. Look for a space or colon in a name, or a line break in a value.",
+      );
+    }
+  }
+  return headers;
+}

@@ -1,0 +1,53 @@
+/** A child's side of a workflow step. */
+import { ACCEPTED, type ChildReport, type Verdict } from "../events.ts";
+import { failedItemWarnings } from "../iteration/failed-items.ts";
+import { resumeExecution } from "../recovery/resume.ts";
+import { requestRollback } from "../recovery/rollback.ts";
+import { remainingEffects, rollbackReport } from "../recovery/rollback-report.ts";
+import { KEYS, type ParentLink, type Phase } from "../state/records.ts";
+import type { State } from "../state/state.ts";
+import { isBlocked } from "../waits/waits.ts";
+import { post } from "./outbox.ts";
+
+/** The parent wants the child run again, or rolled back. A letter that comes twice has the same ticket, and does nothing. */
+export function obeyParent(state: State, wish: "run" | "rollback", link: ParentLink): Verdict {
+  const { execution } = state;
+  if (link.ticket <= (execution.parent?.ticket ?? 0)) return ACCEPTED;
+  execution.parent = { ...link, told: "working" };
+  state.saveExecution();
+  // If it cannot comply, it reports how it stands.
+  if (wish === "rollback") requestRollback(state, link.id);
+  else if (execution.status !== "success") resumeExecution(state, link.id);
+  return ACCEPTED;
+}
+
+/** Writes to the parent whenever the phase has changed, so that the parent never has to ask. */
+export function keepParentInformed(state: State): void {
+  const { parent } = state.execution;
+  if (!parent || parent.told === phaseForParent(state)) return;
+  parent.told = phaseForParent(state);
+  post(state, { type: "report", to: parent.id });
+}
+
+/** Made when the letter is sent, so it is never out of date. */
+export function reportToParent(state: State, { taskId, ticket }: ParentLink): ChildReport {
+  const { status, error, refused, letters: serial } = state.execution;
+  const output = status === "success" ? state.storage.value(KEYS.execution) : undefined;
+  const { workflowId } = state.snapshot;
+  const phase = phaseForParent(state);
+  const report = { taskId, ticket, workflowId, serial, phase, status, error, refused, output };
+  if (phase !== "ended") return report;
+  const rollback = rollbackReport(state);
+  return { ...report, rollback, effects: remainingEffects(state), failedItems: failedItemWarnings(state) };
+}
+
+export function phaseOf(state: State): Phase {
+  if (state.ended && !state.rollingBack) return "ended";
+  return isBlocked(state) ? "blocked" : "working";
+}
+
+/** A parent shows its child's questions, so it also hears of one that is open beside other work. */
+function phaseForParent(state: State): Phase {
+  const phase = phaseOf(state);
+  return phase === "working" && state.asking.size + state.askingThroughChild.size > 0 ? "asking" : phase;
+}

@@ -1,0 +1,36 @@
+/** Every iteration has a record in memory, so an execution has room for only so many. */
+import { formatCount, LIMITS } from "../../language/limits.ts";
+import { wholeReference } from "../../language/references/parse.ts";
+import { ValueError } from "../../language/value-error.ts";
+import type { PlannedStep } from "../state/plan.ts";
+import type { Task } from "../state/records.ts";
+import type { State } from "../state/state.ts";
+
+/**
+ * Refuses `count` iterations of a step if the execution would pass its limit. Steps that are bound to go through as
+ * many items count already, so that the refusal comes before the work and not in the middle of it.
+ * @throws ValueError
+ */
+export function demandRoom(state: State, parent: Task, count: number): void {
+  if (count <= (parent.count ?? 0)) return;
+  const { plan, tasks } = state;
+  const ownList = state.stepOf(parent).forEach?.ref;
+  const counts = new Map<string, number>();
+  const foreseen = ({ name, forEach }: PlannedStep): number => {
+    if (!forEach || !plan.unconditional.has(name)) return 0;
+    if (forEach.ref === ownList) return count;
+    const list = wholeReference(forEach.ref, plan.steps);
+    return list?.path.length === 0 && plan.steps.get(list.root)?.forEach ? (counts.get(list.root) ?? 0) : 0;
+  };
+  let total = 0;
+  for (const step of plan.repeating) {
+    const own = step.name === parent.step ? count : (tasks.get(step.name)?.count ?? foreseen(step));
+    counts.set(step.name, own);
+    total += own;
+  }
+  if (total <= LIMITS.iterations) return;
+  throw new ValueError(
+    `The execution would run ${formatCount(total)} items and loop iterations over all its steps; the limit is ` +
+      `${formatCount(LIMITS.iterations)}. Group the items into batches, or give each batch to a child workflow.`,
+  );
+}

@@ -1,0 +1,115 @@
+/** The account of a rollback: every call that had or may have had an effect is undone or named. */
+import { shorten } from "../../basics/json.ts";
+import { listNames } from "../../language/nearest.ts";
+import type { RollbackReport } from "../events.ts";
+import type { Effects, Task } from "../state/records.ts";
+import type { State } from "../state/state.ts";
+import { subtaskId } from "../state/tasks.ts";
+import { childEffectsOf, isChanging } from "./effects.ts";
+import { inEndingOrder, isComplete, isDeed, undoerOf } from "./rollback.ts";
+
+const MAX_WARNINGS = 50;
+
+/** Why an effect is left. */
+const CAUSES = {
+  unknown: "a call may have had an effect, and its outcome is unknown",
+  replaced: "a retry or a resume replaced a result, and the effect behind it stays",
+  unusable: "the call went through, and its output lacks what compensate reads",
+  errand: "a call that is not marked read-only was made on the step's behalf",
+  child: "the child workflow has effects that were not undone",
+  /** The lists say all that there is to say. */
+  plain: undefined,
+};
+
+interface Leftover extends Pick<Task, "id" | "step"> {
+  cause: keyof typeof CAUSES;
+}
+
+/** Each list is newest first. */
+export function rollbackReport(state: State): RollbackReport | undefined {
+  const { rollback } = state.execution;
+  if (!rollback) return undefined;
+  const [undone, failed] = [[] as string[], [] as string[]];
+  const [irreversible, uncertain] = [new Set<string>(), new Set<string>()];
+  const name = ({ id, step, cause }: Leftover): void => {
+    irreversible.add(step);
+    if (cause === "unknown") uncertain.add(id);
+  };
+  for (const task of inEndingOrder(state).reverse()) {
+    const undo = undoOf(state, task);
+    if (undo?.status === "error") failed.push(task.id);
+    else if (undo?.status === "success" && !undo.undidNothing) undone.push(task.id);
+    else if (isDeed(task) && isComplete(task) && (undo?.undidNothing || !undoerOf(state, task))) {
+      irreversible.add(task.step);
+    }
+    leftoversOf(state, task).forEach(name);
+  }
+  replacedIn(state).forEach(name);
+  const lists = { undone, failed, irreversible: [...irreversible] };
+  return { ...rollback, ...lists, ...(uncertain.size > 0 && { uncertain: [...uncertain] }) };
+}
+
+/** Says why a step is in `irreversible`, unless that is only for want of a `compensate`. */
+export function rollbackWarnings(state: State): string[] {
+  if (!state.execution.rollback) return [];
+  const explained = leftoversIn(state).filter(({ cause }) => CAUSES[cause]);
+  const groups = [...Map.groupBy(explained, ({ step, cause }) => `${step} ${cause}`).values()];
+  return groups.slice(0, MAX_WARNINGS).flatMap((group) => {
+    const ids = listNames(new Set(group.map(({ id }) => id)));
+    return group[0] ? shorten(`Rollback does not undo ${ids}: ${CAUSES[group[0].cause]}.`, 500) : [];
+  });
+}
+
+/** What the execution leaves behind as it stands, be it rolled back or not. */
+export function remainingEffects(state: State): Effects {
+  const causes = leftoversIn(state).map(({ cause }) => cause);
+  const effects = [...state.tasks.values()].map((task): Effects => {
+    if (isChanging(task)) return { uncertain: true };
+    const actionCall = task.role === "tool" ? state.tasks.get(task.owner ?? "") : task;
+    if (!actionCall || !isDeed(actionCall) || undoOf(state, actionCall)?.status === "success") return {};
+    return task.changed ? { changed: true } : childEffectsOf(task);
+  });
+  return {
+    changed: causes.some((cause) => cause !== "unknown") || effects.some(({ changed }) => changed),
+    uncertain: causes.includes("unknown") || effects.some(({ uncertain }) => uncertain),
+  };
+}
+
+function undoOf({ tasks }: State, task: Task): Task | undefined {
+  return tasks.get(subtaskId(task, "compensate")) ?? tasks.get(subtaskId(task, "rollback"));
+}
+
+function leftoversIn(state: State): Leftover[] {
+  return [...inEndingOrder(state).flatMap((task) => leftoversOf(state, task)), ...replacedIn(state)];
+}
+
+/** The effects of a task that no undo has reached, or will. */
+function leftoversOf(state: State, task: Task): Leftover[] {
+  const { id, step, role, changed, uncertain, repeated } = task;
+  if (role === "compensate" || role === "rollback") return [];
+  const causes: Leftover["cause"][] = [];
+  if (uncertain) causes.push("unknown");
+  if (repeated) causes.push("replaced");
+  if (role) {
+    const child = childEffectsOf(task);
+    const owner = state.tasks.get(task.owner ?? "");
+    // The `compensate` of a model step is there to undo the model's tool calls.
+    const covered = role === "tool" && owner && undoerOf(state, owner);
+    if ((changed && !covered) || child.changed) causes.push("errand");
+    if (child.uncertain) causes.push("unknown");
+  } else {
+    const hasUndo = state.execution.rollback?.done ? undoOf(state, task) : undoerOf(state, task);
+    if (changed && !hasUndo) causes.push(state.stepOf(task).compensate ? "unusable" : "plain");
+    const undo = state.tasks.get(subtaskId(task, "rollback"));
+    if (undo?.status === "success" && undo.childEffects?.changed) causes.push("child");
+    if (undo?.childEffects?.uncertain) causes.push("unknown");
+  }
+  return causes.map((cause) => ({ id, step, cause }));
+}
+
+function replacedIn({ replaced }: State): Leftover[] {
+  return [...replaced.values()].flatMap(({ id, step, changed, uncertain }) => [
+    ...(changed ? [{ id, step, cause: "replaced" as const }] : []),
+    ...(uncertain ? [{ id, step, cause: "unknown" as const }] : []),
+  ]);
+}

@@ -1,0 +1,34 @@
+import type { State } from "../state/state.ts";
+import { update } from "../state/tasks.ts";
+import { endWait } from "../waits/waits.ts";
+import { workThroughAgenda } from "./advance.ts";
+import { failExecution } from "./ending.ts";
+import { retry } from "./retries.ts";
+import { startExecution } from "./starting.ts";
+
+/** When the execution next has something to do by itself. */
+export function nextWakeAt(state: State): number | undefined {
+  const { status, startAt, deadlineAt = Infinity } = state.execution;
+  if (status === "enqueued") return startAt;
+  const at = Math.min(state.timers.earliest()?.at ?? Infinity, state.running ? deadlineAt : Infinity);
+  return Number.isFinite(at) ? at : undefined;
+}
+
+/** Fires all that is due, in order. It runs before every event, so a late alarm lets no expired wait take a signal. */
+export function catchUp(state: State): void {
+  for (let at = nextWakeAt(state); at !== undefined && at <= state.now; at = nextWakeAt(state)) {
+    const timer = state.timers.earliest();
+    if (state.execution.status === "enqueued") startExecution(state);
+    else if (timer?.at !== at) failExecution(state, pastDeadline(state));
+    else if (timer.task.status === "backoff") retry(state, timer.task);
+    else if (timer.task.status === "delayed") update(state, timer.task, { status: "ready" });
+    else endWait(state, timer.task);
+    workThroughAgenda(state);
+  }
+}
+
+function pastDeadline(state: State): string {
+  const [first] = state.live;
+  const place = first ? ` while "${first.id}" was under way` : "";
+  return `The execution timed out: it passed its deadline of ${state.plan.workflow.timeoutMs} ms${place}.`;
+}

@@ -1,0 +1,53 @@
+import { byteLength } from "../../basics/bytes.ts";
+import { serialize } from "../../language/limits.ts";
+import { ValueError } from "../../language/value-error.ts";
+import { cancelChild } from "../children/outbox.ts";
+import { ACCEPTED, refuse, type Verdict } from "../events.ts";
+import { type AuditEntry, type Execution, KEYS, type Task } from "../state/records.ts";
+import type { State } from "../state/state.ts";
+import { update } from "../state/tasks.ts";
+
+const MAX_AUDIT_ENTRIES = 1_000;
+
+/** Ends the execution with the output that `read` gives, or with the reason why it gives none. */
+export function succeedExecution(state: State, read: () => unknown, bailedAt?: string): void {
+  try {
+    const json = serialize(read(), "It");
+    state.storage.writeValue(KEYS.execution, json);
+    end(state, { status: "success", outputBytes: byteLength(json), bailedAt }, { type: "succeeded" });
+  } catch (error) {
+    if (!(error instanceof ValueError)) throw error;
+    failExecution(state, `The workflow's output could not be made. ${error.message}`);
+  }
+}
+
+export function failExecution(state: State, error: string, refused?: boolean): void {
+  end(state, { status: "error", error, refused }, { type: "failed" });
+  if (state.plan.workflow.onFailure === "rollback")
+    revise(state, { rollback: { done: false } }, { type: "rollback_started" });
+}
+
+export function cancelExecution(state: State, by: string): Verdict {
+  if (state.ended)
+    return refuse("conflict", `The execution has ended already, with the status "${state.execution.status}".`);
+  end(state, { status: "cancelled" }, { type: "cancelled", by });
+  return ACCEPTED;
+}
+
+/** Changes what the index shows of the execution, and notes why in the audit log. */
+export function revise(state: State, changes: Partial<Execution>, entry?: Omit<AuditEntry, "at">): void {
+  const { execution } = state;
+  Object.assign(execution, changes, { revision: execution.revision + 1 });
+  if (entry) execution.audit = [...execution.audit, { ...entry, at: state.now }].slice(-MAX_AUDIT_ENTRIES);
+  state.saveExecution();
+}
+
+export function close(state: State, task: Task): void {
+  cancelChild(state, task);
+  update(state, task, { status: "cancelled", endedAt: state.now });
+}
+
+function end(state: State, changes: Partial<Execution>, entry: Omit<AuditEntry, "at">): void {
+  revise(state, { ...changes, endedAt: state.now }, entry);
+  for (const task of [...state.live]) if (!state.allows(task)) close(state, task);
+}

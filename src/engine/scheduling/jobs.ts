@@ -1,0 +1,101 @@
+/** The work that the engine hands out: running code, and calling the outside. */
+
+import type { JsonObject } from "../../basics/json.ts";
+import type { Conversation } from "../../language/conversation.ts";
+import { LIMITS } from "../../language/limits.ts";
+import { resolveSegments, type Segment } from "../../language/references/resolve.ts";
+import { type Action, isWait, type WaitAction } from "../../language/schema/action.ts";
+import { DEFAULTS } from "../../language/schema/config.ts";
+import { ACCEPTED, type Job, type Outcome, refuse, type Verdict } from "../events.ts";
+import { conversationOf } from "../model/conversations.ts";
+import { noteOutcome } from "../recovery/effects.ts";
+import { inputOf, templateOf } from "../state/inputs.ts";
+import { type Effect, KEYS, type Task } from "../state/records.ts";
+import { addWarning, type JobSecrets, scopeOf } from "../state/scope.ts";
+import type { State } from "../state/state.ts";
+import { appendLogs, fail, orFail, update } from "../state/tasks.ts";
+import { acceptResult, transformOf } from "./results.ts";
+import { failAttempt } from "./retries.ts";
+
+/** All that is needed to perform a job. It may hold secrets, so it is never stored. */
+export interface Work {
+  action: Exclude<Action, WaitAction>;
+  input: unknown;
+  /** The `url` of an HTTP action, the command of a shell action, or the `prompt` of a model. */
+  segments: Segment[];
+  /** Where tools are sought that name no connection. */
+  gatewayId?: string;
+  /** For a request to a model. */
+  dialogue?: { conversation: Conversation; outputSchema?: JsonObject };
+  timeoutMs: number;
+  /** The same for all attempts of one task. */
+  idempotencyKey: string;
+  seed: string;
+}
+
+export function handOut(state: State, task: Task): void {
+  if (state.jobs.has(task.id)) return;
+  const job = { taskId: task.id, ticket: ++state.lastTicket };
+  state.jobs.set(task.id, job.ticket);
+  state.commands.push({ type: state.computes(task) ? "compute" : "call", job });
+}
+
+/** The task of a job, unless the job has gone stale. */
+export function taskOf(state: State, job: Job): Task | undefined {
+  return state.jobs.get(job.taskId) === job.ticket ? state.tasks.get(job.taskId) : undefined;
+}
+
+/**
+ * Resolves a task's references. This is put off until the job's turn comes, so that queued jobs hold no data.
+ * @throws ValueError
+ */
+export function workOf(state: State, task: Task, jobSecrets: JobSecrets): Work {
+  const { action, config } = state.actionCallOf(task);
+  if (isWait(action)) throw new Error(`"${task.id}" is a wait, and has no work.`);
+  const conversation =
+    task.role === "reply" || task.role === "tool" ? conversationOf(state, task.owner ?? "") : undefined;
+  const common = {
+    gatewayId: conversation?.persona?.gatewayId ?? state.plan.workflow.gateway_id,
+    dialogue: conversation && { conversation, outputSchema: state.stepOf(task).outputSchema },
+    timeoutMs: Math.min(config?.timeoutMs ?? DEFAULTS.timeoutMs, LIMITS.callMs),
+    idempotencyKey: `${state.execution.id}:${encodeURIComponent(task.id.toWellFormed())}:${task.generation}`,
+    seed: `${state.execution.id}:${task.id}`,
+  };
+  const code = transformOf(state, task);
+  if (code && task.stage === "transform") {
+    return { ...common, action: { code }, segments: [], input: state.storage.value(KEYS.task(task.id)) };
+  }
+  const scope = scopeOf(state, task, jobSecrets);
+  const reading = !task.role && state.plan.readAsContent.has(task.step) && { result: "content" as const };
+  return {
+    ...common,
+    action: { ...action, ...reading },
+    input: inputOf(state, task, scope),
+    segments: resolveSegments(templateOf(action), scope),
+  };
+}
+
+export function beginJob(state: State, job: Job, effect: Effect): Verdict {
+  const task = taskOf(state, job);
+  if (!task) return refuse("conflict", "The step was closed before its call was made.");
+  if (state.snapshot.mocks && effect !== "reads") {
+    fail(state, task, `This is a dry run, and the call is not known to be read-only. Add "${task.step}" to mocks.`);
+    return refuse("conflict", "A dry run makes no such call.");
+  }
+  // A transform leaves these alone: they go on describing the tool.
+  update(state, task, { status: "calling", ...(task.stage === "act" && { effect, repeatable: effect !== "writes" }) });
+  return ACCEPTED;
+}
+
+export function finishJob(state: State, job: Job, outcome: Outcome): Verdict {
+  const task = taskOf(state, job);
+  if (!task) return refuse("conflict", "The step was closed before it ran.");
+  noteOutcome(task, outcome);
+  appendLogs(state, task, outcome.logs ?? []);
+  if (outcome.warning) addWarning(state, `Step "${task.step}": ${outcome.warning}`);
+  if ("value" in outcome) orFail(state, task, () => acceptResult(state, task, outcome.value));
+  else if (task.stage === "transform") fail(state, task, `transformCode: ${outcome.error}`);
+  else if (outcome.final) fail(state, task, outcome.error);
+  else failAttempt(state, task, outcome.error, outcome.retryAfterMs);
+  return ACCEPTED;
+}

@@ -1,0 +1,87 @@
+/** A mock stands for what a step's action gives. All around the action happens as in a real run. */
+import { isObject, type JsonObject } from "../../basics/json.ts";
+import { findMismatch, trimToSchema } from "../../language/json-schema/json-schema.ts";
+import { formatCount, serialize } from "../../language/limits.ts";
+import { approves, misfit, payloadSchemaOf } from "../../language/payloads.ts";
+import { resolveText } from "../../language/references/resolve.ts";
+import { isGate, isModel, isSleep } from "../../language/schema/action.ts";
+import type { Step } from "../../language/schema/step.ts";
+import { ValueError } from "../../language/value-error.ts";
+import { inputOf, templateOf } from "../state/inputs.ts";
+import type { Task } from "../state/records.ts";
+import { addWarning, scopeOf } from "../state/scope.ts";
+import type { State } from "../state/state.ts";
+import { storeOutput, succeed } from "../state/tasks.ts";
+import { questionOf } from "../waits/questions.ts";
+import { endOfSleep } from "../waits/sleeps.ts";
+import { acceptOutput, acceptUnchecked } from "./results.ts";
+
+/** Ends a task of a mocked step: the step, one of its iterations, or its `verify`. @throws ValueError */
+export function yieldMock(state: State, task: Task): void {
+  const step = state.stepOf(task);
+  const whole = state.snapshot.mocks?.[step.name];
+  const mock = step.forEach && Array.isArray(whole) ? whole[task.index ?? 0] : whole;
+  if (hasItem(state, task)) resolveAction(state, task);
+
+  if (task.role) {
+    addWarning(state, `Step "${step.name}": verify was not run, since it would check a call that was not made.`);
+    storeOutput(state, task, "true");
+    succeed(state, task);
+  } else if ("signalName" in step.action) {
+    acceptOutput(state, task, serialize(signalOutput(state, step, step.action.signalName, mock), "The mock"));
+  } else if (isModel(step.action)) acceptOutput(state, task, serialize(modelOutput(step, mock), "The mock"));
+  else acceptUnchecked(state, task, mock);
+}
+
+/**
+ * How many iterations a `forEach` over `count` items has. An array mocks them one by one; any other mock stands
+ * for each of them.
+ * @throws ValueError
+ */
+export function countWithMock(state: State, parent: Task, count: number): number {
+  const mock = state.isMocked(parent) && state.snapshot.mocks?.[parent.step];
+  if (!Array.isArray(mock) || mock.length === count) return count;
+  const lengths = `Its mock has the length ${formatCount(mock.length)}, and its forEach list ${formatCount(count)}.`;
+  if (isGate(state.stepOf(parent).action)) throw new ValueError(`${lengths} A gate needs an answer for each item.`);
+  addWarning(state, `Step "${parent.step}": ${lengths} A real run gives one output for each item.`);
+  return mock.length;
+}
+
+/** A mock may be longer than the list that it stands for. */
+function hasItem(state: State, task: Task): boolean {
+  if (!state.stepOf(task).forEach) return true;
+  return "value" in scopeOf(state, task).read({ source: "@item", root: "item", path: [], tentative: false });
+}
+
+/** Reads all that the action would be given. @throws ValueError */
+function resolveAction(state: State, task: Task): void {
+  const { action } = state.actionCallOf(task);
+  const scope = scopeOf(state, task);
+  if (isSleep(action)) endOfSleep(action, scope, state.now);
+  serialize(questionOf(state, task, scope) ?? inputOf(state, task, scope), "The input");
+  resolveText(templateOf(action), scope);
+}
+
+/** The mock is the step's output, `{payload}`, or the payload alone. @throws ValueError */
+function signalOutput({ now }: State, step: Step, signalName: string, mock: unknown): JsonObject {
+  const gate = isGate(step.action);
+  const isOutput = isObject(mock) && "payload" in mock && !(gate && "approved" in mock);
+  const given = isOutput ? mock : { payload: mock };
+  const mismatch = misfit(step, given.payload);
+  if (mismatch) throw new ValueError(`The mock would be refused as a signal. ${mismatch}`);
+  if (gate && !approves(given.payload)) throw new ValueError("It was rejected by its mock.");
+  const payload = trimToSchema(payloadSchemaOf(step), given.payload);
+  return { signalName, receivedAt: now, waitDurationMs: 0, sentBy: "mock", ...given, payload };
+}
+
+/** A model step's `outputSchema` describes its `data`. @throws ValueError */
+function modelOutput({ outputSchema = {} }: Step, mock: unknown): unknown {
+  if (Object.keys(outputSchema).length === 0) return mock;
+  if (!isObject(mock) || !("data" in mock)) {
+    throw new ValueError('A model step with an outputSchema gives its answer as "data". Mock it as {"data": …}.');
+  }
+  const data = trimToSchema(outputSchema, mock.data);
+  const mismatch = findMismatch(outputSchema, data, "data");
+  if (mismatch) throw new ValueError(`The output does not fit outputSchema. ${mismatch}`);
+  return { ...mock, data };
+}

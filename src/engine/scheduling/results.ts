@@ -1,0 +1,110 @@
+/** From what an action gave to a task that has succeeded: transform, schema, `loop.until`, `verify`. */
+
+import { isObject, shorten } from "../../basics/json.ts";
+import { isSubtask } from "../../language/action-calls.ts";
+import { holds } from "../../language/condition.ts";
+import { findMismatch, trimToSchema } from "../../language/json-schema/json-schema.ts";
+import { serialize } from "../../language/limits.ts";
+import { resolve, type Scope } from "../../language/references/resolve.ts";
+import { isModel } from "../../language/schema/action.ts";
+import type { Condition } from "../../language/schema/condition.ts";
+import { DEFAULTS } from "../../language/schema/config.ts";
+import { ValueError } from "../../language/value-error.ts";
+import { KEYS, type Task } from "../state/records.ts";
+import { scopeOf } from "../state/scope.ts";
+import type { State } from "../state/state.ts";
+import { fail, readable, storeMisfit, storeOutput, succeed, supervise, update } from "../state/tasks.ts";
+import { failAttempt } from "./retries.ts";
+
+/** Takes the result of an action, or of its transform. @throws ValueError */
+export function acceptResult(state: State, task: Task, value: unknown): void {
+  if (transformOf(state, task) !== undefined && task.stage === "act") {
+    storeOutput(state, task, serialize(value, "The result"));
+    update(state, task, { status: "ready", stage: "transform", interruptions: undefined });
+  } else acceptUnchecked(state, task, value);
+}
+
+/** Takes an output that has yet to pass `outputSchema`. @throws ValueError */
+export function acceptUnchecked(state: State, task: Task, value: unknown): void {
+  const transforms = transformOf(state, task) !== undefined;
+  const { outputSchema } = state.actionCallOf(task);
+  const output = outputSchema && !transforms ? trimToSchema(outputSchema, value) : value;
+  const json = serialize(output, "The output");
+  const mismatch = outputSchema && findMismatch(outputSchema, output, "output");
+  if (mismatch && task.changed && state.stepOf(task).compensate) storeMisfit(state, task, json);
+  if (mismatch) throw new ValueError(`The output does not fit outputSchema. ${mismatch}`);
+  acceptOutput(state, task, json);
+}
+
+/** Takes an output that is in its final shape. @throws ValueError */
+export function acceptOutput(state: State, task: Task, json: string): void {
+  storeOutput(state, task, json);
+  const { loop, verify } = state.stepOf(task);
+  if (task.role || (!loop && !verify)) {
+    succeed(state, task);
+    return;
+  }
+  task.stage = "verify";
+  const scope = scopeOf(state, task);
+  if (loop) {
+    // A mock stands for the last iteration.
+    const maxIterations = state.isMocked(task) ? 1 : (loop.maxIterations ?? DEFAULTS.maxIterations);
+    task.last = holds(loop.until, scope) || (task.index ?? 0) + 1 >= maxIterations;
+  }
+
+  if (!verify || task.last === false) succeed(state, task);
+  else if (isSubtask(verify)) supervise(state, task, "verify");
+  else judge(state, task, holds(verify, scope) ? undefined : whyNot(verify, scope));
+}
+
+/** Reads the answer of a `verify` action that has ended. */
+export function verifierEnded(state: State, task: Task, verifier: Task): void {
+  if (verifier.status !== "success") {
+    failAttempt(state, task, `verify could not run: ${verifier.error}`);
+    return;
+  }
+  const output = state.storage.value(KEYS.task(verifier.id));
+  const answer = "url" in state.actionCallOf(verifier).action && isObject(output) ? output.body : output;
+  const passed = answer === true || (isObject(answer) && answer.ok === true);
+  const reason = isObject(answer) ? answer.reason : answer;
+  judge(
+    state,
+    task,
+    passed ? undefined : typeof reason === "string" && reason ? reason : `It answered ${quote(answer)}.`,
+  );
+}
+
+export function transformOf(state: State, task: Task): string | undefined {
+  const { action } = state.actionCallOf(task);
+  return "toolName" in action && action.transformCode?.trim() ? action.transformCode : undefined;
+}
+
+function judge(state: State, task: Task, objection: string | undefined): void {
+  const { action } = state.stepOf(task);
+  const objections = (task.objections ?? 0) + 1;
+  if (objection === undefined) succeed(state, task);
+  // A further attempt would give the same mock.
+  else if (state.isMocked(task)) fail(state, task, `verify: ${objection}`);
+  else if (!isModel(action) && !("instruction" in action)) failAttempt(state, task, `verify: ${objection}`);
+  else if ("instruction" in action && objections >= (action.maxRounds ?? DEFAULTS.maxRounds)) {
+    fail(state, task, `It ran out of rounds: verify turned down ${objections} results. The last reason: ${objection}`);
+  }
+  // Who gave the answer can be told why it will not do, and try again.
+  else
+    update(state, task, {
+      status: "ready",
+      stage: "act",
+      turnedDown: true,
+      objection: readable(objection),
+      objections,
+    });
+}
+
+function whyNot(condition: Condition, scope: Scope): string {
+  const seen = "ref" in condition ? ` "${condition.ref}" is ${quote(resolve(condition.ref, scope))}.` : "";
+  return `The condition ${quote(condition)} does not hold.${seen}`;
+}
+
+function quote(value: unknown): string {
+  return shorten(JSON.stringify(value ?? null), 300);
+}

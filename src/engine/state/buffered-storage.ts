@@ -1,0 +1,56 @@
+import { Recent } from "../../basics/recent.ts";
+import type { Change, Stored } from "./records.ts";
+
+/** Counted in characters of JSON. Parsed values take several times that, and objects share 128 MB. */
+const CACHE_SIZE = 10_000_000;
+const FRESH_SIZE = 16_000;
+
+/** Storage as the engine uses it: writes gather until they are taken, and recently read values stay parsed. */
+export class BufferedStorage {
+  readonly #stored: Stored;
+  readonly #pending = new Map<string, Change>();
+  readonly #cache = new Recent<unknown>(CACHE_SIZE);
+  /** The small values that were written last: the next step or the reply is about to ask for them. */
+  readonly #fresh = new Recent<string>(FRESH_SIZE);
+
+  constructor(stored: Stored) {
+    this.#stored = stored;
+  }
+
+  writeRecord(key: string, record: object): void {
+    this.#pending.set(key, { ...this.#pending.get(key), key, record });
+  }
+
+  writeValue(key: string, json: string): void {
+    this.#pending.set(key, { key, record: this.#pending.get(key)?.record ?? undefined, value: json });
+    this.forget(key);
+    if (json.length < FRESH_SIZE) this.#fresh.set(key, json.length, () => json);
+  }
+
+  remove(key: string): void {
+    this.#pending.set(key, { key, record: null, value: "null" });
+    this.forget(key);
+  }
+
+  json(key: string): string {
+    return this.#fresh.get(key) ?? this.#pending.get(key)?.value ?? this.#stored.value(key) ?? "null";
+  }
+
+  /** The parsed value, which is shared and must not be changed. `assemble` gives the JSON of one that is not stored. */
+  value(key: string, assemble = (): string => this.json(key)): unknown {
+    if (this.#cache.has(key)) return this.#cache.get(key);
+    const json = assemble();
+    return this.#cache.set(key, json.length, () => JSON.parse(json));
+  }
+
+  forget(key: string): void {
+    this.#cache.forget(key);
+    this.#fresh.forget(key);
+  }
+
+  takeChanges(): Change[] {
+    const changes = [...this.#pending.values()];
+    this.#pending.clear();
+    return changes;
+  }
+}

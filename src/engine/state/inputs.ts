@@ -1,0 +1,15 @@
+import { resolve, type Scope } from "../../language/references/resolve.ts";
+import type { Action } from "../../language/schema/action.ts";
+import { callOf } from "../model/conversations.ts";
+import type { Task } from "./records.ts";
+import type { State } from "./state.ts";
+
+/** What a task's action is given. A model's arguments are data: no reference in them is read. @throws ValueError */
+export function inputOf(state: State, task: Task, scope: Scope): unknown {
+  return task.role === "tool" ? callOf(state, task)?.arguments : resolve(state.actionCallOf(task).input ?? {}, scope);
+}
+
+/** The `url` of an HTTP action, the command of a shell action, or the `prompt` of a model. */
+export function templateOf(action: Action): string {
+  return "url" in action ? action.url : "shell" in action ? action.shell : "prompt" in action ? action.prompt : "";
+}

@@ -1,0 +1,86 @@
+import { shorten } from "../../basics/json.ts";
+import { isOptionalAt } from "../../language/json-schema/json-schema.ts";
+import { type Lookup, lookUp } from "../../language/references/lookup.ts";
+import { type Reference, wholeReference } from "../../language/references/parse.ts";
+import type { Scope } from "../../language/references/resolve.ts";
+import type { Wait } from "../../language/wait.ts";
+import { notAnArray, readOutput } from "./outputs.ts";
+import { KEYS, type Task } from "./records.ts";
+import type { State } from "./state.ts";
+import { iterationId, waitIdOf } from "./tasks.ts";
+
+const MAX_WARNINGS = 100;
+
+/** What references may read for a call, and must never be stored. */
+export interface JobSecrets {
+  secret(name: string): string;
+  approvalUrl(wait: Wait): string;
+}
+
+const MASKED: JobSecrets = { secret: () => "***", approvalUrl: () => "***" };
+
+/** What references see from a task, or from the workflow's `output`. JobSecrets are masked unless they are given. */
+export function scopeOf(state: State, task?: Task, jobSecrets = MASKED): Scope {
+  const { plan, storage, execution } = state;
+
+  const read = (reference: Reference): Lookup => {
+    const { root, path } = reference;
+    // To itself and its errands, a step's name means the output in hand, which may not be final yet.
+    if (root === task?.step && task.count === undefined) {
+      const id = task.owner ?? task.id;
+      return lookUp(storage.value(state.tasks.get(id)?.misfit ? KEYS.misfit(id) : KEYS.task(id)), path);
+    }
+    if (plan.steps.has(root)) return readOutput(state, root, path);
+    if (root === "input") return lookUp(storage.value(KEYS.input), path);
+    if (root === "ctx" && path[0] === "previous" && task?.index !== undefined && state.stepOf(task).loop) {
+      return readOutput(state, iterationId(task.step, task.index - 1), path.slice(1));
+    }
+    const asker = task?.role === "notify" ? state.tasks.get(task.owner ?? "") : undefined;
+    if (root === "ctx" && path[0] === "approval_url" && asker) {
+      return lookUp(
+        jobSecrets.approvalUrl({ executionId: execution.id, step: asker.id, waitId: waitIdOf(asker) }),
+        path.slice(1),
+      );
+    }
+    if (root === "ctx") return lookUp({ execution_id: execution.id }, path);
+    if (root === "secrets") return { value: jobSecrets.secret(String(path[0])) };
+    if (task?.index === undefined) return { missing: "this is no iteration" };
+    if (root === "index") return lookUp(task.index, path);
+    if (!state.stepOf(task).forEach) return { missing: "a loop has no items" };
+    const list = listOf(state, task);
+    return read({ ...list, path: [...list.path, task.index, ...path] });
+  };
+
+  const isOptional = (reference: Reference): boolean => {
+    const { root, path } = reference;
+    if (root === "input") return isOptionalAt(plan.workflow.input_schema ?? {}, storage.value(KEYS.input), path);
+    if (root !== "item" || task?.index === undefined || !state.stepOf(task).forEach) return false;
+    const list = listOf(state, task);
+    return isOptional({ ...list, path: [...list.path, task.index, ...path] });
+  };
+
+  const warn = (message: string): void => addWarning(state, `${task ? `Step "${task.step}"` : "output"}: ${message}`);
+
+  return { steps: plan.steps, read, isOptional, warn };
+}
+
+/** The same, for showing what a task was given: it adds no warnings. */
+export function quietScopeOf(state: State, task: Task): Scope {
+  return { ...scopeOf(state, task), warn: () => {} };
+}
+
+/** The reference to the array that a `forEach` step goes through. */
+export function listOf(state: State, task: Task): Reference {
+  const source = state.stepOf(task).forEach?.ref ?? "";
+  const reference = wholeReference(source, state.plan.steps);
+  if (!reference) throw notAnArray(source, { value: source });
+  return reference;
+}
+
+export function addWarning(state: State, message: string): void {
+  const { warnings } = state.execution;
+  const warning = shorten(message, 500);
+  if (warnings.length >= MAX_WARNINGS || warnings.includes(warning)) return;
+  warnings.push(warning);
+  state.saveExecution();
+}

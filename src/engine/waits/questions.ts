@@ -1,0 +1,83 @@
+import type { JsonObject } from "../../basics/json.ts";
+import { resolve, resolveText, type Scope } from "../../language/references/resolve.ts";
+import { isGate } from "../../language/schema/action.ts";
+import { warningsBefore } from "../iteration/failed-items.ts";
+import type { Task } from "../state/records.ts";
+import { quietScopeOf } from "../state/scope.ts";
+import { hasEnded, type State } from "../state/state.ts";
+import { waitIdOf } from "../state/tasks.ts";
+
+interface Asked {
+  /** Where the answer goes: this execution, or a child of it. */
+  executionId: string;
+  step: string;
+  input: unknown;
+  outputSchema?: JsonObject;
+}
+
+/** What a signal step asks of a person or a program. */
+export interface SignalQuestion extends Asked {
+  kind: "signal";
+  signalName: string;
+  approval: boolean;
+  message: string | null;
+  /** An answer that gives this is taken by this wait or by none. */
+  waitId: string;
+  /** Items failed in steps that this one follows, so what it shows may be partial. */
+  warnings: string[];
+  /** Added on the way out, for callers who may approve. */
+  approval_url?: string;
+}
+
+/** What an instruction step asks of the calling agent. */
+interface InstructionQuestion extends Asked {
+  kind: "instruction";
+  instruction: string;
+  /** Why the last result was turned down. */
+  objection?: string;
+  upcoming: string[];
+  remaining: number;
+}
+
+export type Question = SignalQuestion | InstructionQuestion;
+
+const UPCOMING_STEPS = 3;
+
+/** The open questions, oldest first. They are not stored: the same references give the same question again. */
+export function* questionsOf(state: State): Generator<Question> {
+  for (const task of state.asking) {
+    const question = questionOf(state, task, quietScopeOf(state, task));
+    if (question) yield question;
+  }
+}
+
+/** @throws ValueError */
+export function questionOf(state: State, task: Task, scope: Scope): Question | undefined {
+  const { action, input = {}, outputSchema } = state.actionCallOf(task);
+  if (!("signalName" in action || "instruction" in action)) return undefined;
+  const asked = { executionId: state.execution.id, step: task.id, input: resolve(input, scope), outputSchema };
+  if ("signalName" in action) {
+    const message = action.message === undefined ? null : resolveText(action.message, scope);
+    return {
+      ...asked,
+      kind: "signal",
+      signalName: action.signalName,
+      approval: isGate(action),
+      message,
+      waitId: waitIdOf(task),
+      warnings: warningsBefore(state, task.step),
+    };
+  }
+  const ahead = state.plan.order.filter((name) => {
+    const started = state.tasks.get(name);
+    return name !== task.step && !(started && hasEnded(started));
+  });
+  return {
+    ...asked,
+    kind: "instruction",
+    instruction: resolveText(action.instruction, scope),
+    objection: task.objection,
+    upcoming: ahead.slice(0, UPCOMING_STEPS),
+    remaining: ahead.length,
+  };
+}

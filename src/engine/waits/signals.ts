@@ -1,0 +1,120 @@
+import { byteLength, formatBytes } from "../../basics/bytes.ts";
+import { isObject } from "../../basics/json.ts";
+import { attributionOf } from "../../language/attribution.ts";
+import { coerceArguments } from "../../language/json-schema/coerce-arguments.ts";
+import { trimToSchema } from "../../language/json-schema/json-schema.ts";
+import { formatCount, LIMITS, serialize } from "../../language/limits.ts";
+import { approves, misfit, payloadSchemaOf, withLists } from "../../language/payloads.ts";
+import { isGate } from "../../language/schema/action.ts";
+import { refuse, type SignalEvent, type Verdict } from "../events.ts";
+import { acceptOutput } from "../scheduling/results.ts";
+import { KEYS, type Signal, type Task } from "../state/records.ts";
+import type { State } from "../state/state.ts";
+import { fail, orFail, waitIdOf } from "../state/tasks.ts";
+import { findAddressee, isAddressed } from "./addressing.ts";
+import { reviewNotice } from "./notices.ts";
+
+/** Bounds on signals that no step has taken yet, so that a sender in a loop cannot fill the execution. */
+const MAX_KEPT = LIMITS.forEachItems;
+const MAX_KEPT_BYTES = 4 * LIMITS.valueBytes;
+
+/** Hands a signal to the step that waits for it, or keeps it for one that will. @throws ValueError */
+export function receiveSignal(state: State, event: SignalEvent): Verdict {
+  const { name, stepId, idempotencyKey } = event;
+  const twin =
+    idempotencyKey && state.signals.find((old) => old.idempotencyKey === idempotencyKey && old.name === name);
+  if (twin) return { success: true, signalId: idOf(state, twin), message: "This signal had arrived already." };
+  if (state.ended) return refuse("conflict", `The execution has ended with the status "${state.execution.status}".`);
+
+  const addressee = findAddressee(state, event);
+  if ("unwanted" in addressee) return refuse("conflict", addressee.unwanted);
+  const { step, waiting } = addressee;
+  if (event.onlyFor === (isGate(step.action) ? "others" : "gates")) {
+    const roles = isGate(step.action)
+      ? "is a gate, which needs the role approver or admin"
+      : "is no gate, so it needs the role runner, author or admin, or a key that lists it in signals";
+    return refuse("forbidden", `"${step.name}" ${roles}.`);
+  }
+  if (event.waitId !== undefined && event.waitId !== (waiting && waitIdOf(waiting))) {
+    return refuse("conflict", `The wait of "${step.name}" that this answers is over.`);
+  }
+
+  const form = event.fromForm && isObject(event.payload) && event.payload;
+  const schema = payloadSchemaOf(step);
+  const payload = form ? coerceArguments(withLists(form, schema), schema) : event.payload;
+  const json = serialize(payload, "The payload");
+  const mismatch = misfit(step, payload);
+  if (mismatch) return refuse("invalid", mismatch);
+
+  const bytes = byteLength(json);
+  if (!waiting && !hasRoom(state, bytes)) {
+    const limits = `${formatCount(MAX_KEPT)} signals or ${formatBytes(MAX_KEPT_BYTES)}`;
+    return refuse("conflict", `No more than ${limits} are kept for later. Send it once "${step.name}" waits.`);
+  }
+  const number = state.signals.length + 1;
+  const signal: Signal = {
+    number,
+    name,
+    stepId,
+    idempotencyKey,
+    sentBy: event.by,
+    receivedAt: state.now,
+    bytes,
+    ...attributionOf(step, payload, event.statedName),
+  };
+  state.signals.push(signal);
+  state.kept.add(signal);
+  state.storage.writeRecord(KEYS.signal(number), signal);
+  state.storage.writeValue(KEYS.signal(number), json);
+  if (waiting) deliver(state, signal, waiting);
+  const message = waiting ? `"${waiting.id}" took the signal.` : `The signal is kept until "${step.name}" waits.`;
+  return { success: true, signalId: idOf(state, signal), message };
+}
+
+/** Gives a wait that has just opened the oldest signal that it can take, if one came early. */
+export function takeKeptSignal(state: State, task: Task): void {
+  for (const signal of state.kept) {
+    if (!isAddressed(state, task, signal)) continue;
+    if (misfit(state.stepOf(task), state.storage.value(KEYS.signal(signal.number)))) continue;
+    deliver(state, signal, task);
+    return;
+  }
+}
+
+function deliver(state: State, signal: Signal, task: Task): void {
+  const step = state.stepOf(task);
+  const key = KEYS.signal(signal.number);
+  const payload = trimToSchema(payloadSchemaOf(step), state.storage.value(key));
+  signal.takenBy = task.id;
+  signal.waitId = waitIdOf(task);
+  signal.approved = isGate(step.action) ? approves(payload) : undefined;
+  state.kept.delete(signal);
+  state.storage.writeRecord(key, signal);
+  state.storage.writeValue(key, "null");
+  reviewNotice(state, task);
+
+  if (signal.approved === false) {
+    const comment = isObject(payload) && typeof payload.comment === "string" && payload.comment.trim();
+    fail(state, task, `It was rejected by ${signal.sentBy}${comment ? `: ${comment}` : "."}`);
+    return;
+  }
+  const { name: signalName, receivedAt, sentBy } = signal;
+  const output = {
+    signalName,
+    payload,
+    receivedAt,
+    waitDurationMs: state.now - (task.waitingSince ?? state.now),
+    sentBy,
+  };
+  orFail(state, task, () => acceptOutput(state, task, JSON.stringify(output)));
+}
+
+function hasRoom(state: State, bytes: number): boolean {
+  let total = bytes;
+  for (const signal of state.kept) total += signal.bytes;
+  return state.kept.size < MAX_KEPT && total <= MAX_KEPT_BYTES;
+}
+
+function idOf(state: State, signal: Signal): string {
+  return `${state.execution.id}:${signal.number}`;
+}

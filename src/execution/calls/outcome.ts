@@ -1,0 +1,37 @@
+import { MASK } from "../../basics/masking/masker.ts";
+import type { Job, Outcome } from "../../engine/events.ts";
+import { taskOf } from "../../engine/scheduling/jobs.ts";
+import { ActionError, RejectedError } from "../../language/action-error.ts";
+import { ValueError } from "../../language/value-error.ts";
+import { logFault } from "../../platform/log.ts";
+import type { RunnerContext } from "../runner-context.ts";
+
+const ALTERED = `Its result held a credential or an approval link, which was replaced by "${MASK}". Later steps read that.`;
+
+/** Tells the engine how a job fared. All that comes back from code or a server passes here, and loses its secrets. */
+export function report(context: RunnerContext, job: Job, outcome: Outcome): void {
+  context.send({ type: "finish", job, outcome: masked(context, job, outcome) });
+}
+
+export function outcomeOfError({ state, secrets }: RunnerContext, job: Job, error: unknown): Outcome {
+  if (error instanceof ValueError) return { error: error.message, final: true };
+  if (error instanceof ActionError) {
+    return { error: error.message, rejected: error instanceof RejectedError, retryAfterMs: error.retryAfterMs };
+  }
+  const message = secrets.maskMessage(error instanceof Error ? error.message : String(error));
+  logFault("job failed unexpectedly", message, { execution: state.execution.id, step: job.taskId });
+  return { error: message };
+}
+
+function masked({ state, secrets }: RunnerContext, job: Job, outcome: Outcome): Outcome {
+  const logs = outcome.logs?.map(({ level, message }) => ({ level, message: secrets.maskMessage(message) }));
+  if ("error" in outcome) return { ...outcome, logs, error: secrets.maskMessage(outcome.error) };
+  try {
+    const value = secrets.mask(outcome.value);
+    // A chat echoes the link that a notify posts, and nothing reads that result.
+    const isAltered = value !== outcome.value && taskOf(state, job)?.role !== "notify";
+    return { logs, value, warning: isAltered ? ALTERED : undefined };
+  } catch {
+    return { logs, error: "The output is nested deeper than the limit of 100 levels.", final: true };
+  }
+}

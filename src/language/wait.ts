@@ -1,0 +1,6 @@
+/** One wait of one signal step. */
+export interface Wait {
+  executionId: string;
+  step: string;
+  waitId: string;
+}

@@ -1,8 +1,0 @@
-import type { JsonObject } from "../basics/json.ts";
-
-/** The gateway after an update. An editor sends both of its names back, having changed only one. */
-export function chosenGateway({ gateway_id, virtual_mcp_id }: JsonObject, stored: JsonObject = {}): JsonObject {
-  const before = stored.gateway_id ?? "";
-  const changed = [gateway_id, virtual_mcp_id].find((value) => value !== undefined && (value ?? "") !== before);
-  return { gateway_id: changed === undefined ? before : changed, virtual_mcp_id: undefined };
-}

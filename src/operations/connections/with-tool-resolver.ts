@@ -1,0 +1,26 @@
+import { Secrets } from "../../access/secrets.ts";
+import { directoryOf } from "../../connections/directory.ts";
+import { type Surveyed, ToolResolver } from "../../connections/tool-resolver.ts";
+import type { Context } from "../operation.ts";
+
+/** Asks these servers, or all registered ones, for their tools. */
+export type Survey = (ids?: string[]) => Promise<Surveyed[]>;
+
+/** Somebody waits for the reply, so a silent server is given up soon. */
+const TIMEOUT_MS = 4_000;
+
+/** Lets one request look at the MCP servers. Closes them afterwards, and masks secrets in the result. */
+export async function withToolResolver<Result>(
+  { env, meshToken }: Context,
+  gatewayId: string | undefined,
+  use: (survey: Survey) => Promise<Result>,
+): Promise<Result> {
+  const secrets = new Secrets(env);
+  const directory = directoryOf(env, secrets, async () => meshToken);
+  const resolver = new ToolResolver(directory, gatewayId);
+  try {
+    return secrets.mask(await use(async (ids) => Promise.all(await resolver.survey(TIMEOUT_MS, ids))));
+  } finally {
+    await resolver.close();
+  }
+}

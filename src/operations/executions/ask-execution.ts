@@ -1,0 +1,29 @@
+import { z } from "zod";
+import { Refusal } from "../../basics/refusal.ts";
+import { type ExecutionStub, executionAt } from "../../execution/execution-at.ts";
+import { idSchema } from "../collections/collection.ts";
+import type { Context } from "../operation.ts";
+
+export const executionIdSchema = z.object({ executionId: idSchema });
+
+export function noSuchExecution(id: string): string {
+  return `There is no execution "${id}". COLLECTION_WORKFLOW_EXECUTION_LIST shows what there is.`;
+}
+
+/** The execution's object, once it has the caller's Mesh token: those last five minutes, so each call renews it. */
+export async function reachExecution({ env, meshToken }: Context, id: string): Promise<ExecutionStub> {
+  const execution = executionAt(env, id);
+  if (meshToken) await execution.renewMeshPass(meshToken);
+  return execution;
+}
+
+/** @throws Refusal if there is no such execution. */
+export async function askExecution<Answer>(
+  context: Context,
+  id: string,
+  ask: (execution: ExecutionStub) => Promise<Answer | undefined>,
+): Promise<Answer> {
+  const answer = await ask(await reachExecution(context, id));
+  if (answer === undefined) throw new Refusal("not_found", noSuchExecution(id));
+  return answer;
+}

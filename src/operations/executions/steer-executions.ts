@@ -1,0 +1,102 @@
+import { z } from "zod";
+import { type Access, mayAnswer } from "../../access/roles.ts";
+import { Refusal } from "../../basics/refusal.ts";
+import type { OutsideEvent, SignalEvent, Verdict } from "../../engine/events.ts";
+import type { Status } from "../../execution/views/status.ts";
+import { listNames } from "../../language/nearest.ts";
+import { type Context, defineOperation, guessed } from "../operation.ts";
+import { executionIdSchema, noSuchExecution, reachExecution } from "./ask-execution.ts";
+import { demandToolsOf } from "./demand-tools.ts";
+import { waitFor, waitMsSchema } from "./run-executions.ts";
+
+/** A no is an answer here, not an error: that is how Mesh reads these tools. */
+export type Answer = Omit<Verdict, "fault"> & { fault?: Verdict["fault"] | "not_found" };
+
+async function steer(context: Context, id: string, event: OutsideEvent): Promise<Answer> {
+  if (event.type === "resume" || event.type === "rollback") await demandToolsOf(id, context);
+  const verdict = await (await reachExecution(context, id)).send(event);
+  if (verdict?.fault === "forbidden") throw new Refusal("forbidden", verdict.message ?? "");
+  return verdict ?? { success: false, fault: "not_found", message: noSuchExecution(id) };
+}
+
+/** The one kind of step at which a caller may send this signal, unless it may at both. @throws Refusal if at neither. */
+function limitOn(access: Access, signalName: string): SignalEvent["onlyFor"] {
+  const atGates = mayAnswer(access, { signalName, approval: true });
+  const atOthers = mayAnswer(access, { signalName, approval: false });
+  if (atGates) return atOthers ? undefined : "gates";
+  if (atOthers) return "others";
+  const listed = access.signals?.length ? `It may send only: ${listNames(access.signals)}.` : "Its list is empty.";
+  throw new Refusal("forbidden", `"${signalName}" is not among the signals of this key. ${listed}`);
+}
+
+const sendSignal = defineOperation({
+  name: "SEND_SIGNAL",
+  description: `Sends a signal to an execution. The step that waits for that signalName goes on, with the payload in its \
+output. A signal that comes early is kept until the step waits.`,
+  effect: "runs",
+  needs: ["run", "approve", "signal"],
+  input: executionIdSchema.extend({
+    signalName: z.string().max(500),
+    payload: z.unknown().optional(),
+    stepId: z.string().max(500).optional().describe("Which step or iteration is meant, if several take this name."),
+    waitId: z.string().max(100).optional().describe("From waiting_for. With it, only that very wait takes the signal."),
+    idempotencyKey: z.string().max(500).optional().describe("A repeat with the same key is not delivered again."),
+    statedName: z.string().optional().describe("Who is answering. The audit log keeps it, as stated by the sender."),
+    fromForm: z
+      .boolean()
+      .optional()
+      .describe("The payload's strings may stand for the numbers and booleans asked for."),
+    waitMs: waitMsSchema.describe("If given, also waits as EXECUTION_WAIT does, and answers with item."),
+  }),
+  guesses: guessed(["data", "value", "input", "body", "approved"], 'Put what you send into "payload".'),
+  async handle(
+    { executionId, signalName: name, payload = null, waitMs, ...rest },
+    context,
+  ): Promise<Answer & { item?: Status }> {
+    const { access, caller: by } = context;
+    const onlyFor = limitOn(access, name);
+    // With a key of its own, a call that breaks on its way to the object can be made again.
+    const idempotencyKey = rest.idempotencyKey || crypto.randomUUID();
+    const answer = await steer(context, executionId, {
+      type: "signal",
+      name,
+      payload,
+      by,
+      onlyFor,
+      ...rest,
+      idempotencyKey,
+    });
+    return answer.success && waitMs !== undefined
+      ? { ...answer, item: await waitFor(executionId, waitMs, context) }
+      : answer;
+  },
+});
+
+const cancel = defineOperation({
+  name: "CANCEL_EXECUTION",
+  description:
+    "Cancels an execution. Nothing new starts and every wait closes; calls under way finish and are recorded.",
+  effect: "runs",
+  input: executionIdSchema,
+  handle: ({ executionId }, context) => steer(context, executionId, { type: "cancel", by: context.caller }),
+});
+
+const resume = defineOperation({
+  name: "RESUME_EXECUTION",
+  description: `Resumes an execution that failed, was cancelled, or succeeded with failed steps. Good results are kept. \
+Failed steps run again, and so does whatever read their null, side effects included; the reply names them.`,
+  effect: "runs",
+  input: executionIdSchema,
+  handle: ({ executionId }, context) => steer(context, executionId, { type: "resume", by: context.caller }),
+});
+
+const rollBack = defineOperation({
+  name: "ROLLBACK_EXECUTION",
+  description: `Undoes an execution, cancelling it first if need be: runs the compensate of each completed step, newest \
+first. EXECUTION_WAIT then shows item.rollback. It cannot resume afterwards.`,
+  effect: "runs",
+  input: executionIdSchema,
+  handle: ({ executionId }, context) => steer(context, executionId, { type: "rollback", by: context.caller }),
+});
+
+export const steerOperations = [sendSignal, cancel, resume, rollBack];
