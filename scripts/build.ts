@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { BUNDLE_FILE, PACKAGE_ROOT, readBundle } from "../src/cli/host/bundle.ts";
 import { lockFile } from "../src/cli/host/lock-file.ts";
 import { replaceFile } from "../src/cli/host/replace-file.ts";
-import { buildSandbox } from "./build-sandbox.ts";
+import { buildSandbox } from "./build/build-sandbox.ts";
 
 /** Everything that can change a bundle. The Worker may import pages of docs/ as text. */
 const SETUP = ["scripts/**", "tsconfig*.json", "package*.json"];
@@ -42,7 +42,7 @@ async function refreshPage(): Promise<void> {
   // Beside the folder, because all that is in it gets deployed.
   const stamp = `${PAGE_FOLDER}.inputs`;
   if (existsSync(PAGE_FOLDER) && existsSync(stamp) && readFileSync(stamp, "utf8") === fingerprint) return;
-  const { bundlePage } = await import("./bundle-page.ts");
+  const { bundlePage } = await import("./build/bundle-page.ts");
   await bundlePage(PAGE_FOLDER);
   replaceFile(stamp, fingerprint);
 }
@@ -52,7 +52,7 @@ async function refreshWorker(): Promise<void> {
   if (existsSync(BUNDLE_FILE) && readBundle().fingerprint === fingerprint) return;
   console.error("Building the Worker…");
   // Loading wrangler takes a second, which a start with nothing to build should not pay.
-  const { bundleWorker } = await import("./bundle-worker.ts");
+  const { bundleWorker } = await import("./build/bundle-worker.ts");
   replaceFile(BUNDLE_FILE, JSON.stringify({ fingerprint, ...bundleWorker() }));
 }
 
@@ -60,7 +60,7 @@ async function refreshNode(): Promise<void> {
   const fingerprint = fingerprintOf(NODE_INPUTS);
   const stamp = join(NODE_FOLDER, "inputs");
   if (existsSync(stamp) && readFileSync(stamp, "utf8") === fingerprint) return;
-  const { bundleForNode } = await import("./bundle-for-node.ts");
+  const { bundleForNode } = await import("./build/bundle-for-node.ts");
   await bundleForNode(NODE_FOLDER);
   replaceFile(stamp, fingerprint);
 }

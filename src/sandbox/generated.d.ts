@@ -1,4 +1,4 @@
-// What scripts/build-sandbox.ts writes to dist/sandbox/.
+// What scripts/build/build-sandbox.ts writes to dist/sandbox/.
 
 declare module "*/sandbox/quickjs.wasm" {
   const module: WebAssembly.Module;

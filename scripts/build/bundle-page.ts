@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, readdirSync, rmSync } from "node:fs";
 import { basename, join } from "node:path";
 import { build } from "esbuild";
-import { PACKAGE_ROOT } from "../src/cli/host/bundle.ts";
-import { replaceFile } from "../src/cli/host/replace-file.ts";
+import { PACKAGE_ROOT } from "../../src/cli/host/bundle.ts";
+import { replaceFile } from "../../src/cli/host/replace-file.ts";
 
 /** Writes the web page into `folder`: index.html, and in assets/ files that are named by their content. */
 export async function bundlePage(folder: string): Promise<void> {

@@ -2,8 +2,8 @@ import { globSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:f
 import { tmpdir } from "node:os";
 import { extname, join, relative } from "node:path";
 import { unstable_getMiniflareWorkerOptions, unstable_readConfig, unstable_splitSqlQuery } from "wrangler";
-import { type Bundle, type BundledModule, type Migration, PACKAGE_ROOT } from "../src/cli/host/bundle.ts";
-import { runWrangler } from "./run-wrangler.ts";
+import { type Bundle, type BundledModule, type Migration, PACKAGE_ROOT } from "../../src/cli/host/bundle.ts";
+import { runWrangler } from "../run-wrangler.ts";
 
 const MAIN_MODULE = "index.js";
 const NOT_MODULES = [`${MAIN_MODULE}.map`, "README.md"];

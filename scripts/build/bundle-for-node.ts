@@ -1,8 +1,8 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { basename, join } from "node:path";
 import { type BuildOptions, build } from "esbuild";
-import { PACKAGE_ROOT } from "../src/cli/host/bundle.ts";
-import { replaceFile } from "../src/cli/host/replace-file.ts";
+import { PACKAGE_ROOT } from "../../src/cli/host/bundle.ts";
+import { replaceFile } from "../../src/cli/host/replace-file.ts";
 
 /** Bundled CommonJS packages ask for Node's own modules with `require`, which an ES module lacks. */
 const DEFINE_REQUIRE = `import { createRequire as requireFrom } from "node:module";

@@ -2,16 +2,16 @@ import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
-import { replaceFile } from "../src/cli/host/replace-file.ts";
+import { replaceFile } from "../../src/cli/host/replace-file.ts";
 import { findChasingLoads } from "./find-chasing-loads.ts";
 
-const OUTPUT = join(import.meta.dirname, "../dist/sandbox");
-const GUEST = join(import.meta.dirname, "../src/sandbox/guest");
+const OUTPUT = join(import.meta.dirname, "../../dist/sandbox");
+const GUEST = join(import.meta.dirname, "../../src/sandbox/guest");
 const QUICKJS_WASM = createRequire(import.meta.resolve("quickjs-emscripten")).resolve(
   "@jitl/quickjs-wasmfile-release-sync/wasm",
 );
 
-/** The minified imports that src/sandbox/machine.ts dependencies. Check them against the loader when QuickJS is upgraded. */
+/** The minified imports that src/sandbox/machine.ts provides. Check them against the loader when QuickJS is upgraded. */
 const IMPORT_NAMES: Record<string, string> = {
   a: "memory",
   f: "measureEnvironment",
