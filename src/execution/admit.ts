@@ -1,5 +1,5 @@
 import type { JsonObject } from "../basics/json.ts";
-import { Recent } from "../basics/recent.ts";
+import { LruCache } from "../basics/lru-cache.ts";
 import { intersectTools, whyNotAllowed } from "../language/allowed-tools.ts";
 import { fillDefaults, findMismatch } from "../language/json-schema/json-schema.ts";
 import { serialize } from "../language/limits.ts";
@@ -20,7 +20,7 @@ interface Runnable {
 }
 
 /** By their JSON, so an edit is another entry. They are shared, and must not be changed. */
-const runnable = new Recent<Runnable>(1_000_000);
+const runnable = new LruCache<Runnable>(1_000_000);
 
 interface Admitted {
   workflow: Workflow;

@@ -1,7 +1,7 @@
 import { MB } from "../basics/bytes.ts";
 import { Failure } from "./failure.ts";
 import type { Interpreter, SizeLimit } from "./interpreter.ts";
-import type { LogBook } from "./log-book.ts";
+import type { LogBuffer } from "./log-buffer.ts";
 import type { Machine } from "./machine.ts";
 import type { Output } from "./output.ts";
 import type { Pointer } from "./quickjs-exports.ts";
@@ -20,7 +20,7 @@ const URL_LIMIT: SizeLimit = { subject: "A URL", bytes: MB };
 export function createBridge(
   machine: Machine,
   interpreter: Interpreter,
-  run: { seed: string; logBook: LogBook; output: Output },
+  run: { seed: string; logBuffer: LogBuffer; output: Output },
 ): (values: Pointer) => Pointer {
   return (values) => {
     const name = interpreter.readString(interpreter.argument(values, 0), ARGUMENT_LIMIT) as keyof Services | "output";

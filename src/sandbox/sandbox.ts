@@ -6,7 +6,7 @@ import { createBridge } from "./bridge.ts";
 import { Failure } from "./failure.ts";
 import { USER_FILE } from "./guest/describe-error.ts";
 import { type Completion, Interpreter, type SizeLimit } from "./interpreter.ts";
-import { LogBook, type LogLine } from "./log-book.ts";
+import { LogBuffer, type LogLine } from "./log-buffer.ts";
 import { Machine } from "./machine.ts";
 import { Output } from "./output.ts";
 import type { Pointer } from "./quickjs-exports.ts";
@@ -74,19 +74,19 @@ class QuickJsSandbox implements Sandbox {
   }
 
   run(run: CodeRun): CodeResult {
-    const logBook = new LogBook();
+    const logBuffer = new LogBuffer();
     const output = new Output(run.maxOutputBytes);
     const budgetMs = Math.min(run.timeoutMs, MAX_WORK_MS);
     this.#machine.fuel = budgetMs * FUEL_PER_MS;
     this.#machine.now = run.now;
-    this.#bridge = createBridge(this.#machine, this.#interpreter, { seed: run.seed, logBook, output });
+    this.#bridge = createBridge(this.#machine, this.#interpreter, { seed: run.seed, logBuffer, output });
     const workMs = (): number => budgetMs - Math.max(this.#machine.fuel, 0) / FUEL_PER_MS;
     try {
       this.#execute(run);
-      return { ok: true, json: output.finish(), logs: logBook.lines, workMs: workMs() };
+      return { ok: true, json: output.finish(), logs: logBuffer.lines, workMs: workMs() };
     } catch (error) {
       const message = this.#machine.fuel < 0 ? timedOut(run.timeoutMs) : explain(error);
-      return { ok: false, error: message, logs: logBook.lines, workMs: workMs() };
+      return { ok: false, error: message, logs: logBuffer.lines, workMs: workMs() };
     } finally {
       this.#bridge = undefined;
       this.#reset();

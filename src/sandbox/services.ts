@@ -1,10 +1,10 @@
 import { URL_PARTS, type UrlPart } from "./guest/url-parts.ts";
-import type { LogBook, LogLine } from "./log-book.ts";
+import type { LogBuffer, LogLine } from "./log-buffer.ts";
 
 /** What the services need of the run that they serve. */
 export interface ServiceScope {
   seed: string;
-  logBook: LogBook;
+  logBuffer: LogBuffer;
   burn(units: number): void;
   /** The buffer that came with the present call. */
   readBuffer(): Uint8Array;
@@ -26,7 +26,7 @@ export function createServices(scope: ServiceScope) {
 
   return {
     seed: (): string => scope.seed,
-    log: (level: LogLine["level"], message: string): boolean => scope.logBook.add({ level, message }),
+    log: (level: LogLine["level"], message: string): boolean => scope.logBuffer.add({ level, message }),
     atob: (text: string): string => atob(text),
     btoa: (text: string): string => btoa(text),
     encode: (text: string): Uint8Array => new TextEncoder().encode(text),

@@ -1,12 +1,12 @@
 import { findUnsupported, mayBeUnsupported } from "../basics/code/find-unsupported.ts";
 import { parseStatements, toJavaScript } from "../basics/code/parsers.ts";
 import { CodeRefusal, readSource } from "../basics/code/read-source.ts";
-import { Recent } from "../basics/recent.ts";
+import { LruCache } from "../basics/lru-cache.ts";
 import { Failure } from "./failure.ts";
 
 const FUEL_PER_READ = 30;
 
-const translations = new Recent<{ code: string; fuel: number }>(500_000);
+const translations = new LruCache<{ code: string; fuel: number }>(500_000);
 
 /**
  * Turns TypeScript into JavaScript with every line where it was, or throws a `Failure`. Pays in fuel either way, and

@@ -1,4 +1,4 @@
-import { Recent } from "../../basics/recent.ts";
+import { LruCache } from "../../basics/lru-cache.ts";
 import type { Change, Stored } from "./records.ts";
 
 /** Counted in characters of JSON. Parsed values take several times that, and objects share 128 MB. */
@@ -9,9 +9,9 @@ const FRESH_SIZE = 16_000;
 export class BufferedStorage {
   readonly #stored: Stored;
   readonly #pending = new Map<string, Change>();
-  readonly #cache = new Recent<unknown>(CACHE_SIZE);
+  readonly #cache = new LruCache<unknown>(CACHE_SIZE);
   /** The small values that were written last: the next step or the reply is about to ask for them. */
-  readonly #fresh = new Recent<string>(FRESH_SIZE);
+  readonly #fresh = new LruCache<string>(FRESH_SIZE);
 
   constructor(stored: Stored) {
     this.#stored = stored;

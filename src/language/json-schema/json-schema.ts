@@ -1,7 +1,7 @@
 import { formatPath, isObject, type JsonObject, listOf, own, type Path, shorten } from "../../basics/json.ts";
 import { isLongInteger } from "../../basics/long-integers.ts";
 import { LIMITS } from "../limits.ts";
-import { Applying } from "../matching/applying.ts";
+import { ApplicableSchemas } from "../matching/applicable-schemas.ts";
 import { Budget } from "../matching/budget.ts";
 import { findFaults } from "../matching/find-faults.ts";
 import { partsWithin, propertiesOf } from "../matching/schema-parts.ts";
@@ -29,11 +29,11 @@ export function findMismatch(schema: JsonObject, value: unknown, root: string): 
 /** Fills in the `default` of each absent property, at any depth. @throws ValueError if there are too many. */
 export function fillDefaults(root: JsonObject, input: unknown): unknown {
   const budget = new Budget();
-  const applying = new Applying(root, budget);
+  const applicable = new ApplicableSchemas(root, budget);
   const fill = (schema: unknown, value: unknown, depth: number): unknown => {
     // A schema that refers to itself can give defaults without end. The limit on nesting then refuses the input.
     if (depth > LIMITS.nesting) return value;
-    const parts = applying.to(schema);
+    const parts = applicable.of(schema);
     let filled = value === undefined ? parts.find((part) => part.default !== undefined)?.default : value;
     budget.spend(filled === value ? COST.property * parts.length : COST.default * parts.length);
     for (const part of parts) filled = fillWithin(part, filled, depth + 1);
@@ -78,11 +78,11 @@ export function withNumericBounds(schema: JsonObject): JsonObject {
 
 /** Whether the first key of `path` that `value` lacks is one that the schema declares and does not require. */
 export function isOptionalAt(root: JsonObject, input: unknown, path: Path): boolean {
-  const applying = new Applying(root, new Budget());
+  const applicable = new ApplicableSchemas(root, new Budget());
   let schemas: unknown[] = [root];
   let value = input;
   for (const key of path) {
-    const parts = [...new Set(schemas.flatMap((schema) => applying.to(schema)))];
+    const parts = [...new Set(schemas.flatMap((schema) => applicable.of(schema)))];
     if (Array.isArray(value)) {
       schemas = parts.map((part) => part.items);
       value = value[toIndex(key) ?? -1];

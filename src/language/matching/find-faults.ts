@@ -4,8 +4,8 @@ import { Budget } from "./budget.ts";
 import { checkArray, checkObject } from "./containers.ts";
 import { checkCombinations, checkKind } from "./general.ts";
 import { Pattern } from "./pattern.ts";
+import { RefResolver } from "./ref-resolver.ts";
 import { checkNumber, checkText } from "./scalars.ts";
-import { Targets } from "./targets.ts";
 import { type Fault, MAX_FAULTS, type Visit } from "./visit.ts";
 
 const VISIT_COST = 10;
@@ -29,7 +29,7 @@ class Search {
   readonly #root: JsonObject;
   readonly #patterns = new Map<string, Pattern>();
   readonly #followed = new Map<JsonObject, unknown>();
-  #targets: Targets | undefined;
+  #resolver: RefResolver | undefined;
 
   constructor(root: JsonObject) {
     this.#root = root;
@@ -44,8 +44,8 @@ class Search {
   follow(reference: unknown, from: JsonObject): unknown {
     if (this.#followed.has(from)) return this.#followed.get(from);
     this.budget.spend(REFERENCE_COST);
-    this.#targets ??= new Targets(this.#root);
-    const target = this.#targets.find(reference, from);
+    this.#resolver ??= new RefResolver(this.#root);
+    const target = this.#resolver.find(reference, from);
     if (target === undefined) throw new ValueError(`${shorten(JSON.stringify(reference), 100)} leads nowhere.`);
     this.#followed.set(from, target);
     return target;

@@ -1,7 +1,7 @@
 import { isObject, type JsonObject, type Path, shorten } from "../../basics/json.ts";
 import { parsePattern } from "../matching/parse-pattern.ts";
+import { RefResolver } from "../matching/ref-resolver.ts";
 import { partsWithin } from "../matching/schema-parts.ts";
-import { Targets } from "../matching/targets.ts";
 import { suggest } from "../nearest.ts";
 import { ValueError } from "../value-error.ts";
 import type { Report } from "./report.ts";
@@ -11,7 +11,7 @@ const TYPES = ["object", "array", "string", "number", "integer", "boolean", "nul
 /** Reports what makes a JSON Schema unusable, so that its author hears of it before a run does. */
 export function checkJsonSchema(schema: JsonObject | undefined, path: Path, report: Report): void {
   if (!schema) return;
-  const targets = new Targets(schema);
+  const targets = new RefResolver(schema);
   const check = (part: unknown, place: Path): void => {
     if (!isObject(part)) return;
     for (const [keyword, fault] of faultsOf(part, targets)) report.error([...place, keyword], fault);
@@ -20,7 +20,7 @@ export function checkJsonSchema(schema: JsonObject | undefined, path: Path, repo
   check(schema, path);
 }
 
-function* faultsOf(part: JsonObject, targets: Targets): Generator<[keyword: string, fault: string]> {
+function* faultsOf(part: JsonObject, targets: RefResolver): Generator<[keyword: string, fault: string]> {
   const quote = (value: unknown): string => shorten(JSON.stringify(value), 100);
   for (const type of part.type === undefined ? [] : [part.type].flat()) {
     if (typeof type === "string" && TYPES.includes(type)) continue;

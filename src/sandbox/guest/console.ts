@@ -1,4 +1,4 @@
-import type { LogLine } from "../log-book.ts";
+import type { LogLine } from "../log-buffer.ts";
 import { ask } from "./host.ts";
 import { inspect, shorten } from "./inspect.ts";
 

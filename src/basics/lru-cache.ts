@@ -2,7 +2,7 @@
 const ENTRY_SIZE = 50;
 
 /** A cache that is bounded by size, in characters of text. It forgets what has gone unused for longest. */
-export class Recent<Value> {
+export class LruCache<Value> {
   readonly #capacity: number;
   readonly #entries = new Map<string, { value: Value; size: number }>();
   #size = 0;

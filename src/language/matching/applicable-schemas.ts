@@ -1,16 +1,16 @@
 import { isObject, type JsonObject, listOf } from "../../basics/json.ts";
 import type { Budget } from "./budget.ts";
-import { Targets } from "./targets.ts";
+import { RefResolver } from "./ref-resolver.ts";
 
 /** Following a `$ref` parses URLs. */
 const REFERENCE_COST = 200;
 
 /** Finds what is said of one value, where a generator has spread that over several schemas. */
-export class Applying {
+export class ApplicableSchemas {
   readonly #root: JsonObject;
   readonly #budget: Budget;
   readonly #found = new Map<JsonObject, JsonObject[]>();
-  #targets: Targets | undefined;
+  #resolver: RefResolver | undefined;
 
   constructor(root: JsonObject, budget: Budget) {
     this.#root = root;
@@ -18,7 +18,7 @@ export class Applying {
   }
 
   /** The schema itself, and those that hold with it: by `$ref`, by `allOf`, or as the only alternative to `null`. */
-  to(schema: unknown): JsonObject[] {
+  of(schema: unknown): JsonObject[] {
     if (!isObject(schema)) return [];
     let found = this.#found.get(schema);
     if (!found) {
@@ -34,8 +34,8 @@ export class Applying {
     const parts = [...listOf(schema.allOf), besideNull(schema.anyOf), besideNull(schema.oneOf)];
     if (schema.$ref === undefined) return parts;
     this.#budget.spend(REFERENCE_COST);
-    this.#targets ??= new Targets(this.#root);
-    return [this.#targets.find(schema.$ref, schema), ...parts];
+    this.#resolver ??= new RefResolver(this.#root);
+    return [this.#resolver.find(schema.$ref, schema), ...parts];
   }
 }
 

@@ -10,7 +10,7 @@ const MAX_BYTES = 32 * KB;
 const encoder = new TextEncoder();
 
 /** One run's console output. It is kept outside the machine, so that it outlives a trap. */
-export class LogBook {
+export class LogBuffer {
   readonly lines: LogLine[] = [];
   #bytes = 0;
   #full = false;

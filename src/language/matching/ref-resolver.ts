@@ -7,7 +7,7 @@ const NO_ID = "schema://unnamed/";
 const LONGEST_URI = 2000;
 
 /** Where the `$ref`s of one schema lead. Nothing is ever fetched. */
-export class Targets {
+export class RefResolver {
   readonly #named = new Map<string, JsonObject>();
   readonly #bases = new Map<JsonObject, string>();
   readonly #rootBase: string;
