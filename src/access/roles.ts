@@ -1,5 +1,4 @@
 import { Refusal } from "../basics/refusal.ts";
-import { maySend } from "../language/allowed-signals.ts";
 
 /**
  * `run` includes sending signals to steps that are no gates; `approve` is answering gates. No role has `signal`: a key
@@ -30,17 +29,18 @@ export interface Access {
   keyId?: string;
 }
 
+/** Whom a credential stands for. */
+export interface Identity {
+  name: string;
+  access: Access;
+}
+
 export function permissionsOf({ role, signals = [] }: Access): readonly Permission[] {
   return signals.length > 0 ? [...ROLES[role], "signal"] : ROLES[role];
 }
 
 export function may(access: Access, ...anyOf: Permission[]): boolean {
   return permissionsOf(access).some((permission) => anyOf.includes(permission));
-}
-
-/** `approval` tells whether the step is a gate. */
-export function mayAnswer(access: Access, step: { signalName: string; approval: boolean }): boolean {
-  return maySend({ permissions: permissionsOf(access), signals: access.signals }, step);
 }
 
 /** @throws Refusal */

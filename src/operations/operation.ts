@@ -1,9 +1,10 @@
 import type { z } from "zod";
-import { hideLinks } from "../access/hide-links.ts";
-import { type Access, demand, type Permission } from "../access/roles.ts";
+import { hideLinks } from "../access/approval-links.ts";
+import type { Caller } from "../access/identity/authenticate.ts";
+import { demandNotRevoked } from "../access/identity/revocation.ts";
+import { demand, type Permission } from "../access/roles.ts";
 import type { JsonObject } from "../basics/json.ts";
 import { Refusal } from "../basics/refusal.ts";
-import type { MeshToken } from "../connections/mesh.ts";
 import type { Progress } from "../execution/views/progress.ts";
 import { checkBulk, LIMITS } from "../language/limits.ts";
 import { ValueError } from "../language/value-error.ts";
@@ -11,15 +12,8 @@ import type { Env } from "../platform/env.ts";
 import { checked } from "./checked.ts";
 
 /** What an operation knows of the request, whichever door it came through. */
-export interface Context {
+export interface Context extends Caller {
   env: Env;
-  /** Who is calling, as the audit log will name them. */
-  caller: string;
-  access: Access;
-  /** The address at which the caller reaches this server. */
-  origin: string;
-  /** What Mesh sent along, if the request came through it. */
-  meshToken?: MeshToken;
   /** Called now and then while an operation waits for an execution. */
   onProgress?: (progress: Progress) => void;
 }
@@ -86,7 +80,10 @@ export function defineOperation<Input extends z.ZodObject, Result extends object
         if (Object.hasOwn(guesses, name)) throw new ValueError(`"${name}" is no argument here. ${guesses[name]}`);
         checkBulk(value, `"${name}"`, LIMITS.requestBytes);
       }
-      return hideLinks(await handle(checked(input, Object.fromEntries(given)), context), context);
+      const result = await handle(checked(input, Object.fromEntries(given)), context);
+      const mayHaveWaited = "waitMs" in input.shape && args.waitMs !== 0;
+      if (mayHaveWaited) await demandNotRevoked(context);
+      return hideLinks(result, context);
     } catch (error) {
       throw error instanceof ValueError ? new Refusal("invalid", error.message) : error;
     }

@@ -1,15 +1,15 @@
 import { Hono } from "hono";
+import { authenticate } from "../access/identity/authenticate.ts";
 import { Refusal } from "../basics/refusal.ts";
 import { workflowJsonSchema } from "../language/workflow-json-schema.ts";
-import { requireAccess } from "./access.ts";
 import { approval } from "./approval/approval.ts";
+import { shareWithAllowedOrigins } from "./cors.ts";
 import { failureResponse } from "./failure.ts";
 import { health } from "./health.ts";
 import type { HonoEnv } from "./hono-env.ts";
 import { serveMcp } from "./mcp/serve-mcp.ts";
-import { studioServer } from "./mcp/studio-server.ts";
-import { workflowsServer } from "./mcp/workflows-server.ts";
-import { shareWithAllowedOrigins } from "./origins.ts";
+import { studioServer } from "./mcp/studio/studio-server.ts";
+import { workflowsServer } from "./mcp/workflows/workflows-server.ts";
 import { page } from "./page.ts";
 import { rest } from "./rest/rest.ts";
 
@@ -19,8 +19,11 @@ export const app = new Hono<HonoEnv>({ strict: false })
   .route("/", page)
   .use(shareWithAllowedOrigins)
   .get("/health", (c) => health(c.env))
-  // Every route below this line needs access.
-  .use(requireAccess)
+  // Every route below this line needs a known caller.
+  .use(async (c, next) => {
+    c.set("context", { env: c.env, ...(await authenticate(c.req.raw, c.env)) });
+    await next();
+  })
   .all("/mcp", (c) => serveMcp(c.req.raw, () => studioServer(c.var.context)))
   .all("/mcp/workflows", (c) => serveMcp(c.req.raw, () => workflowsServer(c.var.context)))
   .route("/", rest)

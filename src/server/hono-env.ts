@@ -3,6 +3,6 @@ import type { Env } from "../platform/env.ts";
 
 export interface HonoEnv {
   Bindings: Env;
-  /** `context` is set by `requireAccess`. */
+  /** `context` is set once the caller is authenticated. */
   Variables: { context: Context };
 }

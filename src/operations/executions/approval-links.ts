@@ -1,27 +1,10 @@
-import { approvalUrl, readApprovalToken } from "../../access/approval-token.ts";
-import { hideLinks } from "../../access/hide-links.ts";
-import { may, mayAnswer } from "../../access/roles.ts";
+import { hideLinks } from "../../access/approval-links.ts";
+import { readApprovalToken } from "../../access/approval-token.ts";
 import type { SignalEvent } from "../../engine/events.ts";
-import type { SignalQuestion } from "../../engine/waits/questions.ts";
 import { executionAt } from "../../execution/execution-at.ts";
-import type { Status } from "../../execution/views/status.ts";
 import type { WaitView } from "../../execution/views/wait.ts";
 import type { Env } from "../../platform/env.ts";
-import type { Context } from "../operation.ts";
 import type { Answer } from "./steer-executions.ts";
-
-/** Adds `approval_url` to the questions, for a caller who may approve and could also answer each without the link. */
-export function withLinks<Item extends Status>(item: Item, { env: { ENCRYPTION_KEY }, access, origin }: Context): Item {
-  if (!ENCRYPTION_KEY || !may(access, "approve")) return item;
-  const linked = (question: SignalQuestion): SignalQuestion =>
-    mayAnswer(access, question)
-      ? { ...question, approval_url: approvalUrl(origin, ENCRYPTION_KEY, question) }
-      : question;
-  return {
-    ...item,
-    waiting_for: item.waiting_for.map((question) => (question.kind === "signal" ? linked(question) : question)),
-  };
-}
 
 /** What a link asks. This changes nothing. */
 export async function readLink(env: Env, token: string): Promise<WaitView | { state: "invalid" }> {

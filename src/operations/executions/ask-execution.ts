@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { demandTools } from "../../access/demand-tools.ts";
 import { Refusal } from "../../basics/refusal.ts";
 import { type ExecutionStub, executionAt } from "../../execution/execution-at.ts";
 import { idSchema } from "../collections/collection.ts";
@@ -26,4 +27,11 @@ export async function askExecution<Answer>(
   const answer = await ask(await reachExecution(context, id));
   if (answer === undefined) throw new Refusal("not_found", noSuchExecution(id));
   return answer;
+}
+
+/** Moving an execution on calls its tools just as starting it would, so the same list applies. @throws Refusal */
+export async function demandToolsOf(executionId: string, context: Context): Promise<void> {
+  if (!context.access.tools) return;
+  const snapshot = await executionAt(context.env, executionId).snapshot();
+  await demandTools(snapshot?.steps ?? [], context);
 }

@@ -1,8 +1,7 @@
-import { hideLinks } from "../../access/hide-links.ts";
+import { hideLinks, withLinks } from "../../access/approval-links.ts";
 import { type Feed, follow } from "../../execution/following/follow.ts";
 import type { Update } from "../../execution/views/live.ts";
 import { type Context, defineOperation } from "../operation.ts";
-import { withLinks } from "./approval-links.ts";
 import { askExecution, executionIdSchema } from "./ask-execution.ts";
 
 /** It is not among the tools: its result is a stream, which only its own route can carry. */

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { may } from "../../access/roles.ts";
-import { isLoopback } from "../../basics/http.ts";
+import { originForLinks, withLinks } from "../../access/approval-links.ts";
+import { demandTools } from "../../access/demand-tools.ts";
 import type { JsonObject } from "../../basics/json.ts";
 import { Refusal } from "../../basics/refusal.ts";
 import { admit, executionIdFor } from "../../execution/admit.ts";
@@ -11,8 +11,6 @@ import { suggest } from "../../language/nearest.ts";
 import type { Workflow } from "../../language/schema/workflow.ts";
 import type { WorkflowSource } from "../../store/collections/workflows.ts";
 import type { Context } from "../operation.ts";
-import { withLinks } from "./approval-links.ts";
-import { demandTools } from "./demand-tools.ts";
 
 export const launchFields = {
   input: z.unknown().optional().describe("What the workflow reads as @input. Default {}."),
@@ -51,14 +49,6 @@ export async function launch(request: Launch, context: Context): Promise<Status>
   const status = await executionAt(env, id).start(execution, { waitMs, onProgress }, meshToken);
   if (status) return withLinks(status, context);
   throw new Refusal("conflict", `This idempotencyKey started the execution "${id}" with another input. Use a new key.`);
-}
-
-/**
- * The local host serves whatever `Host` a caller names. Links that are built on a name of a runner's choosing would
- * lead approvers there, so only an author is believed. Cloudflare passes on only the Worker's own names.
- */
-function originForLinks({ env, access, origin }: Context): string | undefined {
-  return !env.HOST || may(access, "edit") || isLoopback(URL.parse(origin)?.hostname ?? "") ? origin : undefined;
 }
 
 /** A mistyped name would leave the real step to run. */

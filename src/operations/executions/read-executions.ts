@@ -1,11 +1,11 @@
 import { z } from "zod";
+import { withLinks } from "../../access/approval-links.ts";
 import { Refusal } from "../../basics/refusal.ts";
 import { listExecutions } from "../../store/executions/execution-index.ts";
 import { narrow, querySchema } from "../../store/queries/query.ts";
 import { idSchema } from "../collections/collection.ts";
 import { defineList } from "../collections/define-list.ts";
 import { defineOperation } from "../operation.ts";
-import { withLinks } from "./approval-links.ts";
 import { askExecution, executionIdSchema } from "./ask-execution.ts";
 
 const list = defineList({

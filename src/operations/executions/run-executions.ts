@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { withLinks } from "../../access/approval-links.ts";
 import { demand } from "../../access/roles.ts";
 import type { JsonObject } from "../../basics/json.ts";
 import { Refusal } from "../../basics/refusal.ts";
@@ -8,7 +9,6 @@ import { durationSchema, jsonObjectSchema } from "../../language/schema/config.t
 import { type Context, defineOperation, guessed } from "../operation.ts";
 import { refuseForeign } from "../workflows/compose-workflow.ts";
 import { loadWorkflow } from "../workflows/workflows.ts";
-import { withLinks } from "./approval-links.ts";
 import { askExecution, executionIdSchema } from "./ask-execution.ts";
 import { launch, launchFields } from "./launch.ts";
 

@@ -1,12 +1,10 @@
 import { z } from "zod";
-import { type Access, mayAnswer } from "../../access/roles.ts";
+import { signalScopeOf } from "../../access/signals.ts";
 import { Refusal } from "../../basics/refusal.ts";
-import type { OutsideEvent, SignalEvent, Verdict } from "../../engine/events.ts";
+import type { OutsideEvent, Verdict } from "../../engine/events.ts";
 import type { Status } from "../../execution/views/status.ts";
-import { listNames } from "../../language/nearest.ts";
 import { type Context, defineOperation, guessed } from "../operation.ts";
-import { executionIdSchema, noSuchExecution, reachExecution } from "./ask-execution.ts";
-import { demandToolsOf } from "./demand-tools.ts";
+import { demandToolsOf, executionIdSchema, noSuchExecution, reachExecution } from "./ask-execution.ts";
 import { waitFor, waitMsSchema } from "./run-executions.ts";
 
 /** A no is an answer here, not an error: that is how Mesh reads these tools. */
@@ -17,16 +15,6 @@ async function steer(context: Context, id: string, event: OutsideEvent): Promise
   const verdict = await (await reachExecution(context, id)).send(event);
   if (verdict?.fault === "forbidden") throw new Refusal("forbidden", verdict.message ?? "");
   return verdict ?? { success: false, fault: "not_found", message: noSuchExecution(id) };
-}
-
-/** The one kind of step at which a caller may send this signal, unless it may at both. @throws Refusal if at neither. */
-function limitOn(access: Access, signalName: string): SignalEvent["onlyFor"] {
-  const atGates = mayAnswer(access, { signalName, approval: true });
-  const atOthers = mayAnswer(access, { signalName, approval: false });
-  if (atGates) return atOthers ? undefined : "gates";
-  if (atOthers) return "others";
-  const listed = access.signals?.length ? `It may send only: ${listNames(access.signals)}.` : "Its list is empty.";
-  throw new Refusal("forbidden", `"${signalName}" is not among the signals of this key. ${listed}`);
 }
 
 const sendSignal = defineOperation({
@@ -54,7 +42,7 @@ output. A signal that comes early is kept until the step waits.`,
     context,
   ): Promise<Answer & { item?: Status }> {
     const { access, caller: by } = context;
-    const onlyFor = limitOn(access, name);
+    const onlyFor = signalScopeOf(access, name);
     // With a key of its own, a call that breaks on its way to the object can be made again.
     const idempotencyKey = rest.idempotencyKey || crypto.randomUUID();
     const answer = await steer(context, executionId, {

@@ -1,9 +1,8 @@
 import { z } from "zod";
+import { withLinks } from "../../access/approval-links.ts";
 import { Refusal } from "../../basics/refusal.ts";
 import { defineOperation, guessed } from "../operation.ts";
-import { withLinks } from "./approval-links.ts";
-import { askExecution, executionIdSchema } from "./ask-execution.ts";
-import { demandToolsOf } from "./demand-tools.ts";
+import { askExecution, demandToolsOf, executionIdSchema } from "./ask-execution.ts";
 import { DEFAULT_WAIT_MS, WHEN_IT_ANSWERS, waitMsSchema } from "./run-executions.ts";
 
 export const submitStep = defineOperation({

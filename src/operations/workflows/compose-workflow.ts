@@ -1,10 +1,10 @@
 import { z } from "zod";
+import { demandMaySchedule, demandOwnTools } from "../../access/demand-tools.ts";
 import type { Access } from "../../access/roles.ts";
 import { savedTools } from "../../access/saved-tools.ts";
 import { deepEqual, formatPath, type JsonObject } from "../../basics/json.ts";
 import { Refusal } from "../../basics/refusal.ts";
 import { describeForeign } from "../../formats/describe-foreign.ts";
-import { whyNotAllowed } from "../../language/allowed-tools.ts";
 import { normalizeWorkflow } from "../../language/normalize.ts";
 import { type Problem, Report } from "../../language/validation/report.ts";
 import { examineWorkflow } from "../../language/validation/workflow.ts";
@@ -28,11 +28,9 @@ export function composeWorkflow(raw: JsonObject, access: Access, before: JsonObj
   const report = new Report();
   const { steps } = examineWorkflow(definition, report);
   const { errors, warnings } = report;
-  if (access.tools && definition.schedule)
-    throw new Refusal("forbidden", "A key with a list of tools cannot save a scheduled workflow.");
+  if (definition.schedule) demandMaySchedule(access);
   if (errors.length > 0 && definition.status !== "draft") throw refusalOf(errors);
-  const forbidden = errors.length === 0 && whyNotAllowed(steps, access.tools);
-  if (forbidden) throw new Refusal("forbidden", forbidden);
+  if (errors.length === 0) demandOwnTools(steps, access);
 
   // Unknown fields are warned of and kept: they may mean something to the author's own tools.
   const { id: _, title, description, ...body } = normal;

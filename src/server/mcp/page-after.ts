@@ -1,7 +1,7 @@
 import { Refusal } from "../../basics/refusal.ts";
 import type { Context } from "../../operations/operation.ts";
+import { perform, type Results } from "../../operations/perform.ts";
 import type { Where } from "../../store/queries/query.ts";
-import { perform, type Results } from "../perform.ts";
 
 type Listing = "COLLECTION_WORKFLOW_LIST" | "COLLECTION_PROMPT_LIST";
 

@@ -12,7 +12,7 @@ const INVALID_REQUEST = -32600;
 /** Answers one MCP request, of any protocol revision, with a server made for it. */
 export async function serveMcp(request: Request, makeServer: () => Server): Promise<Response> {
   const route = new URL(request.url).pathname;
-  // Origins and hosts have been checked by `requireAccess`.
+  // Origins and hosts have been checked by `authenticate`.
   const handler = createMcpHandler(makeServer, { route, corsOptions: false, allowedOriginHostnames: "*" });
   if (request.method !== "POST") return handler.fetch(request);
 

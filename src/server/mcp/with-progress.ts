@@ -1,5 +1,5 @@
 import type { ServerContext } from "@modelcontextprotocol/server";
-import { isRevoked } from "../../operations/collections/api-keys.ts";
+import { isRevoked } from "../../access/identity/revocation.ts";
 import type { Context } from "../../operations/operation.ts";
 
 /** Progress can come ten times a second, and one request may make only so many queries. */

@@ -1,7 +1,7 @@
 import type { Context as HonoContext } from "hono";
 import { streamSSE } from "hono/streaming";
+import { isRevoked } from "../../access/identity/revocation.ts";
 import type { Feed } from "../../execution/following/follow.ts";
-import { isRevoked } from "../../operations/collections/api-keys.ts";
 import type { HonoEnv } from "../hono-env.ts";
 
 /** Proxies drop a connection that has been silent for a minute or so. */

@@ -3,7 +3,6 @@ import { Refusal } from "../../basics/refusal.ts";
 import { suggest } from "../../language/nearest.ts";
 import { OPERATIONS } from "../../operations/operations.ts";
 import type { HonoEnv } from "../hono-env.ts";
-import { runOperation } from "../perform.ts";
 import { argumentsOf } from "./arguments.ts";
 import { openApiDocument } from "./openapi.ts";
 import { ROUTES } from "./routes.ts";
@@ -13,7 +12,7 @@ export const rest = new Hono<HonoEnv>();
 for (const route of ROUTES) {
   rest.on(route.method, route.path, async (c) => {
     const args = await argumentsOf(route, c.req);
-    const result = await runOperation(route.operation, args, c.var.context);
+    const result = await route.operation.run(args, c.var.context);
     return route.reply ? route.reply(result, c, args) : c.json(result);
   });
 }

@@ -2,7 +2,7 @@ import { Refusal } from "../../basics/refusal.ts";
 import { notFound } from "../../operations/collections/collection.ts";
 import { followExecution } from "../../operations/executions/follow-execution.ts";
 import { OPERATIONS } from "../../operations/operations.ts";
-import { operationNamed, perform } from "../perform.ts";
+import { operationNamed, perform } from "../../operations/perform.ts";
 import { streamUpdates } from "./event-stream.ts";
 import { defineRoute, type Route } from "./route.ts";
 

@@ -1,6 +1,6 @@
 import { CLIENT_CAPABILITIES_META_KEY } from "@modelcontextprotocol/server";
 import { describe, expect, test } from "vitest";
-import { gateForms } from "../../../src/server/mcp/gates.ts";
+import { gateForms } from "../../../src/server/mcp/workflows/gates.ts";
 import { call, ended, read, request, run, send, settled } from "../../support/worker.ts";
 
 const BROWSER = { accept: "text/html", origin: "null", "content-type": "application/x-www-form-urlencoded" };

@@ -1,6 +1,6 @@
 import { env } from "cloudflare:workers";
 import { beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
-import { FailedLogins } from "../../../src/access/failed-logins.ts";
+import { FailedLogins } from "../../../src/access/identity/failed-logins.ts";
 import { answerLink, readLink } from "../../../src/operations/executions/approval-links.ts";
 import { OPERATIONS } from "../../../src/operations/operations.ts";
 import { withProgress } from "../../../src/server/mcp/with-progress.ts";

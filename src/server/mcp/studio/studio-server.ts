@@ -1,14 +1,13 @@
 import { ProtocolError, ProtocolErrorCode, Server } from "@modelcontextprotocol/server";
-import { version } from "../../../package.json";
-import { suggest } from "../../language/nearest.ts";
-import type { Context } from "../../operations/operation.ts";
-import { listedOperations, OPERATIONS } from "../../operations/operations.ts";
-import { runOperation } from "../perform.ts";
+import { version } from "../../../../package.json";
+import { suggest } from "../../../language/nearest.ts";
+import type { Context } from "../../../operations/operation.ts";
+import { listedOperations, OPERATIONS } from "../../../operations/operations.ts";
+import { toolOf, toolRefusal, toolResult } from "../tools.ts";
+import { withProgress } from "../with-progress.ts";
 import instructions from "./instructions.md";
 import { offerPrompts } from "./prompts.ts";
 import { offerResources } from "./resources.ts";
-import { toolOf, toolRefusal, toolResult } from "./tools.ts";
-import { withProgress } from "./with-progress.ts";
 
 /** The server at `/mcp`: every operation as a tool, the stored prompts, and resources. */
 export function studioServer(context: Context): Server {
@@ -20,7 +19,7 @@ export function studioServer(context: Context): Server {
 
   server.setRequestHandler("tools/call", ({ params: { name, arguments: args = {} } }, request) => {
     const operation = OPERATIONS.get(name);
-    if (operation) return runOperation(operation, args, withProgress(context, request)).then(toolResult, toolRefusal);
+    if (operation) return operation.run(args, withProgress(context, request)).then(toolResult, toolRefusal);
     throw new ProtocolError(
       ProtocolErrorCode.InvalidParams,
       `There is no tool "${name}". ${suggest(name, [...OPERATIONS.keys()], "tools")}`,

@@ -5,19 +5,19 @@ import {
   Server,
   type ServerContext,
 } from "@modelcontextprotocol/server";
-import { version } from "../../../package.json";
-import { may } from "../../access/roles.ts";
-import type { JsonObject } from "../../basics/json.ts";
-import { Refusal } from "../../basics/refusal.ts";
-import type { Status } from "../../execution/views/status.ts";
-import type { Context, Operation } from "../../operations/operation.ts";
-import { operationNamed, perform, runOperation, type StoredWorkflow } from "../perform.ts";
-import { answering } from "./answering.ts";
+import { version } from "../../../../package.json";
+import { may } from "../../../access/roles.ts";
+import type { JsonObject } from "../../../basics/json.ts";
+import { Refusal } from "../../../basics/refusal.ts";
+import type { Status } from "../../../execution/views/status.ts";
+import type { Context, Operation } from "../../../operations/operation.ts";
+import { operationNamed, perform, type StoredWorkflow } from "../../../operations/perform.ts";
+import { answering } from "../answering.ts";
+import { toolOf, toolRefusal, toolResult } from "../tools.ts";
+import { withProgress } from "../with-progress.ts";
 import { answerGates, gateForms } from "./gates.ts";
 import { runResult } from "./run-result.ts";
 import { createdTask, declaresTasks, offerTasks } from "./tasks.ts";
-import { toolOf, toolRefusal, toolResult } from "./tools.ts";
-import { withProgress } from "./with-progress.ts";
 import { inputFrom } from "./workflow-input.ts";
 import { findWorkflowTool, listWorkflowTools } from "./workflow-tools.ts";
 
@@ -58,10 +58,12 @@ export function workflowsServer(context: Context): Server {
       const present = helper ? (item: Status) => toolResult({ item }) : (item: Status) => asResult(item, request);
       if (resumed) return afterForms(resumed, request, reporting, present).catch(toolRefusal);
       if (helper)
-        return runOperation(helper, args, reporting).then(
-          (reply) => ("item" in reply && askGates(reply.item as Status, request, context)) || toolResult(reply),
-          toolRefusal,
-        );
+        return helper
+          .run(args, reporting)
+          .then(
+            (reply) => ("item" in reply && askGates(reply.item as Status, request, context)) || toolResult(reply),
+            toolRefusal,
+          );
       const workflow = await findWorkflowTool(name, context);
       if (workflow) return run(workflow, args, request, reporting).catch(toolRefusal);
       throw new Refusal("not_found", `There is no tool "${name}". tools/list shows the workflows that can run.`);

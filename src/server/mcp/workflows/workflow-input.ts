@@ -1,6 +1,6 @@
 import type { Tool } from "@modelcontextprotocol/server";
-import { isObject, type JsonObject } from "../../basics/json.ts";
-import { Refusal } from "../../basics/refusal.ts";
+import { isObject, type JsonObject } from "../../../basics/json.ts";
+import { Refusal } from "../../../basics/refusal.ts";
 
 type InputSchema = Tool["inputSchema"];
 

@@ -1,15 +1,13 @@
 import type { JsonObject } from "../basics/json.ts";
-import { Refusal } from "../basics/refusal.ts";
 import type { Status } from "../execution/views/status.ts";
 import type { Summary } from "../execution/views/summary.ts";
 import type { Workflow } from "../language/schema/workflow.ts";
-import { isRevoked } from "../operations/collections/api-keys.ts";
-import type { Answer } from "../operations/executions/steer-executions.ts";
-import type { Context, Operation } from "../operations/operation.ts";
-import { OPERATIONS } from "../operations/operations.ts";
 import type { PromptBody } from "../store/collections/prompts.ts";
 import type { RunStatistics } from "../store/executions/run-statistics.ts";
 import type { Page } from "../store/queries/query.ts";
+import type { Answer } from "./executions/steer-executions.ts";
+import type { Context, Operation } from "./operation.ts";
+import { OPERATIONS } from "./operations.ts";
 
 export type StoredWorkflow = Workflow & { id: string; stats: RunStatistics };
 export type StoredPrompt = PromptBody & { id: string; title: string; description: string | null };
@@ -42,20 +40,5 @@ export function perform<Name extends keyof Results>(
   args: JsonObject,
   context: Context,
 ): Promise<Results[Name]> {
-  return runOperation(operationNamed(name), args, context);
-}
-
-/** Runs an operation. One that waits can outlast its key, so that is looked up again before it answers. @throws Refusal */
-export async function runOperation<Result extends object>(
-  operation: Operation<Result>,
-  args: JsonObject,
-  context: Context,
-): Promise<Result> {
-  const result = await operation.run(args, context);
-  const mayHaveWaited = "waitMs" in operation.input.shape && args.waitMs !== 0;
-  // If the look-up fails, the result stands: an error would have the caller start the run a second time.
-  if (mayHaveWaited && (await isRevoked(context).catch(() => false))) {
-    throw new Refusal("unauthorized", "The key was revoked while this request waited. What it had started goes on.");
-  }
-  return result;
+  return operationNamed(name).run(args, context);
 }

@@ -1,10 +1,10 @@
 import type { Prompt, PromptMessage, Server } from "@modelcontextprotocol/server";
-import { notFound } from "../../operations/collections/collection.ts";
-import type { Context } from "../../operations/operation.ts";
-import { fillPrompt } from "../../store/collections/fill-prompt.ts";
-import { perform, type StoredPrompt } from "../perform.ts";
-import { answering } from "./answering.ts";
-import { pageAfter } from "./page-after.ts";
+import { notFound } from "../../../operations/collections/collection.ts";
+import type { Context } from "../../../operations/operation.ts";
+import { perform, type StoredPrompt } from "../../../operations/perform.ts";
+import { fillPrompt } from "../../../store/collections/fill-prompt.ts";
+import { answering } from "../answering.ts";
+import { pageAfter } from "../page-after.ts";
 
 /** Offers each stored prompt under its id. */
 export function offerPrompts(server: Server, context: Context): void {

@@ -1,5 +1,5 @@
 import { sha256 } from "hono/utils/crypto";
-import { OPERATIONS } from "../../operations/operations.ts";
+import { OPERATIONS } from "../../../operations/operations.ts";
 
 const LEGAL = /^[\w.-]{1,64}$/;
 const DERIVED = /^([\w.-]{1,40})--[0-9a-f]{12}$/;

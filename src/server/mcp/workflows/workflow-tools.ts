@@ -1,13 +1,12 @@
 import type { Tool } from "@modelcontextprotocol/server";
-import { may } from "../../access/roles.ts";
-import { whyNotAllowed } from "../../language/allowed-tools.ts";
-import { withNumericBounds } from "../../language/json-schema/json-schema.ts";
-import { whyUnfinished } from "../../language/validation/workflow.ts";
-import type { Context } from "../../operations/operation.ts";
-import type { Where } from "../../store/queries/query.ts";
-import { perform, type StoredWorkflow } from "../perform.ts";
-import { pageAfter } from "./page-after.ts";
-import { ANNOTATIONS } from "./tools.ts";
+import { mayRun } from "../../../access/demand-tools.ts";
+import { withNumericBounds } from "../../../language/json-schema/json-schema.ts";
+import { whyUnfinished } from "../../../language/validation/workflow.ts";
+import type { Context } from "../../../operations/operation.ts";
+import { perform, type StoredWorkflow } from "../../../operations/perform.ts";
+import type { Where } from "../../../store/queries/query.ts";
+import { pageAfter } from "../page-after.ts";
+import { ANNOTATIONS } from "../tools.ts";
 import { argumentsSchemaOf } from "./workflow-input.ts";
 import { idsBehind, workflowToolName } from "./workflow-tool-name.ts";
 
@@ -17,7 +16,9 @@ export async function listWorkflowTools(
 ): Promise<{ tools: Tool[]; nextCursor?: string }> {
   const { items, nextCursor } = await pageAfter("COLLECTION_WORKFLOW_LIST", { cursor }, context);
   return {
-    tools: await Promise.all(items.filter((item) => isOffered(item) && mayRun(item, context)).map(workflowToolOf)),
+    tools: await Promise.all(
+      items.filter((item) => isOffered(item) && mayRun(item.steps, context.access)).map(workflowToolOf),
+    ),
     nextCursor,
   };
 }
@@ -32,10 +33,6 @@ export async function findWorkflowTool(name: string, context: Context): Promise<
 
 function isOffered(workflow: StoredWorkflow): boolean {
   return whyUnfinished(workflow) === undefined;
-}
-
-function mayRun(workflow: StoredWorkflow, { access }: Context): boolean {
-  return may(access, "run") && whyNotAllowed(workflow.steps, access.tools) === undefined;
 }
 
 async function workflowToolOf({ id, title, description, input_schema }: StoredWorkflow): Promise<Tool> {

@@ -6,15 +6,15 @@ import {
   type ServerContext,
 } from "@modelcontextprotocol/server";
 import { z } from "zod";
-import type { JsonObject } from "../../basics/json.ts";
-import type { Status } from "../../execution/views/status.ts";
-import { listNames } from "../../language/nearest.ts";
-import type { Context } from "../../operations/operation.ts";
-import { perform } from "../perform.ts";
-import { answering } from "./answering.ts";
+import type { JsonObject } from "../../../basics/json.ts";
+import type { Status } from "../../../execution/views/status.ts";
+import { listNames } from "../../../language/nearest.ts";
+import type { Context } from "../../../operations/operation.ts";
+import { perform } from "../../../operations/perform.ts";
+import { answering } from "../answering.ts";
+import { toolResult } from "../tools.ts";
 import { answerGates, gateForms } from "./gates.ts";
 import { runResult } from "./run-result.ts";
-import { toolResult } from "./tools.ts";
 
 const TASKS = "io.modelcontextprotocol/tasks";
 const CAPABILITY = { extensions: { [TASKS]: {} } };

@@ -1,6 +1,13 @@
 import { decode } from "hono/jwt";
 import { z } from "zod";
-import type { MeshToken } from "../connections/mesh.ts";
+
+/** The short-lived token that Mesh sends with each request. */
+export interface MeshToken {
+  token: string;
+  expiresAt?: number;
+  /** The Mesh that the token says it is from. That cannot be verified, so it is kept only from an admin's call. */
+  url?: string;
+}
 
 const MAX_TOKEN_LENGTH = 32 * 1024;
 
@@ -17,13 +24,13 @@ const claimsSchema = z.object({
 });
 
 /**
- * Reads `x-mesh-token`. Mesh publishes no key to verify it with, so it opens no door: it is read only once
- * the request has been let in by its `Authorization`.
+ * Reads `x-mesh-token`. Mesh publishes no key to verify it with, so it grants nothing: it is read only after
+ * the request's `Authorization` has been accepted.
  */
-export function readMeshToken(token: string | undefined): { pass: MeshToken; user?: string } | undefined {
+export function readMeshToken(token: string | null): { meshToken: MeshToken; user?: string } | undefined {
   if (!token || token.length > MAX_TOKEN_LENGTH) return undefined;
   const { sub, user, exp, metadata } = claimsOf(token);
-  return { pass: { token, expiresAt: exp && exp * 1000, url: metadata?.meshUrl }, user: user?.id ?? sub };
+  return { meshToken: { token, expiresAt: exp && exp * 1000, url: metadata?.meshUrl }, user: user?.id ?? sub };
 }
 
 function claimsOf(token: string): z.infer<typeof claimsSchema> {

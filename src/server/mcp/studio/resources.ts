@@ -1,11 +1,11 @@
 import { type Resource, ResourceNotFoundError, type Server } from "@modelcontextprotocol/server";
-import languageReference from "../../../docs/language.md";
-import { Refusal } from "../../basics/refusal.ts";
-import { workflowJsonSchema } from "../../language/workflow-json-schema.ts";
-import type { Context } from "../../operations/operation.ts";
-import { perform } from "../perform.ts";
-import { answering } from "./answering.ts";
-import { pageAfter } from "./page-after.ts";
+import languageReference from "../../../../docs/language.md";
+import { Refusal } from "../../../basics/refusal.ts";
+import { workflowJsonSchema } from "../../../language/workflow-json-schema.ts";
+import type { Context } from "../../../operations/operation.ts";
+import { perform } from "../../../operations/perform.ts";
+import { answering } from "../answering.ts";
+import { pageAfter } from "../page-after.ts";
 
 const JSON_TYPE = "application/json";
 const LISTED_EXECUTIONS = 20;

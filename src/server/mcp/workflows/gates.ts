@@ -8,12 +8,12 @@ import {
   type ServerContext,
 } from "@modelcontextprotocol/server";
 import { z } from "zod";
-import { mayAnswer } from "../../access/roles.ts";
-import { isObject, type JsonObject, shorten } from "../../basics/json.ts";
-import type { SignalQuestion } from "../../engine/waits/questions.ts";
-import type { Status } from "../../execution/views/status.ts";
-import type { Context } from "../../operations/operation.ts";
-import { perform } from "../perform.ts";
+import { mayAnswer } from "../../../access/signals.ts";
+import { isObject, type JsonObject, shorten } from "../../../basics/json.ts";
+import type { SignalQuestion } from "../../../engine/waits/questions.ts";
+import type { Status } from "../../../execution/views/status.ts";
+import type { Context } from "../../../operations/operation.ts";
+import { perform } from "../../../operations/perform.ts";
 
 type Form = Parameters<typeof inputRequired.elicit>[0]["requestedSchema"];
 
