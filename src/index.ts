@@ -1,10 +1,18 @@
+import { ExecutionObject as BaseExecutionObject } from "./execution/execution-object.ts";
 import { sweep } from "./execution/index/sweep.ts";
 import type { Env } from "./platform/env.ts";
 import { app } from "./server/app.ts";
 import { rearmSchedules } from "./triggers/schedules/schedules.ts";
+import { startChild } from "./triggers/start-child.ts";
 
-export { ExecutionObject } from "./execution/execution-object.ts";
 export { ScheduleObject } from "./triggers/schedules/schedule-object.ts";
+
+/** An execution starts its children through triggers/, which it may not import, so the two are joined here. */
+export class ExecutionObject extends BaseExecutionObject {
+  constructor(ctx: DurableObjectState, env: Env) {
+    super(ctx, env, startChild);
+  }
+}
 
 export default {
   fetch: app.fetch,

@@ -30,14 +30,14 @@ export class Alarm {
     this.#firedAt = info?.scheduledTime ?? Date.now();
   }
 
-  /** A busy object tolerates an early alarm; an idle one wakes for nothing but `wakeAt`. */
+  /** Sets the alarm for `wakeAt`. A busy object keeps an earlier alarm, which saves a write, and always has a watchdog. */
   plan(wakeAt: number | undefined, busy: boolean): void {
     const at = busy ? Math.min(wakeAt ?? Infinity, this.#at ?? Infinity, Date.now() + WATCHDOG_MS) : wakeAt;
     if (at === this.#at) return;
     this.#at = at;
     // No await: the output gate holds back replies and calls until this is stored.
     if (at === undefined) void this.#storage.deleteAlarm();
-    // To the runtime, the time of the alarm that is running is no change, and it would schedule nothing.
+    // The runtime ignores an alarm that is set for the time of the one now running, so set it at least 1 ms later.
     else void this.#storage.setAlarm(Math.max(at, this.#firedAt + 1));
   }
 }

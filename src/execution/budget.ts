@@ -1,6 +1,6 @@
 /** With the 10 s that one more code step may take, this stays under the 30 s of CPU that an invocation has by default. */
 const WORK_MS = 15_000;
-/** An invocation may make 1,000 queries to D1 and 10,000 subrequests, and one call or letter may need a few. */
+/** An invocation may make 1,000 queries to D1 and 10,000 subrequests, and one call or outbox message may need a few. */
 const CALLS = 300;
 
 /**
@@ -10,7 +10,7 @@ const CALLS = 300;
 export class Budget {
   #workMs = 0;
   #calls = 0;
-  /** Set once it is used up. */
+  /** When the budget ran out, if it has. */
   spentAt: number | undefined;
 
   get spent(): boolean {

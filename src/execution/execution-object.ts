@@ -9,30 +9,42 @@ import type { Wait } from "../language/wait.ts";
 import type { Env } from "../platform/env.ts";
 import { logFault } from "../platform/log.ts";
 import { Alarm } from "./alarm.ts";
-import { addChildQuestions, type OpenQuestions, openQuestionsOf } from "./children/child-questions.ts";
-import type { Methods } from "./execution-at.ts";
+import { ActionPerformer } from "./calls/action-performer.ts";
+import { addChildQuestions, openQuestionsOf } from "./children/child-questions.ts";
+import {
+  type ExecutionStub,
+  executionAt,
+  type Lifespan,
+  type Methods,
+  type OpenQuestions,
+  type WaitOptions,
+} from "./execution-at.ts";
 import { Broadcast } from "./following/broadcast.ts";
-import { statusWhenSettled, type WaitOptions } from "./following/until-settled.ts";
+import { statusWhenSettled } from "./following/until-settled.ts";
 import { Hops } from "./hops.ts";
+import { executionIndexIn } from "./index/execution-index.ts";
+import { logProgress } from "./log-progress.ts";
 import { Runner } from "./runner.ts";
-import { Journal } from "./storage/journal.ts";
+import type { RunnerDependencies } from "./runner-dependencies.ts";
+import { SqlJournal } from "./storage/journal.ts";
 import { sealToken } from "./storage/mesh-tokens.ts";
-import type { Lifespan } from "./storage/retention.ts";
 import { type Details, detailsOf, type SnapshotView, snapshotOf } from "./views/details.ts";
 import type { Status } from "./views/status.ts";
 import { type StepResult, stepResultOf } from "./views/step-result.ts";
 import { type WaitView, waitViewOf } from "./views/wait.ts";
 
-/** One execution. Every method but `start` answers `undefined` if there is none under this id. */
-export class ExecutionObject extends DurableObject<Env> {
+/** The Durable Object of one execution. It loads a runner when one is needed, and passes requests on to it. */
+export class ExecutionObject extends DurableObject<Env> implements ExecutionStub {
+  readonly #startChild: RunnerDependencies["startChild"];
   readonly #alarm = new Alarm(this.ctx.storage);
   readonly #hops = new Hops(this.#alarm);
   readonly #broadcast = new Broadcast(this.ctx);
-  #journal = new Journal(this.ctx.storage);
+  #journal = new SqlJournal(this.ctx.storage);
   #runner: Runner | undefined;
 
-  constructor(ctx: DurableObjectState, env: Env) {
+  constructor(ctx: DurableObjectState, env: Env, startChild: RunnerDependencies["startChild"]) {
     super(ctx, env);
+    this.#startChild = startChild;
     if (this.#journal.exists) ctx.blockConcurrencyWhile(() => this.#alarm.load());
   }
 
@@ -44,7 +56,6 @@ export class ExecutionObject extends DurableObject<Env> {
     return target.apply(this, args);
   }
 
-  /** Starts the execution, unless it exists already. Answers `undefined` if it exists with another input. */
   async start(request: NewExecution, options: WaitOptions, meshToken?: MeshToken): Promise<Status | undefined> {
     const sealed = meshToken && (await sealToken(this.env, meshToken));
     const existing = this.#load();
@@ -55,8 +66,8 @@ export class ExecutionObject extends DurableObject<Env> {
     return this.wait(options);
   }
 
-  async renewMeshPass(pass: MeshToken): Promise<void> {
-    const sealed = await sealToken(this.env, pass);
+  async renewMeshPass(meshToken: MeshToken): Promise<void> {
+    const sealed = await sealToken(this.env, meshToken);
     this.#load()?.meshTokens.keep(sealed);
   }
 
@@ -69,16 +80,15 @@ export class ExecutionObject extends DurableObject<Env> {
     return this.#load()?.send(event);
   }
 
-  /** Takes a parent's wish. An idempotency key can be used again after retention, and the ids of children then repeat. */
-  async obey(wish: OutsideEvent, parentCreatedAt: number, meshToken?: MeshToken): Promise<Verdict | undefined> {
+  async obey(event: OutsideEvent, parentCreatedAt: number, meshToken?: MeshToken): Promise<Verdict | undefined> {
     const sealed = meshToken && (await sealToken(this.env, meshToken));
     const runner = this.#load();
+    // An idempotency key can be used again after retention, and the new parent's children then get the old ones' ids.
     if (runner?.retention.predates(parentCreatedAt)) return runner.retention.vacate();
     runner?.meshTokens.keep(sealed);
-    return runner?.send(wish);
+    return runner?.send(event);
   }
 
-  /** Answers the status that follows, or a refusal: `verify` may take a while to turn a result down. */
   async submit(event: SubmitEvent, options: WaitOptions): Promise<Status | Verdict | undefined> {
     const runner = this.#load();
     const verdict = runner?.send(event);
@@ -101,7 +111,6 @@ export class ExecutionObject extends DurableObject<Env> {
     return this.#view(openQuestionsOf);
   }
 
-  /** For a child that is due to be erased. */
   async lifespan(): Promise<Lifespan | undefined> {
     return this.#load()?.retention.lifespan;
   }
@@ -118,7 +127,6 @@ export class ExecutionObject extends DurableObject<Env> {
     return this.#view((state) => stepResultOf(state, stepId));
   }
 
-  /** For the sweep: does what is due, and sets the alarm again if it was lost. */
   async checkAlarm(): Promise<{ alarmAt?: number } | undefined> {
     await this.#alarm.load();
     const verdict = this.#load()?.send({ type: "tick" });
@@ -128,7 +136,7 @@ export class ExecutionObject extends DurableObject<Env> {
   /** Takes a follower's WebSocket. */
   override async fetch(): Promise<Response> {
     const runner = this.#load();
-    return runner ? this.#broadcast.admit(runner) : new Response(null, { status: 404 });
+    return runner ? this.#broadcast.accept(runner) : new Response(null, { status: 404 });
   }
 
   /** Never throws: after six throws the platform would give up on the alarm for good. */
@@ -152,18 +160,34 @@ export class ExecutionObject extends DurableObject<Env> {
 
   #load(): Runner | undefined {
     if (this.#runner && !this.#runner.broken) return this.#runner;
-    if (this.#runner) this.#journal = new Journal(this.ctx.storage);
+    if (this.#runner) this.#journal = new SqlJournal(this.ctx.storage);
     const state = loadState(this.#journal);
     return state && this.#run(state);
   }
 
   #run(state: State): Runner {
-    const { ctx, env } = this;
-    const runner = new Runner({ ctx, env, journal: this.#journal, alarm: this.#alarm, hops: this.#hops }, state);
+    const runner = new Runner(this.#dependencies(), state);
     this.#runner = runner;
     // Loading is an event too: it ends the sleeps that are due.
     this.#broadcast.announce(runner);
     runner.watch(() => this.#broadcast.announce(runner));
     return runner;
+  }
+
+  #dependencies(): RunnerDependencies {
+    const { ctx, env } = this;
+    return {
+      env,
+      journal: this.#journal,
+      storage: ctx.storage,
+      alarm: this.#alarm,
+      hops: this.#hops,
+      index: executionIndexIn(env.DB),
+      waitUntil: (work) => ctx.waitUntil(work),
+      executionAt: (id) => executionAt(env, id, this.#hops.next),
+      startChild: this.#startChild,
+      createPerformer: (context) => new ActionPerformer(context),
+      observe: logProgress,
+    };
   }
 }

@@ -37,7 +37,7 @@ export class Hops {
     return new Promise((resolve) => this.#postponed.push(() => resolve(this.next(call))));
   };
 
-  /** For the alarm's handler. */
+  /** An alarm starts a new chain, so its handler calls this to make the postponed calls. */
   restart(): void {
     this.#count = 0;
     this.wakeAt = undefined;

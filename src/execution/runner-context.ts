@@ -1,26 +1,28 @@
 import type { Secrets } from "../access/secrets.ts";
 import type { Event, Verdict } from "../engine/events.ts";
+import type { ParentLink } from "../engine/state/records.ts";
 import type { State } from "../engine/state/state.ts";
 import type { Env } from "../platform/env.ts";
 import type { Budget } from "./budget.ts";
 import type { ExecutionStub } from "./execution-at.ts";
 import type { MeshTokens } from "./storage/mesh-tokens.ts";
 
-/** What those who perform jobs need of the execution. */
+/** The runner, as its background jobs see it. */
 export interface RunnerContext {
   readonly env: Env;
   readonly state: State;
   readonly meshTokens: MeshTokens;
   readonly secrets: Secrets;
   readonly budget: Budget;
-  /** It was erased or has failed, and must not touch storage any more. */
+  /** The runner has failed or its execution was erased, so nothing may touch storage any more. */
   readonly broken: boolean;
   send(event: Event): Verdict;
   /** Another execution. Calls to it count as hops. */
   executionAt(id: string): ExecutionStub;
-  /** Resolves when all that was sent is durable. */
+  startChild(child: ChildRequest): Promise<Delivery>;
+  /** Resolves when the changes of every event so far are durable. */
   committed(): Promise<void>;
-  /** Keeps the object alive for some work, and deals with its failure. */
+  /** Keeps the object alive until the work ends. If it fails, the runner is broken. */
   inBackground(work: Promise<void>): void;
   /** Deletes all that the execution has stored. */
   erase(): Promise<void>;
@@ -29,8 +31,24 @@ export interface RunnerContext {
 /** Work that follows from what is stored, and is tried until it is done. */
 export interface BackgroundJob {
   readonly busy: boolean;
-  /** When it next wants the alarm. */
+  /** When the job next needs the alarm. */
   readonly wakeAt: number | undefined;
-  /** Starts whatever is due. It is called after every event, and must send none before it returns. */
-  attend(): void;
+  /** Starts whatever is due. The runner calls this after every event, so it must send none before it returns. */
+  startDue(): void;
+}
+
+/** A child execution that a step asks for. */
+export interface ChildRequest {
+  id: string;
+  workflowId: string;
+  link: ParentLink;
+  /** Whether the step still wants the child. It may be cancelled while the workflow is being read. */
+  isAwaited(): boolean;
+  /** @throws ValueError */
+  resolveInput(): unknown;
+}
+
+/** An outbox message needs no further attempt. `refusal` says why its recipient could not act on it. */
+export interface Delivery {
+  refusal?: string;
 }

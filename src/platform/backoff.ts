@@ -1,7 +1,7 @@
 const FIRST_MS = 1000;
 const LONGEST_MS = 5 * 60_000;
 
-/** When to try again something that the platform failed at. The alarm keeps the time. */
+/** When to try again something that the platform failed at. It holds no timer: its owner sets an alarm for `retryAt`. */
 export class Backoff {
   retryAt: number | undefined;
   #failures = 0;

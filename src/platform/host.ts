@@ -2,7 +2,7 @@ import type { Env } from "./env.ts";
 
 export const HOST_URL = "http://host";
 
-/** A way to the `mcp-studio` command, which lends files and processes to a local Worker. A deployed one has none. */
+/** A `fetch` to the `mcp-studio` command, which gives a local Worker files and processes. A deployed one has none. */
 export function hostFetch({ HOST, HOST_TOKEN = "" }: Env): typeof fetch | undefined {
   if (!HOST) return undefined;
   return (input, init) => {
@@ -12,7 +12,7 @@ export function hostFetch({ HOST, HOST_TOKEN = "" }: Env): typeof fetch | undefi
   };
 }
 
-/** What one of the host's servers was given that it must not repeat in a result. */
+/** The headers and variables of one of the host's servers that may hold credentials, to be masked in its results. */
 export function hostSecrets({ HOST_SECRETS = "[]" }: Env, id: string): [name: string, value: string][] {
   return new Map<string, [string, string][]>(JSON.parse(HOST_SECRETS)).get(id) ?? [];
 }

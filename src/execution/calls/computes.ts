@@ -1,11 +1,10 @@
-import { runCode } from "../../actions/code.ts";
 import type { Job, Outcome } from "../../engine/events.ts";
 import { taskOf, workOf } from "../../engine/scheduling/jobs.ts";
 import type { Task } from "../../engine/state/records.ts";
-import { loadSandbox, type Sandbox } from "../../sandbox/sandbox.ts";
 import type { BackgroundJob, RunnerContext } from "../runner-context.ts";
 import { jobSecretsOf } from "./job-secrets.ts";
 import { outcomeOfError, report } from "./outcome.ts";
+import type { Compute, Performer } from "./performer.ts";
 
 /** A batch shares one commit. It is measured in work, not by the clock, which stands still while code runs. */
 const BATCH_MS = 50;
@@ -16,12 +15,14 @@ export class Computes implements BackgroundJob {
   busy = false;
   readonly wakeAt = undefined;
   readonly #context: RunnerContext;
+  readonly #performer: Performer;
   readonly #queue = new Set<Job>();
   /** Work still to be done one recorded job at a time. */
   #suspectMs = 0;
 
-  constructor(context: RunnerContext) {
+  constructor(context: RunnerContext, performer: Performer) {
     this.#context = context;
+    this.#performer = performer;
   }
 
   /** The last instance died in the middle of a batch, perhaps of it. Recording each job shows which one to blame. */
@@ -33,14 +34,14 @@ export class Computes implements BackgroundJob {
     this.#queue.add(job);
   }
 
-  attend(): void {
+  startDue(): void {
     if (this.busy || this.#queue.size === 0 || this.#context.budget.spent) return;
     this.busy = true;
     this.#context.inBackground(this.#drain());
   }
 
   async #drain(): Promise<void> {
-    const sandbox = await loadSandbox();
+    const compute = await this.#performer.loadCompute();
     // What led here is made durable first, so that no result or signal depends on the code surviving.
     await this.#context.committed();
     let batchMs = 0;
@@ -55,29 +56,27 @@ export class Computes implements BackgroundJob {
         this.#context.send({ type: "begin", job, effect: "reads" });
         await this.#context.committed();
       }
-      const workMs = this.#run(sandbox, job);
+      const workMs = this.#run(compute, job);
       batchMs += workMs;
       this.#suspectMs -= workMs;
     }
     this.busy = false;
   }
 
-  #run(sandbox: Sandbox, job: Job): number {
+  #run(compute: Compute, job: Job): number {
     const { state } = this.#context;
     const task = taskOf(state, job);
     if (!task) return 0;
-    const { workMs = 0, ...outcome } = this.#compute(sandbox, job, task);
+    const { workMs = 0, ...outcome } = this.#compute(compute, job, task);
     const charged = Math.max(workMs, LEAST_JOB_MS);
     this.#context.budget.charge({ workMs: charged });
     report(this.#context, job, outcome);
     return charged;
   }
 
-  #compute(sandbox: Sandbox, job: Job, task: Task): Outcome & { workMs?: number } {
+  #compute(compute: Compute, job: Job, task: Task): Outcome & { workMs?: number } {
     try {
-      const work = workOf(this.#context.state, task, jobSecretsOf(this.#context));
-      if (!("code" in work.action)) throw new Error(`"${task.id}" has no code.`);
-      return runCode(sandbox, work.action, work);
+      return compute(workOf(this.#context.state, task, jobSecretsOf(this.#context)));
     } catch (error) {
       return outcomeOfError(this.#context, job, error);
     }

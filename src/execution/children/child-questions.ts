@@ -1,13 +1,11 @@
 import type { State } from "../../engine/state/state.ts";
 import type { Question } from "../../engine/waits/questions.ts";
 import { askingChildren } from "../../engine/waits/waits.ts";
+import type { OpenQuestions } from "../execution-at.ts";
 import type { RunnerContext } from "../runner-context.ts";
 import { MAX_QUESTIONS, type Status, statusOf } from "../views/status.ts";
 
 const MAX_CHILDREN_ASKED = 6;
-
-/** An execution's own questions, and then the ids of children that have more. */
-export type OpenQuestions = (Question | string)[];
 
 export function openQuestionsOf(state: State, { waiting_for }: Status = statusOf(state)): OpenQuestions {
   // An id ends in the child's number, so this is the order in which they started, whichever asked first.

@@ -1,19 +1,12 @@
 import { linkTo, taskAwaiting } from "../../engine/children/children.ts";
 import { reportToParent } from "../../engine/children/parent.ts";
-import type { OutboxMessage, ParentLink, Task } from "../../engine/state/records.ts";
+import type { OutboxMessage } from "../../engine/state/records.ts";
 import { quietScopeOf } from "../../engine/state/scope.ts";
-import { whyNotAllowed } from "../../language/allowed-tools.ts";
 import { resolve } from "../../language/references/resolve.ts";
-import { ValueError } from "../../language/value-error.ts";
-import { readWorkflow, workflowsIn } from "../../store/collections/workflows.ts";
-import { admit } from "../admit.ts";
-import type { RunnerContext } from "../runner-context.ts";
+import type { Delivery, RunnerContext } from "../runner-context.ts";
 
-/** Hands one letter over. It is safe to repeat, and throws only if the platform fails. */
-export async function deliver(
-  context: RunnerContext,
-  { type, to, taskId, number }: OutboxMessage,
-): Promise<{ refusal?: string }> {
+/** Delivers one outbox message. It is safe to repeat, and throws only if the platform fails. */
+export async function deliver(context: RunnerContext, { type, to, taskId, number }: OutboxMessage): Promise<Delivery> {
   const { state } = context;
   const { id, parent, createdAt } = state.execution;
   const recipient = context.executionAt(to);
@@ -23,42 +16,17 @@ export async function deliver(
   const task = taskAwaiting(state, taskId, number);
   if (!task || (type !== "run" && type !== "rollback")) return {};
   const link = linkTo(state, task, number);
-  const pass = await context.meshTokens.latest();
-  const verdict = await recipient.obey({ type: "parent", wish: type, link }, createdAt, pass);
+  const meshToken = await context.meshTokens.latest();
+  const verdict = await recipient.obey({ type: "parent", wish: type, link }, createdAt, meshToken);
   if (verdict) return verdict.success ? {} : { refusal: verdict.message };
   if (type === "rollback") return { refusal: `Its child, the execution "${to}", does not exist.` };
-  return startChild(context, task, to, link);
-}
 
-async function startChild(
-  context: RunnerContext,
-  task: Task,
-  id: string,
-  parent: ParentLink,
-): Promise<{ refusal?: string }> {
-  const { state, env } = context;
   const { action, input = {} } = state.actionCallOf(task);
-  const workflowId = "workflowId" in action ? action.workflowId : "";
-  const entity = await workflowsIn(env.DB).get(workflowId);
-  const pass = await context.meshTokens.latest();
-  if (!entity)
-    return { refusal: `There is no workflow "${workflowId}". COLLECTION_WORKFLOW_LIST shows what there is.` };
-  if (!taskAwaiting(state, task.id, parent.ticket)) return {};
-
-  try {
-    const { workflow: own, mocks, depth = 0, origin, tools: parentTools } = state.snapshot;
-    const source = readWorkflow(entity);
-    const definition = { gateway_id: own.gateway_id, ...source.definition };
-    const given = resolve(input, quietScopeOf(state, task));
-    const { workflow, inputJson, tools, warnings } = admit({ ...source, definition }, given, parentTools);
-    const forbidden = whyNotAllowed(workflow.steps, parentTools, "the key behind this run");
-    if (forbidden) throw new ValueError(forbidden);
-    const snapshot = { workflow, workflowId, mocks: mocks && {}, depth: depth + 1, origin, tools };
-    const execution = { id, snapshot, inputJson, by: state.execution.createdBy, parent, warnings };
-    await context.executionAt(id).start(execution, { waitMs: 0 }, pass);
-    return {};
-  } catch (error) {
-    if (error instanceof ValueError) return { refusal: `Workflow "${workflowId}": ${error.message}` };
-    throw error;
-  }
+  return context.startChild({
+    id: to,
+    workflowId: "workflowId" in action ? action.workflowId : "",
+    link,
+    isAwaited: () => taskAwaiting(state, taskId, number) !== undefined,
+    resolveInput: () => resolve(input, quietScopeOf(state, task)),
+  });
 }

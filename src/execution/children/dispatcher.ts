@@ -6,44 +6,45 @@ import { deliver } from "./deliver.ts";
 
 const AT_ONCE = 6;
 
-/** Empties the outbox: several recipients at once, and each one's letters in order. */
+/** Empties the outbox: several recipients at once, and each one's messages in order. */
 export class Dispatcher implements BackgroundJob {
   readonly #backoff = new Backoff();
   readonly #context: RunnerContext;
-  readonly #visiting = new Set<string>();
+  /** The executions to which a message is on its way. */
+  readonly #recipients = new Set<string>();
 
   constructor(context: RunnerContext) {
     this.#context = context;
   }
 
   get busy(): boolean {
-    return this.#visiting.size > 0;
+    return this.#recipients.size > 0;
   }
 
   get wakeAt(): number | undefined {
     return this.#backoff.retryAt;
   }
 
-  attend(): void {
+  startDue(): void {
     if (!this.#backoff.elapsed()) return;
-    for (const letter of this.#context.state.outbox.values()) {
-      if (this.#visiting.size >= AT_ONCE || this.#context.budget.spent) return;
-      if (this.#visiting.has(letter.to)) continue;
-      this.#visiting.add(letter.to);
+    for (const message of this.#context.state.outbox.values()) {
+      if (this.#recipients.size >= AT_ONCE || this.#context.budget.spent) return;
+      if (this.#recipients.has(message.to)) continue;
+      this.#recipients.add(message.to);
       this.#context.budget.charge({ calls: 1 });
-      this.#context.inBackground(this.#carry(letter));
+      this.#context.inBackground(this.#dispatch(message));
     }
   }
 
-  async #carry(letter: OutboxMessage): Promise<void> {
+  async #dispatch(message: OutboxMessage): Promise<void> {
     const context = this.#context;
-    const delivered = await deliver(context, letter).catch((error: unknown) => {
-      logFault("letter not delivered", error, { execution: context.state.execution.id, step: letter.taskId });
+    const delivered = await deliver(context, message).catch((error: unknown) => {
+      logFault("outbox message not delivered", error, { execution: context.state.execution.id, step: message.taskId });
       return undefined;
     });
-    this.#visiting.delete(letter.to);
+    this.#recipients.delete(message.to);
     if (delivered) this.#backoff.succeeded();
     else this.#backoff.failed();
-    context.send(delivered ? { type: "delivered", letter, ...delivered } : { type: "tick" });
+    context.send(delivered ? { type: "delivered", letter: message, ...delivered } : { type: "tick" });
   }
 }

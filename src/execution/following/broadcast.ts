@@ -6,13 +6,13 @@ import { statusOf } from "../views/status.ts";
 import { stepStateOf } from "../views/step-result.ts";
 
 const MIN_PAUSE_MS = 250;
-/** A picture costs in proportion to its tasks, so a large execution is shown less often. */
+/** A view costs in proportion to its tasks, so a large execution is shown less often. */
 const PAUSE_MS_PER_TASK = 0.1;
 const INTERNAL_ERROR = 1011;
 
 /**
- * Sends pictures of an execution to the Workers that follow it. The platform keeps their sockets while the object
- * is out of memory, and each picture is whole, so nothing has to be remembered of what a follower has seen.
+ * Sends the live view of an execution to the Workers that follow it. The platform keeps their sockets while the object
+ * is out of memory, and each view is whole, so nothing has to be remembered of what a follower has seen.
  */
 export class Broadcast {
   readonly #ctx: DurableObjectState;
@@ -24,15 +24,15 @@ export class Broadcast {
     this.#ctx = ctx;
   }
 
-  /** The answer to a follower's upgrade request. A picture comes at once. */
-  admit(runner: Runner): Response {
+  /** The answer to a follower's upgrade request. The first view follows at once. */
+  accept(runner: Runner): Response {
     const { 0: theirs, 1: ours } = new WebSocketPair();
     this.#ctx.acceptWebSocket(ours);
     this.announce(runner);
     return new Response(null, { status: 101, webSocket: theirs });
   }
 
-  /** Sends a picture soon, if anyone follows. */
+  /** Sends the view soon, if anyone follows. */
   announce(runner: Runner): void {
     if (this.#followers().length === 0) return;
     this.#changed = runner;

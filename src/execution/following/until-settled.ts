@@ -1,13 +1,8 @@
 import { addChildQuestions } from "../children/child-questions.ts";
+import type { WaitOptions } from "../execution-at.ts";
 import type { Runner } from "../runner.ts";
 import { type Progress, progressOf } from "../views/progress.ts";
 import { type Status, statusOf } from "../views/status.ts";
-
-/** How long a caller will wait, and how it likes to be kept informed. */
-export interface WaitOptions {
-  waitMs: number;
-  onProgress?: (progress: Progress) => void;
-}
 
 const PROGRESS_INTERVAL_MS = 100;
 
@@ -35,7 +30,7 @@ export async function statusWhenSettled(
       const status = statusOf(runner.state);
       await addChildQuestions(runner, status);
       if (timeIsUp || status.waiting_for.length > 0 || isOver(status)) return status;
-      // A child has had its answer, and its letter saying so is on the way.
+      // A child has had its answer, and the message that says so is on the way.
       await news.promise;
     }
   } finally {
@@ -45,7 +40,7 @@ export async function statusWhenSettled(
   }
 }
 
-/** It has ended, and no rollback is under way. */
+/** The execution has ended, and no rollback is under way. */
 export function isOver({ completed_at_epoch_ms, rollback }: Status): boolean {
   return completed_at_epoch_ms !== null && rollback?.done !== false;
 }

@@ -8,7 +8,7 @@ import { retentionMs } from "../storage/retention.ts";
 
 const AT_ONCE = 6;
 const MAX_VISITS = 400;
-/** One that waits with no timer needs no alarm, but might have lost a later one. */
+/** An execution with no alarm is still visited this often, in case it later sets one that gets lost. */
 const IDLE_MS = 7 * 86_400_000;
 
 /**

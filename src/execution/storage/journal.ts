@@ -10,8 +10,14 @@ const CREATE = `CREATE TABLE journal (
 const UPSERT = `INSERT INTO journal VALUES (?1, ?2, ?3, ?4)
   ON CONFLICT DO UPDATE SET record = coalesce(?3, record), value = coalesce(?4, value)`;
 
-/** An execution's storage. Asking for an execution that does not exist stores nothing. */
-export class Journal implements Stored {
+/** An execution's storage. */
+export interface Journal extends Stored {
+  /** Stores all the changes or none. Writes with no `await` between them share one commit. */
+  write(changes: Change[]): void;
+}
+
+/** The journal in an object's SQLite. The first write makes the table, so asking for an unknown id stores nothing. */
+export class SqlJournal implements Journal {
   readonly #storage: DurableObjectStorage;
   readonly #keysInParts = new Set<string>();
   #exists: boolean;
@@ -43,7 +49,6 @@ export class Journal implements Stored {
     return parts.map((part) => part.value).join("") || undefined;
   }
 
-  /** All or nothing. Writes with no `await` between them share one commit. */
   write(changes: Change[]): void {
     if (changes.length === 0) return;
     const applyAll = (): void => {

@@ -9,17 +9,17 @@ const KEY = "mesh-pass";
 const LIFETIME_MS = 5 * 60_000;
 const CLOCK_SKEW_MS = 60_000;
 
-/** A pass whose token is encrypted, and may be stored. */
+/** A Mesh token that is encrypted, and so may be stored. */
 type SealedMeshToken = Omit<MeshToken, "token"> & { sealedToken: string };
 
-/** Without a key to seal it with, a pass is not kept. */
+/** Without a key to seal it with, a token is not kept. */
 export async function sealToken(env: Env, { token, ...rest }: MeshToken): Promise<SealedMeshToken | undefined> {
   if (!env.ENCRYPTION_KEY) return undefined;
   return { ...rest, sealedToken: await new Vault(env.ENCRYPTION_KEY).seal(token, KEY) };
 }
 
 /**
- * Which of two passes to keep: the one of higher rank, or else the newer. A token cannot be verified, so an expiry that
+ * Which of two tokens to keep: the one of higher rank, or else the newer. A token cannot be verified, so an expiry that
  * Mesh would not give, or none, ranks above expired ones alone. All fresh ones rank alike, so none can block the next.
  */
 function rankOf({ expiresAt }: SealedMeshToken, now: number): number {
@@ -40,10 +40,10 @@ export class MeshTokens {
     this.#journal = journal;
   }
 
-  keep(pass: SealedMeshToken | undefined): void {
+  keep(token: SealedMeshToken | undefined): void {
     const [kept, now] = [this.#read(), Date.now()];
-    if (!pass || (kept && rankOf(kept, now) > rankOf(pass, now)) || this.#isSpent()) return;
-    this.#journal.write([{ key: KEY, value: JSON.stringify({ ...pass, url: kept?.url ?? pass.url }) }]);
+    if (!token || (kept && rankOf(kept, now) > rankOf(token, now)) || this.#needsNoToken()) return;
+    this.#journal.write([{ key: KEY, value: JSON.stringify({ ...token, url: kept?.url ?? token.url }) }]);
   }
 
   async latest(): Promise<MeshToken | undefined> {
@@ -55,8 +55,8 @@ export class MeshTokens {
     return JSON.parse(this.#journal.value(KEY) ?? "null") ?? undefined;
   }
 
-  /** Mesh's pages poll, and an execution that can neither resume nor roll back has no use for what they bring. */
-  #isSpent(): boolean {
+  /** Each poll from Mesh brings a token. Storing it is a wasted write once nothing can be resumed or rolled back. */
+  #needsNoToken(): boolean {
     const { execution, tasks, plan } = this.#state;
     const canBeUndone = plan.workflow.steps.some(({ compensate, action }) => compensate || "workflowId" in action);
     return (

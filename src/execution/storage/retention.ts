@@ -2,8 +2,9 @@ import { refuse, type Verdict } from "../../engine/events.ts";
 import { Backoff } from "../../platform/backoff.ts";
 import type { Env } from "../../platform/env.ts";
 import { logFault } from "../../platform/log.ts";
-import { putOffExpiry, unindexExecution } from "../../store/executions/execution-index.ts";
 import { SWEEP_GRACE_MS } from "../alarm.ts";
+import type { Lifespan } from "../execution-at.ts";
+import type { ExecutionIndex } from "../index/execution-index.ts";
 import type { BackgroundJob, RunnerContext } from "../runner-context.ts";
 import type { Journal } from "./journal.ts";
 
@@ -13,16 +14,10 @@ const HELD_UNTIL_KEY = "held-until";
 /** Two objects may be on machines whose clocks differ. */
 const CLOCK_SKEW_MS = 60_000;
 
-/** How long an ended execution is kept. Anything but a positive number keeps it for good: a slip must delete nothing. */
+/** How long an ended execution is kept. Anything but a positive number keeps it for good: a typo must delete nothing. */
 export function retentionMs({ RETENTION_DAYS }: Env): number | undefined {
   const days = String(RETENTION_DAYS ?? "").trim() === "" ? DEFAULT_DAYS : Number(RETENTION_DAYS);
   return days > 0 && days < 100_000 ? Math.ceil(days * DAY_MS) : undefined;
-}
-
-export interface Lifespan {
-  createdAt: number;
-  /** It is not erased before this. */
-  keptUntil: number;
 }
 
 /**
@@ -34,20 +29,22 @@ export class Retention implements BackgroundJob {
   readonly #backoff = new Backoff();
   readonly #context: RunnerContext;
   readonly #journal: Journal;
-  readonly #isQuiet: () => boolean;
+  readonly #index: ExecutionIndex;
+  readonly #isIdle: () => boolean;
   /** When to ask the parent again. It is stored, so that a visit of the sweep finds nothing due. */
   #heldUntil: number;
 
-  constructor(context: RunnerContext, journal: Journal, isQuiet: () => boolean) {
+  constructor(context: RunnerContext, journal: Journal, index: ExecutionIndex, isIdle: () => boolean) {
     this.#context = context;
     this.#journal = journal;
-    this.#isQuiet = isQuiet;
+    this.#index = index;
+    this.#isIdle = isIdle;
     this.#heldUntil = Number((context.state.execution.parent && journal.value(HELD_UNTIL_KEY)) ?? 0);
   }
 
   get wakeAt(): number | undefined {
     const dueAt = this.#dueAt;
-    if (this.busy || dueAt === undefined || !this.#isQuiet()) return undefined;
+    if (this.busy || dueAt === undefined || !this.#isIdle()) return undefined;
     return Math.max(dueAt, this.#heldUntil, this.#backoff.retryAt ?? 0);
   }
 
@@ -57,13 +54,13 @@ export class Retention implements BackgroundJob {
     return { createdAt: state.execution.createdAt, keptUntil: Math.max(dueAt, this.#heldUntil) };
   }
 
-  attend(): void {
+  startDue(): void {
     if ((this.wakeAt ?? Infinity) > Date.now() || !this.#backoff.elapsed()) return;
     this.busy = true;
     this.#context.inBackground(this.#expire());
   }
 
-  /** Whether it is the child of an earlier execution, whose id one created at this time has taken over. */
+  /** Whether this execution is older than its parent, and so the child of an earlier execution with the parent's id. */
   predates(parentCreatedAt: number): boolean {
     const { state, env } = this.#context;
     const marginMs = Math.min(CLOCK_SKEW_MS, (retentionMs(env) ?? Infinity) / 2);
@@ -71,7 +68,7 @@ export class Retention implements BackgroundJob {
   }
 
   /**
-   * Frees the id for the child of such a later execution, or refuses if it is not due.
+   * Erases this execution so that a newer parent's child can have its id, or refuses if its retention has not ended.
    * @throws if that has to be tried again.
    */
   async vacate(): Promise<Verdict | undefined> {
@@ -84,7 +81,7 @@ export class Retention implements BackgroundJob {
     throw new Error(`The execution "${id}" changed while it was being erased.`);
   }
 
-  /** When its own time is up, whatever its parent needs. */
+  /** When the execution's own retention ends. A parent may hold it for longer. */
   get #dueAt(): number | undefined {
     const { state, env } = this.#context;
     const keptMs = retentionMs(env);
@@ -106,21 +103,21 @@ export class Retention implements BackgroundJob {
   }
 
   async #hold(parentKeptUntil: number, revision: number): Promise<void> {
-    const { state, env } = this.#context;
+    const { state } = this.#context;
     // The backoff spaces the questions to a parent that is overdue. RETENTION_DAYS may be lowered, so a day is the most.
     this.#backoff.failed();
     const until = Math.min(Math.max(parentKeptUntil, this.#backoff.retryAt ?? 0), Date.now() + DAY_MS);
-    await putOffExpiry(env.DB, state.execution.id, revision, until + SWEEP_GRACE_MS);
+    await this.#index.putOffExpiry(state.execution.id, revision, until + SWEEP_GRACE_MS);
     if (this.#context.broken) return;
     this.#journal.write([{ key: HELD_UNTIL_KEY, value: String(until) }]);
     this.#heldUntil = until;
   }
 
-  /** First from the index, so that no row is left without its object. A resume that comes meanwhile saves it. */
+  /** Removes the index row first, so that no row is left without its object. A resume meanwhile stops the erasure. */
   async #remove(revision: number): Promise<boolean> {
-    const { state, env } = this.#context;
+    const { state } = this.#context;
     const isUnchanged = (): boolean => !this.#context.broken && state.execution.revision === revision;
-    if (isUnchanged()) await unindexExecution(env.DB, state.execution.id, revision);
+    if (isUnchanged()) await this.#index.remove(state.execution.id, revision);
     if (!isUnchanged()) return false;
     await this.#context.erase();
     return true;

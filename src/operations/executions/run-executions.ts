@@ -6,11 +6,11 @@ import { Refusal } from "../../basics/refusal.ts";
 import type { Status } from "../../execution/views/status.ts";
 import { LIMITS } from "../../language/limits.ts";
 import { durationSchema, jsonObjectSchema } from "../../language/schema/config.ts";
+import { startForCaller } from "../../triggers/start-for-caller.ts";
 import { type Context, defineOperation, guessed } from "../operation.ts";
 import { refuseForeign } from "../workflows/compose-workflow.ts";
 import { loadWorkflow } from "../workflows/workflows.ts";
 import { askExecution, executionIdSchema } from "./ask-execution.ts";
-import { launch, launchFields } from "./launch.ts";
 
 export const DEFAULT_WAIT_MS = 25_000;
 const INLINE_TITLE = "Inline workflow";
@@ -25,8 +25,13 @@ export const waitMsSchema = z
 export const WHEN_IT_ANSWERS = `Answers as soon as the execution ends, can go on only with an answer from outside (see \
 item.waiting_for), or waitMs passes.`;
 
+const startFields = {
+  input: z.unknown().optional().describe("What the workflow reads as @input. Default {}."),
+  idempotencyKey: z.string().min(1).max(500).optional().describe("A repeat with the same key starts nothing new."),
+};
+
 const DRY_RUN = "For a dry run, call WORKFLOW_RUN with mocks, which may be {}.";
-const LAUNCH_GUESSES = {
+const START_GUESSES = {
   ...guessed(["arguments", "args", "params", "parameters", "variables"], 'Pass the workflow\'s input as "input".'),
   ...guessed(["dryRun", "dry_run"], DRY_RUN),
 };
@@ -39,7 +44,7 @@ While item.status is "running", follow it with EXECUTION_WAIT.`,
   input: z.object({
     id: z.string().optional(),
     workflow: jsonObjectSchema.optional().describe("As the data of COLLECTION_WORKFLOW_CREATE. It is not saved."),
-    ...launchFields,
+    ...startFields,
     mocks: jsonObjectSchema
       .optional()
       .describe(
@@ -47,7 +52,7 @@ While item.status is "running", follow it with EXECUTION_WAIT.`,
       ),
     waitMs: waitMsSchema,
   }),
-  guesses: { ...LAUNCH_GUESSES, ...guessed(["workflowId", "workflow_id"], 'Name a stored workflow with "id".') },
+  guesses: { ...START_GUESSES, ...guessed(["workflowId", "workflow_id"], 'Name a stored workflow with "id".') },
   async handle({ id, workflow, waitMs = DEFAULT_WAIT_MS, ...rest }, context) {
     if ((id === undefined) === (workflow === undefined)) {
       throw new Refusal("invalid", "Give either the id of a stored workflow, or a workflow, but not both.");
@@ -58,7 +63,7 @@ While item.status is "running", follow it with EXECUTION_WAIT.`,
     if (Object.keys(rest.mocks ?? {}).length > 0) demand(context.access, ["edit"], "Mocking a step");
     const source =
       id === undefined ? { definition: { title: INLINE_TITLE, ...workflow } } : await loadWorkflow(context.env, id);
-    return { item: await launch({ ...rest, ...source, workflowId: id, waitMs }, context) };
+    return { item: await startForCaller({ ...rest, ...source, workflowId: id, waitMs }, context) };
   },
 });
 
@@ -85,13 +90,13 @@ const createExecution = defineOperation({
     workflow_collection_id: z.string().optional(),
     workflow_id: z.string().optional().describe("Another name for workflow_collection_id."),
     steps: z.unknown().optional().describe("Run in place of the stored workflow's steps."),
-    ...launchFields,
+    ...startFields,
     virtual_mcp_id: z.string().optional().describe("Overrides the workflow's gateway_id."),
     gateway_id: z.string().optional().describe("Another name for virtual_mcp_id."),
     start_at_epoch_ms: z.number().optional().describe("A time in the future delays the start."),
     timeout_ms: durationSchema.optional().describe("Overrides the workflow's deadline."),
   }),
-  guesses: { ...LAUNCH_GUESSES, mocks: DRY_RUN },
+  guesses: { ...START_GUESSES, mocks: DRY_RUN },
   async handle({ steps, input, idempotencyKey, start_at_epoch_ms: startAt, timeout_ms, ...names }, context) {
     const workflowId = names.workflow_collection_id || names.workflow_id || undefined;
     const gateway = names.virtual_mcp_id || names.gateway_id;
@@ -113,7 +118,10 @@ const createExecution = defineOperation({
     };
     // Steps that are given here are the caller's own, whoever saved those that they replace.
     const saved = steps === undefined ? source : {};
-    const item = await launch({ ...saved, definition, workflowId, input, idempotencyKey, startAt, waitMs: 0 }, context);
+    const item = await startForCaller(
+      { ...saved, definition, workflowId, input, idempotencyKey, startAt, waitMs: 0 },
+      context,
+    );
     return { id: item.id, workflow_id: item.workflow_id ?? item.id, item };
   },
 });

@@ -1,5 +1,4 @@
 import { DurableObject } from "cloudflare:workers";
-import { admit, executionIdFor } from "../../execution/admit.ts";
 import { Alarm } from "../../execution/alarm.ts";
 import { executionAt } from "../../execution/execution-at.ts";
 import type { Hop } from "../../execution/hops.ts";
@@ -10,6 +9,7 @@ import { Backoff } from "../../platform/backoff.ts";
 import type { Env } from "../../platform/env.ts";
 import { logFault } from "../../platform/log.ts";
 import { activeScheduleOf, readWorkflow, type WorkflowSource, workflowsIn } from "../../store/collections/workflows.ts";
+import { startExecution } from "../start-execution.ts";
 
 /** All that the object keeps. */
 interface Plan {
@@ -22,7 +22,7 @@ interface Plan {
 
 const PLAN_KEY = "plan";
 
-/** No other object calls a schedule. */
+/** No other object calls a schedule, so its call is always the first hop of a chain. */
 const firstHop: Hop = (call) => call(1);
 
 /**
@@ -32,7 +32,7 @@ const firstHop: Hop = (call) => call(1);
 export class ScheduleObject extends DurableObject<Env> {
   readonly #alarm = new Alarm(this.ctx.storage);
   readonly #backoff = new Backoff();
-  #turn: Promise<void> = Promise.resolve();
+  #queue: Promise<void> = Promise.resolve();
 
   /** Brings the alarm in line with the workflow as it is saved. It is safe to repeat, and a tick that is due stays due. */
   async arm(workflowId: string): Promise<void> {
@@ -45,15 +45,15 @@ export class ScheduleObject extends DurableObject<Env> {
     return this.#enqueue();
   }
 
-  /** One at a time, or an older reading of D1 could overwrite a newer one. */
+  /** Runs one update at a time, or an older reading of D1 could overwrite a newer one. */
   #enqueue(workflowId?: string): Promise<void> {
-    this.#turn = this.#turn
-      .then(() => this.#attend(workflowId))
+    this.#queue = this.#queue
+      .then(() => this.#reconcile(workflowId))
       .catch((error: unknown) => logFault("schedule storage failed", error));
-    return this.#turn;
+    return this.#queue;
   }
 
-  async #attend(workflowId: string | undefined): Promise<void> {
+  async #reconcile(workflowId: string | undefined): Promise<void> {
     const { storage } = this.ctx;
     await this.#alarm.load();
     const kept = storage.kv.get<Plan>(PLAN_KEY);
@@ -84,11 +84,11 @@ export class ScheduleObject extends DurableObject<Env> {
     if (timing !== plan.timing) return { workflowId, timing, dueAt: nextTick(schedule, Date.now()) };
     if (dueAt === undefined || dueAt > Date.now()) return plan;
     const startedAt = await this.#start(workflowId, readWorkflow(entity), schedule, dueAt);
-    // That one execution stands for every tick up to its start.
+    // Missed ticks are not made up: one execution covers every tick up to its start.
     return { ...plan, dueAt: nextTick(schedule, Math.max(dueAt, startedAt ?? Date.now())) };
   }
 
-  /** The id follows from the tick, so a repeat after a crash finds the execution. Answers when that began. */
+  /** Answers when the tick's execution was created, which is earlier than now if this repeats a start after a crash. */
   async #start(
     workflowId: string,
     source: WorkflowSource,
@@ -96,10 +96,10 @@ export class ScheduleObject extends DurableObject<Env> {
     tick: number,
   ): Promise<number | undefined> {
     try {
-      const { workflow, inputJson, tools, warnings } = admit(source, input);
-      const id = await executionIdFor(["schedule", workflowId, tick]);
-      const execution = { id, snapshot: { workflow, workflowId, tools }, inputJson, by: "schedule", warnings };
-      const status = await executionAt(this.env, id, firstHop).start(execution, { waitMs: 0 });
+      const { status } = await startExecution(
+        { trigger: { type: "schedule", tick }, source, workflowId, input, by: "schedule" },
+        (id) => executionAt(this.env, id, firstHop),
+      );
       return status && Date.parse(status.created_at);
     } catch (error) {
       if (!(error instanceof ValueError)) throw error;

@@ -8,12 +8,12 @@ import type { ScheduleObject } from "./schedule-object.ts";
 
 const AT_ONCE = 6;
 
-/** Tells the schedule of a workflow that was just saved. One without a schedule costs no call. It never throws. */
+/** Arms the schedule of a workflow that was just saved, if it has one. It never throws. */
 export async function armSchedule(saved: Entity<JsonObject>, env: Env): Promise<void> {
   if (activeScheduleOf(saved)) await arm(env, saved.id);
 }
 
-/** Arms every schedule that D1 holds, which makes up for a lost notice or a lost alarm. It never throws. */
+/** Arms every schedule that D1 holds, which makes up for a failed call to `arm` or a lost alarm. It never throws. */
 export async function rearmSchedules(env: Env): Promise<void> {
   try {
     await pLimit(AT_ONCE).map(await listScheduled(env.DB), (id) => arm(env, id));

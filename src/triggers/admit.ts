@@ -11,7 +11,7 @@ import { ValueError } from "../language/value-error.ts";
 import { ignoredFieldWarning } from "../language/version-1.ts";
 import type { WorkflowSource } from "../store/collections/workflows.ts";
 
-/** The rest of an execution's room for warnings is left to its run. */
+/** An execution keeps a limited number of warnings, and validation must leave room for those of the run. */
 const MAX_WARNINGS = 20;
 
 interface Runnable {
@@ -19,7 +19,7 @@ interface Runnable {
   warnings: Problem[];
 }
 
-/** By their JSON, so an edit is another entry. They are shared, and must not be changed. */
+/** Validated workflows by their JSON, so an edit is another entry. Executions share them, so none may be changed. */
 const runnable = new LruCache<Runnable>(1_000_000);
 
 interface Admitted {
@@ -47,7 +47,7 @@ export function admit(source: WorkflowSource, given: unknown, starterTools?: str
   const inputJson = serialize(input, "The input");
   const mismatch = findMismatch(input_schema, input, "input");
   if (mismatch) throw new ValueError(`The input does not fit the workflow's input_schema. ${mismatch}`);
-  // The author of a stored workflow was warned on saving it. Only a guard that does not hold is worth saying each time.
+  // A stored workflow's author saw its warnings on saving it. Each run repeats only that a safeguard is being ignored.
   const problems = ignored?.filter(({ path, value }) => whyRefused(path, value)).map(ignoredFieldWarning) ?? warnings;
   const tools = intersectTools(saverTools, starterTools);
   return { workflow, warnings: problems.slice(0, MAX_WARNINGS).map(formatProblem), inputJson, tools };
@@ -55,16 +55,9 @@ export function admit(source: WorkflowSource, given: unknown, starterTools?: str
 
 function checkRunnable(definition: JsonObject): Runnable {
   const { workflow, errors, warnings } = validateWorkflow(definition);
-  // A draft is allowed its problems, and they are not why it cannot run.
+  // A draft is refused for being a draft, so its other problems are not listed.
   if (!workflow && definition.status !== "draft") throw new ValueError(formatProblems(errors));
   const unfinished = whyUnfinished(workflow ?? { status: "draft", steps: [] });
   if (!workflow || unfinished) throw new ValueError(`The workflow cannot run. ${unfinished}`);
   return { workflow, warnings: warnings.slice(0, MAX_WARNINGS) };
-}
-
-/** The same key leads to the same object, which is all it takes to start nothing twice. */
-export async function executionIdFor(key: unknown): Promise<string> {
-  const digest = await crypto.subtle.digest("SHA-256", new TextEncoder().encode(JSON.stringify(key)));
-  const hex = Array.from(new Uint8Array(digest, 0, 16), (byte) => byte.toString(16).padStart(2, "0")).join("");
-  return hex.replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
 }
