@@ -1,5 +1,5 @@
 // npm run bench -- [case…] [--restate] [--inspect PORT]
-// docs/performance.md explains the cases. "waiting" takes minutes, and runs only when it is named.
+// docs/reference/performance.md explains the cases. "waiting" takes minutes, and runs only when it is named.
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { openArena } from "./arena.ts";

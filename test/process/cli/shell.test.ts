@@ -27,7 +27,7 @@ const gone = (name) =>
   eventually(() => expect(String(spawnSync("ps", ["-o", "stat=", "-p", read(name).trim()]).stdout)).toMatch(/^(Z|$)/));
 
 test("the example of the docs runs", async () => {
-  const [, example] = [...readFileSync("docs/http-and-shell.md", "utf8").matchAll(/^```json\n(.*?)^```/gms)];
+  const [, example] = [...readFileSync("docs/guides/http-and-shell.md", "utf8").matchAll(/^```json\n(.*?)^```/gms)];
   const { output } = await run(JSON.parse(example[1]), { input: { text: "it's $(free)" } });
   expect(output).toEqual({ stdout: expect.stringMatching(/^ *1\n$/), stderr: "", exitCode: 0 });
   expect(read("note.txt")).toBe("it's $(free)\n");

@@ -12,8 +12,9 @@ function exists(file: string, title: string): boolean {
 }
 
 test("every test that the guarantees name exists", () => {
-  const cited = [...readFileSync("docs/guarantees.md", "utf8").matchAll(CITATION)].flatMap(([, file, titles]) =>
-    [...titles.matchAll(/"([^"]+)"/g)].map(([, title]) => ({ file, title: title.replaceAll("\n", " ") })),
+  const cited = [...readFileSync("docs/reference/guarantees.md", "utf8").matchAll(CITATION)].flatMap(
+    ([, file, titles]) =>
+      [...titles.matchAll(/"([^"]+)"/g)].map(([, title]) => ({ file, title: title.replaceAll("\n", " ") })),
   );
   expect(cited.length).toBeGreaterThan(100);
   expect(cited.filter(({ file, title }) => !exists(file, title))).toEqual([]);

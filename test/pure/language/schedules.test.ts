@@ -7,7 +7,7 @@ import { validateWorkflow } from "../../../src/language/validation/workflow.ts";
 const errorsOf = (schedule, more = {}) => validateWorkflow({ title: "T", schedule, ...more }).errors.map(formatProblem);
 
 test("the example of the manual is valid", () => {
-  const [, example = ""] = /^```json\n(.*?)^```/ms.exec(readFileSync("docs/schedules.md", "utf8")) ?? [];
+  const [, example = ""] = /^```json\n(.*?)^```/ms.exec(readFileSync("docs/guides/schedules.md", "utf8")) ?? [];
   expect(validateWorkflow(JSON.parse(example))).toMatchObject({ workflow: { schedule: {} }, errors: [], warnings: [] });
 });
 

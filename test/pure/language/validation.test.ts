@@ -223,7 +223,7 @@ test.each<[Partial<Step>, Partial<Step>, boolean]>([
 });
 
 describe("the manual", () => {
-  const blocks = readFileSync("docs/language.md", "utf8").matchAll(/^```(?:json|yaml)\n(.*?)^```/gms);
+  const blocks = readFileSync("docs/reference/language.md", "utf8").matchAll(/^```(?:json|yaml)\n(.*?)^```/gms);
   const workflows = [...blocks].map(([, text = ""]) => JSON.parse(text));
 
   test.each(workflows)("$title is sound", (workflow) => {

@@ -1,6 +1,6 @@
 import { runInDurableObject } from "cloudflare:test";
 import { describe, expect, test } from "vitest";
-import manual from "../../../docs/language.md";
+import manual from "../../../docs/reference/language.md";
 import { childStep, codeStep, gateStep, toolStep } from "../../support/steps.ts";
 import {
   call,

@@ -1,7 +1,7 @@
 import { Validator } from "@cfworker/json-schema";
 import { describe, expect, test } from "vitest";
-import manual from "../../../docs/agents.md";
-import reference from "../../../docs/language.md";
+import manual from "../../../docs/guides/agents.md";
+import reference from "../../../docs/reference/language.md";
 import { validateWorkflow } from "../../../src/language/validation/workflow.ts";
 import { codeStep, signalStep, toolStep } from "../../support/steps.ts";
 import { call, ended, request, rpc, run, save, send, unique } from "../../support/worker.ts";
@@ -30,7 +30,9 @@ describe("what an agent is told", () => {
     expect(listed.match(/"dependsOn":/g)).toHaveLength(1);
     const kilobytes = listed.length / 1024;
     const stated = Number(/\*\*(\d+) KB\*\*/.exec(manual)[1]);
-    expect(Math.abs(stated / kilobytes - 1), `docs/agents.md should say ${kilobytes.toFixed()} KB`).toBeLessThan(0.1);
+    expect(Math.abs(stated / kilobytes - 1), `docs/guides/agents.md should say ${kilobytes.toFixed()} KB`).toBeLessThan(
+      0.1,
+    );
   });
 
   test("the JSON Schema is open to all, and accepts what validation accepts", async () => {

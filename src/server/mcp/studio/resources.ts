@@ -1,5 +1,5 @@
 import { type Resource, ResourceNotFoundError, type Server } from "@modelcontextprotocol/server";
-import languageReference from "../../../../docs/language.md";
+import languageReference from "../../../../docs/reference/language.md";
 import { Refusal } from "../../../basics/refusal.ts";
 import { workflowJsonSchema } from "../../../language/workflow-json-schema.ts";
 import type { Context } from "../../../operations/operation.ts";
