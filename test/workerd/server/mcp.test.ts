@@ -116,6 +116,15 @@ describe("workflows as tools", () => {
     await expect(call(id, {}, WORKFLOWS)).rejects.toThrow(/The execution "[0-9a-f-]{36}" failed.*"broken"/);
   });
 
+  test("warnings follow the output, in a block of their own", async () => {
+    const name = await save([codeStep("rows", "i.n.x.y", { n: "@item" }, { forEach: { ref: "@input.list" } })]);
+    const { content } = await rpc("tools/call", { name, arguments: { list: [1, 2] } }, WORKFLOWS);
+    expect(content.map(({ text }) => text)).toEqual([
+      '{"result":[null,null]}',
+      expect.stringContaining("2 of 2 items failed"),
+    ]);
+  });
+
   test("a run that waits is handed back, to be followed", async () => {
     const { item } = await call(await save([signalStep("ask", "go")]), {}, WORKFLOWS);
     await send(item.id, "go");
