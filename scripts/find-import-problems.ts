@@ -1,6 +1,5 @@
 import { posix } from "node:path";
-import { parse } from "@babel/parser";
-import { type Node, traverseFast } from "@babel/types";
+import { readImports } from "./read-imports.ts";
 
 /** The parts of src/, from the ground up. A part imports only from the floors below its own. */
 const FLOORS = [
@@ -22,11 +21,8 @@ const FLOORS = [
 const CLIENTS = ["cli", "ui"];
 const SHARED_WITH_CLIENTS = ["basics", "language", "formats"];
 
-interface Import {
-  specifier: string;
-  line: number;
-  typesOnly: boolean;
-}
+/** The pure half of a kind of action shares a folder with its performing half, and belongs to the language. */
+const ACTION_DEFINITION = /^src\/actions\/(definitions|[^/]+\/definition)\.ts$/;
 
 /** One message for each import of `file` (a path such as `src/engine/scheduling/advance.ts`) that breaks the layering. */
 export function findImportProblems(file: string, source: string): string[] {
@@ -49,6 +45,7 @@ export function findImportProblems(file: string, source: string): string[] {
 }
 
 function partOf(path: string): string {
+  if (ACTION_DEFINITION.test(path)) return "language";
   return path.replace(/^src\//, "").replace(/\/.*/, "");
 }
 
@@ -57,26 +54,4 @@ function allowedFor(part: string): { code: string[]; types: string[] } | undefin
   const floor = FLOORS.findIndex((parts) => parts.includes(part));
   if (floor === -1) return undefined;
   return { code: FLOORS.slice(0, floor).flat(), types: [] };
-}
-
-function readImports(file: string, source: string): Import[] {
-  const imports: Import[] = [];
-  const add = (from: Node | null | undefined, typesOnly: boolean): void => {
-    if (from?.type !== "StringLiteral") return;
-    imports.push({ specifier: from.value, line: from.loc?.start.line ?? 1, typesOnly });
-  };
-  const tree = parse(source, {
-    sourceType: "module",
-    sourceFilename: file,
-    plugins: file.endsWith(".tsx") ? ["typescript", "jsx"] : [["typescript", { dts: file.endsWith(".d.ts") }]],
-  });
-  traverseFast(tree, (node) => {
-    if (node.type === "ImportDeclaration") add(node.source, node.importKind === "type");
-    else if (node.type === "ImportExpression") add(node.source, false);
-    else if (node.type === "TSImportType") add(node.source, true);
-    else if (node.type === "ExportNamedDeclaration" || node.type === "ExportAllDeclaration") {
-      add(node.source, node.exportKind === "type");
-    }
-  });
-  return imports;
 }
