@@ -1,3 +1,4 @@
+import { bytesToHex } from "@noble/hashes/utils.js";
 import type { MeshToken } from "../connections/mesh.ts";
 import type { ParentLink, Snapshot } from "../engine/state/records.ts";
 import type { ExecutionStub, WaitOptions } from "../execution/execution-at.ts";
@@ -66,6 +67,5 @@ function idOf({ trigger, workflowId, mocks }: StartRequest, workflow: Workflow):
 
 async function hashToId(key: unknown): Promise<string> {
   const digest = await crypto.subtle.digest("SHA-256", new TextEncoder().encode(JSON.stringify(key)));
-  const hex = Array.from(new Uint8Array(digest, 0, 16), (byte) => byte.toString(16).padStart(2, "0")).join("");
-  return hex.replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
+  return bytesToHex(new Uint8Array(digest, 0, 16)).replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
 }

@@ -9,7 +9,7 @@ export class Race extends Error {}
 
 interface Run {
   items: number[];
-  mended: boolean;
+  repaired: boolean;
   seen: Gist;
 }
 
@@ -69,7 +69,7 @@ function perform({ name, kind, child, brokenAt }: StepSketch, index: number, see
     if (others.length > 0) throw new Race();
     return ending;
   }
-  if (index === brokenAt && !run.mended) return "error";
+  if (index === brokenAt && !run.repaired) return "error";
   if (kind === "sleep") return null;
   // A signal may be sent before its question is known.
   if (kind === "signal") return answerTo(name, index);

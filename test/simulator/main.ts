@@ -22,7 +22,7 @@ const tally: Tally = new Map();
 let failures = 0;
 for (let seed = replays ? last : 1; seed <= last && failures < MAX_FAILURES; seed++) {
   try {
-    simulate(seed, tally, replays ? console.log : undefined);
+    await simulate(seed, tally, replays ? console.log : undefined);
   } catch (error) {
     failures++;
     console.error(`Seed ${seed} fails.`, error instanceof Violation ? error.message : error);

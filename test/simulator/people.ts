@@ -2,8 +2,8 @@
 import type { SignalEvent } from "../../src/engine/events.ts";
 import { type Question, questionsOf } from "../../src/engine/waits/questions.ts";
 import type { Host, Instance } from "./host.ts";
-import type { Move } from "./jobs.ts";
 import { demand, type Fact } from "./log.ts";
+import type { Move } from "./moves.ts";
 import type { StepSketch } from "./scenario.ts";
 import { answerTo, gistOf } from "./script.ts";
 

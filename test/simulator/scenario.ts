@@ -8,7 +8,7 @@ export type Kind = (typeof KINDS)[number];
 export type SubtaskKind = "tool" | "code" | "http";
 
 /**
- * `calm` has no faults, and `storm` has all. `passing` has all but rollback, and then the world is mended and the
+ * `calm` has no faults, and `storm` has all. `passing` has all but rollback, and then the world is repaired and the
  * execution resumed. Its workflows lack what makes a result depend on its history: branches, bail and deadlines.
  */
 type Weather = "calm" | "passing" | "storm";
@@ -81,7 +81,7 @@ function sketch(random: Random, weather: Weather, id: string, depth: number): Sk
 function stepSketch(random: Random, weather: Weather, id: string, depth: number, before: StepSketch[]): StepSketch {
   const name = `s${before.length}`;
   const kind = random.pick<Kind>(["tool", "code", ...KINDS.filter((kind) => kind !== "child" || depth < 2)]);
-  const errand = (chance: number): SubtaskKind | undefined => random.maybe(chance, ["tool", "code", "http"] as const);
+  const subtask = (chance: number): SubtaskKind | undefined => random.maybe(chance, ["tool", "code", "http"] as const);
   const hasNumber = (step: { kind: Kind }): boolean => step.kind !== "sleep" && step.kind !== "child";
   const asks = kind === "signal" || kind === "gate" || kind === "instruction";
   const branches = weather !== "passing";
@@ -101,10 +101,10 @@ function stepSketch(random: Random, weather: Weather, id: string, depth: number,
     when: branches ? random.maybe(30, [...before.filter(hasNumber), ...perItem]) : undefined,
     forEach,
     loop: forEach || kind === "gate" ? undefined : random.maybe(15, [{ delayMs: random.pick([0, 200]) }]),
-    verify: hasNumber({ kind }) && random.percent(8) ? "condition" : errand(14),
+    verify: hasNumber({ kind }) && random.percent(8) ? "condition" : subtask(14),
     bail: branches ? random.maybe(5, ["always", hasNumber({ kind }) ? "condition" : "always"] as const) : undefined,
-    compensate: errand(50),
-    notify: kind === "signal" || kind === "gate" ? errand(50) : undefined,
+    compensate: subtask(50),
+    notify: kind === "signal" || kind === "gate" ? subtask(50) : undefined,
     child: kind === "child" ? sketch(random, weather, `${id}-${name}`, depth + 1) : undefined,
     maxAttempts,
     timeoutMs:

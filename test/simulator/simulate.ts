@@ -1,11 +1,11 @@
 /**
- * Runs one seed: generated workflows on the real engine, with chance deciding what happens next and what goes wrong.
+ * Runs one seed: generated workflows on the real runner and engine, with chance deciding what happens next and what goes wrong.
  * It throws at the first thing that breaks a promise.
  */
 
+import { setImmediate } from "node:timers/promises";
 import { phaseOf } from "../../src/engine/children/parent.ts";
 import { rollbackReport } from "../../src/engine/recovery/rollback-report.ts";
-import { nextWakeAt } from "../../src/engine/scheduling/clock.ts";
 import { checkEffects } from "./checks/effects.ts";
 import { checkReload } from "./checks/reload.ts";
 import { checkRequests } from "./checks/requests.ts";
@@ -14,22 +14,29 @@ import { checkResult } from "./checks/result.ts";
 import { checkRollback } from "./checks/rollback.ts";
 import { countFeatures } from "./coverage.ts";
 import { definitionOf } from "./definition.ts";
+import { fakeGlobals } from "./fakes/globals.ts";
+import { Network } from "./fakes/network.ts";
 import type { Host } from "./host.ts";
-import { jobMoves, type Move } from "./jobs.ts";
 import { demand } from "./log.ts";
+import type { Move } from "./moves.ts";
 import { People } from "./people.ts";
-import { Post } from "./post.ts";
 import { Random } from "./random.ts";
 import { type Sketch, scenarioOf } from "./scenario.ts";
 import { type Tally, World } from "./world.ts";
 
 const MAX_MOVES = 50_000;
 
-export function simulate(seed: number, tally: Tally, trace?: (line: string) => void): void {
+export async function simulate(seed: number, tally: Tally, trace?: (line: string) => void): Promise<void> {
   const random = new Random(seed);
   const scenario = scenarioOf(random);
   trace?.(`Seed ${seed}: ${scenario.weather} weather, items [${scenario.items}]\n${describe(scenario.main)}`);
-  new Simulation(new World(random, scenario, tally, trace)).run();
+  const world = new World(random, scenario, tally, trace);
+  const restoreGlobals = fakeGlobals(world);
+  try {
+    await new Simulation(world).run();
+  } finally {
+    restoreGlobals();
+  }
 }
 
 function describe(sketch: Sketch): string {
@@ -40,53 +47,58 @@ function describe(sketch: Sketch): string {
 
 class Simulation {
   readonly #world: World;
-  readonly #post: Post;
+  readonly #network: Network;
   readonly #people = new People();
   readonly #main: Host;
 
   constructor(world: World) {
     this.#world = world;
-    this.#post = new Post(world);
-    this.#main = this.#post.start("run", world.scenario.main, { items: world.scenario.items, seen: null });
+    this.#network = new Network(world);
+    this.#main = this.#network.start("run", world.scenario.main, { items: world.scenario.items, seen: null });
   }
 
-  run(): void {
+  async run(): Promise<void> {
     const world = this.#world;
-    for (let left = world.stormy ? 10 + world.random.below(120) : 0; left > 0; left--) this.#disturb(this.#move());
+    for (let left = world.stormy ? 20 + world.random.below(200) : 0; left > 0; left--)
+      this.#disturb(await this.#move());
     world.stormy = false;
-    world.mended = world.scenario.weather === "passing";
-    this.#settle();
-    if (world.mended) {
+    world.repaired = world.scenario.weather === "passing";
+    await this.#settle();
+    if (world.repaired) {
       this.#people.order(this.#main, "resume");
-      this.#settle();
+      await this.#settle();
     }
-    for (const host of this.#post.hosts.values()) judge(host, this.#post.hosts);
+    for (const host of this.#network.hosts.values()) judge(host, this.#network.hosts);
     if (world.scenario.weather !== "storm") checkResult(this.#main);
   }
 
-  #settle(): void {
-    for (let moves = 0; this.#move(); moves++) demand(moves < MAX_MOVES, "progress", "It never comes to rest.");
+  async #settle(): Promise<void> {
+    for (let moves = 0; await this.#move(); moves++) demand(moves < MAX_MOVES, "progress", "It never comes to rest.");
+  }
+
+  /** Lets the runners react to what has happened, until each waits for a move. */
+  async #runRunners(): Promise<void> {
+    await setImmediate();
+    if (this.#world.violation) throw this.#world.violation;
+    for (const host of this.#network.hosts.values()) host.flush();
   }
 
   /** Makes one thing happen. Time passes only when nothing else can. False if all is over. */
-  #move(): boolean {
-    const { random } = this.#world;
-    const { hosts, stragglers } = this.#post;
-    const work: Move[] = [];
+  async #move(): Promise<boolean> {
+    await this.#runRunners();
+    const { random, pauses } = this.#world;
+    const { hosts, lateCopies } = this.#network;
+    const work: Move[] = [...pauses.moves];
     const answers: Move[] = [];
-    for (const host of hosts.values()) {
-      const { instance } = host;
-      if (instance) work.push(...jobMoves(host, instance), ...this.#post.moves(host, instance));
-      else work.push(() => host.wake());
-    }
+    for (const host of hosts.values()) work.push(...(host.instance?.pending.moves ?? [() => host.wake()]));
     if (work.length === 0 || random.percent(30)) {
       for (const host of hosts.values()) if (host.instance) answers.push(...this.#people.answers(host, host.instance));
     }
     if (work.length === 0) {
       for (const host of hosts.values()) host.commit();
-      for (const host of hosts.values()) checkRest(host, hosts);
+      if (![...hosts.values()].some(waitsToRetry)) for (const host of hosts.values()) checkRest(host, hosts);
     }
-    const late = [stragglers, this.#people.repeats].filter((queue) => queue.length > 0 && random.percent(25));
+    const late = [lateCopies, this.#people.repeats].filter((queue) => queue.length > 0 && random.percent(25));
     const moves = [...work, ...answers, ...late.map((queue) => () => queue.shift()?.())];
     if (moves.length === 0) return this.#ringAlarm();
     random.pick(moves)();
@@ -97,32 +109,39 @@ class Simulation {
   }
 
   #ringAlarm(): boolean {
-    const alarms = [...this.#post.hosts.values()].flatMap((host) => {
-      const at = host.instance && nextWakeAt(host.instance.state);
+    const alarms = [...this.#network.hosts.values()].flatMap((host) => {
+      const at = host.storage.alarmAt;
       return at === undefined ? [] : [{ host, at }];
     });
     const [first] = alarms.sort((a, b) => a.at - b.at);
     if (!first) return false;
     const world = this.#world;
     world.now = Math.max(world.now, first.at) + (world.strikes("late alarm", 25) ? world.random.below(3_000) : 0);
-    first.host.send({ type: "tick" });
+    first.host.ringAlarm();
     return true;
   }
 
   #disturb(busy: boolean): void {
     const world = this.#world;
     const main = this.#main;
-    const host = world.random.pick([...this.#post.hosts.values()]);
+    const host = world.random.pick([...this.#network.hosts.values()]);
     const over = main.instance?.state.ended;
     if (busy && world.strikes("crash between events", 4)) host.crash();
     if (busy && world.strikes("slow world", 6)) world.now += world.random.below(600);
-    if (busy && world.strikes("repeated alarm", 5)) host.send({ type: "tick" });
+    if (busy && world.strikes("repeated alarm", 5)) host.ringAlarm();
     if (!over && world.strikes("cancel", 3)) this.#people.order(world.random.pick([main, main, host]), "cancel");
     if (world.strikes("resume", over ? 12 : 1)) this.#people.order(main, "resume");
     if (world.scenario.weather === "storm" && world.strikes("rollback", over ? 3 : 1)) {
       this.#people.order(main, "rollback");
     }
   }
+}
+
+/** Whether a runner has put work off until its alarm: after a failure of the platform, or with its budget spent. */
+function waitsToRetry(host: Host): boolean {
+  const { state, runner } = host.wake();
+  const isBehind = state.outbox.size > 0 || host.indexedRevision < state.execution.revision || runner.budget.spent;
+  return isBehind && host.storage.alarmAt !== undefined;
 }
 
 function judge(host: Host, hosts: Map<string, Host>): void {

@@ -1,7 +1,8 @@
 import type { Outcome } from "../../src/engine/events.ts";
 import type { Work } from "../../src/engine/scheduling/jobs.ts";
 import type { Reply, Turn } from "../../src/language/conversation.ts";
-import type { Request } from "./log.ts";
+import type { Request, Violation } from "./log.ts";
+import { PendingMoves } from "./moves.ts";
 import type { Random } from "./random.ts";
 import type { Scenario, Sketch, StepSketch } from "./scenario.ts";
 import { answerTo, gistOf, passes, transform } from "./script.ts";
@@ -21,7 +22,11 @@ export class World {
   /** Faults happen. */
   stormy: boolean;
   /** What was broken or flaky works. */
-  mended = false;
+  repaired = false;
+  /** The short waits of runners. They end in any order, and take no time. */
+  readonly pauses = new PendingMoves();
+  /** The first fault that a runner has caught and logged. */
+  violation: Violation | undefined;
   readonly #tally: Tally;
   readonly #tries = new Map<string, number>();
 
@@ -46,7 +51,7 @@ export class World {
   }
 
   isBroken(step: StepSketch, index: number): boolean {
-    return !this.mended && step.brokenAt === index;
+    return !this.repaired && step.brokenAt === index;
   }
 
   answer(request: Request, { action, input }: Work): Outcome {
@@ -58,7 +63,7 @@ export class World {
       return { value: { n: transform(gistOf(input) as number) } };
     }
     if (request.effect !== "computes" && this.strikes("lost reply", 6)) return { error: "The call timed out." };
-    if (!this.mended && tries < step.flaky) return { error: "Try again.", rejected: true };
+    if (!this.repaired && tries < step.flaky) return { error: "Try again.", rejected: true };
     const n = answerTo(step.name, index, seen);
     const wrap = (body: object): Outcome => ({ value: "url" in action ? { status: 200, body } : body });
     if (role === "verify") return wrap({ ok: passes(step.name, seen) });

@@ -1,4 +1,4 @@
-/** What must hold whenever no job, letter or load is outstanding. */
+/** What must hold whenever no job, outbox message or load is outstanding. */
 
 import { phaseOf } from "../../../src/engine/children/parent.ts";
 import { nextWakeAt } from "../../../src/engine/scheduling/clock.ts";
@@ -11,6 +11,7 @@ import { isAudit, since } from "./requests.ts";
 export function checkRest(host: Host, hosts: Map<string, Host>): void {
   const { state } = host.wake();
   const { id, parent } = state.execution;
+  demand(host.indexedRevision === state.execution.revision, "index", `${id} is at rest, and its row is out of date.`);
   const questions = [...questionsOf(state)];
   const children = [...state.live].flatMap(({ status, child }) => (status === "waiting" && child ? [child] : []));
   if (phaseOf(state) === "ended") {

@@ -6,14 +6,14 @@ import { gistOf } from "../script.ts";
 
 /** The execution ended as the sequential interpreter says. */
 export function checkResult(host: Host): void {
-  const { scenario, mended } = host.world;
+  const { scenario, repaired } = host.world;
   const { status } = host.wake().state.execution;
   const output = JSON.parse(host.store.value(KEYS.execution) ?? "null");
   const actual = JSON.stringify(status === "success" ? gistOf(output) : status);
   try {
-    const endings = interpret(scenario.main, { items: scenario.items, mended, seen: null });
+    const endings = interpret(scenario.main, { items: scenario.items, repaired, seen: null });
     const expected = endings.map((ending) => JSON.stringify(ending));
-    const check = mended ? "result after resume" : "result";
+    const check = repaired ? "result after resume" : "result";
     demand(expected.includes(actual), check, `It gave ${actual}, and should give ${expected.join(" or ")}.`);
     host.world.count(`${check} compared`);
   } catch (error) {
