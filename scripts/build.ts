@@ -10,7 +10,7 @@ import { buildSandbox } from "./build/build-sandbox.ts";
 const SETUP = ["scripts/**", "tsconfig*.json", "package*.json"];
 const WORKER_INPUTS = [...SETUP, "src/!(cli|ui)/**", "src/*.ts", "{migrations,docs,dist/sandbox}/**", "wrangler.toml"];
 const NODE_INPUTS = [...SETUP, "src/!(ui)/**", "examples/server/**"];
-const PAGE_INPUTS = [...SETUP, "src/{ui,basics,language,formats}/**"];
+const PAGE_INPUTS = [...SETUP, "src/{ui,basics,language,formats}/**", "src/actions/{definitions,*/definition}.ts"];
 const PAGE_FOLDER = join(PACKAGE_ROOT, "dist/ui");
 const NODE_FOLDER = join(PACKAGE_ROOT, "dist/node");
 const LOCK_WAIT_MS = 5 * 60_000;

@@ -1,5 +1,5 @@
 import { Refusal } from "../basics/refusal.ts";
-import { actionCallsOf } from "../language/action-calls.ts";
+import { childWorkflowsOf } from "../language/action-calls.ts";
 import { whyNotAllowed } from "../language/allowed-tools.ts";
 import type { Step } from "../language/schema/step.ts";
 import { validateWorkflow } from "../language/validation/workflow.ts";
@@ -20,10 +20,7 @@ export async function demandTools(steps: Step[], { env, access }: { env: Env; ac
   const children = new Set<string>();
   const check = (steps: Step[], place: string): void => {
     demandOwnTools(steps, access, place);
-    for (const { actionCall } of steps.flatMap(actionCallsOf)) {
-      if ("workflowId" in actionCall.action && children.size < MAX_WORKFLOWS_READ)
-        children.add(actionCall.action.workflowId);
-    }
+    for (const id of childWorkflowsOf({ steps })) if (children.size < MAX_WORKFLOWS_READ) children.add(id);
   };
   check(steps, "");
   for (const id of children) {
@@ -43,7 +40,7 @@ export function mayRun(steps: Step[], access: Access): boolean {
   return may(access, "run") && whyNotAllowed(steps, access.tools) === undefined;
 }
 
-/** A schedule would go on starting executions after its key is revoked. @throws Refusal */
+/** A scheduled execution has no caller whose key could be checked. @throws Refusal */
 export function demandMaySchedule(access: Access): void {
   if (access.tools) throw new Refusal("forbidden", "A key with a list of tools cannot save a scheduled workflow.");
 }

@@ -1,7 +1,7 @@
 import type { Tool } from "@modelcontextprotocol/client";
+import type { ToolAction } from "../actions/tool/definition.ts";
 import { ActionError } from "../language/action-error.ts";
 import { listNames, suggest } from "../language/nearest.ts";
-import type { ToolAction } from "../language/schema/action.ts";
 import type { Surveyed, ToolResolver, ToolServer } from "./tool-resolver.ts";
 
 export interface FoundTool {

@@ -1,23 +1,49 @@
 import type { Path } from "../basics/json.ts";
+import { childWorkflowOf, definitionOf } from "./actions/registry.ts";
 import type { Subtask } from "./schema/action.ts";
 import type { Step } from "./schema/step.ts";
 
-/** An action with its input and settings: a step's own, or one of its errands. */
+/** An action with its input and settings: a step's own, or one of its subtasks. */
 export type ActionCall = Pick<Step, "action" | "input" | "config" | "outputSchema">;
+
+interface ActionCallOfStep {
+  actionCall: ActionCall;
+  /** From the step. It is empty for the step's own action. */
+  path: Path;
+}
+
+interface PlacedActionCall extends ActionCallOfStep {
+  step: Step;
+  /** The path of the action, from the workflow. */
+  actionPath: Path;
+}
 
 export function isSubtask(value: Step["verify"]): value is Subtask {
   return value !== undefined && "action" in value;
 }
 
-/** Every action of a step, its own first, each with its path from the step. */
-export function actionCallsOf(step: Step): { path: Path; actionCall: ActionCall }[] {
-  const errands = (["verify", "compensate"] as const).flatMap((field) => {
-    const errand = step[field];
-    return isSubtask(errand) ? [{ path: [field], actionCall: errand }] : [];
-  });
-  const notify =
-    "notify" in step.action && isSubtask(step.action.notify)
-      ? [{ path: ["action", "notify"], actionCall: step.action.notify }]
-      : [];
-  return [{ path: [], actionCall: step }, ...notify, ...errands];
+/** Every action call of a step, its own first. */
+export function actionCallsOf(step: Step): ActionCallOfStep[] {
+  const calls: ActionCallOfStep[] = [{ path: [], actionCall: step }];
+  const add = (path: Path, value: Step["verify"]): void => {
+    if (isSubtask(value)) calls.push({ path, actionCall: value });
+  };
+  for (const field of definitionOf(step.action).subtaskFields ?? []) {
+    add(["action", field], Reflect.get(step.action, field));
+  }
+  add(["verify"], step.verify);
+  add(["compensate"], step.compensate);
+  return calls;
+}
+
+/** Every action call of a workflow. Whatever must hold for all that a workflow can do is checked over this list. */
+export function actionCallsIn({ steps }: { steps: readonly Step[] }): PlacedActionCall[] {
+  return steps.flatMap((step, index) =>
+    actionCallsOf(step).map((call) => ({ ...call, step, actionPath: ["steps", index, ...call.path, "action"] })),
+  );
+}
+
+/** The ids of the workflows that a workflow starts itself. */
+export function childWorkflowsOf(workflow: { steps: readonly Step[] }): string[] {
+  return actionCallsIn(workflow).flatMap(({ actionCall }) => childWorkflowOf(actionCall.action) ?? []);
 }

@@ -1,6 +1,6 @@
-import { actionCallsOf } from "./action-calls.ts";
+import { actionCallsIn } from "./action-calls.ts";
+import { definitionOf } from "./actions/registry.ts";
 import { listNames } from "./nearest.ts";
-import { type Action, type CodeAction, isModel, type WaitAction } from "./schema/action.ts";
 import type { Step } from "./schema/step.ts";
 import { matchesTool } from "./tool-pattern.ts";
 
@@ -10,10 +10,9 @@ import { matchesTool } from "./tool-pattern.ts";
  */
 export function whyNotAllowed(steps: Step[], allowed: string[] | undefined, holder = "this key"): string | undefined {
   if (!allowed) return undefined;
-  for (const step of steps) {
-    const name = actionCallsOf(step)
-      .flatMap(({ actionCall }) => toolsOf(actionCall.action))
-      .find((name) => !isAllowed(name, allowed));
+  for (const { step, actionCall } of actionCallsIn({ steps })) {
+    const entries = definitionOf(actionCall.action).allowListEntries(actionCall.action);
+    const name = entries.find((entry) => entry && !isAllowed(entry, allowed));
     if (name)
       return `Step "${step.name}" uses "${name}", and ${holder} allows only: ${listNames(allowed) || "no tool"}.`;
   }
@@ -28,15 +27,4 @@ export function isAllowed(name: string, allowed: string[]): boolean {
 export function intersectTools(a: string[] | undefined, b: string[] | undefined): string[] | undefined {
   if (!a || !b) return a ?? b;
   return [...new Set([...a.filter((entry) => isAllowed(entry, b)), ...b.filter((entry) => isAllowed(entry, a))])];
-}
-
-/** HTTP and shell steps could reach any tool another way, so they count as tools too. */
-function toolsOf(action: Action): string[] {
-  if ("toolName" in action) return [action.toolName];
-  if ("url" in action) return [":http"];
-  if ("shell" in action) return [":shell"];
-  if (isModel(action)) return action.tools ?? [];
-  // A new kind of call does not compile until it is named above.
-  action satisfies CodeAction | WaitAction;
-  return [];
 }

@@ -1,3 +1,4 @@
+import { codeOf, definitionOf } from "./actions/registry.ts";
 import { toIndex } from "./references/lookup.ts";
 import { type Reference, wholeReference } from "./references/parse.ts";
 import { referencesIn, sitesOf } from "./references/sites.ts";
@@ -11,14 +12,15 @@ const READS_FIRST_BLOCK = /\[0\]\s*[?!]?\.text\b/;
  */
 export function stepsReadAsContent({ steps, output }: Pick<Workflow, "steps" | "output">): Set<string> {
   const candidates = new Map(
-    steps.flatMap((step) => ("toolName" in step.action && !step.action.result ? [[step.name, step] as const] : [])),
+    steps.filter(({ action }) => definitionOf(action).mayGiveContent?.(action)).map((step) => [step.name, step]),
   );
   const found = new Set<string>();
   if (candidates.size === 0) return found;
 
   for (const { name, action } of [...candidates.values()]) {
-    if (!("toolName" in action) || !action.transformCode) continue;
-    if (READS_FIRST_BLOCK.test(action.transformCode)) found.add(name);
+    const transformCode = definitionOf(action).transformCode?.(action);
+    if (!transformCode) continue;
+    if (READS_FIRST_BLOCK.test(transformCode)) found.add(name);
     // Other steps see what the transform made, not the result.
     candidates.delete(name);
   }
@@ -32,7 +34,7 @@ export function stepsReadAsContent({ steps, output }: Pick<Workflow, "steps" | "
   };
 
   for (const step of steps) {
-    const code = "code" in step.action ? step.action.code : "";
+    const code = codeOf(step.action);
     const list = wholeReference(step.forEach?.ref ?? "", names);
     // Going through another forEach step, `@item` is one of its results.
     const itemSource = list?.path.length === 0 && candidates.get(list.root)?.forEach ? list.root : undefined;

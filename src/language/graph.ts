@@ -1,3 +1,4 @@
+import { definitionOf } from "./actions/registry.ts";
 import { readsOf } from "./references/sites.ts";
 import type { Step } from "./schema/step.ts";
 
@@ -6,7 +7,11 @@ export function dependenciesByStep(steps: readonly Step[]): Map<string, string[]
   const names = new Set(steps.map((step) => step.name));
   return new Map(
     steps.map((step) => {
-      const wanted = [...readsOf(step, names).map(({ root }) => root), ...(step.dependsOn ?? []), ...continued(step)];
+      const wanted = [
+        ...readsOf(step, names).map(({ root }) => root),
+        ...(step.dependsOn ?? []),
+        ...continued(step),
+      ];
       return [step.name, [...new Set(wanted)].filter((name) => names.has(name))];
     }),
   );
@@ -56,8 +61,9 @@ export function describeCycle(cycle: string[]): string {
   return `These steps wait for each other, in a cycle: ${cycle.join(" → ")}. Remove one of the references or dependsOn entries.`;
 }
 
+/** The steps that the action names in a field, such as `continueFrom`. */
 export function continued({ action }: Step): string[] {
-  return "continueFrom" in action && action.continueFrom !== undefined ? [action.continueFrom] : [];
+  return (definitionOf(action).stepFields ?? []).flatMap((field) => Reflect.get(action, field) ?? []);
 }
 
 function explore(steps: readonly Step[]): { levels: Map<string, number>; cycles: string[][] } {

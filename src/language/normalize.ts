@@ -1,5 +1,6 @@
 import { isObject, type JsonObject, withoutNulls } from "../basics/json.ts";
 import { parseExactJson } from "../basics/parse-exact-json.ts";
+import { STEP_FIELDS, SUBTASK_FIELDS } from "./actions/registry.ts";
 
 /** What the server adds to a workflow. Editors send these back when they save. */
 const READ_ONLY_FIELDS = [
@@ -48,8 +49,10 @@ function normalizeStep(raw: unknown): unknown {
   if (!isObject(raw)) return raw;
   const step = withoutAbsent(raw);
   if ("name" in step) step.name = normalizeName(step.name);
-  if (isObject(step.action) && "continueFrom" in step.action)
-    step.action.continueFrom = normalizeName(step.action.continueFrom);
+  const { action } = step;
+  for (const field of STEP_FIELDS) {
+    if (isObject(action) && field in action) action[field] = normalizeName(action[field]);
+  }
   if (Array.isArray(step.dependsOn)) step.dependsOn = step.dependsOn.map(normalizeName);
   return step;
 }
@@ -57,9 +60,9 @@ function normalizeStep(raw: unknown): unknown {
 /** In data and in conditions, `null` is a value, and stays. */
 function withoutAbsent(raw: JsonObject, depth = 0): JsonObject {
   const fields = withoutNulls(raw);
-  // The deepest is the action of a notify. Nesting has not been checked yet.
+  // Nesting has not been checked yet, so stop at the deepest object that a step can have: action.notify.action.
   if (depth === 3) return fields;
-  for (const name of ["action", "config", "forEach", "loop", "compensate", "notify", "verify"]) {
+  for (const name of ["action", "config", "forEach", "loop", "compensate", "verify", ...SUBTASK_FIELDS]) {
     const part = fields[name];
     if (isObject(part) && (name !== "verify" || "action" in part)) fields[name] = withoutAbsent(part, depth + 1);
   }

@@ -1,22 +1,19 @@
 /** What a signal step accepts. */
+import { withVerdict } from "../actions/signal/definition.ts";
 import { isObject, type JsonObject, own } from "../basics/json.ts";
 import { findMismatch, trimToSchema } from "./json-schema/json-schema.ts";
 import { propertiesOf } from "./matching/schema-parts.ts";
 import { isGate } from "./schema/action.ts";
 import type { Step } from "./schema/step.ts";
 
-const VERDICT = { approved: { type: "boolean" }, comment: { type: "string" } };
-const VERDICT_SCHEMA = { type: "object", properties: { approved: VERDICT.approved }, required: ["approved"] };
+const VERDICT_SCHEMA = { type: "object", properties: { approved: { type: "boolean" } }, required: ["approved"] };
 
-/** The step's `outputSchema`. A gate's also knows the verdict. */
+/** The schema that a signal's payload must fit. */
 export function payloadSchemaOf({ action, outputSchema = {} }: Step): JsonObject {
-  if (!isGate(action)) return outputSchema;
-  const properties = propertiesOf(outputSchema);
-  const open = Object.keys(properties).length === 0 && { additionalProperties: true };
-  return { ...open, ...outputSchema, properties: { ...VERDICT, ...properties } };
+  return isGate(action) ? withVerdict(outputSchema) : outputSchema;
 }
 
-/** A form spells a list by repeating a field, so a list of one looks like text. */
+/** Wraps text in an array where the schema asks for one: an HTML form sends a list of one item as plain text. */
 export function withLists(form: JsonObject, schema: JsonObject): JsonObject {
   const fields = Object.entries(form).map(([name, value]) => {
     const declared = own(propertiesOf(schema), name);

@@ -2,10 +2,10 @@ import { HEADER_NAME } from "../../basics/http.ts";
 import { describeType, isObject, type JsonObject } from "../../basics/json.ts";
 import { USER_AGENT } from "../../basics/user-agent.ts";
 import { serialize } from "../../language/limits.ts";
-import type { HttpAction } from "../../language/schema/action.ts";
 import { ValueError } from "../../language/value-error.ts";
-import type { Call } from "../call.ts";
+import type { Call } from "../performer.ts";
 import { buildUrl } from "./build-url.ts";
+import type { HttpAction } from "./definition.ts";
 
 export interface HttpRequest {
   url: URL;

@@ -5,7 +5,7 @@ import { shorten } from "../../basics/json.ts";
 import { ActionError } from "../../language/action-error.ts";
 import type { Persona, ToolCall, Turn, Usage } from "../../language/conversation.ts";
 import { listNames } from "../../language/nearest.ts";
-import type { Call } from "../call.ts";
+import type { Call } from "../performer.ts";
 import { aliasOf, messagesOf } from "./messages.ts";
 import { type Completion, parseObject } from "./read-completion.ts";
 import { requestCompletion } from "./request-completion.ts";

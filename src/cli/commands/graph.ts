@@ -1,6 +1,6 @@
 import { shorten } from "../../basics/json.ts";
+import { labelOf } from "../../language/actions/registry.ts";
 import { toMermaid } from "../../language/analysis/mermaid.ts";
-import { describeAction } from "../../language/describe-action.ts";
 import { dependenciesByStep, groupStepsByLevel } from "../../language/graph.ts";
 import type { Step } from "../../language/schema/step.ts";
 import type { Workflow } from "../../language/schema/workflow.ts";
@@ -38,6 +38,6 @@ function toText({ id, title, steps }: Workflow): string {
 
 function describe({ action, forEach }: Step): string {
   const each = forEach ? ` for each ${forEach.ref}` : "";
-  const { kind, subject } = describeAction(action);
+  const { kind, subject } = labelOf(action);
   return `${kind} ${shorten(subject.replace(/\s+/g, " "), 40)}`.trimEnd() + each;
 }

@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { hasWorkflowExtension } from "../../formats/file-names.ts";
-import { actionCallsOf } from "../../language/action-calls.ts";
+import { childWorkflowsOf } from "../../language/action-calls.ts";
 import { listNames } from "../../language/nearest.ts";
 import type { Workflow } from "../../language/schema/workflow.ts";
 import { printable } from "../files/file-problem.ts";
@@ -20,7 +20,7 @@ export async function chooseWorkflow(target: string): Promise<Choice> {
   const isFile = hasWorkflowExtension(target) || statSync(target, { throwIfNoEntry: false })?.isFile();
   if (!isFile) return { subject: { id: target } };
   const workflows = await readWorkflows(target);
-  const started = new Set(workflows.flatMap(startedBy));
+  const started = new Set(workflows.flatMap(childWorkflowsOf));
   const [workflow, ...rivals] = workflows.length === 1 ? workflows : workflows.filter(({ id }) => !started.has(id));
   if (!workflow || rivals.length > 0) {
     const ids = printable(listNames(workflows.map(({ id }) => id)));
@@ -29,10 +29,4 @@ export async function chooseWorkflow(target: string): Promise<Choice> {
   }
   const childIds = workflows.filter((other) => other !== workflow).map(({ id }) => id);
   return { subject: { workflow }, family: childIds.length > 0 ? { file: resolve(target), childIds } : undefined };
-}
-
-function startedBy({ steps }: Workflow): string[] {
-  return steps
-    .flatMap(actionCallsOf)
-    .flatMap(({ actionCall: { action } }) => ("workflowId" in action ? action.workflowId : []));
 }

@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { constants } from "node:os";
 import type { Readable } from "node:stream";
-import type { ShellOrder, ShellResult } from "../../actions/shell/run-shell.ts";
+import type { ShellOrder, ShellResult } from "../../actions/shell/protocol.ts";
 import { formatBytes, MB } from "../../basics/bytes.ts";
 
 const MAX_OUTPUT_BYTES = 2 * MB;

@@ -1,7 +1,7 @@
 import { realpathSync, statSync } from "node:fs";
 import { relative, resolve, sep } from "node:path";
 import { json } from "node:stream/consumers";
-import type { ShellOrder } from "../../actions/shell/run-shell.ts";
+import type { ShellOrder } from "../../actions/shell/protocol.ts";
 import type { Handler } from "../bridge/bridge.ts";
 import { UserError } from "../user-error.ts";
 import { runCommand } from "./run-command.ts";

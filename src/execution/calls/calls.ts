@@ -1,4 +1,4 @@
-import type { Call } from "../../actions/call.ts";
+import type { Call } from "../../actions/performer.ts";
 import type { Job, Outcome } from "../../engine/events.ts";
 import { taskOf, workOf } from "../../engine/scheduling/jobs.ts";
 import { ActionError } from "../../language/action-error.ts";
@@ -10,7 +10,7 @@ import { jobSecretsOf } from "./job-secrets.ts";
 import { outcomeOfError, report } from "./outcome.ts";
 import type { Performer } from "./performer.ts";
 
-/** Cloudflare lets six fetches await their headers. It would queue a seventh unseen, with its timeout running. */
+/** Cloudflare queues a seventh fetch silently, so a call takes a slot first: its timeout must not run while it waits. */
 const SLOTS = 6;
 
 /** Makes the calls that reach outside, as many at once as there are slots. */
@@ -51,7 +51,7 @@ export class Calls implements BackgroundJob {
   }
 
   async #useSlot(job: Job): Promise<void> {
-    // Returns to the event that made the job, which must finish before another is sent.
+    // Yield first: the engine must finish the event that made this job before it is sent another.
     await Promise.resolve();
     const outcome = await this.#perform(job);
     this.#underWay--;

@@ -17,7 +17,7 @@ export class Computes implements BackgroundJob {
   readonly #context: RunnerContext;
   readonly #performer: Performer;
   readonly #queue = new Set<Job>();
-  /** Work still to be done one recorded job at a time. */
+  /** For this much more work, each job is recorded before it runs. See `suspectNextBatch`. */
   #suspectMs = 0;
 
   constructor(context: RunnerContext, performer: Performer) {
@@ -25,7 +25,7 @@ export class Computes implements BackgroundJob {
     this.#performer = performer;
   }
 
-  /** The last instance died in the middle of a batch, perhaps of it. Recording each job shows which one to blame. */
+  /** Call this after a crash during a batch. Jobs are then recorded one by one, so that a second crash shows its cause. */
   suspectNextBatch(): void {
     this.#suspectMs = BATCH_MS;
   }
@@ -42,7 +42,7 @@ export class Computes implements BackgroundJob {
 
   async #drain(): Promise<void> {
     const compute = await this.#performer.loadCompute();
-    // What led here is made durable first, so that no result or signal depends on the code surviving.
+    // Commit first, so that code which crashes the object cannot take earlier results or signals with it.
     await this.#context.committed();
     let batchMs = 0;
     for (const job of this.#queue) {

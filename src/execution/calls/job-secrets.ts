@@ -3,7 +3,7 @@ import type { JobSecrets } from "../../engine/state/scope.ts";
 import { ValueError } from "../../language/value-error.ts";
 import type { RunnerContext } from "../runner-context.ts";
 
-/** What a job may be told and nothing may keep. An approval link is a secret too: whoever has it can answer. */
+/** The secrets that a job may read, which are never stored. An approval link is a secret too: whoever has it can answer. */
 export function jobSecretsOf({ env, state, secrets }: RunnerContext): JobSecrets {
   return {
     secret: secrets.reveal,

@@ -8,7 +8,7 @@ import type { RunnerContext } from "../runner-context.ts";
 
 const ALTERED = `Its result held a credential or an approval link, which was replaced by "${MASK}". Later steps read that.`;
 
-/** Tells the engine how a job fared. All that comes back from code or a server passes here, and loses its secrets. */
+/** Gives the engine a job's outcome. All that comes back from code or a server passes here, and has its secrets masked. */
 export function report(context: RunnerContext, job: Job, outcome: Outcome): void {
   context.send({ type: "finish", job, outcome: masked(context, job, outcome) });
 }
@@ -28,7 +28,7 @@ function masked({ state, secrets }: RunnerContext, job: Job, outcome: Outcome): 
   if ("error" in outcome) return { ...outcome, logs, error: secrets.maskMessage(outcome.error) };
   try {
     const value = secrets.mask(outcome.value);
-    // A chat echoes the link that a notify posts, and nothing reads that result.
+    // No warning for a notify: chat servers echo the approval link, and no step reads that result.
     const isAltered = value !== outcome.value && taskOf(state, job)?.role !== "notify";
     return { logs, value, warning: isAltered ? ALTERED : undefined };
   } catch {

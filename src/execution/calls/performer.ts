@@ -1,4 +1,4 @@
-import type { Call } from "../../actions/call.ts";
+import type { Call } from "../../actions/performer.ts";
 import type { Outcome } from "../../engine/events.ts";
 import type { Work } from "../../engine/scheduling/jobs.ts";
 

@@ -2,6 +2,7 @@ import { linkTo, taskAwaiting } from "../../engine/children/children.ts";
 import { reportToParent } from "../../engine/children/parent.ts";
 import type { OutboxMessage } from "../../engine/state/records.ts";
 import { quietScopeOf } from "../../engine/state/scope.ts";
+import { childWorkflowOf } from "../../language/actions/registry.ts";
 import { resolve } from "../../language/references/resolve.ts";
 import type { Delivery, RunnerContext } from "../runner-context.ts";
 
@@ -24,7 +25,7 @@ export async function deliver(context: RunnerContext, { type, to, taskId, number
   const { action, input = {} } = state.actionCallOf(task);
   return context.startChild({
     id: to,
-    workflowId: "workflowId" in action ? action.workflowId : "",
+    workflowId: childWorkflowOf(action) ?? "",
     link,
     isAwaited: () => taskAwaiting(state, taskId, number) !== undefined,
     resolveInput: () => resolve(input, quietScopeOf(state, task)),

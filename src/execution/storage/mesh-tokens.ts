@@ -1,5 +1,6 @@
 import type { MeshToken } from "../../connections/mesh.ts";
 import type { State } from "../../engine/state/state.ts";
+import { childWorkflowOf } from "../../language/actions/registry.ts";
 import type { Env } from "../../platform/env.ts";
 import { Vault } from "../../store/vault.ts";
 import type { Journal } from "./journal.ts";
@@ -58,7 +59,7 @@ export class MeshTokens {
   /** Each poll from Mesh brings a token. Storing it is a wasted write once nothing can be resumed or rolled back. */
   #needsNoToken(): boolean {
     const { execution, tasks, plan } = this.#state;
-    const canBeUndone = plan.workflow.steps.some(({ compensate, action }) => compensate || "workflowId" in action);
+    const canBeUndone = plan.workflow.steps.some(({ compensate, action }) => compensate || childWorkflowOf(action));
     return (
       execution.status === "success" && !canBeUndone && ![...tasks.values()].some((task) => task.status === "error")
     );

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { childWorkflowOf } from "../../language/actions/registry.ts";
 import type { Condition } from "../../language/schema/condition.ts";
 import type { Step } from "../../language/schema/step.ts";
 import type { Workflow } from "../../language/schema/workflow.ts";
@@ -73,7 +74,7 @@ function addStep(flow: Flow, theirs: Theirs): void {
       ? variables.within("iteration", { path: ["index"] }, () => loopStep(flow, theirs, name))
       : callStep(flow, theirs, name);
   flow.add(step, guard);
-  const part = "workflowId" in step.action ? { path: ["saved", "input"] } : resultOf(theirs);
+  const part = childWorkflowOf(step.action) !== undefined ? { path: ["saved", "input"] } : resultOf(theirs);
   for (const variable of writesOf(theirs)) variables.save(variable, step, part, guard);
 }
 

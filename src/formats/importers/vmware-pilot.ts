@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { ToolAction } from "../../language/schema/action.ts";
+import type { ToolAction } from "../../actions/tool/definition.ts";
 import type { Step } from "../../language/schema/step.ts";
 import type { Workflow } from "../../language/schema/workflow.ts";
 import { fileSchema, headingOf, optionalObject, optionalText } from "../importing/fields.ts";

@@ -7,8 +7,9 @@ import type { Report } from "../validation/report.ts";
 import type { SoundWorkflow } from "../validation/workflow.ts";
 import { checkArguments } from "./check-arguments.ts";
 import { checkPath, type Roots, shapeRead } from "./check-paths.ts";
+import type { KnownSchema } from "./known-schema.ts";
 import { describeTypes, Shape } from "./shape.ts";
-import { inputSchemaOf, type KnownSchema, type StepSchemas, type Tools, toolKey } from "./step-schemas.ts";
+import { inputSchemaOf, type StepSchemas, type Tools, toolKey } from "./step-schemas.ts";
 
 /** Checks what each step reads and is given against the schemas that are known. */
 export function checkDataFlow(
@@ -43,14 +44,17 @@ export function checkDataFlow(
     for (const site of sitesOf(step)) checkSite(site, site.perIteration ? inIteration : shared, path);
 
     for (const { path: place, actionCall } of actionCallsOf(step)) {
-      const expected = shapeOf(
-        actionCall === step ? known?.input : inputSchemaOf(actionCall, tools.get(toolKey(step, place))),
-      );
+      const expected = actionCall === step ? known?.input : inputSchemaOf(actionCall, tools.get(toolKey(step, place)));
       if (!expected) continue;
-      const toolName = "toolName" in actionCall.action ? actionCall.action.toolName : undefined;
-      const name = toolName ? `the tool "${shorten(toolName, 100)}"` : "the code's Input";
-      const receiver = { name, coerces: toolName !== undefined, names: outputs, roots: inIteration, report };
-      checkArguments(actionCall.input ?? {}, expected, [...path, ...place, "input"], receiver);
+      const receiver = {
+        name: expected.receiver,
+        coerces: expected.coerces,
+        names: outputs,
+        roots: inIteration,
+        report,
+      };
+      const shape = new Shape(expected.schema, expected.enforced);
+      checkArguments(actionCall.input ?? {}, shape, [...path, ...place, "input"], receiver);
     }
   }
   checkSite({ path: ["output"], value: workflow.output }, shared, []);

@@ -1,6 +1,6 @@
 import { isObject, type JsonObject, type Path } from "../../basics/json.ts";
 import { type ActionCall, actionCallsOf, isSubtask } from "../action-calls.ts";
-import { isModel, isWait, TEMPLATE_FIELDS } from "../schema/action.ts";
+import { definitionOf } from "../actions/registry.ts";
 import type { Step } from "../schema/step.ts";
 import { findMentions, type Mention, type StepNames } from "./parse.ts";
 
@@ -15,7 +15,7 @@ export interface Site {
   seesOwnOutput?: boolean;
   /** It is handed to a call and to nobody else, so it may hold secrets. */
   takesSecrets?: boolean;
-  /** It is part of `notify`. */
+  /** It is part of `notify`, so it may read `@ctx.approval_url`. */
   seesLink?: boolean;
 }
 
@@ -35,15 +35,16 @@ export function sitesOf(step: Step): Site[] {
 
 function sitesOfActionCall({ action, input }: ActionCall, path: Path): Site[] {
   const fields: JsonObject = action;
+  const { takesSecrets, templateFields } = definitionOf(action);
   const sees = {
     perIteration: true,
     seesOwnOutput: path.length === 1,
     seesLink: path.includes("notify"),
-    takesSecrets: !isWait(action) && !isModel(action),
+    takesSecrets,
   };
   return [
     { path: [...path, "input"], value: input, ...sees },
-    ...TEMPLATE_FIELDS.map((field) => ({ path: [...path, "action", field], value: fields[field], ...sees })),
+    ...templateFields.map((field) => ({ path: [...path, "action", field], value: fields[field], ...sees })),
   ];
 }
 

@@ -1,5 +1,6 @@
 import { formatPath, isObject, type Path, shorten } from "../../basics/json.ts";
 import { actionCallsOf } from "../action-calls.ts";
+import { definitionOf } from "../actions/registry.ts";
 import type { Tools } from "../analysis/step-schemas.ts";
 import { listNames } from "../nearest.ts";
 import { referencesIn, sitesOf } from "../references/sites.ts";
@@ -39,9 +40,8 @@ export interface Review {
   summary: Record<"total_steps" | "read_only_steps" | "writing_steps" | "destructive_steps" | "approval_gates", number>;
 }
 
-/** Where `<name>` is how a text asks for the form of an answer. */
-const PROSE_FIELDS = ["prompt", "instruction"];
-const FILLED_FIELDS = ["url", "shell", "cwd", "message", ...PROSE_FIELDS];
+/** In arguments of these names, `<name>` describes the form of an answer and is no placeholder. */
+const PROSE_ARGUMENTS = ["prompt", "instruction"];
 const MAY_BE_EMPTY = ["description", "target"];
 
 /**
@@ -118,7 +118,7 @@ function emptyArgumentsOf(step: Step): Path[] {
     .map(({ path }) => path);
 }
 
-/** In its arguments, in the defaults of the inputs that it reads, and in the texts of its actions. */
+/** Searches a step's arguments, the defaults of the inputs that it reads, and the texts of its actions. */
 function placeholdersIn(step: Step, { input_schema }: SoundWorkflow): Path[] {
   const inputs = new Set(
     referencesIn(sitesOf(step), new Set()).flatMap(({ root, path }) => (root === "input" ? path.slice(0, 1) : [])),
@@ -127,17 +127,18 @@ function placeholdersIn(step: Step, { input_schema }: SoundWorkflow): Path[] {
     const schema = isObject(input_schema?.properties) ? input_schema.properties[name] : undefined;
     return isObject(schema) ? argumentsIn(schema.default, ["input_schema", "properties", name, "default"]) : [];
   });
-  const fields = actionCallsOf(step).flatMap(({ path, actionCall }) =>
-    Object.entries(actionCall.action)
-      .filter(([key]) => FILLED_FIELDS.includes(key))
-      .map(([key, value]) => ({ path: [...path, "action", key], key, value })),
-  );
-  return [...argumentsOf(step), ...defaults, ...fields]
-    .filter(({ key, value }) => typeof value === "string" && isUnfilled(key, value))
+  const values = [...argumentsOf(step), ...defaults].map(({ path, key, value }) => ({
+    path,
+    value,
+    isProse: PROSE_ARGUMENTS.includes(key),
+  }));
+  const fields = actionCallsOf(step).flatMap(({ path, actionCall: { action } }) => {
+    const { textFields = {} } = definitionOf(action);
+    return Object.entries(action)
+      .filter(([key]) => textFields[key])
+      .map(([key, value]) => ({ path: [...path, "action", key], value, isProse: textFields[key] === "prose" }));
+  });
+  return [...values, ...fields]
+    .filter(({ value, isProse }) => typeof value === "string" && (hasMarker(value) || (!isProse && hasBlank(value))))
     .map(({ path }) => path);
-}
-
-function isUnfilled(key: string, text: string): boolean {
-  if (hasMarker(text)) return true;
-  return !PROSE_FIELDS.includes(key) && hasBlank(text);
 }

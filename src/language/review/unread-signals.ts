@@ -1,6 +1,6 @@
 import { buildDependencyEdges } from "../graph.ts";
 import { referencesIn, sitesOf } from "../references/sites.ts";
-import { isGate } from "../schema/action.ts";
+import { isGate, isSignal } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
 import type { SoundWorkflow } from "../validation/workflow.ts";
 
@@ -12,7 +12,7 @@ export function unreadSignals({ steps, output }: SoundWorkflow): Set<Step> {
   const read = new Set(toAnswers.map(({ root }) => root));
   const awaited = new Set(buildDependencyEdges(steps).map(([from]) => from));
   const isOutput = ({ name, bail }: Step): boolean => Boolean(bail) || (output === undefined && !awaited.has(name));
-  const signals = steps.filter(({ action }) => "signalName" in action && !isGate(action));
+  const signals = steps.filter(({ action }) => isSignal(action) && !isGate(action));
   return new Set(signals.filter((step) => !read.has(step.name) && !isOutput(step)));
 }
 

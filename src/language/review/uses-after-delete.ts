@@ -1,3 +1,4 @@
+import { definitionOf } from "../actions/registry.ts";
 import { dependenciesByStep, groupStepsByLevel } from "../graph.ts";
 import type { Step } from "../schema/step.ts";
 import { type Argument, argumentsIn } from "./arguments-in.ts";
@@ -10,7 +11,7 @@ export interface UseAfterDelete {
 
 const NAMING_WORD = /^(id|name|path|policy|rule|segment|url|vm)s?$/;
 
-/** For each step that calls out with what a destructive step before it was aimed at, the first such value. */
+/** Finds the steps that pass on an id or a name which an earlier destructive step was given, each with the first such value. */
 export function usesAfterDelete(
   steps: readonly Step[],
   risks: ReadonlyMap<Step, Risk | undefined>,
@@ -44,7 +45,6 @@ export function usesAfterDelete(
   return uses;
 }
 
-/** A request is aimed by its URL and query. Its headers say who asks. */
 function argumentsOf({ action, input }: Step): Argument[] {
-  return argumentsIn("url" in action ? { ...input, headers: undefined, url: action.url } : input, []);
+  return argumentsIn(definitionOf(action).target?.(action, input) ?? input, []);
 }

@@ -5,6 +5,8 @@ export const jsonObjectSchema = z.record(z.string(), z.unknown());
 
 export const durationSchema = z.number().positive().max(LIMITS.waitMs, "A wait can last one year at most.");
 
+export const maxRoundsSchema = z.int().min(1).max(100).optional();
+
 export const DEFAULTS = {
   maxAttempts: 1,
   backoffMs: 1_000,

@@ -1,6 +1,7 @@
 import { z } from "zod";
+import { subtaskSchema } from "../../actions/definitions.ts";
 import { LIMITS } from "../limits.ts";
-import { actionSchema, subtaskSchema } from "./action.ts";
+import { actionSchema } from "./action.ts";
 import { CONDITION_FORMS, conditionSchema } from "./condition.ts";
 import { configSchema, jsonObjectSchema } from "./config.ts";
 

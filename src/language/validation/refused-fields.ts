@@ -1,4 +1,5 @@
 import { type Path, shorten } from "../../basics/json.ts";
+import { SUBTASK_FIELDS } from "../actions/registry.ts";
 
 /** Names that other tools, or a guess, give to one of our fields. Ours are listed too, for when they are misplaced. */
 interface RefusedField {
@@ -133,7 +134,7 @@ const REFUSED_FIELDS: RefusedField[] = [
 ];
 
 const PATTERNS = REFUSED_FIELDS.map((field) => ({ ...field, pattern: new RegExp(`^(${field.names})$`) }));
-const SUBTASKS: unknown[] = ["verify", "compensate", "notify"];
+const SUBTASKS: unknown[] = ["verify", "compensate", ...SUBTASK_FIELDS];
 
 /**
  * Why the unknown field at `path` of a workflow cannot be ignored: it would decide whether a step runs, or what the step
@@ -145,9 +146,9 @@ export function whyRefused(path: Path, value: unknown): string | undefined {
   const holders: unknown[] = path[0] === "steps" ? ["step", path.at(-2)] : ["workflow"];
   const field = PATTERNS.find(({ within, pattern }) => within.some((at) => holders.includes(at)) && pattern.test(name));
   if (!field || value === field.harmless || value === null) return undefined;
-  const errand = path.slice(0, -1).findLast((part) => SUBTASKS.includes(part));
-  const scope = errand
-    ? ` A "${errand}" has only action, input and config; for more, let it run a child workflow.`
+  const subtask = path.slice(0, -1).findLast((part) => SUBTASKS.includes(part));
+  const scope = subtask
+    ? ` A "${subtask}" has only action, input and config; for more, let it run a child workflow.`
     : "";
   return `"${shorten(key, 60)}" is no field here, and without it the workflow does something else. ${field.fix}${scope}`;
 }

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { describeType, isObject, type JsonObject, type Path, shorten } from "../../basics/json.ts";
 import { listNames, nearest } from "../nearest.ts";
 import { comparisonSchema } from "../schema/condition.ts";
+import { keyOf } from "../schema/one-of.ts";
 import type { Report } from "./report.ts";
 
 const NOTE = /^(description|title|label|message|reason|note|\$?comment|x-.*|_.*)$/i;
@@ -82,9 +83,9 @@ function checkObject(
   return sound;
 }
 
-/** An object in a union is told by its first field. */
+/** The members of a union whose first field the value has, or else the one whose first field it misspells. */
 function membersMeant(union: z.ZodUnion, value: JsonObject): [string, z.ZodObject][] {
-  const members = objectsIn(union).map((member): [string, z.ZodObject] => [Object.keys(member.shape)[0] ?? "", member]);
+  const members = objectsIn(union).map((member): [string, z.ZodObject] => [keyOf(member), member]);
   const exact = members.filter(([key]) => Object.hasOwn(value, key));
   if (exact.length > 0) return exact;
   return members.filter(([key]) => nearest(key, Object.keys(value)) !== undefined).slice(0, 1);

@@ -1,7 +1,8 @@
 import { describeType, isObject, type JsonObject, type Path } from "../../basics/json.ts";
-import { actionCallsOf } from "../action-calls.ts";
+import { actionCallsIn } from "../action-calls.ts";
+import { definitionOf } from "../actions/registry.ts";
 import { stepsReadAsContent } from "../content-readers.ts";
-import { continued, describeCycle, findCycles } from "../graph.ts";
+import { describeCycle, findCycles, continued } from "../graph.ts";
 import { formatCount, LIMITS, serialize } from "../limits.ts";
 import { suggest } from "../nearest.ts";
 import { normalizeWorkflow } from "../normalize.ts";
@@ -60,10 +61,11 @@ export function examineWorkflow(raw: unknown, report: Report): SoundWorkflow {
 export function whyUnfinished({ status, steps }: Pick<Workflow, "status" | "steps">): string | undefined {
   if (status === "draft") return 'It is a draft. Set its status to "active".';
   if (steps.length === 0) return "It has no steps. Add at least one.";
-  const blank = steps.find((step) =>
-    actionCallsOf(step).some(({ actionCall: { action } }) => "toolName" in action && !action.toolName),
-  );
-  return blank && `Step "${blank.name}" has an empty toolName. Choose a tool.`;
+  for (const { step, actionCall } of actionCallsIn({ steps })) {
+    const reason = definitionOf(actionCall.action).whyUnfinished?.(actionCall.action);
+    if (reason) return `Step "${step.name}" ${reason}`;
+  }
+  return undefined;
 }
 
 function normalizeWithinLimits(raw: unknown, report: Report): JsonObject | undefined {

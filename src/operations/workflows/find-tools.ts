@@ -3,7 +3,8 @@ import type { Path } from "../../basics/json.ts";
 import { chooseServer, describeUnlisted } from "../../connections/find-tool.ts";
 import { matchTools } from "../../connections/offered-tools.ts";
 import type { Surveyed } from "../../connections/tool-resolver.ts";
-import { actionCallsOf } from "../../language/action-calls.ts";
+import { actionCallsIn } from "../../language/action-calls.ts";
+import { definitionOf } from "../../language/actions/registry.ts";
 import { toolKey } from "../../language/analysis/step-schemas.ts";
 import { isToolPattern } from "../../language/tool-pattern.ts";
 import type { Report } from "../../language/validation/report.ts";
@@ -23,23 +24,16 @@ interface ToolUse {
 
 /** The tools that a workflow calls, each under its `toolKey`, sought where a run would seek it. */
 export async function findTools(workflow: SoundWorkflow, survey: Survey, report: Report): Promise<Map<string, Tool>> {
-  const uses = workflow.steps.flatMap((step, index) =>
-    actionCallsOf(step).flatMap(({ actionCall: { action }, path }): ToolUse[] => {
-      // An assistant may bring a gateway of its own.
-      const offered = "tools" in action && !action.assistantId ? (action.tools ?? []) : [];
-      if (offered.length > 0) {
-        return offered.flatMap((toolName, at) => {
-          if (!toolName) return [];
-          const place = ["steps", index, "action", "tools", at];
-          const keyOf = (name: string): string => toolKey(step, ["tools", name]);
-          return [{ keyOf, toolName, isPattern: isToolPattern(toolName), path: place, serverId: workflow.gateway_id }];
-        });
-      }
-      if (!("toolName" in action) || !action.toolName) return [];
-      const serverId = action.connectionId || workflow.gateway_id;
-      const keyOf = (): string => toolKey(step, path);
-      return [{ keyOf, toolName: action.toolName, path: ["steps", index, ...path, "action", "toolName"], serverId }];
-    }),
+  const uses = actionCallsIn(workflow).flatMap(({ step, path, actionPath, actionCall: { action } }) =>
+    (definitionOf(action).toolUses?.(action) ?? []).map(
+      (use): ToolUse => ({
+        keyOf: (name) => toolKey(step, use.isOffered ? ["tools", name] : path),
+        toolName: use.name,
+        isPattern: use.isOffered && isToolPattern(use.name),
+        path: [...actionPath, ...use.path],
+        serverId: use.connectionId || workflow.gateway_id,
+      }),
+    ),
   );
   const [named, registered] = await Promise.all([
     survey([...new Set(uses.flatMap(({ serverId }) => serverId ?? []))]),

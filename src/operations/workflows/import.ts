@@ -3,6 +3,7 @@ import { deepEqual, type JsonObject } from "../../basics/json.ts";
 import { Refusal } from "../../basics/refusal.ts";
 import { type FoundWorkflow, parseWorkflowFile } from "../../formats/parse-workflow-file.ts";
 import type { PlacedProblem } from "../../formats/places.ts";
+import { entityUsesOf } from "../../language/actions/registry.ts";
 import { formatProblems } from "../../language/validation/report.ts";
 import type { Env } from "../../platform/env.ts";
 import { assistantsIn } from "../../store/collections/assistants.ts";
@@ -60,8 +61,10 @@ async function stepAsideForFiles(found: FoundWorkflow[], env: Env): Promise<Plac
     const { id } = workflow;
     if (!(await workflowsIn(env.DB).get(id))?.file) continue;
     workflow.id = `${id}-imported`;
-    for (const action of actions)
-      if ("workflowId" in action && action.workflowId === id) action.workflowId = workflow.id;
+    for (const action of actions) {
+      const use = entityUsesOf(action).find((use) => use.type === "workflow" && use.id === id);
+      if (use) Object.assign(action, { [use.field]: workflow.id });
+    }
     warnings.push(place({ path: ["id"], message: `A file holds "${id}", so this one is saved as "${workflow.id}".` }));
   }
   return warnings;

@@ -12,26 +12,26 @@ import {
   Wrench,
 } from "lucide-react";
 import type { ReactNode } from "react";
-import type { ActionKind } from "../../language/describe-action.ts";
+import type { Icon, Label } from "../../language/actions/definition.ts";
 
-const ICONS: Record<ActionKind, LucideIcon> = {
-  tool: Wrench,
-  code: Braces,
-  http: Globe,
-  shell: Terminal,
+const ICONS: Record<Icon, LucideIcon> = {
+  braces: Braces,
+  checklist: ListChecks,
+  globe: Globe,
+  person: UserCheck,
+  radio: Radio,
+  sparkles: Sparkles,
+  terminal: Terminal,
+  timer: Timer,
   workflow: Workflow,
-  gate: UserCheck,
-  signal: Radio,
-  sleep: Timer,
-  model: Sparkles,
-  instruction: ListChecks,
+  wrench: Wrench,
 };
 
-export function KindIcon({ kind }: { kind: ActionKind }): ReactNode {
-  const Icon = ICONS[kind];
+export function KindIcon({ kind, icon }: Pick<Label, "kind" | "icon">): ReactNode {
+  const Picture = ICONS[icon];
   return (
     <span className="tile" title={kind}>
-      <Icon />
+      <Picture />
     </span>
   );
 }

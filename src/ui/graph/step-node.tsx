@@ -1,6 +1,6 @@
 import { Handle, type Node, type NodeProps, Position } from "@xyflow/react";
 import type { ReactNode } from "react";
-import { describeAction } from "../../language/describe-action.ts";
+import { labelOf } from "../../language/actions/registry.ts";
 import type { Step } from "../../language/schema/step.ts";
 import { formatDuration } from "../parts/format.ts";
 import { type ShownStatus, STATUSES, StatusIcon } from "../parts/status.tsx";
@@ -17,10 +17,9 @@ export interface StepMark {
 
 export type StepNodeType = Node<{ step: Step; mark?: StepMark; chosen: boolean }, "step">;
 
-/** A button, so that the keyboard can choose it. Its click reaches the graph. */
+/** A step is a button, so that the keyboard can select it. The graph handles the click. */
 export function StepNode({ data: { step, mark, chosen } }: NodeProps<StepNodeType>): ReactNode {
-  const { kind, subject } = describeAction(step.action);
-  const sleepMs = "sleepMs" in step.action && step.action.sleepMs;
+  const { kind, icon, subject, durationMs } = labelOf(step.action);
   const note = mark?.note ?? (step.forEach ? "each" : step.loop ? "loop" : step.when && "if");
   return (
     <>
@@ -33,10 +32,10 @@ export function StepNode({ data: { step, mark, chosen } }: NodeProps<StepNodeTyp
         data-tone={mark && STATUSES[mark.status].tone}
         data-repeats={step.forEach || step.loop ? "" : undefined}
       >
-        <KindIcon kind={kind} />
+        <KindIcon kind={kind} icon={icon} />
         <strong className="clip">{step.name}</strong>
         <span>{mark && <StatusIcon status={mark.status} />}</span>
-        <small className="clip mono">{typeof sleepMs === "number" ? formatDuration(sleepMs) : subject || kind}</small>
+        <small className="clip mono">{durationMs === undefined ? subject || kind : formatDuration(durationMs)}</small>
         <small data-tone={mark?.troubled ? "error" : undefined}>{note}</small>
       </button>
       <Handle type="source" position={Position.Bottom} isConnectable={false} />

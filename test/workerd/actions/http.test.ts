@@ -2,7 +2,7 @@ import { runDurableObjectAlarm } from "cloudflare:test";
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync, zstdCompressSync } from "node:zlib";
 import { beforeEach, expect, onTestFinished, test, vi } from "vitest";
 import page from "../../../docs/guides/http-and-shell.md";
-import { callHttp } from "../../../src/actions/http/call-http.ts";
+import { callHttp } from "../../../src/actions/http/perform.ts";
 import { RejectedError } from "../../../src/language/action-error.ts";
 import { createOutside, type Outside } from "../../support/outside/outside.ts";
 import { crash, ended, eventually, objectOf, read, run, start, stepResult } from "../../support/worker.ts";

@@ -1,4 +1,4 @@
-import type { HttpAction } from "../../../language/schema/action.ts";
+import type { HttpAction } from "../../../actions/http/definition.ts";
 import type { Flow } from "../../importing/flow.ts";
 import { parseExpression } from "../../importing/javascript.ts";
 import { PLACEHOLDER, Placeholders } from "../../importing/placeholders.ts";

@@ -1,24 +1,20 @@
 import type { Tool } from "@modelcontextprotocol/client";
-import type { JsonObject } from "../basics/json.ts";
-import { ConnectionError } from "../connections/connection-error.ts";
-import { describeUnlisted, findTool } from "../connections/find-tool.ts";
-import type { ToolResolver } from "../connections/tool-resolver.ts";
-import { imageBlocksBesideValue, toolFailure, unwrapResult } from "../connections/tool-result.ts";
-import { ActionError, RejectedError } from "../language/action-error.ts";
-import { withImageBlocks } from "../language/conversation.ts";
-import { coerceArguments } from "../language/json-schema/coerce-arguments.ts";
-import { serialize } from "../language/limits.ts";
-import type { ToolAction } from "../language/schema/action.ts";
-import type { Call } from "./call.ts";
+import type { JsonObject } from "../../basics/json.ts";
+import { ConnectionError } from "../../connections/connection-error.ts";
+import { describeUnlisted, findTool } from "../../connections/find-tool.ts";
+import { imageBlocksBesideValue, toolFailure, unwrapResult } from "../../connections/tool-result.ts";
+import { ActionError, RejectedError } from "../../language/action-error.ts";
+import { withImageBlocks } from "../../language/conversation.ts";
+import { coerceArguments } from "../../language/json-schema/coerce-arguments.ts";
+import { serialize } from "../../language/limits.ts";
+import type { Call, CallContext, CallPerformer } from "../performer.ts";
+import type { ToolAction } from "./definition.ts";
 
-export async function callTool(
-  resolver: ToolResolver,
-  action: ToolAction,
-  call: Call,
-  { forModel = false } = {},
-): Promise<unknown> {
+export const tool: CallPerformer<ToolAction> = { perform: callTool };
+
+async function callTool(action: ToolAction, call: Call, { toolResolver, dialogue }: CallContext): Promise<unknown> {
   serialize(call.input, "The input");
-  const { server, tool } = await findTool(resolver, action, call);
+  const { server, tool } = await findTool(toolResolver(), action, call);
   const request = {
     name: action.toolName,
     arguments: coerceArguments(call.input as JsonObject, tool?.inputSchema, { rawIntegers: true }),
@@ -33,7 +29,7 @@ export async function callTool(
     const failure = toolFailure(result);
     if (failure !== undefined) throw new RejectedError(failure + hint);
     const output = unwrapResult(result, action.result ?? "value");
-    return forModel ? withImageBlocks(output, imageBlocksBesideValue(result)) : output;
+    return dialogue ? withImageBlocks(output, imageBlocksBesideValue(result)) : output;
   } catch (error) {
     if (!(error instanceof ConnectionError)) throw error;
     const Failure = error.rejected ? RejectedError : ActionError;

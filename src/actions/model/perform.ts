@@ -1,37 +1,27 @@
 import type { JsonObject } from "../../basics/json.ts";
 import { findOfferedTools } from "../../connections/offered-tools.ts";
-import type { ToolResolver } from "../../connections/tool-resolver.ts";
 import { intersectTools, isAllowed } from "../../language/allowed-tools.ts";
-import type { Conversation, Persona, Reply } from "../../language/conversation.ts";
+import type { Persona, Reply } from "../../language/conversation.ts";
 import type { ModelAction } from "../../language/schema/action.ts";
 import { ValueError } from "../../language/value-error.ts";
-import type { ModelSettings } from "../../platform/env.ts";
 import type { AssistantBody } from "../../store/collections/assistants.ts";
-import type { PromptBody } from "../../store/collections/prompts.ts";
-import type { Call } from "../call.ts";
+import type { Call, CallContext, CallPerformer } from "../performer.ts";
+import { type ModelDependencies, modelDependenciesOf, type Saved } from "./dependencies.ts";
 import { openingTurns } from "./opening-turns.ts";
 
-/** An assistant or a prompt, with the list of tools of the key that saved it. */
-export type Saved<Body> = Body & Pick<Persona, "allowedTools">;
-
-/** What a model step draws on. The look-ups throw a ValueError for an id that names nothing. */
-export interface ModelDependencies {
-  settings: ModelSettings;
-  assistant(id: string): Promise<Saved<AssistantBody>>;
-  filledPrompt(id: string, args: JsonObject): Promise<Saved<PromptBody>>;
-  resolver(gatewayId: string | undefined): ToolResolver;
-}
-
-export const NO_MODEL =
+const NO_MODEL =
   "No model is configured. Set MODEL_BASE_URL to an OpenAI-compatible endpoint, with MODEL_API_KEY and MODEL_ID.";
 
+export const model: CallPerformer<ModelAction> = {
+  perform: askModel,
+  whyUnavailable: (env) => (env.MODEL_BASE_URL ? undefined : NO_MODEL),
+};
+
 /** Makes one request to the model. The engine runs the tools that the reply asks for, and comes back for the next. */
-export async function askModel(
-  dependencies: ModelDependencies,
-  action: ModelAction,
-  { conversation, outputSchema }: { conversation: Conversation; outputSchema?: JsonObject },
-  call: Call,
-): Promise<Reply> {
+async function askModel(action: ModelAction, call: Call, { env, toolResolver, dialogue }: CallContext): Promise<Reply> {
+  if (!dialogue) throw new Error("A request to a model needs its conversation.");
+  const { conversation, outputSchema } = dialogue;
+  const dependencies = modelDependenciesOf(env);
   const { MODEL_BASE_URL: baseURL, MODEL_API_KEY: apiKey } = dependencies.settings;
   if (!baseURL) throw new ValueError(NO_MODEL);
   const isFirst = conversation.turns.length === conversation.from;
@@ -42,7 +32,7 @@ export async function askModel(
   const opening = isFirst ? openingTurns(prompt?.messages, call, outputSchema) : [];
   const allowedTools = [conversation.persona, chosen, prompt].map((part) => part?.allowedTools).reduce(intersectTools);
   const persona = { ...chosen, allowedTools };
-  const tools = await findOfferedTools(dependencies.resolver(persona.gatewayId), action.tools ?? [], call);
+  const tools = await findOfferedTools(toolResolver(persona.gatewayId), action.tools ?? [], call);
   const forbidden = allowedTools && tools.find(({ name }) => !isAllowed(name, allowedTools));
   if (forbidden) {
     const cause = `The model's prompt or assistant was saved by a key that may not use "${forbidden.name}".`;

@@ -4,12 +4,12 @@ import { shorten } from "../../basics/json.ts";
 import { retryAfterMs } from "../../connections/transport/retry-after.ts";
 import { ActionError, RejectedError } from "../../language/action-error.ts";
 import { LIMITS, tooLarge } from "../../language/limits.ts";
-import type { HttpAction } from "../../language/schema/action.ts";
 import { ValueError } from "../../language/value-error.ts";
-import type { Call } from "../call.ts";
+import type { Call, CallContext, CallPerformer } from "../performer.ts";
 import { buildRequest, type HttpRequest, onlyReads } from "./build-request.ts";
 import { checkAddress, entriesOf } from "./check-address.ts";
 import { EncodingError } from "./decompress.ts";
+import type { HttpAction } from "./definition.ts";
 import { readBody } from "./read-body.ts";
 import { redirectOf } from "./redirect.ts";
 
@@ -29,18 +29,13 @@ interface HttpReply {
   body: unknown;
 }
 
-/**
- * Makes an HTTP step's request. `allowList` is the setting HTTP_ALLOW. Without one, the request goes through
- * `publicNetwork`, by which the local host keeps a name from leading to a private address.
- */
-export async function callHttp(
-  allowList: string | undefined,
-  action: HttpAction,
-  call: Call,
-  publicNetwork?: Fetcher,
-): Promise<HttpReply> {
+export const http: CallPerformer<HttpAction> = { perform: callHttp };
+
+async function callHttp(action: HttpAction, call: Call, { env }: CallContext): Promise<HttpReply> {
+  const { HTTP_ALLOW: allowList, PUBLIC_NETWORK: publicNetwork } = env;
   const first = buildRequest(action, call);
   checkAddress(first.url, allowList);
+  // With no allow-list, the local host's public network keeps a name from resolving to a private address.
   const network = publicNetwork && entriesOf(allowList).length === 0 ? publicNetwork : globalThis;
   call.begin(onlyReads(first.method) ? "reads" : "writes");
 
@@ -101,7 +96,7 @@ function withHint(message: string, hint: string | undefined): string {
   return hint ? `${message} ${hint}` : message;
 }
 
-/** Without the path and the query: a webhook's key is in the one, and many an API's in the other. */
+/** Names a request in an error. The path and the query are left out, since either may hold a key. */
 function describe({ method, url }: HttpRequest): string {
   return `${method} ${url.origin}`;
 }

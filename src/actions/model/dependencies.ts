@@ -1,17 +1,27 @@
-import type { ModelDependencies, Saved } from "../../actions/model/model.ts";
+import type { JsonObject } from "../../basics/json.ts";
+import type { Persona } from "../../language/conversation.ts";
 import { ValueError } from "../../language/value-error.ts";
-import type { Env } from "../../platform/env.ts";
-import { assistantsIn } from "../../store/collections/assistants.ts";
+import type { Env, ModelSettings } from "../../platform/env.ts";
+import { type AssistantBody, assistantsIn } from "../../store/collections/assistants.ts";
 import type { Collection } from "../../store/collections/collection.ts";
 import { fillPrompt } from "../../store/collections/fill-prompt.ts";
-import { promptsIn } from "../../store/collections/prompts.ts";
+import { type PromptBody, promptsIn } from "../../store/collections/prompts.ts";
 import { provenanceOf } from "../../store/collections/provenance.ts";
 import { guarded } from "../../store/outage.ts";
 
-export function modelDependenciesOf(env: Env, resolver: ModelDependencies["resolver"]): ModelDependencies {
+/** An assistant or a prompt, with the list of tools of the key that saved it. */
+export type Saved<Body> = Body & Pick<Persona, "allowedTools">;
+
+/** What a model step draws on. The look-ups throw a ValueError for an id that names nothing. */
+export interface ModelDependencies {
+  settings: ModelSettings;
+  assistant(id: string): Promise<Saved<AssistantBody>>;
+  filledPrompt(id: string, args: JsonObject): Promise<Saved<PromptBody>>;
+}
+
+export function modelDependenciesOf(env: Env): ModelDependencies {
   return {
     settings: env,
-    resolver,
     assistant: guarded((id) => bodyOf(assistantsIn(env.DB), "assistant", id)),
     filledPrompt: guarded(async (id, args) => {
       const prompt = await bodyOf(promptsIn(env.DB), "prompt", id);

@@ -1,0 +1,39 @@
+/**
+ * The registry of the pure half of each kind of action. This file and each `definition.ts` are part of the language:
+ * the library and the console import them, so they may import only what `language/` may.
+ */
+import { z } from "zod";
+import { attemptsSchema, jsonObjectSchema } from "../language/schema/config.ts";
+import { oneOf } from "../language/schema/one-of.ts";
+import { code } from "./code/definition.ts";
+import { http } from "./http/definition.ts";
+import { instruction } from "./instruction/definition.ts";
+import { model } from "./model/definition.ts";
+import { shell } from "./shell/definition.ts";
+import { signal } from "./signal/definition.ts";
+import { sleep } from "./sleep/definition.ts";
+import { tool } from "./tool/definition.ts";
+import { workflow } from "./workflow/definition.ts";
+
+/** The kinds that need nobody's answer, and so can also serve as a `verify`, `compensate` or `notify`. */
+const UNATTENDED = {
+  tool,
+  code,
+  http,
+  shell,
+  workflow,
+};
+
+/** An action that serves a step: it checks the step, undoes it, or tells someone that it waits. */
+export const subtaskSchema = z
+  .strictObject({ action: oneOf(UNATTENDED), input: jsonObjectSchema.optional(), config: attemptsSchema.optional() })
+  // The published JSON Schema has this id, and other schemas may refer to it.
+  .meta({ id: "errand" });
+
+export const DEFINITIONS = {
+  ...UNATTENDED,
+  signal: signal(subtaskSchema),
+  sleep,
+  model,
+  instruction,
+};
