@@ -7,11 +7,7 @@ export function dependenciesByStep(steps: readonly Step[]): Map<string, string[]
   const names = new Set(steps.map((step) => step.name));
   return new Map(
     steps.map((step) => {
-      const wanted = [
-        ...readsOf(step, names).map(({ root }) => root),
-        ...(step.dependsOn ?? []),
-        ...continued(step),
-      ];
+      const wanted = [...readsOf(step, names).map(({ root }) => root), ...(step.dependsOn ?? []), ...continued(step)];
       return [step.name, [...new Set(wanted)].filter((name) => names.has(name))];
     }),
   );

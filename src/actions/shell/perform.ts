@@ -1,10 +1,10 @@
-import type { ShellOrder, ShellResult } from "./protocol.ts";
 import { ActionError } from "../../language/action-error.ts";
 import { ValueError } from "../../language/value-error.ts";
 import { HOST_URL, hostFetch } from "../../platform/host.ts";
 import type { Call, CallContext, CallPerformer } from "../performer.ts";
 import { buildScript } from "./build-script.ts";
 import type { ShellAction } from "./definition.ts";
+import type { ShellOrder, ShellResult } from "./protocol.ts";
 
 const TAIL_LENGTH = 1000;
 

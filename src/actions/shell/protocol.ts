@@ -11,4 +11,3 @@ export interface ShellResult {
   stderr: string;
   exitCode: number;
 }
-

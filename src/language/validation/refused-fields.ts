@@ -3,8 +3,8 @@ import { SUBTASK_FIELDS } from "../actions/registry.ts";
 
 /** Names that other tools, or a guess, give to one of our fields. Ours are listed too, for when they are misplaced. */
 interface RefusedField {
-  /** The objects in which the names are refused. `step` stands for every object of a step. */
-  within: ("workflow" | "step" | "action" | "forEach" | "loop")[];
+  /** The objects in which the names are refused. `step` stands for every object of a step, and `call` for one that holds an action. */
+  within: ("workflow" | "step" | "call" | "action" | "forEach" | "loop")[];
   /** Patterns for a whole name, in lower case and without separators. */
   names: string;
   /** A value that asks for what happens anyway, so that ignoring it does no harm. */
@@ -25,6 +25,12 @@ const REFUSED_FIELDS: RefusedField[] = [
     within: ["forEach"],
     names: "filter(by)?|where|if|when|unless|condition|limit|max(items|iterations)?|take|first|offset|skip|slice",
     fix: 'To leave items out, give the step a "when" that reads @item or @index.',
+  },
+  {
+    within: ["forEach"],
+    names: "sort(by)?|orderby|reverse|unique|distinct|dedupe|batch(size)?|chunk(size)?",
+    harmless: false,
+    fix: 'Items are taken one by one, as they are listed. Prepare the list in a code step, and give that as "ref".',
   },
   {
     within: ["loop"],
@@ -52,6 +58,23 @@ const REFUSED_FIELDS: RefusedField[] = [
     names: `on${FAILURE}|error(handling|handler|policy|mode|strategy)|catch|fallback`,
     harmless: "fail",
     fix: 'Give the step "config": {"onError": "continue"} or "fail". A later step can test its null output in "when".',
+  },
+  {
+    within: ["workflow"],
+    names: `onerror|(auto)?rollback(on${FAILURE})?`,
+    harmless: false,
+    fix: 'Give the workflow "onFailure": "rollback" or "stop".',
+  },
+  {
+    within: ["step"],
+    names: "(on)?(rollback|undo|revert|compensat(e|ion))(action|step|tool|with)?",
+    harmless: false,
+    fix: 'To undo the step in a rollback, give it "compensate": {"action": …, "input": …}, beside its "action".',
+  },
+  {
+    within: ["call"],
+    names: "connectionid|transformcode|method|cwd|continuefrom",
+    fix: 'Move it into "action".',
   },
   {
     within: ["step"],
@@ -144,6 +167,7 @@ export function whyRefused(path: Path, value: unknown): string | undefined {
   const key = String(path.at(-1));
   const name = key.toLowerCase().replace(/[^a-z]/g, "");
   const holders: unknown[] = path[0] === "steps" ? ["step", path.at(-2)] : ["workflow"];
+  if (path[0] === "steps" && (path.length === 3 || SUBTASKS.includes(path.at(-2)))) holders.push("call");
   const field = PATTERNS.find(({ within, pattern }) => within.some((at) => holders.includes(at)) && pattern.test(name));
   if (!field || value === field.harmless || value === null) return undefined;
   const subtask = path.slice(0, -1).findLast((part) => SUBTASKS.includes(part));

@@ -2,7 +2,7 @@ import { describeType, isObject, type JsonObject, type Path } from "../../basics
 import { actionCallsIn } from "../action-calls.ts";
 import { definitionOf } from "../actions/registry.ts";
 import { stepsReadAsContent } from "../content-readers.ts";
-import { describeCycle, findCycles, continued } from "../graph.ts";
+import { continued, describeCycle, findCycles } from "../graph.ts";
 import { formatCount, LIMITS, serialize } from "../limits.ts";
 import { suggest } from "../nearest.ts";
 import { normalizeWorkflow } from "../normalize.ts";

@@ -106,6 +106,10 @@ describe("a field that would decide whether a step runs, or what it is told", ()
     [{ requires_approval: true }, "requires_approval", "approval"],
     [{ action: { signalName: "s" }, approval: true }, "approval", "signalName"],
     [{ forEach: { ref: "@fetch", filter: "@item.ok" } }, "forEach.filter", "when"],
+    [{ forEach: { ref: "@fetch", distinct: true } }, "forEach.distinct", "ref"],
+    [{ undo: { action: { toolName: "T" } } }, "undo", "compensate"],
+    [{ action: { url: "https://a.test" }, method: "DELETE" }, "method", "action"],
+    [{ compensate: { action: { toolName: "T" }, connectionId: "staging" } }, "compensate.connectionId", "action"],
     [{ loop: { until: { ref: "@b" }, while: "x" } }, "loop.while", "until"],
     [ask({ systemPrompt: "Be brief" }), "action.systemPrompt", "assistantId"],
     [ask({ system: "Be brief" }), "action.system", "assistantId"],
@@ -121,10 +125,12 @@ describe("a field that would decide whether a step runs, or what it is told", ()
   test("is refused on a workflow and its schedule too", () => {
     const errors = errorsOf({ title: "t", disabled: true, schedule: { cron: "0 9 * * *", enabled: false } });
     expect(errors).toEqual(Array(2).fill(expect.stringContaining('"status": "draft"')));
+    expect(errorsOf({ title: "t", onError: "rollback" })).toEqual([expect.stringContaining('"onFailure"')]);
   });
 
   test.each([
     { enabled: true },
+    { action: { code: MAIN, connectionId: "crm" } },
     { continueOnError: false },
     { "x-if": "the editor's own" },
     { _skip: true },
