@@ -69,7 +69,9 @@ function parseStateDir(text: string): string {
   throw new InvalidArgumentError("Name a folder, or leave the setting out for the default.");
 }
 
-/** Commander turns an `undefined` into "", so a setting that is empty stays so, and counts as not set. */
+/**
+ * An empty setting stays "" and counts as not set. Returning `undefined` would not help: Commander turns it into "".
+ */
 function parsePath(text: string): string {
   return text && resolve(text);
 }
@@ -78,7 +80,7 @@ function parsePaths(text: string): string[] {
   return text.split(",").flatMap((path) => parsePath(path.trim()) || []);
 }
 
-/** The sources that the settings do name. */
+/** Drops the sources that are empty or not set. */
 export function sourcesOf({ workflowDir, workflowFiles, mcpConfig, allowShell }: Sources): Sources {
   return {
     ...(workflowDir && { workflowDir }),

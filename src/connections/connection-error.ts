@@ -3,9 +3,9 @@ export class ConnectionError extends Error {
   override readonly name = "ConnectionError";
   /** The HTTP status, when the server refused with one. */
   readonly status?: number;
-  /** How long the server asked to be left alone. */
+  /** The wait that the server's `Retry-After` header asked for. */
   readonly retryAfterMs?: number;
-  /** The server turned the request down or said that it failed. Otherwise it may have been carried out. */
+  /** True if the server refused the request or reported its failure. If false, the request may have taken effect. */
   readonly rejected: boolean;
 
   constructor(message: string, details: { status?: number; retryAfterMs?: number; rejected?: boolean } = {}) {

@@ -11,7 +11,9 @@ import { Vault } from "../store/vault.ts";
 import { locateInMesh, type MeshToken } from "./mesh.ts";
 import type { Directory } from "./tool-resolver.ts";
 
-/** The registered connections, and behind them Mesh. `secrets` learns to mask the credentials that are opened. */
+/**
+ * Looks an id up in the registered connections, then in Mesh. Decrypted credentials are added to `secrets` for masking.
+ */
 export function directoryOf(env: Env, secrets: Secrets, latestToken: () => Promise<MeshToken | undefined>): Directory {
   const connections = connectionsIn(env.DB);
   const vault = new Vault(env.ENCRYPTION_KEY);

@@ -2,7 +2,7 @@ import type { Tool } from "@modelcontextprotocol/client";
 import type { ToolAction } from "../actions/tool/definition.ts";
 import { ActionError } from "../language/action-error.ts";
 import { listNames, suggest } from "../language/nearest.ts";
-import type { Surveyed, ToolResolver, ToolServer } from "./tool-resolver.ts";
+import type { ServerOrError, ToolResolver, ToolServer } from "./tool-resolver.ts";
 
 export interface FoundTool {
   server: ToolServer;
@@ -16,10 +16,12 @@ export interface CallTimeout {
   timeoutMs: number;
 }
 
-/** Once one connection offers the tool, the others get this long to say that they do too. */
+/**
+ * After one connection has listed the tool, the others get this long to answer, so that an ambiguous name is noticed.
+ */
 const GRACE_MS = 1500;
 
-/** Each resolver searches once for each name, so a dead connection costs one wait. */
+/** Searches are cached by resolver and tool name, so an unreachable connection delays an execution only once. */
 const searches = new WeakMap<ToolResolver, Map<string, Promise<ToolServer>>>();
 
 /** The server of a tool step: its `connectionId`, else the gateway, else the one connection that offers the tool. */
@@ -34,8 +36,8 @@ export async function findTool(
 }
 
 /** The one server among these that offers a tool, or why there is not exactly one. */
-export function chooseServer(surveyed: Surveyed[], toolName: string): ToolServer | { error: string } {
-  const servers = surveyed.filter((found) => "tools" in found);
+export function chooseServer(opened: ServerOrError[], toolName: string): ToolServer | { error: string } {
+  const servers = opened.filter((found) => "tools" in found);
   const [first, ...others] = servers.filter((server) => server.tools.has(toolName));
   if (first && others.length === 0) return first;
   if (first) {
@@ -44,14 +46,14 @@ export function chooseServer(surveyed: Surveyed[], toolName: string): ToolServer
       error: `Several connections offer "${toolName}": ${ids}. Set connectionId on the action, or gateway_id on the workflow.`,
     };
   }
-  if (surveyed.length === 0) {
+  if (opened.length === 0) {
     return { error: `No connection offers "${toolName}": there are none. COLLECTION_CONNECTION_CREATE adds one.` };
   }
-  const silent = surveyed.filter((found) => "error" in found).map(({ id }) => id);
+  const unreachable = opened.filter((found) => "error" in found).map(({ id }) => id);
   const sentences = [
     `No connection offers "${toolName}".`,
     servers.length > 0 && `Asked: ${listNames(servers.map(({ id }) => id))}.`,
-    silent.length > 0 && `No answer from: ${listNames(silent)}.`,
+    unreachable.length > 0 && `No answer from: ${listNames(unreachable)}.`,
     servers.length > 0 &&
       suggest(
         toolName,
@@ -80,15 +82,15 @@ function searchOnce(resolver: ToolResolver, toolName: string, timeoutMs: number)
 }
 
 async function search(resolver: ToolResolver, toolName: string, timeoutMs: number): Promise<ToolServer> {
-  const answered: Surveyed[] = [];
+  const answered: ServerOrError[] = [];
   const graceOver = Promise.withResolvers<void>();
   let timer: number | undefined;
-  const visits = (await resolver.survey(timeoutMs)).map(async (visit) => {
-    const found = await visit;
+  const opening = (await resolver.openAll(timeoutMs)).map(async (pending) => {
+    const found = await pending;
     answered.push(found);
     if ("tools" in found && found.tools.has(toolName)) timer ??= setTimeout(graceOver.resolve, GRACE_MS);
   });
-  await Promise.race([Promise.all(visits), graceOver.promise]);
+  await Promise.race([Promise.all(opening), graceOver.promise]);
   clearTimeout(timer ?? null);
 
   const server = chooseServer(answered, toolName);

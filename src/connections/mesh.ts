@@ -17,7 +17,10 @@ export interface MeshToken {
 const GET_A_KEY = `Create an API key in Mesh, and put it into this connection's settings there, or set MESH_API_KEY. \
 Then resume the execution.`;
 
-/** The configured Mesh. The environment wins over the settings form, and a stored key goes only where it was meant for. */
+/**
+ * Mesh's URL and key. The environment overrides the settings form. A stored key is sent only to the origin saved with
+ * it.
+ */
 export async function configuredMesh(env: Env): Promise<{ url?: string; key?: string }> {
   const stored = env.MESH_URL && env.MESH_API_KEY ? undefined : await readSetting(env.DB, "mesh");
   const url = env.MESH_URL?.trim() || stored?.url;
@@ -60,9 +63,9 @@ export async function locateInMesh(
   };
 }
 
-function usableToken(pass: MeshToken | undefined, id: string): string {
-  if (!pass)
+function usableToken(meshToken: MeshToken | undefined, id: string): string {
+  if (!meshToken)
     throw new ActionError(`"${id}" is no registered connection, and there is no key to ask Mesh for it. ${GET_A_KEY}`);
-  if ((pass.expiresAt ?? Infinity) > Date.now()) return pass.token;
+  if ((meshToken.expiresAt ?? Infinity) > Date.now()) return meshToken.token;
   throw new ActionError(`Mesh's request token has expired: it lasts five minutes. ${GET_A_KEY}`);
 }

@@ -5,7 +5,7 @@ import { isToolPattern, matchesTool } from "../language/tool-pattern.ts";
 import { ValueError } from "../language/value-error.ts";
 import type { CallTimeout } from "./find-tool.ts";
 import { chooseServer, describeUnlisted, findTool } from "./find-tool.ts";
-import type { Surveyed, ToolResolver } from "./tool-resolver.ts";
+import type { ServerOrError, ToolResolver } from "./tool-resolver.ts";
 
 /** The tools that a model step's `tools` stands for, each once and under the name by which it is called. */
 export async function findOfferedTools(resolver: ToolResolver, entries: string[], call: CallTimeout): Promise<Tool[]> {
@@ -20,27 +20,27 @@ export async function findOfferedTools(resolver: ToolResolver, entries: string[]
 }
 
 /** All the tools of these servers that match a pattern, or why that list cannot be relied on. */
-export function matchTools(surveyed: Surveyed[], pattern: string): Tool[] | { error: string } {
+export function matchTools(opened: ServerOrError[], pattern: string): Tool[] | { error: string } {
   const tools: Tool[] = [];
-  for (const server of surveyed) {
-    // A model that silently lacked one server's tools would answer without them.
+  for (const server of opened) {
+    // Fail rather than skip the server: the model would answer without its tools, and nobody would notice.
     if ("error" in server) return { error: `The tools for "${pattern}" could not be listed. ${server.error}` };
     tools.push(...[...server.tools.values()].filter(({ name }) => matchesTool(pattern, name)));
   }
   for (const { name } of tools) {
-    const chosen = chooseServer(surveyed, name);
+    const chosen = chooseServer(opened, name);
     if ("error" in chosen) return chosen;
   }
   if (tools.length > 0) return tools;
-  const asked = listNames(surveyed.map(({ id }) => id));
+  const asked = listNames(opened.map(({ id }) => id));
   const hint = asked ? `Asked: ${asked}.` : "There are no connections. COLLECTION_CONNECTION_CREATE adds one.";
   return { error: `No tool matches "${pattern}". ${hint}` };
 }
 
-async function serversOf(resolver: ToolResolver, { signal, timeoutMs }: CallTimeout): Promise<Surveyed[]> {
+async function serversOf(resolver: ToolResolver, { signal, timeoutMs }: CallTimeout): Promise<ServerOrError[]> {
   if (resolver.gatewayId) return [await resolver.open(resolver.gatewayId, signal)];
   // Half of the attempt's time is left for the model.
-  return Promise.all(await resolver.survey(timeoutMs / 2));
+  return Promise.all(await resolver.openAll(timeoutMs / 2));
 }
 
 async function findNamed(resolver: ToolResolver, name: string, call: CallTimeout): Promise<Tool> {

@@ -6,7 +6,7 @@ import { ValueError } from "../language/value-error.ts";
 import { type Endpoint, McpConnection } from "./client/mcp-connection.ts";
 import { ConnectionError } from "./connection-error.ts";
 
-/** Where the MCP servers are. */
+/** Finds an MCP server's endpoint by its id. */
 export interface Directory {
   /** The registered connections. */
   ids(): Promise<string[]>;
@@ -16,9 +16,9 @@ export interface Directory {
 
 export interface Location {
   endpoint: Endpoint;
-  /** It lists `crm_FIND` and also answers to `FIND`, as a Mesh gateway does. */
+  /** The server lists `crm_FIND` and also answers to `FIND`, as a Mesh gateway does. */
   prefixesNames?: boolean;
-  /** Throws if the credentials are known to be of no use now. */
+  /** Throws if the credentials are missing or have expired. */
   checkCredentials?(): Promise<void>;
   /** What to do when the server turns the credentials down. */
   credentialAdvice?: string;
@@ -33,12 +33,14 @@ export interface ToolServer {
   explain(error: ConnectionError): string;
 }
 
-export type Surveyed = ToolServer | { id: string; error: string };
+export type ServerOrError = ToolServer | { id: string; error: string };
 
-/** Cloudflare would queue further fetches unseen, with their timeouts running. */
-const SURVEYED_AT_ONCE = 6;
+/** Cloudflare queues a seventh fetch silently, and its timeout would run while it waits. */
+const MAX_CONCURRENT_OPENS = 6;
 
-/** The MCP servers of one execution or one request: each is looked up, greeted and listed once. Close it when done. */
+/**
+ * The MCP servers of one execution or one request: each is looked up, connected to and listed once. Close it when done.
+ */
 export class ToolResolver {
   /** The server of the steps that name none. */
   readonly gatewayId: string | undefined;
@@ -67,10 +69,10 @@ export class ToolResolver {
     }
   }
 
-  /** Opens these servers, or all registered ones, side by side. Each answers for itself, and none rejects for being down. */
-  async survey(timeoutMs: number, ids?: string[]): Promise<Promise<Surveyed>[]> {
-    const limit = pLimit(SURVEYED_AT_ONCE);
-    return (ids ?? (await this.#directory.ids())).map((id) => limit(() => this.#visit(id, timeoutMs)));
+  /** Opens these servers, or all registered ones, concurrently. A server that is down resolves to an error. */
+  async openAll(timeoutMs: number, ids?: string[]): Promise<Promise<ServerOrError>[]> {
+    const limit = pLimit(MAX_CONCURRENT_OPENS);
+    return (ids ?? (await this.#directory.ids())).map((id) => limit(() => this.#tryOpen(id, timeoutMs)));
   }
 
   async close(): Promise<void> {
@@ -78,13 +80,13 @@ export class ToolResolver {
     await Promise.allSettled([...this.#connections.values()].map(async (found) => (await found).connection.close()));
   }
 
-  async #visit(id: string, timeoutMs: number): Promise<Surveyed> {
-    const clock = new AbortController();
-    const late = new ActionError(`Connection "${id}": It did not answer within ${timeoutMs} ms.`);
-    const timer = setTimeout(() => clock.abort(late), timeoutMs);
+  async #tryOpen(id: string, timeoutMs: number): Promise<ServerOrError> {
+    const timeout = new AbortController();
+    const timedOut = new ActionError(`Connection "${id}": It did not answer within ${timeoutMs} ms.`);
+    const timer = setTimeout(() => timeout.abort(timedOut), timeoutMs);
     try {
       this.#closing.signal.throwIfAborted();
-      return await this.open(id, AbortSignal.any([clock.signal, this.#closing.signal]));
+      return await this.open(id, AbortSignal.any([timeout.signal, this.#closing.signal]));
     } catch (error) {
       const expected = error instanceof ActionError || error instanceof ValueError;
       return { id, error: expected ? error.message : `Connection "${id}": It could not be looked up.` };
@@ -107,7 +109,9 @@ export class ToolResolver {
   }
 }
 
-/** Only a single match says anything about the tool that will run. */
+/**
+ * Finds `FIND` as `crm_FIND`. With several matches it is unknown which one the gateway would run, so none is returned.
+ */
 function findPrefixed(tools: ReadonlyMap<string, Tool>, name: string): Tool | undefined {
   const matches = [...tools.values()].filter((tool) => tool.name.slice(tool.name.indexOf("_") + 1) === name);
   return matches.length === 1 ? matches[0] : undefined;

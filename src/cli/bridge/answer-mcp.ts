@@ -18,11 +18,11 @@ const METHOD_NOT_FOUND = -32601;
 const INTERNAL_ERROR = -32603;
 
 /**
- * The least of a Streamable HTTP server that the Worker's client needs. Every execution shakes hands with it, and
- * `answer` sees only the requests for tools. A session is just a name that keeps the executions' request ids apart.
+ * A minimal Streamable HTTP server for the Worker's client. It answers each execution's handshake itself, and passes
+ * only `tools/*` requests to `answer`. A session id serves only to keep the request ids of executions apart.
  */
 export function answerMcp(answer: Answer): Handler {
-  const underWay = new Map<string, AbortController>();
+  const inFlight = new Map<string, AbortController>();
 
   return async ({ request, response, signal }) => {
     if (request.method !== "POST") return response.writeHead(request.method === "DELETE" ? 204 : 405);
@@ -35,7 +35,7 @@ export function answerMcp(answer: Answer): Handler {
       response.end(JSON.stringify({ jsonrpc: "2.0", id, ...body }));
     };
 
-    if (method === "notifications/cancelled") underWay.get(`${session} ${params?.requestId}`)?.abort();
+    if (method === "notifications/cancelled") inFlight.get(`${session} ${params?.requestId}`)?.abort();
     if (id === undefined) return response.writeHead(202);
     if (method === "initialize") {
       const serverInfo = { name: manifest.name, version: manifest.version };
@@ -44,7 +44,7 @@ export function answerMcp(answer: Answer): Handler {
     if (!method.startsWith("tools/")) return reply({ error: { code: METHOD_NOT_FOUND, message: "Method not found" } });
 
     const cancel = new AbortController();
-    underWay.set(`${session} ${id}`, cancel);
+    inFlight.set(`${session} ${id}`, cancel);
     try {
       reply({ result: await answer({ method, params }, AbortSignal.any([signal, cancel.signal])) });
     } catch (error) {
@@ -52,7 +52,7 @@ export function answerMcp(answer: Answer): Handler {
       const { code, message } = error as Error & { code?: unknown };
       reply({ error: { code: typeof code === "number" ? code : INTERNAL_ERROR, message } });
     } finally {
-      underWay.delete(`${session} ${id}`);
+      inFlight.delete(`${session} ${id}`);
     }
   };
 }

@@ -7,7 +7,7 @@ import type { StdioEntry } from "./read-mcp-config.ts";
 
 const children = new Set<ChildTransport>();
 
-// A host that is killed outright cannot do this. Its children then see their stdin close.
+// Ends the stdio servers with the host. After SIGKILL this does not run, and they see their stdin close instead.
 process.on("exit", () => {
   for (const { pid } of children) {
     try {
@@ -19,8 +19,8 @@ process.on("exit", () => {
 });
 
 /**
- * A child that ends with this process and writes its stderr to ours. Of our environment the SDK passes on only PATH,
- * HOME and the like, so it gets no secret that its entry does not name.
+ * A stdio server that ends with this process and writes its stderr to ours. Of our environment the SDK passes on only
+ * PATH, HOME and the like, so it gets no secret that its entry does not name.
  */
 export class ChildTransport extends StdioClientTransport {
   readonly #cwd: string;
@@ -36,7 +36,7 @@ export class ChildTransport extends StdioClientTransport {
   }
 
   override async start(): Promise<void> {
-    // Node would blame the command.
+    // For a missing cwd Node reports ENOENT, as if the command were missing.
     if (!existsSync(this.#cwd)) throw new Error(`its cwd, ${this.#cwd}, does not exist`);
     for (const child of children) if (child.pid === null) children.delete(child);
     children.add(this);

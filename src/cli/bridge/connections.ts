@@ -1,7 +1,7 @@
 import { type Answer, answerMcp } from "./answer-mcp.ts";
 import type { Handler } from "./bridge.ts";
 import { forwardHttp } from "./forward-http.ts";
-import { KeptClient } from "./kept-client.ts";
+import { SharedClient } from "./shared-client.ts";
 import type { ServerEntry } from "./read-mcp-config.ts";
 
 type Servers = ReadonlyMap<string, ServerEntry>;
@@ -29,7 +29,7 @@ export function secretsSetting(servers: Servers): string {
 function handlerFor(id: string, entry: ServerEntry): Handler {
   if (entry.type === "broken") return failing(entry.problem);
   if (entry.type === "http") return (exchange) => forwardHttp(entry, exchange);
-  const client = new KeptClient(id, entry);
+  const client = new SharedClient(id, entry);
   return answerMcp((request, signal) => client.request(request, signal));
 }
 

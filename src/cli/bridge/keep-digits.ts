@@ -1,4 +1,7 @@
-/** The SDK's transports read with `JSON.parse`, which rounds an integer beyond 2^53. These get the digits past it. */
+/**
+ * The SDK's transports read with `JSON.parse`, which rounds an integer beyond 2^53. This file quotes such integers
+ * first.
+ */
 import { ReadBuffer, STDIO_DEFAULT_MAX_BUFFER_SIZE } from "@modelcontextprotocol/client";
 import { isObject } from "../../basics/json.ts";
 import { parseExactJson } from "../../basics/parse-exact-json.ts";
@@ -6,8 +9,8 @@ import { parseExactJson } from "../../basics/parse-exact-json.ts";
 const NEWLINE = 10;
 
 /**
- * A server's message with such integers as strings, if it is a tool's structured result. The Worker would make the
- * same of them. Any other message is left alone: a bound in a tool's schema must stay a number.
+ * Turns integers beyond 2^53 into strings in a tool's structured result, as the Worker does when it parses
+ * one. Any other message is left alone: a bound in a tool's schema must stay a number.
  */
 export function quoteLongIntegers(json: string): string {
   if (!json.includes('"structuredContent"')) return json;

@@ -13,27 +13,27 @@ export interface OpenClient {
 
 /** `npx` and `uvx` may have to download the server first. */
 const START_TIMEOUT_MS = 120_000;
-/** The SDK always sets a timer. This is the longest there is, which leaves the timing to the Worker. */
+/** The SDK always sets a timer. This is the longest that a timer can be, so only the Worker ends a call. */
 const NO_TIMEOUT = 2 ** 31 - 1;
 /** Results pass as they are. The Worker checks them, and forgives more than the SDK would. */
 const anyResult = z.looseObject({});
 
-/** Starts or reaches a server and shakes hands. `onLost` is called if it goes away after that. */
+/** Starts or reaches a server and makes the handshake. `onLost` is called if it goes away after that. */
 export async function openClient(id: string, entry: StdioEntry | SseEntry, onLost: () => void): Promise<OpenClient> {
   const name = `The server "${id}" of MCP_CONFIG`;
-  const said = (error: Error): string => entry.masker.maskMessage(describeRpcError(error)).replace(/\.$/, "");
+  const reasonOf = (error: Error): string => entry.masker.maskMessage(describeRpcError(error)).replace(/\.$/, "");
   const seeLog = entry.type === "stdio" ? " What it wrote to stderr is in the host's log." : "";
 
-  // Most servers want `initialize`, and some exit at any other first message. One that refuses it is a newer one.
+  // Most servers want `initialize`, and some exit at any other first message. Only a 2026 server refuses it.
   const client = await connect(id, entry, "legacy")
     .catch((error) => (error instanceof ProtocolError ? connect(id, entry, "auto") : Promise.reject(error)))
     .catch((error: NodeJS.ErrnoException) => {
       if (entry.type === "stdio" && error.code === "ENOENT") {
         const fix = "Install it, or give its full path: a desktop client passes on a short PATH.";
-        throw new Error(`${name} cannot start: the command "${said(new Error(entry.command))}" was not found. ${fix}`);
+        throw new Error(`${name} cannot start: the command "${reasonOf(new Error(entry.command))}" was not found. ${fix}`);
       }
       throw new Error(
-        `${name} ${entry.type === "sse" ? "is unreachable" : "did not start"} (${said(error)}).${seeLog}`,
+        `${name} ${entry.type === "sse" ? "is unreachable" : "did not start"} (${reasonOf(error)}).${seeLog}`,
       );
     });
 
@@ -50,8 +50,8 @@ export async function openClient(id: string, entry: StdioEntry | SseEntry, onLos
   return {
     request: (request, signal) =>
       client.request(request, anyResult, { signal, timeout: NO_TIMEOUT }).catch((error) => {
-        if (error instanceof ProtocolError) throw Object.assign(new Error(said(error)), { code: error.code });
-        const cause = lost ? "went away before it had answered" : `gave no answer (${said(error)})`;
+        if (error instanceof ProtocolError) throw Object.assign(new Error(reasonOf(error)), { code: error.code });
+        const cause = lost ? "went away before it had answered" : `gave no answer (${reasonOf(error)})`;
         throw new UnansweredError(`${name} ${cause}. The call may or may not have been made.${seeLog}`);
       }),
   };

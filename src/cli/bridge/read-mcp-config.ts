@@ -79,7 +79,7 @@ function readEntry(raw: unknown, folder: string): ServerEntry {
   const { type, command, args, cwd, url, ...maps } = parsed.data;
   const secrets: Entry["secrets"] = [];
   const masker = new Masker();
-  const note = ([name, value]: [string, string]): void => {
+  const addSecret = ([name, value]: [string, string]): void => {
     secrets.push([name, value]);
     masker.addHeader(name, value);
   };
@@ -88,7 +88,7 @@ function readEntry(raw: unknown, folder: string): ServerEntry {
       const set = variable(name, folder);
       const found = set || (fallback ?? set);
       if (found === undefined) throw new UserError(describeUnset(name));
-      if (mayBeCredential(name, found)) note([name, found]);
+      if (mayBeCredential(name, found)) addSecret([name, found]);
       return found;
     });
   const expandAll = (map: Record<string, string>): Record<string, string> =>
@@ -96,7 +96,7 @@ function readEntry(raw: unknown, folder: string): ServerEntry {
 
   if (command) {
     const env = expandAll(maps.env);
-    for (const [name, value] of Object.entries(env)) if (mayBeCredential(name, value)) note([name, value]);
+    for (const [name, value] of Object.entries(env)) if (mayBeCredential(name, value)) addSecret([name, value]);
     const place = { cwd: resolve(folder, expand(cwd)), env };
     return { type: "stdio", command: expand(command), args: args.map(expand), ...place, secrets, masker };
   }
@@ -106,7 +106,7 @@ function readEntry(raw: unknown, folder: string): ServerEntry {
     throw new UserError('It needs a "command", or a "url" that starts with https:// or http://.');
   }
   const headers = expandAll(maps.headers);
-  for (const pair of [...secretsInUrl(address), ...Object.entries(headers)]) note(pair);
+  for (const pair of [...secretsInUrl(address), ...Object.entries(headers)]) addSecret(pair);
   const isSse = type === undefined ? /\/sse\/?$/.test(address.pathname) : type === "sse";
   const label = masker.mask(address.origin + address.pathname);
   return { type: isSse ? "sse" : "http", url: address.href, label, headers, secrets, masker };

@@ -3,7 +3,7 @@ import type { Step } from "../../language/schema/step.ts";
 import { byPlace, formatFileProblem } from "../files/file-problem.ts";
 import { loadFile } from "../files/load-file.ts";
 
-/** Prints a file's workflows in our language. What did not carry over as it was is told on stderr. */
+/** Prints a file's workflows in our language. Whatever could not be converted exactly is reported on stderr. */
 export async function run(path: string, { json }: { json?: boolean }): Promise<number> {
   const { workflows, errors, warnings } = await loadFile(path);
   for (const warning of warnings.sort(byPlace)) console.error(formatFileProblem(warning, "warning"));
@@ -17,7 +17,7 @@ export async function run(path: string, { json }: { json?: boolean }): Promise<n
   return 0;
 }
 
-/** Says when a step runs before what it does. */
+/** Orders a step's keys so that its dependencies and conditions are printed before its action. */
 function inReadingOrder({ name, description, dependsOn, when, forEach, ...rest }: Step): Step {
   return { name, description, dependsOn, when, forEach, ...rest };
 }

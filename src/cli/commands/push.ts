@@ -2,7 +2,7 @@ import { relative, sep } from "node:path";
 import { callTool } from "../call-tool.ts";
 import { formatFileProblem, printable } from "../files/file-problem.ts";
 import { loadFiles } from "../files/load-files.ts";
-import type { MirrorChanges } from "../host/workflow-sync.ts";
+import type { PushChanges } from "../host/workflow-sync.ts";
 import { UserError } from "../user-error.ts";
 
 /** Makes a server's file workflows equal to a folder: all of it, or nothing. */
@@ -24,7 +24,7 @@ export async function run(dir: string, { url, allowEmpty }: { url: string; allow
       workflows: workflows.map(({ workflow }) => workflow),
     })),
     errors: [],
-  })) as MirrorChanges & { count: number };
+  })) as PushChanges & { count: number };
 
   for (const kind of ["added", "changed", "removed"] as const) {
     for (const id of changes[kind]) console.log(`${kind.padEnd(7)} ${printable(id)}`);

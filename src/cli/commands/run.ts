@@ -17,15 +17,16 @@ interface RunOptions extends Settings {
   url?: string;
 }
 
-const ALONE = "No server is running, so no files are loaded: start one, or give --workflow-dir or the path of a file.";
+const NO_SERVER_HINT = "No server is running, so no files are loaded: start one, or give --workflow-dir or the path of a file.";
 
 /** `mcp-studio run`: runs one workflow to its end. */
 export async function run(target: string, options: RunOptions): Promise<number> {
   const mocks = options.mocks === undefined ? undefined : await readData(options.mocks);
-  const { subject, family } = await chooseWorkflow(target);
+  const { subject, siblings } = await chooseWorkflow(target);
   const request = { ...subject, input: options.input, mocks, waitMs: 0 };
 
-  // A one-off server takes its execution with it, so it is enough to leave. A second Ctrl-C leaves in any case.
+  // On Ctrl-C, a one-off server's execution ends with this process, so it needs no cancelling. A second Ctrl-C always
+  // exits.
   let cancel: (() => Promise<unknown>) | undefined;
   const abandon = (): never => {
     console.error("\nerror: The run was cancelled.");
@@ -39,11 +40,11 @@ export async function run(target: string, options: RunOptions): Promise<number> 
   }
 
   const { url, oneOff } =
-    options.url === undefined ? await serverForRun(options, family?.file) : { url: options.url, oneOff: false };
-  if (family && !oneOff) await demandChildren(url, target, family.childIds);
+    options.url === undefined ? await serverForRun(options, siblings?.file) : { url: options.url, oneOff: false };
+  if (siblings && !oneOff) await requireChildren(url, target, siblings.childIds);
   const starting = callTool(url, "WORKFLOW_RUN", request).then((reply) => (reply as { item: Status }).item.id);
   if (!oneOff) cancel = async () => callTool(url, "CANCEL_EXECUTION", { executionId: await starting });
-  const hint = oneOff && !options.workflowDir && !options.workflowFiles && "id" in request && ALONE;
+  const hint = oneOff && !options.workflowDir && !options.workflowFiles && "id" in request && NO_SERVER_HINT;
   const id = await starting.catch((error) => {
     throw hint && error instanceof UserError ? new UserError(`${error.message} ${hint}`) : error;
   });
@@ -75,8 +76,10 @@ function describeRollback({ undone, failed, irreversible, uncertain = [] }: Roll
   return ["Rolled back.", ...sentences].join(" ");
 }
 
-/** Found out now, or the run would fail half-way, at the step that starts one. */
-async function demandChildren(url: string, target: string, ids: string[]): Promise<void> {
+/**
+ * Checks that the server has the child workflows. Otherwise the run would fail half-way, at the step that starts one.
+ */
+async function requireChildren(url: string, target: string, ids: string[]): Promise<void> {
   for (const id of ids) {
     const { item } = (await callTool(url, "COLLECTION_WORKFLOW_GET", { id })) as { item: object | null };
     if (item) continue;

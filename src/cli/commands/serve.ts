@@ -35,7 +35,7 @@ export async function run(options: ServeOptions): Promise<void> {
   flushCompileCache();
 }
 
-/** A server with state of its own never gains connections unasked. */
+/** The examples' connections are added only to the default state folder, never to one that the user named. */
 function examplesFor(options: ServeOptions): Sources {
   return {
     ...(!sourcesOf(options).workflowFiles && { workflowDir: join(PACKAGE_ROOT, "examples/workflows") }),
@@ -43,7 +43,7 @@ function examplesFor(options: ServeOptions): Sources {
   };
 }
 
-/** npm passes a signal only to the shell that it started. Where that is dash, it dies and tells nobody. */
+/** npm passes a signal only to the shell that it started, and dash exits without passing it on to the server. */
 function exitWithParent(): void {
   const parent = process.ppid;
   setInterval(() => process.ppid === parent || process.exit(0), 200).unref();

@@ -10,7 +10,7 @@ interface StdioOptions extends Settings {
   workflows?: boolean;
 }
 
-/** How soon executions go on after the shared server has gone, if no request comes first. */
+/** How often to check that the shared server still runs. If it has gone, this process takes over its executions. */
 const TAKEOVER_MS = 2000;
 /** How long requests may still take once stdin has closed, so that `echo … | mcp-studio stdio` gets its answer. */
 const GRACE_MS = 2000;
@@ -24,7 +24,7 @@ export async function run(options: StdioOptions): Promise<number> {
   const server = url === undefined ? sharedHost(options) : async () => url;
   const endpoint = async (): Promise<URL> => routeAt(await server(), workflows ? "/mcp/workflows" : "/mcp");
   await endpoint();
-  await Promise.race([relayStdin(endpoint), keepLooking(server)]);
+  await Promise.race([relayStdin(endpoint), watchServer(server)]);
   return 0;
 }
 
@@ -33,7 +33,7 @@ async function relayStdin(endpoint: () => Promise<URL>): Promise<void> {
   const passing = new Set<Promise<unknown>>();
   for await (const line of linesOf(process.stdin.setEncoding("utf8"))) {
     if (line.trim() === "") continue;
-    // It fails only if a takeover did, which `keepLooking` reports.
+    // Relaying fails only if taking over from the shared server failed, which `watchServer` reports.
     const pass: Promise<unknown> = relay
       .pass(line)
       .catch(() => {})
@@ -43,7 +43,7 @@ async function relayStdin(endpoint: () => Promise<URL>): Promise<void> {
   await Promise.race([Promise.all(passing), sleep(GRACE_MS)]);
 }
 
-async function keepLooking(server: () => Promise<string>): Promise<never> {
+async function watchServer(server: () => Promise<string>): Promise<never> {
   for (;;) await sleep(TAKEOVER_MS).then(server);
 }
 

@@ -1,6 +1,6 @@
 import type { Place } from "../../formats/places.ts";
 
-/** Something wrong with a file. It has no place when the file could not be read at all. */
+/** Something wrong with a file. It has no line and column when the file could not be read at all. */
 export interface FileProblem extends Partial<Place> {
   path: string;
   message: string;
@@ -26,7 +26,7 @@ export function formatFileProblem({ path, line, column, message }: FileProblem, 
   return [place, ...(severity ? [severity] : []), printable(message)].join(": ");
 }
 
-/** Escapes what would break a line or steer the terminal. */
+/** Escapes control characters, which could break a line or send commands to the terminal. */
 export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`);
 }

@@ -10,11 +10,12 @@ export interface Listing {
 }
 
 /** Hidden files and folders, packages, and the drafts and locks that editors keep beside a file. */
-const PASSED_OVER = /^([.#~]|node_modules$|__MACOSX$)/;
+const IGNORED = /^([.#~]|node_modules$|__MACOSX$)/;
 
 /**
- * The files named, and the workflow files in the folders named, at any depth. Each is listed once, however many
- * links lead to it. The calls are synchronous because that takes a fraction of the processor time, and the watcher repeats them.
+ * The files named, and the workflow files in the folders named, at any depth. Each is listed once, however many links
+ * lead to it. The calls are synchronous because that takes a fraction of the processor time, and the watcher repeats
+ * them.
  */
 export function listFiles(roots: readonly string[]): Listing {
   const listing: Listing = { files: [], errors: [] };
@@ -38,7 +39,7 @@ export function listFiles(roots: readonly string[]): Listing {
 
   const visitFolder = (folder: string, realPath: string): void => {
     for (const entry of readdirSync(folder, { withFileTypes: true })) {
-      if (PASSED_OVER.test(entry.name)) continue;
+      if (IGNORED.test(entry.name)) continue;
       const path = join(folder, entry.name);
       if (entry.isSymbolicLink()) links.push(path);
       else if (entry.isDirectory() || hasWorkflowExtension(path)) visit(path, true, join(realPath, entry.name));

@@ -13,8 +13,8 @@ export interface FileSet {
   errors: FileProblem[];
 }
 
-const LOOK_EVERY_MS = 300;
-/** An editor may take a file away and write it again; this lets it finish. */
+const POLL_MS = 300;
+/** Some editors save by removing a file and writing it again, so a change is read only after this delay. */
 const SETTLE_MS = 50;
 
 /** The workflows in a folder and a list of files. A file that turns bad keeps its last good version. */
@@ -50,26 +50,26 @@ export class WorkflowSource {
   }
 
   /**
-   * Calls `onChange` when a scan would find something new, and returns the way to stop.
+   * Calls `onChange` when a scan would find something new, and returns a function that stops watching.
    *
    * It compares listings instead of waiting for the system's events, which do not come for a folder that is yet to
    * be made, is swapped through a link, or is mounted from a network or into a container.
    */
   watch(onChange: () => void): () => void {
     let timer: NodeJS.Timeout | undefined;
-    const look = (settled: boolean): void => {
+    const poll = (settled: boolean): void => {
       const start = performance.now();
       const listing = JSON.stringify(listFiles(this.#roots));
       this.#lastListing ??= listing;
       const changed = listing !== this.#lastListing;
-      // A vast folder is looked at less often, so that watching takes a tenth of a core at most.
-      const rest = Math.max(LOOK_EVERY_MS, 10 * (performance.now() - start));
-      timer = changed && !settled ? setTimeout(look, SETTLE_MS, true) : setTimeout(look, rest, false);
+      // A very large folder is polled less often, so that watching takes a tenth of a core at most.
+      const intervalMs = Math.max(POLL_MS, 10 * (performance.now() - start));
+      timer = changed && !settled ? setTimeout(poll, SETTLE_MS, true) : setTimeout(poll, intervalMs, false);
       if (!changed || !settled) return;
       this.#lastListing = listing;
       onChange();
     };
-    if (this.#roots.length > 0) look(false);
+    if (this.#roots.length > 0) poll(false);
     return () => clearTimeout(timer);
   }
 

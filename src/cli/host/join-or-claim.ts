@@ -2,25 +2,27 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { type Settings, type Sources, sourcesOf } from "../options.ts";
 import { UserError } from "../user-error.ts";
-import { type Notice, readNotice, tryClaim } from "./state-folder.ts";
+import { type ServerInfo, readServerInfo, tryClaim } from "./state-folder.ts";
 
 const TIMEOUT_MS = 60_000;
 
-/** Finds the server that runs on a state folder, waiting for one that is still starting. If there is none, claims it. */
-export async function joinOrClaim(folder: string): Promise<{ server: Notice } | { release: () => void }> {
+/**
+ * Finds the server that runs on a state folder, waiting for one that is still starting. If there is none, claims it.
+ */
+export async function joinOrClaim(folder: string): Promise<{ server: ServerInfo } | { release: () => void }> {
   for (const deadline = Date.now() + TIMEOUT_MS; Date.now() < deadline; ) {
     const release = tryClaim(folder, 0);
     if (release) return { release };
-    const server = readNotice(folder);
+    const server = readServerInfo(folder);
     if (server) return { server };
-    // Two that try the lock at the same instant can both lose, so they must not keep in step.
+    // Two processes that try the lock at the same instant can both fail, so the retry has jitter.
     await sleep(25 + Math.random() * 50);
   }
   throw new UserError(`Another process holds the state folder ${folder}, but has not become ready. Stop it.`);
 }
 
 /** Says which server is being used, and which of these settings therefore have no effect. */
-export function describeJoining(server: Notice, settings: Settings): string {
+export function describeJoining(server: ServerInfo, settings: Settings): string {
   const names = {
     workflowDir: "WORKFLOW_DIR",
     workflowFiles: "WORKFLOW_FILES",

@@ -5,7 +5,7 @@ import { type Settings, sourcesOf } from "../options.ts";
 import { shellRoute } from "../shell/shell-route.ts";
 import { checkListenAddress } from "./address.ts";
 import { startWorker } from "./start-worker.ts";
-import { generateKey, postNotice, storedKey } from "./state-folder.ts";
+import { generateKey, writeServerInfo, storedKey } from "./state-folder.ts";
 import { workerSettings } from "./worker-settings.ts";
 import { WorkflowSync } from "./workflow-sync.ts";
 
@@ -17,8 +17,8 @@ export interface HostOptions extends Settings {
 }
 
 /**
- * Runs the Worker on a state folder that this process has claimed, and lends it files and local servers.
- * Returns its URL once it has both.
+ * Runs the Worker on a state folder that this process has claimed, with the workflow files and MCP_CONFIG servers.
+ * Returns its URL once both are loaded.
  */
 export async function startHost({ stateDir, host, port, oneOff, ...rest }: HostOptions): Promise<string> {
   const sources = sourcesOf(rest);
@@ -27,7 +27,8 @@ export async function startHost({ stateDir, host, port, oneOff, ...rest }: HostO
   await checkListenAddress(host, port);
   const servers = file ? await (await import("../bridge/read-mcp-config.ts")).readMcpConfig(file) : new Map();
 
-  // An execution that was cut off may call a local server the moment that the Worker is up, so that route never waits.
+  // The route to local servers does not wait for `ready`: an interrupted execution may use it as soon as the Worker
+  // starts.
   const ready = Promise.withResolvers<WorkflowSync>();
   const token = generateKey();
   const bridge = createBridge(token, [
@@ -48,6 +49,6 @@ export async function startHost({ stateDir, host, port, oneOff, ...rest }: HostO
   const sync = new WorkflowSync(sources, url);
   await Promise.all([sync.start(), callTool(url, "CONNECTION_PUSH", { file, connections: listConnections(servers) })]);
   ready.resolve(sync);
-  postNotice(stateDir, { url, pid: process.pid, sources });
+  writeServerInfo(stateDir, { url, pid: process.pid, sources });
   return url;
 }

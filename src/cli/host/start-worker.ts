@@ -41,7 +41,7 @@ async function fireCron(miniflare: Miniflare): Promise<void> {
   await worker.scheduled();
 }
 
-/** The Worker's info lines, one or two for each execution, are for a log service and would drown a terminal. */
+/** The Worker's info lines, one or two for each execution, are for a log service and would flood a terminal. */
 function printLog({ level, message }: { level: string; message: string }): void {
   if (level !== "info") console.error(message);
 }
@@ -65,7 +65,7 @@ function studioWorker(bundle: Bundle, { host, port, settings, bridge }: WorkerSe
   return {
     ...bundledWorker(bundle, settings),
     serviceBindings: { HOST: { node: bridge }, PUBLIC_NETWORK },
-    // Miniflare's front door adds a hop, development routes, and headers that rewrite the URL. This socket has none.
+    // Miniflare's entry worker adds a hop, development routes, and headers that rewrite the URL. This socket has none.
     unsafeDirectSockets: [{ host, port }],
   };
 }

@@ -8,11 +8,11 @@ import { replaceFile } from "./replace-file.ts";
 
 /** Long enough for a server that was just killed to be gone. */
 const LOCK_WAIT_MS = 1000;
-const NOTICE_FILE = "server.json";
+const SERVER_INFO_FILE = "server.json";
 export const KEY_FILE = "encryption-key";
 
-/** What the folder's writer tells other commands about itself, once it is ready. */
-export interface Notice {
+/** What a server writes into its state folder once it is ready, so that other commands can find it. */
+export interface ServerInfo {
   url: string;
   pid: number;
   sources: Sources;
@@ -21,7 +21,7 @@ export interface Notice {
 /** Makes this process the state folder's only writer for as long as it lives, or says who is. */
 export function claimStateFolder(folder: string): void {
   if (tryClaim(folder, LOCK_WAIT_MS)) return;
-  const other = readNotice(folder);
+  const other = readServerInfo(folder);
   const who = other ? ` (process ${other.pid}, at ${other.url})` : "";
   throw new UserError(
     `Another server is using the state folder ${folder}${who}. Stop it, or set STATE_DIR or --state-dir.`,
@@ -34,7 +34,7 @@ export function tryClaim(folder: string, waitMs: number): (() => void) | undefin
     mkdirSync(folder, { recursive: true, mode: 0o700 });
     accessSync(folder, constants.W_OK);
     const release = lockFile(join(folder, "server.lock"), waitMs);
-    if (release) rmSync(join(folder, NOTICE_FILE), { force: true });
+    if (release) rmSync(join(folder, SERVER_INFO_FILE), { force: true });
     return release;
   } catch (error) {
     const cause = error instanceof Error ? error.message : error;
@@ -42,16 +42,16 @@ export function tryClaim(folder: string, waitMs: number): (() => void) | undefin
   }
 }
 
-export function postNotice(folder: string, notice: Notice): void {
-  replaceFile(join(folder, NOTICE_FILE), JSON.stringify(notice), 0o600);
+export function writeServerInfo(folder: string, info: ServerInfo): void {
+  replaceFile(join(folder, SERVER_INFO_FILE), JSON.stringify(info), 0o600);
 }
 
-/** The notice of a process that is still alive. A dead one's port may be someone else's by now. */
-export function readNotice(folder: string): Notice | undefined {
+/** Returns nothing if the server's process has ended, since another program may have taken its port. */
+export function readServerInfo(folder: string): ServerInfo | undefined {
   try {
-    const notice: Notice = JSON.parse(readFileSync(join(folder, NOTICE_FILE), "utf8"));
-    process.kill(notice.pid, 0);
-    return notice;
+    const info: ServerInfo = JSON.parse(readFileSync(join(folder, SERVER_INFO_FILE), "utf8"));
+    process.kill(info.pid, 0);
+    return info;
   } catch {
     return undefined;
   }

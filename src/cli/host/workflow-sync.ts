@@ -4,15 +4,15 @@ import { type FileSet, WorkflowSource } from "../files/workflow-source.ts";
 import type { Sources } from "../options.ts";
 
 /** The ids that WORKFLOW_PUSH answers with. */
-export type MirrorChanges = Record<"added" | "changed" | "removed", string[]>;
+export type PushChanges = Record<"added" | "changed" | "removed", string[]>;
 
 /** Keeps a server's `filesystem` source equal to the files, and says on stderr what it finds. */
 export class WorkflowSync {
   readonly #source: WorkflowSource;
   readonly #url: string;
   #last: Promise<unknown> = Promise.resolve();
-  /** The problems of the last scan, which need not be told again. Absent before the first. */
-  #told?: Set<string>;
+  /** The problems of the last scan, which need not be reported again. Absent before the first. */
+  #reported?: Set<string>;
 
   constructor({ workflowDir, workflowFiles }: Sources, url: string) {
     this.#source = new WorkflowSource({ dir: workflowDir, files: workflowFiles });
@@ -27,26 +27,26 @@ export class WorkflowSync {
     await this.push();
   }
 
-  /** Pushes take turns, so that an older scan never overwrites a newer one. */
+  /** Pushes run one at a time, so that an older scan never overwrites a newer one. */
   push(): Promise<void> {
     const pushing = this.#last.then(async () => {
       const fileSet = await this.#source.scan();
       const changes = await callTool(this.#url, "WORKFLOW_PUSH", { from: "host", ...fileSet });
-      this.#tell(fileSet, changes as MirrorChanges);
+      this.#report(fileSet, changes as PushChanges);
     });
     this.#last = pushing.catch(() => {});
     return pushing;
   }
 
-  #tell({ errors }: FileSet, changes: MirrorChanges): void {
+  #report({ errors }: FileSet, changes: PushChanges): void {
     const problems = errors.map((error) => formatFileProblem(error));
-    for (const problem of problems) if (!this.#told?.has(problem)) console.error(problem);
+    for (const problem of problems) if (!this.#reported?.has(problem)) console.error(problem);
 
     const news = (["added", "changed", "removed"] as const)
       .filter((kind) => changes[kind].length > 0)
       .map((kind) => `${kind} ${changes[kind].join(", ")}`);
-    if (this.#told?.size && problems.length === 0) news.push("no errors left");
-    if (this.#told && news.length > 0) console.error(`Reloaded: ${news.join("; ")}.`);
-    this.#told = new Set(problems);
+    if (this.#reported?.size && problems.length === 0) news.push("no errors left");
+    if (this.#reported && news.length > 0) console.error(`Reloaded: ${news.join("; ")}.`);
+    this.#reported = new Set(problems);
   }
 }

@@ -12,21 +12,23 @@ export interface Choice {
   /** As WORKFLOW_RUN takes it. */
   subject: { id: string } | { workflow: Workflow };
   /** Set if the workflow starts others of its file, which the server must then have. */
-  family?: { file: string; childIds: string[] };
+  siblings?: { file: string; childIds: string[] };
 }
 
-/** What `run` is to run. Of a file's several workflows, that is the one that starts the rest, as a converted loop does. */
+/**
+ * What `run` is to run. Of a file's several workflows, that is the one that starts the rest, as a converted loop does.
+ */
 export async function chooseWorkflow(target: string): Promise<Choice> {
   const isFile = hasWorkflowExtension(target) || statSync(target, { throwIfNoEntry: false })?.isFile();
   if (!isFile) return { subject: { id: target } };
   const workflows = await readWorkflows(target);
   const started = new Set(workflows.flatMap(childWorkflowsOf));
-  const [workflow, ...rivals] = workflows.length === 1 ? workflows : workflows.filter(({ id }) => !started.has(id));
-  if (!workflow || rivals.length > 0) {
+  const [workflow, ...otherRoots] = workflows.length === 1 ? workflows : workflows.filter(({ id }) => !started.has(id));
+  if (!workflow || otherRoots.length > 0) {
     const ids = printable(listNames(workflows.map(({ id }) => id)));
     const fix = `Name one: run <id> --workflow-files ${target}`;
     throw new UsageError(`${target} holds ${workflows.length} workflows: ${ids}. ${fix}`);
   }
   const childIds = workflows.filter((other) => other !== workflow).map(({ id }) => id);
-  return { subject: { workflow }, family: childIds.length > 0 ? { file: resolve(target), childIds } : undefined };
+  return { subject: { workflow }, siblings: childIds.length > 0 ? { file: resolve(target), childIds } : undefined };
 }

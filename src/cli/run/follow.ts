@@ -8,13 +8,13 @@ import { ask, howToAnswer } from "./questions.ts";
 import { StepLog } from "./step-log.ts";
 
 const REFRESH_MS = 250;
-/** An answer from elsewhere may take days. */
+/** Slower while the execution waits for a person, which may take days. */
 const REFRESH_WHILE_WAITING_MS = 1000;
 
-/** Shows an execution's steps and puts its questions, until it has ended. */
+/** Shows an execution's steps and asks its questions, until it has ended. */
 export async function follow(url: string, executionId: string): Promise<Details["item"]> {
   const log = new StepLog();
-  const told = new Set<string>();
+  const printed = new Set<string>();
   for (;;) {
     const { item, step_results } = await read(url, executionId);
     log.show(step_results);
@@ -27,8 +27,8 @@ export async function follow(url: string, executionId: string): Promise<Details[
     }
     for (const question of item.waiting_for) {
       const advice = howToAnswer(question, url);
-      if (!told.has(advice)) console.error(advice);
-      told.add(advice);
+      if (!printed.has(advice)) console.error(advice);
+      printed.add(advice);
     }
     if (first) await sleep(REFRESH_WHILE_WAITING_MS);
     else await callTool(url, "EXECUTION_WAIT", { executionId, waitMs: REFRESH_MS });

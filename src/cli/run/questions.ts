@@ -10,7 +10,7 @@ export async function ask(question: Question, signal: AbortSignal): Promise<unkn
   console.error(describe(question));
   const isGate = question.kind === "signal" && question.approval;
   const terminal = createInterface({ input: process.stdin, output: process.stderr });
-  // While it reads, readline takes Ctrl-C for itself. Ctrl-D leaves nobody to answer.
+  // While it reads, readline takes Ctrl-C for itself. Ctrl-D closes the input, so it cancels the run too.
   const interrupt = (): void => void process.emit("SIGINT");
   terminal.on("SIGINT", interrupt).on("close", interrupt);
   try {
@@ -71,7 +71,7 @@ function describe(question: Question): string {
     question.kind === "signal"
       ? [`the signal "${question.signalName}"`, question.message]
       : ["a result", question.instruction];
-  // An older server sends none.
+  // An older server sends no `warnings`.
   const warnings = (question.kind === "signal" && question.warnings) || [];
   const lines = [
     `${step} waits for ${wanted}.`,

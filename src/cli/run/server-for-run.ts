@@ -7,7 +7,7 @@ import { describeJoining, joinOrClaim } from "../host/join-or-claim.ts";
 import { KEY_FILE } from "../host/state-folder.ts";
 import type { Settings } from "../options.ts";
 
-/** The database and its key. Executions live beside them, and so stay behind. */
+/** What a one-off server copies from the state folder: the database and its key, but not the executions' storage. */
 const COPIED = ["d1", KEY_FILE];
 
 export interface Server {
@@ -40,7 +40,7 @@ export async function serverForRun(settings: Settings, file?: string): Promise<S
   const { startHost } = await import("../host/start-host.ts");
   const workflowFiles = [...(settings.workflowFiles ?? []), ...(file ? [file] : [])];
   const url = await startHost({ ...settings, workflowFiles, stateDir, host: LOOPBACK, port: 0, oneOff: true });
-  // It must come after Miniflare's own listener, which ends workerd.
+  // Registered again so that the folder is removed after Miniflare's exit listener has ended workerd.
   process.off("exit", remove).on("exit", remove);
   flushCompileCache();
   return { url, oneOff: true };

@@ -39,9 +39,9 @@ export class StepLog {
       const step = step_id.replace(ITERATION, "");
       if (step !== step_id && !OPEN.has(status)) itemsDone.set(step, (itemsDone.get(step) ?? 0) + 1);
     }
-    // Iterations that go well are only counted.
+    // Iterations that succeed are only counted.
     const steps = all
-      // A check or a model's turn shows in how its step fares.
+      // The subtasks that verify a result or ask a model get no line: their step's line shows the outcome.
       .filter(({ step_id }) => !/ (verify|reply)\b/.test(step_id))
       .filter(({ step_id, status }) => !ITERATION.test(step_id) || (status !== "success" && status !== "running"))
       .sort((a, b) => (a.completed_at_epoch_ms ?? Number.MAX_VALUE) - (b.completed_at_epoch_ms ?? Number.MAX_VALUE));

@@ -14,30 +14,32 @@ const INHERITED = ["PATH", "HOME", "LANG", "TMPDIR"];
  */
 const GUARDED = `( (trap '' HUP INT TERM; read -r _ <&3; kill -KILL 0) >/dev/null 2>&1 & ); exec /bin/sh -c -- "$1" sh 3<&-`;
 
-/** Runs a script in `folder`. Its whole process group ends when it does, when time is up, or when `hangUp` aborts. */
-export async function runCommand(order: ShellOrder, folder: string, hangUp: AbortSignal): Promise<ShellResult> {
-  hangUp.throwIfAborted();
+/**
+ * Runs a script in `folder`. Its whole process group ends when it does, when time is up, or when `disconnect` aborts.
+ */
+export async function runCommand(order: ShellOrder, folder: string, disconnect: AbortSignal): Promise<ShellResult> {
+  disconnect.throwIfAborted();
   const child = spawn("/bin/sh", ["-c", GUARDED, "sh", order.text], {
     cwd: folder,
     env: { ...Object.fromEntries(INHERITED.map((name) => [name, process.env[name]])), ...order.variables },
     detached: true,
     stdio: ["ignore", "pipe", "pipe", "pipe"],
   });
-  const [, stdout, stderr, lifeline] = child.stdio;
-  // What it left in the background would otherwise hold the output open.
-  child.once("exit", () => lifeline?.destroy());
+  const [, stdout, stderr, guardPipe] = child.stdio;
+  // Closing the guard's pipe kills the command's background processes, which would otherwise hold stdout open.
+  child.once("exit", () => guardPipe?.destroy());
 
   const stopped = Promise.withResolvers<never>();
   const timeUp = (): void => stopped.reject(new Error(`The command timed out after ${order.timeoutMs} ms.`));
   const timer = setTimeout(timeUp, order.timeoutMs);
-  hangUp.addEventListener("abort", () => stopped.reject(hangUp.reason));
+  disconnect.addEventListener("abort", () => stopped.reject(disconnect.reason));
   try {
     const ending = Promise.all([collect(stdout, "stdout"), collect(stderr, "stderr"), once(child, "exit")]);
     const [out, err, [code, signal]] = await Promise.race([ending, stopped.promise]);
     return { stdout: out, stderr: err, exitCode: code ?? 128 + constants.signals[signal as NodeJS.Signals] };
   } finally {
     clearTimeout(timer);
-    // Until the shell has been reaped, its id can belong to no other group.
+    // Kill only while the shell has not been reaped: afterwards its id may belong to another process group.
     if (child.pid && child.exitCode === null && child.signalCode === null) killGroup(child.pid);
     for (const stream of child.stdio) stream?.destroy();
   }

@@ -16,7 +16,7 @@ import { bearer, unreachable } from "../call-tool.ts";
 export class Relay {
   readonly #endpoint: () => Promise<URL>;
   readonly #write: (message: object) => void;
-  readonly #underWay = new Map<RequestId, AbortController>();
+  readonly #inFlight = new Map<RequestId, AbortController>();
   /** Agreed by `initialize`. From 2026-07-28 on, each message names its own. */
   #protocolVersion?: string;
 
@@ -36,22 +36,22 @@ export class Relay {
     // A stateless server asks nothing and remembers nothing, so only requests are of use to it.
     if (!("method" in message)) return;
     if (!("id" in message)) {
-      // Over HTTP, hanging up is what cancels.
+      // Over HTTP, a request is cancelled by closing its connection.
       if (message.method === "notifications/cancelled")
-        this.#underWay.get(message.params?.requestId as RequestId)?.abort();
+        this.#inFlight.get(message.params?.requestId as RequestId)?.abort();
       return;
     }
 
     const { id } = message;
     const stop = new AbortController();
-    this.#underWay.set(id, stop);
+    this.#inFlight.set(id, stop);
     const url = await this.#endpoint();
     try {
       await this.#exchange(url, message, stop.signal);
     } catch (error) {
       if (!stop.signal.aborted) this.#failWith(id, error, url);
     } finally {
-      this.#underWay.delete(id);
+      this.#inFlight.delete(id);
     }
   }
 
@@ -78,9 +78,9 @@ export class Relay {
       this.#fail(id, INTERNAL_ERROR, unreachable(url, error).message);
       return;
     }
-    const said = parseRefusal(error.data.text);
-    const advice = error.status === 401 ? "Set AUTH_TOKEN to its token." : (said.message ?? "Check the URL.");
-    if (said.error?.code) this.#write({ jsonrpc: "2.0", id, error: said.error });
+    const refusal = parseRefusal(error.data.text);
+    const advice = error.status === 401 ? "Set AUTH_TOKEN to its token." : (refusal.message ?? "Check the URL.");
+    if (refusal.error?.code) this.#write({ jsonrpc: "2.0", id, error: refusal.error });
     else this.#fail(id, INTERNAL_ERROR, `${url.href} answered HTTP ${error.status}. ${advice}`);
   }
 

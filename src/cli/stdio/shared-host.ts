@@ -4,8 +4,8 @@ import { describeJoining, joinOrClaim } from "../host/join-or-claim.ts";
 import type { Settings } from "../options.ts";
 
 /**
- * Returns what gives the URL of the one server on a state folder. That is another process's while there is one, and
- * this process's own from the moment that there is not.
+ * Returns a function that gives the URL of the one server on a state folder. It uses another process's server while
+ * one runs, and otherwise starts one in this process.
  */
 export function sharedHost(options: Settings & { port: number }): () => Promise<string> {
   let looking: Promise<string> | undefined;
@@ -16,7 +16,7 @@ export function sharedHost(options: Settings & { port: number }): () => Promise<
     if ("server" in found) {
       if (found.server.pid !== joined) console.error(describeJoining(found.server, options));
       joined = found.server.pid;
-      // Another's server may go at any time, so the next caller looks again. Our own stays.
+      // Another process's server may stop at any time, so its URL is not cached.
       looking = undefined;
       return found.server.url;
     }

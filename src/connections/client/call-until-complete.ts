@@ -3,17 +3,17 @@ import { describeElicitation } from "../../basics/describe-rpc-error.ts";
 import { untilAborted } from "../../basics/until-aborted.ts";
 import { ConnectionError } from "../connection-error.ts";
 
-/** What a repeated call adds to the first. */
+/** The parameters that a call adds when it is repeated after `input_required`. */
 interface Answers {
   requestState?: string;
   inputResponses?: Record<string, { action: "decline" }>;
 }
 
 const MAX_ROUNDS = 5;
-/** A server that asks nothing and only wants to be called again is busy. */
+/** An `input_required` with no question means that the server is busy, so the next call waits this long. */
 const PAUSE_MS = 250;
 
-const NOBODY_THERE =
+const CANNOT_GIVE_INPUT =
   "The tool asks for more input (input_required), and nobody is there to give it. Pass all it needs as arguments.";
 
 /**
@@ -34,7 +34,7 @@ export async function callUntilComplete(
     // Only an elicitation can be declined: sampling and roots have no such answer.
     if (round === MAX_ROUNDS || questions.length < requests.length) {
       const asked = quote(questions.map(({ params }) => describeElicitation(params)).join("; "));
-      throw new ConnectionError(asked ? `${NOBODY_THERE} It asks: ${asked}` : NOBODY_THERE, { rejected: true });
+      throw new ConnectionError(asked ? `${CANNOT_GIVE_INPUT} It asks: ${asked}` : CANNOT_GIVE_INPUT, { rejected: true });
     }
     answers = { requestState: result.requestState, inputResponses: declineAll(result) };
     if (!answers.inputResponses) await untilAborted(new Promise((resolve) => setTimeout(resolve, PAUSE_MS)), signal);

@@ -6,7 +6,7 @@ import { SharedTask } from "./shared-task.ts";
 
 export type { Endpoint };
 
-/** Short enough that validation, which waits four seconds for a server, still gets its tools. */
+/** How long `server/discover` may take. Validation waits four seconds for a server, so `initialize` needs the rest. */
 const PROBE_TIMEOUT_MS = 2000;
 
 /**
@@ -23,7 +23,9 @@ export class McpConnection {
   readonly #maxResultBytes: number;
   readonly #session = new SharedTask((signal) => this.#openSession(signal, PROBE_TIMEOUT_MS));
   readonly #tools = new SharedTask((signal) => this.#listTools(signal));
-  /** Expired ones too: a call that one of them accepted earlier may still be answered. */
+  /**
+   * Every session to close, expired ones included: a call that one accepted before it expired may still be answered.
+   */
   readonly #sessions = new Set<Session>();
 
   constructor(endpoint: Endpoint, options: { maxResultBytes: number }) {
@@ -38,7 +40,7 @@ export class McpConnection {
     return this.#tools.get(signal);
   }
 
-  /** Has the tool run at most once. A call is sent again only if its session had expired or it was asked for input. */
+  /** Runs the tool at most once. The call is sent again only if its session had expired or the tool asked for input. */
   call(
     request: { name: string; arguments: Record<string, unknown>; meta?: Record<string, unknown> },
     signal: AbortSignal,
@@ -50,7 +52,9 @@ export class McpConnection {
     });
   }
 
-  /** Fails what is under way and ends the session, within a second and without throwing. A later use opens a new one. */
+  /**
+   * Fails what is under way and ends the session, within a second and without throwing. A later use opens a new one.
+   */
   async close(): Promise<void> {
     const sessions = [...this.#sessions];
     this.#sessions.clear();
@@ -68,7 +72,8 @@ export class McpConnection {
     } catch (error) {
       await session.close();
       const isWanted = this.#sessions.delete(session) && !signal.aborted;
-      // A server that refuses `initialize` is a new one that was only slow, so its answer to the probe is awaited.
+      // Only a 2026 server refuses `initialize`. It was merely slow to answer `server/discover`, so ask with no
+      // timeout.
       const wasSlow = session.probeTimedOut && error instanceof ConnectionError && error.rejected;
       if (isWanted && wasSlow) return this.#openSession(signal);
       throw error;
@@ -86,7 +91,7 @@ export class McpConnection {
       return await use(session);
     } catch (error) {
       if (!(error instanceof SessionExpiredError)) throw error;
-      // Of all the requests that find it expired, only the first replaces it.
+      // Several requests may find the session expired at once. Only the first replaces it.
       if (this.#session.value === session) this.#session.forget();
       return use(await this.#session.get(signal));
     }

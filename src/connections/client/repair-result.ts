@@ -4,8 +4,8 @@ import { isObject, withoutNulls } from "../../basics/json.ts";
 type Fields = Record<string, unknown>;
 
 /**
- * The SDK refuses a whole result for one flaw in it. This mends the harmless ones first, so that they cost neither
- * the rest of a tool list nor the outcome of a call that was carried out.
+ * The SDK refuses a whole result for one flaw in it. Harmless flaws are repaired first, so that one bad tool does not
+ * hide the others, and the result of a call that has run is not lost.
  */
 export function repairResult(method: string, result: Fields, modern: boolean): Fields {
   if (method !== "tools/call" && method !== "tools/list") return result;

@@ -13,10 +13,10 @@ import { HttpTransport, type TransportOptions } from "../transport/http-transpor
 import type { Remote } from "../transport/remote.ts";
 import { callUntilComplete } from "./call-until-complete.ts";
 
-/** The SDK always sets a timer. This is the longest there is, which leaves the timing to the caller's signal. */
+/** The SDK always sets a timer. This is the longest that a timer can be, so only the caller's signal ends a call. */
 const timeout = 2 ** 31 - 1;
 const MAX_PAGES = 200;
-/** An error may hold a link to a sign-in page, which is of no use once cut. */
+/** Generous, because an error may hold a long link to a sign-in page, which is useless if cut short. */
 const MAX_ERROR_LENGTH = 2000;
 /** The code with which a gateway says that the server behind it has not answered yet. */
 const REQUEST_TIMEOUT = -32001;
@@ -46,7 +46,7 @@ export class Session {
   }
 
   async open(signal: AbortSignal): Promise<void> {
-    // The SDK's version probe heeds no signal, only the closing of its transport.
+    // The SDK's `server/discover` request takes no signal. Only closing the transport ends it.
     signal.addEventListener("abort", () => void this.close());
     await this.#explained(this.#client.connect(this.#transport, { timeout }), signal);
   }
@@ -98,7 +98,7 @@ export class Session {
     if (this.#closed) {
       return new ConnectionError(`The connection to ${label} was closed before the answer came.`);
     }
-    const said = this.#remote.quote(error instanceof Error ? error.message : String(error));
-    return new ConnectionError(`${label} does not follow the protocol: ${said}`);
+    const reason = this.#remote.quote(error instanceof Error ? error.message : String(error));
+    return new ConnectionError(`${label} does not follow the protocol: ${reason}`);
   }
 }

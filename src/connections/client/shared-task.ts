@@ -8,8 +8,8 @@ interface Run<T> {
 }
 
 /**
- * Work that is done once for all who ask. A caller that gives up leaves the others waiting; when the last one gives
- * up, the work is stopped. Only success is remembered.
+ * Runs an async function once, and shares its result among concurrent and later callers.
+ * The work is aborted only when every caller has aborted. A failure is not cached.
  */
 export class SharedTask<T> {
   readonly #work: (signal: AbortSignal) => Promise<T>;

@@ -18,18 +18,18 @@ const UNKNOWN_SESSION = /no valid session id|server not initialized/i;
 interface Reply {
   response: Response;
   /** Its JSON-RPC error in words, or else its body. An event stream has neither. */
-  said: string | undefined;
+  errorText: string | undefined;
   inSession: boolean;
 }
 
 /** Why an HTTP reply holds no answer to the request, and what to do about it. */
-export function explainReply(remote: Remote, { response, said, inSession }: Reply): ConnectionError {
+export function explainReply(remote: Remote, { response, errorText, inSession }: Reply): ConnectionError {
   const { status, headers } = response;
   const isPage = /^text\/html/i.test(headers.get("content-type") ?? "");
-  const words = isPage ? "" : remote.quote(said ?? "");
+  const words = isPage ? "" : remote.quote(errorText ?? "");
   const detail = words ? ` (${words})` : "";
 
-  if (response.ok && (said === undefined || isCutOff(said))) {
+  if (response.ok && (errorText === undefined || isCutOff(errorText))) {
     const outcome = "The request may or may not have been carried out; see the server's log.";
     return new ConnectionError(`${remote.label} closed its reply before it had answered. ${outcome}`);
   }

@@ -13,10 +13,10 @@ import { modernVersionOf, protocolHeaders } from "./protocol-headers.ts";
 import { type Answer, isEventStream, readAnswer } from "./read-answer.ts";
 import type { Remote } from "./remote.ts";
 
-/** How long to wait for what no caller needs: the end of an answered stream, or of a session. */
+/** How long to wait for cleanup that no caller needs: an answered stream's end, or the reply to a session's DELETE. */
 const GRACE_MS = 1000;
-/** Besides 2xx, the statuses with which 2025 servers and their gateways meet a `server/discover` that they do not know. */
-const PUZZLED = new Set([400, 401, 403, 404, 405, 406, 415, 422, 500, 501]);
+/** The error statuses with which 2025 servers and their gateways answer `server/discover`, which they do not know. */
+const UNKNOWN_METHOD_STATUSES = new Set([400, 401, 403, 404, 405, 406, 415, 422, 500, 501]);
 
 export interface TransportOptions {
   maxResultBytes: number;
@@ -88,7 +88,7 @@ export class HttpTransport implements Transport {
     await this.#remote
       .request({ method: "DELETE", headers: this.#sessionHeaders(), signal: stop.signal })
       .then((response) => response.body?.cancel())
-      // A server that cannot be told lets the session expire.
+      // If the DELETE fails, the session expires on the server by itself.
       .catch(() => {});
     clearTimeout(timer);
   }
@@ -113,28 +113,28 @@ export class HttpTransport implements Transport {
     const reading = { maxResultBytes: this.#options.maxResultBytes, signal: stop.signal };
     let refusal: Extract<Answer, { error: unknown }> | undefined;
     let answered = false;
-    let lingering: ReturnType<typeof setTimeout> | undefined;
+    let drainTimer: ReturnType<typeof setTimeout> | undefined;
 
     const body = await readAnswer(response, request, reading, {
       onRequest: (question) => this.onmessage?.(question),
       onAnswer: (answer) => {
         if (response.ok) {
           // Reading on to the end lets the socket be used again, but not every server ends its stream.
-          if (isEventStream(response)) lingering ??= setTimeout(() => stop.abort(), GRACE_MS);
+          if (isEventStream(response)) drainTimer ??= setTimeout(() => stop.abort(), GRACE_MS);
           answered = true;
           this.#deliver(request, answer);
         } else if ("error" in answer) refusal = answer;
       },
-    }).finally(() => lingering !== undefined && clearTimeout(lingering));
+    }).finally(() => drainTimer !== undefined && clearTimeout(drainTimer));
     if (answered) return;
 
-    if (method === "server/discover" && (response.ok || PUZZLED.has(response.status))) {
+    if (method === "server/discover" && (response.ok || UNKNOWN_METHOD_STATUSES.has(response.status))) {
       // From this error the client decides whether to fall back to `initialize`.
       this.onmessage?.(refusal ?? methodNotFound(request));
       return;
     }
     if (refusal && response.status === 400 && modernVersionOf(request)) return this.onmessage?.(refusal);
-    throw explainReply(this.#remote, { response, said: refusal ? describeRpcError(refusal.error) : body, inSession });
+    throw explainReply(this.#remote, { response, errorText: refusal ? describeRpcError(refusal.error) : body, inSession });
   }
 
   #deliver(request: JSONRPCRequest, answer: Answer): void {

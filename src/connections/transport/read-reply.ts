@@ -11,7 +11,7 @@ export interface Reading {
   signal: AbortSignal;
 }
 
-/** Hands over the data and the name of each event in a stream, as it arrives. */
+/** Calls `onData` with the data and the name of each server-sent event, as it arrives. */
 export function readEvents(
   response: Response,
   reading: Reading,
@@ -33,7 +33,7 @@ export async function readText(response: Response, reading: Reading): Promise<st
   return text;
 }
 
-/** A body that breaks off or is aborted just ends: the caller knows best what is missing from it. */
+/** A body that breaks off or is aborted ends with no error: only the caller can tell whether the answer is missing. */
 async function readChunks(response: Response, reading: Reading, onChunk: (chunk: string) => void): Promise<void> {
   if (!response.body) return;
   const { maxResultBytes, signal } = reading;
@@ -43,7 +43,7 @@ async function readChunks(response: Response, reading: Reading, onChunk: (chunk:
   const decoder = new TextDecoder();
   const cancel = (): void => void reader.cancel().catch(() => {});
   signal.addEventListener("abort", cancel);
-  let endTurn: (() => void) | undefined;
+  let unlock: (() => void) | undefined;
   try {
     for (let bytes = 0; ; ) {
       const chunk = await reader.read().catch(() => undefined);
@@ -55,11 +55,11 @@ async function readChunks(response: Response, reading: Reading, onChunk: (chunk:
           `The reply is over ${formatBytes(maxBytes)}; the limit for a result is ${formatBytes(maxResultBytes)}.`,
         );
       }
-      if (bytes > LARGE_BYTES) endTurn ??= await lockLargeReplies(signal);
+      if (bytes > LARGE_BYTES) unlock ??= await lockLargeReplies(signal);
       onChunk(decoder.decode(chunk.value, { stream: true }));
     }
   } finally {
-    endTurn?.();
+    unlock?.();
     signal.removeEventListener("abort", cancel);
   }
 }

@@ -67,7 +67,7 @@ export class Remote {
     }
   }
 
-  /** Text from the server or the network, which may repeat what it was sent, made fit for a message. */
+  /** Masks and shortens text from the server or the network for an error message. Such text may echo credentials. */
   quote(text: string, maxLength = MAX_QUOTE_LENGTH): string {
     const line = this.#masker.maskMessage(text).replace(/\s+/g, " ").trim();
     return shorten(line, maxLength);

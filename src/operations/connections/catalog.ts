@@ -1,7 +1,7 @@
 import type { Tool } from "@modelcontextprotocol/client";
 import { z } from "zod";
 import { byteLength, KB } from "../../basics/bytes.ts";
-import type { Surveyed } from "../../connections/tool-resolver.ts";
+import type { ServerOrError } from "../../connections/tool-resolver.ts";
 import { type Risk, riskOf } from "../../language/review/risk.ts";
 import { defineOperation } from "../operation.ts";
 import { withToolResolver } from "./with-tool-resolver.ts";
@@ -43,7 +43,7 @@ destructive), and says which connections answered. Look here before writing a to
     }),
 });
 
-function entriesOf(server: Surveyed): Entry[] {
+function entriesOf(server: ServerOrError): Entry[] {
   if ("error" in server) return [];
   return [...server.tools.values()].map((tool) => {
     const { name, description, inputSchema, outputSchema } = tool;
@@ -51,7 +51,7 @@ function entriesOf(server: Surveyed): Entry[] {
   });
 }
 
-function healthOf(server: Surveyed): { id: string; ok: boolean; tools: number; error?: string } {
+function healthOf(server: ServerOrError): { id: string; ok: boolean; tools: number; error?: string } {
   const { id } = server;
   return "error" in server
     ? { id, ok: false, tools: 0, error: server.error }

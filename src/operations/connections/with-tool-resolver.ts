@@ -1,10 +1,10 @@
 import { Secrets } from "../../access/secrets.ts";
 import { directoryOf } from "../../connections/directory.ts";
-import { type Surveyed, ToolResolver } from "../../connections/tool-resolver.ts";
+import { type ServerOrError, ToolResolver } from "../../connections/tool-resolver.ts";
 import type { Context } from "../operation.ts";
 
 /** Asks these servers, or all registered ones, for their tools. */
-export type Survey = (ids?: string[]) => Promise<Surveyed[]>;
+export type Survey = (ids?: string[]) => Promise<ServerOrError[]>;
 
 /** Somebody waits for the reply, so a silent server is given up soon. */
 const TIMEOUT_MS = 4_000;
@@ -19,7 +19,7 @@ export async function withToolResolver<Result>(
   const directory = directoryOf(env, secrets, async () => meshToken);
   const resolver = new ToolResolver(directory, gatewayId);
   try {
-    return secrets.mask(await use(async (ids) => Promise.all(await resolver.survey(TIMEOUT_MS, ids))));
+    return secrets.mask(await use(async (ids) => Promise.all(await resolver.openAll(TIMEOUT_MS, ids))));
   } finally {
     await resolver.close();
   }

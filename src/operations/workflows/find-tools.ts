@@ -2,7 +2,7 @@ import type { Tool } from "@modelcontextprotocol/client";
 import type { Path } from "../../basics/json.ts";
 import { chooseServer, describeUnlisted } from "../../connections/find-tool.ts";
 import { matchTools } from "../../connections/offered-tools.ts";
-import type { Surveyed } from "../../connections/tool-resolver.ts";
+import type { ServerOrError } from "../../connections/tool-resolver.ts";
 import { actionCallsIn } from "../../language/action-calls.ts";
 import { definitionOf } from "../../language/actions/registry.ts";
 import { toolKey } from "../../language/analysis/step-schemas.ts";
@@ -54,7 +54,7 @@ export async function findTools(workflow: SoundWorkflow, survey: Survey, report:
   return tools;
 }
 
-function findMatching(servers: Surveyed[], { toolName, path }: ToolUse, report: Report): Tool[] {
+function findMatching(servers: ServerOrError[], { toolName, path }: ToolUse, report: Report): Tool[] {
   const tools = matchTools(servers, toolName);
   if (!("error" in tools)) return tools;
   report[allAnswered(servers) ? "error" : "warn"](path, tools.error);
@@ -62,11 +62,11 @@ function findMatching(servers: Surveyed[], { toolName, path }: ToolUse, report: 
 }
 
 /** Otherwise a tool may be on a connection that is down, or not added yet. */
-function allAnswered(servers: Surveyed[]): boolean {
+function allAnswered(servers: ServerOrError[]): boolean {
   return servers.length > 0 && servers.every((server) => "tools" in server);
 }
 
-function findOn(server: Surveyed, { toolName, path }: ToolUse, report: Report): Tool | undefined {
+function findOn(server: ServerOrError, { toolName, path }: ToolUse, report: Report): Tool | undefined {
   if ("error" in server) {
     report.warn(path, `"${toolName}" could not be checked. ${server.error}`);
     return undefined;
@@ -76,7 +76,7 @@ function findOn(server: Surveyed, { toolName, path }: ToolUse, report: Report): 
   return tool;
 }
 
-function findAmong(servers: Surveyed[], { toolName, path }: ToolUse, report: Report): Tool | undefined {
+function findAmong(servers: ServerOrError[], { toolName, path }: ToolUse, report: Report): Tool | undefined {
   const chosen = chooseServer(servers, toolName);
   if (!("error" in chosen)) return chosen.find(toolName);
   const offeredTwice = servers.some((server) => "tools" in server && server.tools.has(toolName));

@@ -10,7 +10,7 @@ export interface Checks {
   /** The text that the findings are about. */
   text: string;
   findings: Finding[];
-  /** Of the last text that could be read. */
+  /** The steps of the last text that could be parsed, so that the graph stays while a line is half typed. */
   steps: Step[];
   pending: boolean;
   /** Why the server could not add its checks. */

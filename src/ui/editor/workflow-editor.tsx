@@ -14,7 +14,7 @@ interface Props {
   /** The workflow's id. A new one has none. */
   name?: string;
   definition: JsonObject;
-  /** Without it, the text can only be read. */
+  /** Absent for a read-only editor. */
   onSave?(definition: JsonObject): Promise<unknown>;
 }
 

@@ -9,13 +9,13 @@ import { Ago, Elapsed } from "../parts/time.tsx";
 import { useMay } from "../shell/identity.ts";
 import { executionPath, workflowPath } from "../shell/paths.ts";
 import { RunAgain } from "./run-again.tsx";
-import { Steering } from "./steering.tsx";
+import { ExecutionControls } from "./execution-controls.tsx";
 import { isOver } from "./use-live-execution.ts";
 
-export function ExecutionHeader({ item, onSteered }: { item: Status; onSteered(): void }): ReactNode {
+export function ExecutionHeader({ item, onChanged }: { item: Status; onChanged(): void }): ReactNode {
   const { id, status, workflow_id, parent_id, rollback } = item;
   const mayRun = useMay("run");
-  // The form starts a real run, which is not what "again" means after a dry one.
+  // "Run again" starts a real run, so it is not offered after a dry run.
   const repeatable = mayRun && isOver(item) && !item.dry_run;
   const badges = (
     <span className="row" role="status" aria-label="Status">
@@ -36,7 +36,7 @@ export function ExecutionHeader({ item, onSteered }: { item: Status; onSteered()
   return (
     <>
       <PageHeader title={item.title} back={{ href: "/executions", label: "Executions" }} badges={badges}>
-        {mayRun && <Steering item={item} onSteered={onSteered} />}
+        {mayRun && <ExecutionControls item={item} onChanged={onChanged} />}
         {repeatable && workflow_id && <RunAgain workflowId={workflow_id} executionId={id} />}
       </PageHeader>
       <Facts facts={facts} />

@@ -9,7 +9,7 @@ import { keyOf, QuestionCard } from "../inbox/question-card.tsx";
 import { Empty } from "../parts/empty.tsx";
 import { Failure, Loaded, Loading } from "../parts/loaded.tsx";
 import { Notice } from "../parts/notice.tsx";
-import { useFilters } from "../parts/use-filters.ts";
+import { useFilters } from "../lists/use-filters.ts";
 import { executionPath } from "../shell/paths.ts";
 import { ExecutionHeader } from "./execution-header.tsx";
 import { ExecutionInspector } from "./execution-inspector.tsx";
@@ -32,14 +32,14 @@ export default function ExecutionPage({ id }: { id: string }): ReactNode {
   if (!live) return error ? <Failure error={error} onRetry={reopen} /> : <Loading />;
   return (
     <>
-      <ExecutionHeader item={live.item} onSteered={reopen} />
+      <ExecutionHeader item={live.item} onChanged={reopen} />
       {error && <Notice tone="waiting">Live updates have stopped for now. {error.message}</Notice>}
-      <Loaded query={snapshot}>{({ steps, input }) => <Workbench live={live} steps={steps} input={input} />}</Loaded>
+      <Loaded query={snapshot}>{({ steps, input }) => <ExecutionBody live={live} steps={steps} input={input} />}</Loaded>
     </>
   );
 }
 
-function Workbench({ live, steps, input }: { live: Live; steps: Step[]; input: unknown }): ReactNode {
+function ExecutionBody({ live, steps, input }: { live: Live; steps: Step[]; input: unknown }): ReactNode {
   const { item, tasks } = live;
   const [filter, setFilter] = useFilters();
   const chosen = filter("step");

@@ -2,7 +2,7 @@ import type { StepState } from "../../execution/views/step-result.ts";
 import type { Step } from "../../language/schema/step.ts";
 import type { Live } from "./use-live-execution.ts";
 
-/** A step that has begun, with its iterations and errands. */
+/** A step that has begun, with its iterations and subtasks. */
 export interface TaskGroup {
   task: StepState;
   parts: StepState[];
@@ -13,7 +13,9 @@ export function stepOf(taskId: string): string {
   return taskId.replace(/(\[\d+\])?( .*)?$/, "");
 }
 
-/** By the time they began. Many begin in one millisecond, and those keep the order of the definition. */
+/**
+ * Groups tasks by step, in order of their start. Steps that start in the same millisecond keep the definition's order.
+ */
 export function groupTasks(steps: Step[], tasks: Live["tasks"]): TaskGroup[] {
   const members = Map.groupBy(tasks.values(), ({ step_id }) => stepOf(step_id));
   const groups = steps.flatMap(({ name }) => {
@@ -35,7 +37,7 @@ function asShown(task: StepState, parts: StepState[]): StepState {
   return waits ? { ...task, status: "waiting" } : task;
 }
 
-/** An errand of the whole step comes after its iterations. */
+/** A subtask of the whole step comes after its iterations. */
 function indexOf({ step_id }: StepState): number {
   return Number(/\[(\d+)\]/.exec(step_id)?.[1] ?? Number.MAX_SAFE_INTEGER);
 }

@@ -4,7 +4,7 @@ import type { StepMark } from "../graph/step-node.tsx";
 import { formatDuration } from "../parts/format.ts";
 import { iterationsOf, stepOf, type TaskGroup } from "./group-tasks.ts";
 
-/** How each step stands, for the graph. */
+/** The status and the note that the graph shows on each step. */
 export function marksOf(steps: Step[], groups: TaskGroup[], rollback: Status["rollback"]): Map<string, StepMark> {
   const marks = new Map<string, StepMark>(steps.map(({ name }) => [name, { status: "pending" }]));
   const undone = new Set(rollback?.undone.map(stepOf));

@@ -21,7 +21,7 @@ const VIEWS = { result: "Result", definition: "Definition" };
 interface Props {
   step: Step;
   taskId: string;
-  /** Absent until it has begun. */
+  /** Absent until the step has started. */
   task?: StepState;
   iterations: StepState[];
   /** With no id, it closes the step. */
@@ -32,7 +32,7 @@ export function StepInspector({ step, taskId, task, iterations, onChoose }: Prop
   const [view, setView] = useState<keyof typeof VIEWS>("result");
   const heading = useRef<HTMLDivElement>(null);
   useEffect(() => {
-    // On a phone it lies below the graph and the timeline.
+    // On a phone the inspector lies below the graph and the timeline.
     heading.current?.scrollIntoView({ block: "nearest" });
   }, []);
   return (

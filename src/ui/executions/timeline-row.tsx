@@ -9,7 +9,7 @@ export const ROW_HEIGHT = 28;
 export interface Row {
   task: StepState;
   nested?: boolean;
-  /** Absent if it has no iterations or errands to show. */
+  /** Absent if it has no iterations or subtasks to show. */
   expanded?: boolean;
 }
 

@@ -4,7 +4,7 @@ import { type ReactNode, useMemo, useRef, useState } from "react";
 import type { Status } from "../../execution/views/status.ts";
 import type { StepState } from "../../execution/views/step-result.ts";
 import { Choices } from "../parts/choices.tsx";
-import { SearchBox } from "../parts/search-box.tsx";
+import { SearchBox } from "../lists/search-box.tsx";
 import { useNow } from "../parts/time.tsx";
 import type { TaskGroup } from "./group-tasks.ts";
 import { ROW_HEIGHT, type Row, TimeAxis, TimelineRow } from "./timeline-row.tsx";
@@ -20,7 +20,7 @@ interface Props {
   onChoose(taskId: string): void;
 }
 
-/** Only the rows in view exist, so 10,000 items cost what 20 do. */
+/** Only the rows in view are rendered, so 10,000 items cost what 20 do. */
 export function Timeline({ item, groups, chosen, onChoose }: Props): ReactNode {
   const [expanded, setExpanded] = useState<string[]>([]);
   const [filter, setFilter] = useState<keyof typeof FILTERS>("all");

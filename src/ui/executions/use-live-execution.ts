@@ -9,7 +9,7 @@ const RECONNECT_MS = 2000;
 
 export interface Live {
   item: Status;
-  /** Steps, iterations and errands by id, in the order in which they began. */
+  /** Steps, iterations and subtasks by id, in the order in which they began. */
   tasks: ReadonlyMap<string, StepState>;
 }
 

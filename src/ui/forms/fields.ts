@@ -12,13 +12,13 @@ export interface Field {
   required: boolean;
   control: "text" | "lines" | "number" | "choice" | "json" | "group";
   options: unknown[];
-  /** Of a group. */
+  /** The fields inside a group. */
   fields: Field[];
   initial: unknown;
   schema: JsonObject;
 }
 
-/** A schema that names properties gives a group. Any other gives one control, at worst for JSON. */
+/** A schema with `properties` becomes a group. Any other becomes one control: a JSON box if nothing else fits. */
 export function fieldOf(schema: unknown, label: string, initial?: unknown): Field {
   return describe(schema, [], label, initial, true);
 }

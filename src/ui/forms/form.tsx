@@ -11,7 +11,7 @@ interface Props {
   children: ReactNode;
 }
 
-/** Keeps what was typed when the server says no, and shows why it did. */
+/** Keeps what was typed when the server refuses it, and shows the reason. */
 export function Form({ change, submit, danger, buttons, children }: Props): ReactNode {
   const onSubmit = (event: SubmitEvent<HTMLFormElement>): void => {
     event.preventDefault();

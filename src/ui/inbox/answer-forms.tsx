@@ -22,7 +22,7 @@ export function GateForm({ question }: { question: SignalQuestion }): ReactNode 
   const field = fieldOf({ ...outputSchema, properties }, "Answer");
   const change = useChange(async (form: FormData) => {
     const approved = !form.has("reject");
-    // A no needs none of the fields that a yes would, so what is half typed in them must not hold it up.
+    // A rejection sends only the comment, so that half-typed values in the other fields cannot block it.
     const fields = field.fields.filter(({ key }) => approved || key === "comment");
     return answer(question, Object.assign({}, readField({ ...field, fields }, form), { approved }));
   });
@@ -40,15 +40,15 @@ export function GateForm({ question }: { question: SignalQuestion }): ReactNode 
   );
 }
 
-/** A form is gone while `verify` checks its answer. If that is turned down, the next form starts from it. */
+/** The form unmounts while `verify` checks an answer. If the answer is rejected, the next form is filled with it. */
 const lastSent = new Map<string, unknown>();
 
 export function ResultForm({ question }: { question: Question }): ReactNode {
   const { kind, outputSchema, executionId, step } = question;
   const key = `${executionId} ${step}`;
-  const turnedDown = kind === "instruction" && question.objection ? lastSent.get(key) : undefined;
+  const rejected = kind === "instruction" && question.objection ? lastSent.get(key) : undefined;
   const required = kind === "instruction" || outputSchema?.type !== undefined;
-  const field = { ...fieldOf(outputSchema, kind === "signal" ? "Payload" : "Result", turnedDown), required };
+  const field = { ...fieldOf(outputSchema, kind === "signal" ? "Payload" : "Result", rejected), required };
   const change = useChange(async (form: FormData) => {
     const value = readField(field, form);
     lastSent.set(key, value);

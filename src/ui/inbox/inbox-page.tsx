@@ -9,16 +9,16 @@ import { ASKING } from "../api/where.ts";
 import { Empty } from "../parts/empty.tsx";
 import { Failure, Loaded, Loading } from "../parts/loaded.tsx";
 import { PageHeader } from "../parts/page-header.tsx";
-import { Pager, usePaging } from "../parts/pager.tsx";
+import { Pager, usePaging } from "../lists/pager.tsx";
 import { Ago } from "../parts/time.tsx";
 import { executionPath } from "../shell/paths.ts";
 import { keyOf, QuestionCard } from "./question-card.tsx";
 
-type Reading = Results["EXECUTION_WAIT"];
+type WaitResult = Results["EXECUTION_WAIT"];
 
 const OLDEST_FIRST = [{ field: ["created_at"], direction: "asc" }];
 
-/** Each reading wakes an execution, so the timer is slow. A change in the list has them read at once. */
+/** Reading an execution wakes its Durable Object, so polling is slow. One whose list row changes is read at once. */
 const REREAD_MS = 60_000;
 
 export function InboxPage(): ReactNode {
@@ -40,19 +40,19 @@ export function InboxPage(): ReactNode {
 
 function Questions({ executions }: { executions: { id: string; updated_at: string }[] }): ReactNode {
   const client = useQueryClient();
-  const readings = useQueries({
+  const queries = useQueries({
     queries: executions.map(({ id, updated_at }) => ({
       queryKey: ["EXECUTION_WAIT", id, updated_at],
       queryFn: () => call("EXECUTION_WAIT", { executionId: id, waitMs: 0 }),
-      // The last reading stays meanwhile, and with it whatever is being typed into its form.
+      // Keeps the previous result during a refetch, so that its form does not lose what is being typed.
       placeholderData: client
-        .getQueriesData<Reading>({ queryKey: ["EXECUTION_WAIT", id] })
+        .getQueriesData<WaitResult>({ queryKey: ["EXECUTION_WAIT", id] })
         .findLast(([, data]) => data)?.[1],
       refetchInterval: REREAD_MS,
     })),
   });
   // A parent repeats the questions of its children, which are listed in their own right.
-  const open = readings
+  const open = queries
     .flatMap(({ data }) => data?.item.waiting_for.map((question) => ({ question, item: data.item })) ?? [])
     .filter(({ question, item }) => question.executionId === item.id);
   if (open.length > 0) {
@@ -67,9 +67,9 @@ function Questions({ executions }: { executions: { id: string; updated_at: strin
       </div>
     );
   }
-  const failed = readings.find(({ error }) => error);
+  const failed = queries.find(({ error }) => error);
   if (failed?.error) return <Failure error={failed.error} onRetry={failed.refetch} />;
-  if (readings.some(({ isPending }) => isPending)) return <Loading />;
+  if (queries.some(({ isPending }) => isPending)) return <Loading />;
   return (
     <Empty icon={CheckCheck} title="Nothing waits for you">
       When a workflow reaches an approval, a signal or an instruction, it appears here.

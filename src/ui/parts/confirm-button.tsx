@@ -10,7 +10,7 @@ interface Props {
   look?: "quiet";
   danger?: boolean;
   act(): Promise<unknown>;
-  /** What follows from it. */
+  /** Explains the consequences of the action. */
   children: ReactNode;
 }
 

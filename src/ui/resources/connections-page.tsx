@@ -5,14 +5,14 @@ import { useTool } from "../api/use-tool.ts";
 import { Empty } from "../parts/empty.tsx";
 import { Notice } from "../parts/notice.tsx";
 import { PageHeader } from "../parts/page-header.tsx";
-import { PageOf } from "../parts/page-of.tsx";
-import { usePaging } from "../parts/pager.tsx";
+import { PageOf } from "../lists/page-of.tsx";
+import { usePaging } from "../lists/pager.tsx";
 import { Badge } from "../parts/status.tsx";
-import { AddButton, type Kind } from "./entity-actions.tsx";
+import { AddButton, type EntityType } from "./entity-actions.tsx";
 import { EntityCard } from "./entity-card.tsx";
 import { ToolList } from "./tool-list.tsx";
 
-const CONNECTION: Kind = {
+const CONNECTION: EntityType = {
   noun: "CONNECTION",
   name: "connection",
   permission: "admin",

@@ -14,7 +14,7 @@ import { Badge } from "../parts/status.tsx";
 import { useMay } from "../shell/identity.ts";
 
 /** A collection whose entities are edited in a form. */
-export interface Kind {
+export interface EntityType {
   noun: Noun;
   name: string;
   permission: Permission;
@@ -25,7 +25,7 @@ export interface Kind {
 
 const ID = { type: "string", title: "Id", description: "What steps call it by. Left blank, one is made up." };
 
-export function AddButton({ kind }: { kind: Kind }): ReactNode {
+export function AddButton({ kind }: { kind: EntityType }): ReactNode {
   if (!useMay(kind.permission)) return null;
   const label = (
     <>
@@ -40,7 +40,7 @@ export function AddButton({ kind }: { kind: Kind }): ReactNode {
   );
 }
 
-export function EntityActions({ kind, entity }: { kind: Kind; entity: Entity }): ReactNode {
+export function EntityActions({ kind, entity }: { kind: EntityType; entity: Entity }): ReactNode {
   const mayChange = useMay(kind.permission);
   if (entity._source === "filesystem") return <Badge>File</Badge>;
   if (!mayChange) return null;
@@ -57,7 +57,7 @@ export function EntityActions({ kind, entity }: { kind: Kind; entity: Entity }):
   );
 }
 
-function EntityForm({ kind, entity, close }: { kind: Kind; entity?: Entity; close(): void }): ReactNode {
+function EntityForm({ kind, entity, close }: { kind: EntityType; entity?: Entity; close(): void }): ReactNode {
   const properties = { title: { type: "string", title: "Title" }, ...(!entity && { id: ID }), ...kind.properties };
   const field = fieldOf({ properties, required: ["title", ...kind.required] }, kind.name, entity);
   const change = useChange(async (form: FormData) => {

@@ -1,10 +1,10 @@
 import type { LucideIcon } from "lucide-react";
 import type { ReactNode } from "react";
 import type { Entity } from "../api/types.ts";
-import { EntityActions, type Kind } from "./entity-actions.tsx";
+import { EntityActions, type EntityType } from "./entity-actions.tsx";
 
 interface Props {
-  kind: Kind;
+  kind: EntityType;
   entity: Entity;
   icon: LucideIcon;
   badge?: ReactNode;

@@ -9,10 +9,10 @@ import { DialogButton } from "../parts/dialog.tsx";
 import { Empty } from "../parts/empty.tsx";
 import { Notice } from "../parts/notice.tsx";
 import { PageHeader } from "../parts/page-header.tsx";
-import { PageOf } from "../parts/page-of.tsx";
-import { usePaging } from "../parts/pager.tsx";
+import { PageOf } from "../lists/page-of.tsx";
+import { usePaging } from "../lists/pager.tsx";
 import { Badge } from "../parts/status.tsx";
-import { type Column, Table } from "../parts/table.tsx";
+import { type Column, Table } from "../lists/table.tsx";
 import { Ago } from "../parts/time.tsx";
 import { KeyForm } from "./key-form.tsx";
 

@@ -5,13 +5,13 @@ import { useTool } from "../api/use-tool.ts";
 import { Empty } from "../parts/empty.tsx";
 import { Facts } from "../parts/facts.tsx";
 import { PageHeader } from "../parts/page-header.tsx";
-import { PageOf } from "../parts/page-of.tsx";
-import { usePaging } from "../parts/pager.tsx";
+import { PageOf } from "../lists/page-of.tsx";
+import { usePaging } from "../lists/pager.tsx";
 import { Value } from "../parts/value.tsx";
-import { AddButton, type Kind } from "./entity-actions.tsx";
+import { AddButton, type EntityType } from "./entity-actions.tsx";
 import { EntityCard } from "./entity-card.tsx";
 
-const PROMPT: Kind = {
+const PROMPT: EntityType = {
   noun: "PROMPT",
   name: "prompt",
   permission: "edit",

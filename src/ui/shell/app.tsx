@@ -15,7 +15,7 @@ export function App(): ReactNode {
 
 function Console(): ReactNode {
   const [path] = useLocation();
-  // Another page starts afresh, at its top. Another tab of the same page keeps the focus.
+  // As the key of <main>, this remounts it for another page, but keeps the focus when only the tab changes.
   const page = path.split("/", 3).join("/");
   return (
     <Loaded query={useTool("WHOAMI")}>

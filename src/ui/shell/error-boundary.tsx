@@ -1,7 +1,7 @@
 import { Component, type ReactNode } from "react";
 import { Failure } from "../parts/loaded.tsx";
 
-/** Mostly this catches a part of the page that a newer deploy has replaced, which a reload mends. */
+/** The usual error is a lazily loaded script that a newer deploy has replaced, so retrying reloads the page. */
 export class ErrorBoundary extends Component<{ children: ReactNode }, { error?: Error }> {
   override state: { error?: Error } = {};
 

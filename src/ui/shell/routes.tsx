@@ -12,7 +12,7 @@ import { WorkflowsPage } from "../workflows/workflows-page.tsx";
 import { useMay } from "./identity.ts";
 import { idFrom } from "./paths.ts";
 
-// These bring the graph and the editor, which no list should wait for.
+// Loaded lazily: these pages import the graph and the editor, which are large and which the lists do not need.
 const WorkflowPage = lazy(() => import("../workflows/workflow-page.tsx"));
 const NewWorkflowPage = lazy(() => import("../workflows/new-workflow-page.tsx"));
 const ExecutionPage = lazy(() => import("../executions/execution-page.tsx"));

@@ -8,7 +8,7 @@ import { DialogButton } from "../parts/dialog.tsx";
 import { Empty } from "../parts/empty.tsx";
 import { Loaded } from "../parts/loaded.tsx";
 import { Badge } from "../parts/status.tsx";
-import { type Column, Table } from "../parts/table.tsx";
+import { type Column, Table } from "../lists/table.tsx";
 import { Ago } from "../parts/time.tsx";
 import { Value } from "../parts/value.tsx";
 

@@ -1,7 +1,7 @@
 import type { UseQueryResult } from "@tanstack/react-query";
 import type { ReactNode } from "react";
 import type { Page } from "../api/types.ts";
-import { Loaded } from "./loaded.tsx";
+import { Loaded } from "../parts/loaded.tsx";
 import { Pager } from "./pager.tsx";
 
 interface Props<Item> {
@@ -10,7 +10,7 @@ interface Props<Item> {
   children(items: Item[]): ReactNode;
 }
 
-/** One page of a collection, in whichever state it is. */
+/** One page of a collection with its pager, or else its loading, failed or empty state. */
 export function PageOf<Item>({ query, empty, children }: Props<Item>): ReactNode {
   return (
     <Loaded query={query}>

@@ -3,7 +3,7 @@ import type { OpenClient } from "./open-client.ts";
 import type { SseEntry, StdioEntry } from "./read-mcp-config.ts";
 
 /** The one client of a stdio or SSE server, shared by all executions. It is opened when needed, and again once lost. */
-export class KeptClient {
+export class SharedClient {
   readonly #id: string;
   readonly #entry: StdioEntry | SseEntry;
   #client?: Promise<OpenClient>;

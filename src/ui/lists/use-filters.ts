@@ -1,6 +1,6 @@
 import { useSearchParams } from "wouter";
 
-/** Filters that live in the address, so that a view can be shared and come back to. A change goes back to page one. */
+/** Filters kept in the URL's query, so that a view can be shared or bookmarked. A change goes back to page one. */
 export function useFilters(): [read: (name: string) => string, write: (name: string, value: string) => void] {
   const [parameters, setParameters] = useSearchParams();
   const write = (name: string, value: string): void => {

@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 export interface Column<Row> {
   title: string;
   cell(row: Row): ReactNode;
-  /** `main` takes the spare width. `extra` gives way on a narrow screen. */
+  /** `main` takes the spare width. `extra` is hidden on a narrow screen. */
   kind?: "main" | "extra" | "actions";
 }
 
