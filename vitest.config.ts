@@ -7,9 +7,11 @@ export default defineConfig({
     silent: "passed-only",
     // Most tests wait on other processes, so even two cores have room for three.
     maxWorkers: Math.max(3, availableParallelism() - 1),
+    // Transforming the Worker and its packages takes longer than most files' tests, so the result is kept on disk.
+    fsModuleCache: true,
     globalSetup: "test/support/outside/global-setup.ts",
     projects: [
-      { test: { name: "pure", include: ["test/pure/**/*.test.ts"] } },
+      { test: { name: "pure", include: ["test/pure/**/*.test.ts"], isolate: false } },
       {
         plugins: [
           cloudflareTest(async () => ({
@@ -24,7 +26,14 @@ export default defineConfig({
             },
           })),
         ],
-        test: { name: "workerd", include: ["test/workerd/**/*.test.ts"], testTimeout: 60_000 },
+        test: {
+          name: "workerd",
+          include: ["test/workerd/**/*.test.ts"],
+          isolate: false,
+          setupFiles: "test/support/reset-worker.ts",
+          testTimeout: 60_000,
+          hookTimeout: 60_000,
+        },
       },
       {
         test: {

@@ -1,11 +1,9 @@
-/** The Worker inside workerd, reached as a client reaches it. Importing this migrates the database. */
-import { abortAllDurableObjects, applyD1Migrations, createExecutionContext, evictDurableObject } from "cloudflare:test";
+/** The Worker inside workerd, reached as a client reaches it. */
+import { abortAllDurableObjects, createExecutionContext, evictDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { expect, vi } from "vitest";
 import worker from "../../src/index.ts";
 import { createOutside } from "./outside/outside.ts";
-
-await applyD1Migrations(env.DB, env.MIGRATIONS);
 
 /** `settings` apply to the routes; the objects keep those of vitest.config.ts. */
 export function request(path, init = {}, settings = {}) {

@@ -1,4 +1,4 @@
-import { applyD1Migrations } from "cloudflare:test";
+import { applyD1Migrations, reset } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { beforeAll, describe, expect, test } from "vitest";
 import {
@@ -9,6 +9,7 @@ import {
 } from "../../../src/store/executions/execution-index.ts";
 import { ASKING, allOf, createdSince, equal, matching, WAITING } from "../../../src/ui/api/where.ts";
 import { codeStep } from "../../support/steps.ts";
+import { call, eventually, request, rpc, save, start, unique } from "../../support/worker.ts";
 
 const START = Date.UTC(2026, 0, 1);
 const timeOf = (n) => new Date(START + n * 1000).toISOString();
@@ -25,10 +26,11 @@ const addHistory = (from, to) =>
       json_object('id', 'e' || n, 'title', 'Run ' || n, 'status', status) FROM made`,
   ).run();
 
-// The other migrations, which the helpers apply as they are imported, must find a history to count.
+// The later migrations must find a history to count, so the database is built again from the first.
+await reset();
 await applyD1Migrations(env.DB, env.MIGRATIONS.slice(0, 1));
 await addHistory(0, 300);
-const { call, eventually, request, rpc, save, start, unique } = await import("../../support/worker.ts");
+await applyD1Migrations(env.DB, env.MIGRATIONS);
 
 /** The real database, with each query passed through `around(send, sql)`. */
 function intercepted(around) {

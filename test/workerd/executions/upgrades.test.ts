@@ -1,4 +1,4 @@
-// Today's code on what a released version stored. If this fails, mend the code or add a migration, never the fixture.
+// Today's code on what a released version stored. If this fails, fix the code or add a migration, never the fixture.
 import { env } from "cloudflare:workers";
 import { expect, test, vi } from "vitest";
 import migrations from "../../fixtures/format-1/migrations.txt?raw";
@@ -7,6 +7,7 @@ import { loadState, restoreAlarm } from "../../fixtures/load-state.ts";
 import { CONNECTION_TOKEN, ENCRYPTION_KEY, LARGE_LENGTH, TOOLS_URL, unpack } from "../../fixtures/stored-state.ts";
 import { scriptModel } from "../../support/model.ts";
 import { createOutside } from "../../support/outside/outside.ts";
+import { call, ended, eventually, read, request, send, settled, stepResult } from "../../support/worker.ts";
 
 const state = unpack(recording);
 const { executions: ids, approvalUrl, apiKey } = state.held;
@@ -14,8 +15,6 @@ const { executions: ids, approvalUrl, apiKey } = state.held;
 // The recording grows old, and must not be cleared away for that.
 Object.assign(env, { ENCRYPTION_KEY, RETENTION_DAYS: "0" });
 await loadState(state, migrations.trim().split("\n").length);
-// Only now, since importing it applies every migration.
-const { call, ended, eventually, read, request, send, settled, stepResult } = await import("../../support/worker.ts");
 
 /** Stands in for the recorded connection, and answers only to the token that was sealed. */
 async function standIn() {
