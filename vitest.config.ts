@@ -7,11 +7,9 @@ export default defineConfig({
     silent: "passed-only",
     // Most tests wait on other processes, so even two cores have room for three.
     maxWorkers: Math.max(3, availableParallelism() - 1),
-    // Transforming the Worker and its packages takes longer than most files' tests, so the result is kept on disk.
-    fsModuleCache: true,
     globalSetup: "test/support/outside/global-setup.ts",
     projects: [
-      { test: { name: "pure", include: ["test/pure/**/*.test.ts"], isolate: false } },
+      { test: { name: "pure", include: ["test/pure/**/*.test.ts"] } },
       {
         plugins: [
           cloudflareTest(async () => ({

@@ -215,9 +215,11 @@ test("a refund sends its link to the chat, and pays nothing if it is declined", 
   const waiting = await start("refund", { order_id: "A-1043" });
   const [{ message, approval_url }] = waiting.waiting_for;
   expect(message).toBe("Refund 34 EUR for two proofing baskets?");
+  // The chat is read through a step, and a step's result has its approval links masked.
+  const maskedUrl = approval_url.replace(/[^/]+$/, "***");
   await expect
     .poll(async () => (await lookUp("LIST_MESSAGES", { channel: "refunds" })).texts, { timeout: 10_000 })
-    .toContain(`Order A-1043 waits for your decision: ${approval_url}`);
+    .toContain(`Order A-1043 waits for your decision: ${maskedUrl}`);
 
   expect((await answerGate(waiting, false)).status).toBe("error");
   expect((await lookUp("GET_ORDER", { id: "A-1043" })).status).toBe("paid");

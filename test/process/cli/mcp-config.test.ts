@@ -19,7 +19,7 @@ const official = (name) => resolve(`node_modules/@modelcontextprotocol/server-${
 const folder = realpathSync(mkdtempSync(join(tmpdir(), "mcp-studio-config-")));
 const remotes = {};
 /** Refuses, and repeats the credential that it was sent. */
-const tattler = createServer((request, response) => {
+const refusing = createServer((request, response) => {
   const { authorization, "user-agent": userAgent } = request.headers;
   response.writeHead(401, { "www-authenticate": `Bearer for ${userAgent}` }).end(`No ${authorization}`);
 });
@@ -52,7 +52,7 @@ async function call(connectionId, toolName, input = {}, config = {}) {
 }
 
 beforeAll(async () => {
-  for (const server of [tattler, longOverSse]) await once(server.listen(0, "127.0.0.1"), "listening");
+  for (const server of [refusing, longOverSse]) await once(server.listen(0, "127.0.0.1"), "listening");
   const [http, sse] = await Promise.all(["streamableHttp", "sse"].map(startEverything));
   const fragile = { command: process.execPath, args: [resolve("test/support/fragile-server.js")] };
   const mcpServers = {
@@ -61,8 +61,8 @@ beforeAll(async () => {
     modern: { ...fragile, args: [...fragile.args, "reject"] },
     http: { url: `${http}/mcp?key=\${CHILD_KEY}` },
     sse: { url: `${sse}/sse` },
-    tattler: { url: `http://127.0.0.1:${tattler.address().port}`, headers: { Authorization: "Bearer ${CHILD_KEY}" } },
-    "tattler sse": { url: `http://127.0.0.1:${tattler.address().port}/sse` },
+    refusing: { url: `http://127.0.0.1:${refusing.address().port}`, headers: { Authorization: "Bearer ${CHILD_KEY}" } },
+    "refusing sse": { url: `http://127.0.0.1:${refusing.address().port}/sse` },
     long: { command: process.execPath, args: [resolve("test/support/long-integer-server.js"), "stdio"] },
     "long sse": { url: `http://127.0.0.1:${longOverSse.address().port}/sse` },
     missing: { command: "no-such-command-anywhere" },
@@ -80,7 +80,7 @@ beforeAll(async () => {
 afterAll(async () => {
   await studio?.stop();
   for (const server of Object.values(remotes)) server.kill("SIGKILL");
-  tattler.close();
+  refusing.close();
   longOverSse.close().closeAllConnections();
   rmSync(folder, { recursive: true });
 });
@@ -95,9 +95,9 @@ test("the servers become connections, with no credential, and none starts before
     "missing",
     "modern",
     "my files",
+    "refusing",
+    "refusing sse",
     "sse",
-    "tattler",
-    "tattler sse",
     "unset",
     "vscode",
   ];
@@ -151,8 +151,8 @@ test.each([
   ["missing", 'the command "no-such-command-anywhere" was not found'],
   ["unset", "NO_SUCH_VARIABLE, which is not set"],
   ["vscode", "Only VS Code can ask for ${input:path}"],
-  ["tattler", "HTTP 401 (No ***). WWW-Authenticate: Bearer for mcp-studio"],
-  ["tattler sse", "HTTP 401, WWW-Authenticate: Bearer for mcp-studio"],
+  ["refusing", "HTTP 401 (No Bearer ***). WWW-Authenticate: Bearer for mcp-studio"],
+  ["refusing sse", "HTTP 401, WWW-Authenticate: Bearer for mcp-studio"],
 ])("the entry %s fails its step with the cause", async (id, cause) => {
   expect((await call(id, "any")).error).toContain(cause);
 });

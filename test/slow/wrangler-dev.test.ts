@@ -5,9 +5,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { parse } from "yaml";
-import { OFFLINE } from "../../../scripts/run-wrangler.ts";
-import { PACKAGE_ROOT } from "../../../src/cli/host/bundle.ts";
-import { cleanEnv } from "../../support/studio-process.ts";
+import { OFFLINE } from "../../scripts/run-wrangler.ts";
+import { PACKAGE_ROOT } from "../../src/cli/host/bundle.ts";
+import { cleanEnv } from "../support/studio-process.ts";
 
 const CHECKOUT = `src scripts docs migrations dist/sandbox dist/ui dist/ui.inputs wrangler.toml package.json
   package-lock.json tsconfig.json tsconfig.base.json tsconfig.library.json tsconfig.node.json`.split(/\s+/);

@@ -3,8 +3,8 @@ import { globSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:f
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { startCloudflareApi } from "../../support/cloudflare-api.ts";
-import { NODE_COMPILE_CACHE } from "../../support/studio-process.ts";
+import { startCloudflareApi } from "../support/cloudflare-api.ts";
+import { NODE_COMPILE_CACHE } from "../support/studio-process.ts";
 
 const MIGRATIONS = readdirSync("migrations").sort();
 

@@ -3,7 +3,7 @@ import { globSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { type StudioProcess, startStudio } from "../../support/studio-process.ts";
+import { type StudioProcess, startStudio } from "../support/studio-process.ts";
 
 const SUITE = [
   "--import=./test/support/loopback-only.js",
