@@ -16,7 +16,7 @@ test("the inbox counts a child's gate once, and a no is not held up by a half-ty
   await admin.sees("Nothing waits for you");
 });
 
-test("an answer that verify turns down comes back with the reason, ready to be mended", async () => {
+test("an answer that verify turns down comes back with the reason, ready to be corrected", async () => {
   const check = { action: { code: "export default ({ n }) => n > 5 || 'Too few'" }, input: { n: "@count" } };
   const steps = [{ name: "count", action: { instruction: "Count" }, outputSchema: { type: "number" }, verify: check }];
   const { item } = await call("WORKFLOW_RUN", { workflow: { steps } });
@@ -86,7 +86,7 @@ test("a search looks among the newest executions, and among all when asked", asy
   const listed = async () => (await call("COLLECTION_WORKFLOW_EXECUTION_LIST", { limit: 3 })).items;
   await expect.poll(async () => (await listed()).map(({ title }) => title)).toEqual(["Hay", "Hay", "Needle"]);
   const admin = await arrive();
-  // Takes the second newest for the thousandth, which spares the test a thousand executions.
+  // The second newest execution stands in for the thousandth, so that the test need not start a thousand.
   await admin.page.route("**/*EXECUTION_LIST", (route) =>
     route.continue({ postData: route.request().postData()?.replace('"offset":999', '"offset":1') }),
   );

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { Status } from "../../src/execution/views/status.ts";
 import type { Summary } from "../../src/execution/views/summary.ts";
 import type { LoggedCall } from "./tool-server.ts";
-import { PLENTY, WORKFLOWS } from "./workflows.ts";
+import { MAX_ATTEMPTS, WORKFLOWS } from "./workflows.ts";
 
 export interface Run {
   number: number;
@@ -15,7 +15,7 @@ export interface Run {
 
 /** What is wrong with a run, given how it ended and what the tool server saw of it. */
 export function* judgeRun({ number, workflow }: Run, status: Status, calls: LoggedCall[]): Generator<string> {
-  const { stages, output, maxAttempts = PLENTY } = WORKFLOWS[workflow];
+  const { stages, output, maxAttempts = MAX_ATTEMPTS } = WORKFLOWS[workflow];
   const bySteps = Map.groupBy(calls, (call) => call.step);
 
   for (const [step, attempts] of bySteps) {
@@ -29,7 +29,7 @@ export function* judgeRun({ number, workflow }: Run, status: Status, calls: Logg
   const order = calls.map(({ step }) => stages.findIndex((stage) => stage.includes(step)));
   if (order.some((stage, at) => stage < (order[at - 1] ?? 0))) yield `a finished step ran again: stages ${order}`;
 
-  if (maxAttempts < PLENTY && wasInterrupted(status)) return;
+  if (maxAttempts < MAX_ATTEMPTS && wasInterrupted(status)) return;
   for (const step of stages.flat()) {
     if (bySteps.get(step)?.at(-1)?.outcome !== "answered") yield `"${step}" never got its answer`;
   }

@@ -18,7 +18,7 @@ export interface Findings {
   problems: string[];
 }
 
-/** Between two starts. A kill comes while they are still arriving, or up to `LINGER_MS` later. */
+/** The time between two starts. A kill comes while they are still arriving, or up to `LINGER_MS` later. */
 const START_GAP_MS = 80;
 const LINGER_MS = 1_500;
 
@@ -83,7 +83,7 @@ class Soak {
     return { figures: { executions, kills, settleSeconds, ...(await this.#judge(runs)) }, problems: this.#problems };
   }
 
-  /** What a user does for one run. Each third one says everything twice, as if the reply had been lost. */
+  /** What a user does for one run. Every third run sends each request twice, as if the reply had been lost. */
   async #act(run: Run, delayMs: number): Promise<void> {
     const { number: n, workflow, ms } = run;
     const times = ms % 3 === 0 ? 2 : 1;
@@ -113,7 +113,7 @@ class Soak {
     }
   }
 
-  /** From its moment on, the kill waits a little for an unsafe call to be under way. */
+  /** Once a kill is due, it waits a little for an unsafe call to be in flight. */
   async #killAndRestart(momentMs: number): Promise<void> {
     await this.#caller.pause(momentMs);
     await this.#caller.until(() => this.#tools.openCalls.some(({ tool }) => tool === "write"), 12_000, 5);
@@ -124,7 +124,7 @@ class Soak {
     await this.#studio.start();
   }
 
-  /** Asks no execution, since that would wake one that is stuck. */
+  /** Reads only the index: asking an execution would wake it, and so hide that it was stuck. */
   async #awaitQuiet(runs: Run[], ms: number): Promise<void> {
     let open: Run[] = [];
     await this.#caller.until(async () => {

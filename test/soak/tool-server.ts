@@ -30,7 +30,7 @@ const tools = [
   { name: "read", inputSchema, annotations: { readOnlyHint: true } },
 ];
 
-/** The soak's witness. Both tools answer `{n: n + 1}` after `ms`, once a step has had its `failures`. */
+/** Logs every call, for the soak to check. Both tools answer `{n: n + 1}` after `ms`, once a step has had its `failures`. */
 export class ToolServer {
   readonly log: LoggedCall[] = [];
   /** The longest that a request has waited for its headers. */

@@ -11,8 +11,8 @@ export interface SoakWorkflow {
 }
 
 /** More attempts than kills can use up. */
-export const PLENTY = 100;
-const config = { maxAttempts: PLENTY, backoffMs: 20 };
+export const MAX_ATTEMPTS = 100;
+const config = { maxAttempts: MAX_ATTEMPTS, backoffMs: 20 };
 const callInput = (step: string, n: unknown, more = {}) => ({ run: "@input.run", ms: "@input.ms", step, n, ...more });
 const write = (name: string, n: unknown, more = {}) => toolStep(name, "write", callInput(name, n), { config, ...more });
 const read = (name: string, n: unknown) => toolStep(name, "read", callInput(name, n), { config });

@@ -131,7 +131,7 @@ describe("a key", () => {
     await expect(swapped).rejects.toThrow("role author or admin");
   });
 
-  test("that is wrong is answered ever more slowly, until its sender rests", () => {
+  test("that is wrong is answered ever more slowly, until its sender pauses", () => {
     const logins = new FailedLogins();
     expect(Array.from({ length: 8 }, () => logins.delayFor("a", 0))).toEqual([0, 0, 0, 0, 0, 500, 1000, 1500]);
     expect([logins.delayFor("b", 0), logins.delayFor("a", 120_000)]).toEqual([0, 0]);

@@ -139,7 +139,7 @@ describe("what a key with a list of tools saves", () => {
   test.each([
     ["PROMPT", "promptId", { messages: [{ role: "user", content: { type: "text", text: "Destroy." } }] }],
     ["ASSISTANT", "assistantId", { system_prompt: "Destroy." }],
-  ])("steers no model that has other tools, if it is a %s", async (noun, field, text) => {
+  ])("instructs no model that has other tools, if it is a %s", async (noun, field, text) => {
     const outside = await connectOutside();
     const model = await scriptModel(["Done."]);
     const { item } = await call(`COLLECTION_${noun}_CREATE`, { data: { title: "T", ...text } }, await limited());
@@ -153,7 +153,7 @@ describe("what a key with a list of tools saves", () => {
   });
 });
 
-describe("an approval link that has travelled", () => {
+describe("an approval link that comes back in data", () => {
   const liveLink = async () => (await run([gateStep("gate")])).waiting_for[0].approval_url;
   const signatureOf = (link) => link.split(".").at(-1);
 

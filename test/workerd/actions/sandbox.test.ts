@@ -71,7 +71,7 @@ describe("source", () => {
     expect(failure(fn(body))).toMatch(message);
   });
 
-  test("any jumble of tokens gets an explained result", () => {
+  test("any random sequence of tokens gets an explained result", () => {
     const words = "( ) { } [ ] < > ` ${ ' / /* => = , ; : ? . ... @ # * a 1 \n class enum type interface declare async";
     const more = "function abstract extends export default namespace module as in infer typeof new switch case get";
     const tokens = fc.array(fc.constantFrom(...`${words} ${more}`.split(" ")), { maxLength: 12 });
@@ -178,7 +178,7 @@ describe("bounds", () => {
     expect(value(body, { timeoutMs: 375 })).toBe(1e5);
   });
 
-  test("honest work fits", () => {
+  test("ordinary work fits the budget", () => {
     expect(value("() => new ArrayBuffer(64 * 2 ** 20).byteLength")).toBe(64 * MB);
     expect(value("() => { let sum = 0; for (let n = 0; n < 2e7; n++) sum += n % 2; return sum }")).toBe(1e7);
   });

@@ -171,7 +171,7 @@ describe("production's limits", () => {
   ])("an execution that has used up an invocation's %s goes on from its alarm", async (_, step, price) => {
     const outside = await connectOutside();
     const { charge } = Budget.prototype;
-    // Makes everything dear, so that seven items are enough.
+    // Makes every call expensive, so that seven items are enough.
     spy(Budget.prototype, "charge").mockImplementation(function (cost) {
       charge.call(this, (cost.calls && price.calls) || (cost.workMs >= 0.2 && price.workMs) ? price : {});
     });
@@ -284,7 +284,7 @@ describe("a chain of calls stays well under 16 invocations", () => {
 });
 
 describe("an alarm", () => {
-  test("that its handler sets for the very time that it ran at rings again", async () => {
+  test("that its handler sets for the very time that it ran at fires again", async () => {
     const rung = [];
     await runInDurableObject(objectOf(unique("bare")), (object, { storage }) => {
       const alarm = new Alarm(storage);

@@ -114,7 +114,7 @@ test("a workflow that cannot run passes over its tick and keeps its schedule", a
   expect([await alarmOf(id), await runsOf(id)]).toEqual([next, []]);
 });
 
-test("only a schedule costs a notice, and the sweep makes up for a lost notice or alarm", async () => {
+test("only a schedule's object is notified, and the sweep makes up for a lost notification or alarm", async () => {
   const getByName = vi.fn(() => ({ arm: () => Promise.reject(new Error("The object is unreachable.")) }));
   const create = async (more) => {
     const data = { title: "T", steps, ...more };

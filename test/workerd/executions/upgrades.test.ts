@@ -12,7 +12,7 @@ import { call, ended, eventually, read, request, send, settled, stepResult } fro
 const state = unpack(recording);
 const { executions: ids, approvalUrl, apiKey } = state.held;
 
-// The recording grows old, and must not be cleared away for that.
+// Retention is off, or it would delete the recorded executions as they age.
 Object.assign(env, { ENCRYPTION_KEY, RETENTION_DAYS: "0" });
 await loadState(state, migrations.trim().split("\n").length);
 

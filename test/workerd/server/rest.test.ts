@@ -74,7 +74,7 @@ describe("workflows", () => {
     expect([status, body.message]).toEqual([400, expect.stringContaining(ours)]);
   });
 
-  test("a slip in a tool's name is put right", async () => {
+  test("a mistyped tool name gets a suggestion", async () => {
     const { status, body } = await api("POST", "/tools/WORKFLOW_RUM");
     expect([status, body.message]).toEqual([404, expect.stringContaining('"WORKFLOW_RUN"')]);
   });
