@@ -1,4 +1,5 @@
 import { type JSONRPCMessage, PROTOCOL_VERSION_META_KEY } from "@modelcontextprotocol/client";
+import { encodeBase64 } from "hono/utils/encode";
 
 /** The revision that a message names in its `_meta`. Only those from 2026-07-28 on do. */
 export function modernVersionOf(message: JSONRPCMessage): string | undefined {
@@ -22,5 +23,5 @@ export function protocolHeaders(message: JSONRPCMessage): Record<string, string>
 
 function headerValue(text: string): string {
   const isPlain = /^[ -~]+$/.test(text) && text === text.trim() && !text.startsWith("=?base64?");
-  return isPlain ? text : `=?base64?${btoa(String.fromCharCode(...new TextEncoder().encode(text)))}?=`;
+  return isPlain ? text : `=?base64?${encodeBase64(new TextEncoder().encode(text).buffer)}?=`;
 }

@@ -1,3 +1,4 @@
+import { encodeBase64 } from "hono/utils/encode";
 import { explainFetchLimit } from "../../basics/cloudflare-fetch-limits.ts";
 import { parseHttpUrl, percentDecode } from "../../basics/http.ts";
 import { shorten } from "../../basics/json.ts";
@@ -102,7 +103,7 @@ function headersOf(endpoint: Endpoint, { username, password }: URL): Headers {
   const headers = new Headers();
   if (username || password) {
     const bytes = new TextEncoder().encode(percentDecode(`${username}:${password}`));
-    headers.set("authorization", `Basic ${btoa(String.fromCharCode(...bytes))}`);
+    headers.set("authorization", `Basic ${encodeBase64(bytes.buffer)}`);
   }
   for (const [name, value] of Object.entries(endpoint.headers)) {
     try {
