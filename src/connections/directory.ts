@@ -1,3 +1,4 @@
+import type { MeshToken } from "../access/identity/mesh-token.ts";
 import type { Secrets } from "../access/secrets.ts";
 import { secretsInUrl } from "../basics/masking/masker.ts";
 import { suggest } from "../language/nearest.ts";
@@ -8,7 +9,7 @@ import { HOST_URL, hostFetch, hostSecrets } from "../platform/host.ts";
 import { connectionsIn } from "../store/collections/connections.ts";
 import { guarded } from "../store/outage.ts";
 import { Vault } from "../store/vault.ts";
-import { locateInMesh, type MeshToken } from "./mesh.ts";
+import { locateInMesh } from "./mesh.ts";
 import type { Directory } from "./tool-resolver.ts";
 
 /**

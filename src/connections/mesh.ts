@@ -1,3 +1,4 @@
+import type { MeshToken } from "../access/identity/mesh-token.ts";
 import type { Secrets } from "../access/secrets.ts";
 import { ActionError } from "../language/action-error.ts";
 import { ValueError } from "../language/value-error.ts";
@@ -5,14 +6,6 @@ import type { Env } from "../platform/env.ts";
 import { readSetting } from "../store/settings.ts";
 import { Vault } from "../store/vault.ts";
 import type { Location } from "./tool-resolver.ts";
-
-/** The short-lived token that Mesh sends with each request. */
-export interface MeshToken {
-  token: string;
-  expiresAt?: number;
-  /** The Mesh that the token says it is from. We cannot verify that, so it is kept only from an admin's call. */
-  url?: string;
-}
 
 const GET_A_KEY = `Create an API key in Mesh, and put it into this connection's settings there, or set MESH_API_KEY. \
 Then resume the execution.`;

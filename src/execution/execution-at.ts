@@ -1,4 +1,4 @@
-import type { MeshToken } from "../connections/mesh.ts";
+import type { MeshToken } from "../access/identity/mesh-token.ts";
 import type { OutsideEvent, SubmitEvent, Verdict } from "../engine/events.ts";
 import type { NewExecution } from "../engine/scheduling/starting.ts";
 import type { Question } from "../engine/waits/questions.ts";

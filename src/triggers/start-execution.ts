@@ -1,5 +1,5 @@
 import { bytesToHex } from "@noble/hashes/utils.js";
-import type { MeshToken } from "../connections/mesh.ts";
+import type { MeshToken } from "../access/identity/mesh-token.ts";
 import type { ParentLink, Snapshot } from "../engine/state/records.ts";
 import type { ExecutionStub, WaitOptions } from "../execution/execution-at.ts";
 import type { Status } from "../execution/views/status.ts";

@@ -1,8 +1,8 @@
 import { type Answer, answerMcp } from "./answer-mcp.ts";
 import type { Handler } from "./bridge.ts";
 import { forwardHttp } from "./forward-http.ts";
-import { SharedClient } from "./shared-client.ts";
 import type { ServerEntry } from "./read-mcp-config.ts";
+import { SharedClient } from "./shared-client.ts";
 
 type Servers = ReadonlyMap<string, ServerEntry>;
 

@@ -30,7 +30,9 @@ export async function openClient(id: string, entry: StdioEntry | SseEntry, onLos
     .catch((error: NodeJS.ErrnoException) => {
       if (entry.type === "stdio" && error.code === "ENOENT") {
         const fix = "Install it, or give its full path: a desktop client passes on a short PATH.";
-        throw new Error(`${name} cannot start: the command "${reasonOf(new Error(entry.command))}" was not found. ${fix}`);
+        throw new Error(
+          `${name} cannot start: the command "${reasonOf(new Error(entry.command))}" was not found. ${fix}`,
+        );
       }
       throw new Error(
         `${name} ${entry.type === "sse" ? "is unreachable" : "did not start"} (${reasonOf(error)}).${seeLog}`,

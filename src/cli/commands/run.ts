@@ -17,7 +17,8 @@ interface RunOptions extends Settings {
   url?: string;
 }
 
-const NO_SERVER_HINT = "No server is running, so no files are loaded: start one, or give --workflow-dir or the path of a file.";
+const NO_SERVER_HINT =
+  "No server is running, so no files are loaded: start one, or give --workflow-dir or the path of a file.";
 
 /** `mcp-studio run`: runs one workflow to its end. */
 export async function run(target: string, options: RunOptions): Promise<number> {

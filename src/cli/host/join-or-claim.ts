@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { type Settings, type Sources, sourcesOf } from "../options.ts";
 import { UserError } from "../user-error.ts";
-import { type ServerInfo, readServerInfo, tryClaim } from "./state-folder.ts";
+import { readServerInfo, type ServerInfo, tryClaim } from "./state-folder.ts";
 
 const TIMEOUT_MS = 60_000;
 

@@ -11,7 +11,10 @@ const CREATE_MIGRATIONS_TABLE = `CREATE TABLE IF NOT EXISTS d1_migrations (
 export default {
   /** Applies the migrations that are new to the database. Each commits together with its record, or not at all. */
   async fetch(_request, { DB, MIGRATIONS }) {
-    const [, applied] = await DB.batch([DB.prepare(CREATE_MIGRATIONS_TABLE), DB.prepare("SELECT name FROM d1_migrations")]);
+    const [, applied] = await DB.batch([
+      DB.prepare(CREATE_MIGRATIONS_TABLE),
+      DB.prepare("SELECT name FROM d1_migrations"),
+    ]);
 
     for (const { name, statements } of MIGRATIONS) {
       if (applied.results.some((row) => row.name === name)) continue;

@@ -5,7 +5,7 @@ import { type Settings, sourcesOf } from "../options.ts";
 import { shellRoute } from "../shell/shell-route.ts";
 import { checkListenAddress } from "./address.ts";
 import { startWorker } from "./start-worker.ts";
-import { generateKey, writeServerInfo, storedKey } from "./state-folder.ts";
+import { generateKey, storedKey, writeServerInfo } from "./state-folder.ts";
 import { workerSettings } from "./worker-settings.ts";
 import { WorkflowSync } from "./workflow-sync.ts";
 

@@ -34,7 +34,9 @@ export async function callUntilComplete(
     // Only an elicitation can be declined: sampling and roots have no such answer.
     if (round === MAX_ROUNDS || questions.length < requests.length) {
       const asked = quote(questions.map(({ params }) => describeElicitation(params)).join("; "));
-      throw new ConnectionError(asked ? `${CANNOT_GIVE_INPUT} It asks: ${asked}` : CANNOT_GIVE_INPUT, { rejected: true });
+      throw new ConnectionError(asked ? `${CANNOT_GIVE_INPUT} It asks: ${asked}` : CANNOT_GIVE_INPUT, {
+        rejected: true,
+      });
     }
     answers = { requestState: result.requestState, inputResponses: declineAll(result) };
     if (!answers.inputResponses) await untilAborted(new Promise((resolve) => setTimeout(resolve, PAUSE_MS)), signal);

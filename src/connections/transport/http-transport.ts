@@ -134,7 +134,11 @@ export class HttpTransport implements Transport {
       return;
     }
     if (refusal && response.status === 400 && modernVersionOf(request)) return this.onmessage?.(refusal);
-    throw explainReply(this.#remote, { response, errorText: refusal ? describeRpcError(refusal.error) : body, inSession });
+    throw explainReply(this.#remote, {
+      response,
+      errorText: refusal ? describeRpcError(refusal.error) : body,
+      inSession,
+    });
   }
 
   #deliver(request: JSONRPCRequest, answer: Answer): void {

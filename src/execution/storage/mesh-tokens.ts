@@ -1,4 +1,4 @@
-import type { MeshToken } from "../../connections/mesh.ts";
+import type { MeshToken } from "../../access/identity/mesh-token.ts";
 import type { State } from "../../engine/state/state.ts";
 import { childWorkflowOf } from "../../language/actions/registry.ts";
 import type { Env } from "../../platform/env.ts";

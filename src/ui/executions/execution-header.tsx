@@ -8,8 +8,8 @@ import { Badge, StatusBadge } from "../parts/status.tsx";
 import { Ago, Elapsed } from "../parts/time.tsx";
 import { useMay } from "../shell/identity.ts";
 import { executionPath, workflowPath } from "../shell/paths.ts";
-import { RunAgain } from "./run-again.tsx";
 import { ExecutionControls } from "./execution-controls.tsx";
+import { RunAgain } from "./run-again.tsx";
 import { isOver } from "./use-live-execution.ts";
 
 export function ExecutionHeader({ item, onChanged }: { item: Status; onChanged(): void }): ReactNode {

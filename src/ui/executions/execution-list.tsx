@@ -4,15 +4,15 @@ import { Link } from "wouter";
 import type { Summary } from "../../execution/views/summary.ts";
 import { POLL_MS, useTool } from "../api/use-tool.ts";
 import { equal, matching, WAITING } from "../api/where.ts";
-import { Choices } from "../parts/choices.tsx";
-import { Empty } from "../parts/empty.tsx";
 import { PageOf } from "../lists/page-of.tsx";
 import { usePaging } from "../lists/pager.tsx";
 import { SearchBox } from "../lists/search-box.tsx";
-import { Badge, StatusBadge, StatusIcon } from "../parts/status.tsx";
 import { type Column, Table } from "../lists/table.tsx";
-import { Ago, Elapsed } from "../parts/time.tsx";
 import { useFilters } from "../lists/use-filters.ts";
+import { Choices } from "../parts/choices.tsx";
+import { Empty } from "../parts/empty.tsx";
+import { Badge, StatusBadge, StatusIcon } from "../parts/status.tsx";
+import { Ago, Elapsed } from "../parts/time.tsx";
 import { executionPath } from "../shell/paths.ts";
 
 const STATUSES: Record<string, string> = {

@@ -6,10 +6,10 @@ import { NotFound } from "../api/call.ts";
 import { useTool } from "../api/use-tool.ts";
 import { StepGraph } from "../graph/step-graph.tsx";
 import { keyOf, QuestionCard } from "../inbox/question-card.tsx";
+import { useFilters } from "../lists/use-filters.ts";
 import { Empty } from "../parts/empty.tsx";
 import { Failure, Loaded, Loading } from "../parts/loaded.tsx";
 import { Notice } from "../parts/notice.tsx";
-import { useFilters } from "../lists/use-filters.ts";
 import { executionPath } from "../shell/paths.ts";
 import { ExecutionHeader } from "./execution-header.tsx";
 import { ExecutionInspector } from "./execution-inspector.tsx";
@@ -34,7 +34,9 @@ export default function ExecutionPage({ id }: { id: string }): ReactNode {
     <>
       <ExecutionHeader item={live.item} onChanged={reopen} />
       {error && <Notice tone="waiting">Live updates have stopped for now. {error.message}</Notice>}
-      <Loaded query={snapshot}>{({ steps, input }) => <ExecutionBody live={live} steps={steps} input={input} />}</Loaded>
+      <Loaded query={snapshot}>
+        {({ steps, input }) => <ExecutionBody live={live} steps={steps} input={input} />}
+      </Loaded>
     </>
   );
 }

@@ -1,11 +1,11 @@
 import { Bot } from "lucide-react";
 import type { ReactNode } from "react";
 import { useTool } from "../api/use-tool.ts";
+import { PageOf } from "../lists/page-of.tsx";
+import { usePaging } from "../lists/pager.tsx";
 import { Empty } from "../parts/empty.tsx";
 import { Facts } from "../parts/facts.tsx";
 import { PageHeader } from "../parts/page-header.tsx";
-import { PageOf } from "../lists/page-of.tsx";
-import { usePaging } from "../lists/pager.tsx";
 import { Value } from "../parts/value.tsx";
 import { AddButton, type EntityType } from "./entity-actions.tsx";
 import { EntityCard } from "./entity-card.tsx";

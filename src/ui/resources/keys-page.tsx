@@ -4,15 +4,15 @@ import { call } from "../api/call.ts";
 import { NEEDS_KEY } from "../api/stored-key.ts";
 import type { ApiKey } from "../api/types.ts";
 import { useTool } from "../api/use-tool.ts";
+import { PageOf } from "../lists/page-of.tsx";
+import { usePaging } from "../lists/pager.tsx";
+import { type Column, Table } from "../lists/table.tsx";
 import { ConfirmButton } from "../parts/confirm-button.tsx";
 import { DialogButton } from "../parts/dialog.tsx";
 import { Empty } from "../parts/empty.tsx";
 import { Notice } from "../parts/notice.tsx";
 import { PageHeader } from "../parts/page-header.tsx";
-import { PageOf } from "../lists/page-of.tsx";
-import { usePaging } from "../lists/pager.tsx";
 import { Badge } from "../parts/status.tsx";
-import { type Column, Table } from "../lists/table.tsx";
 import { Ago } from "../parts/time.tsx";
 import { KeyForm } from "./key-form.tsx";
 

@@ -3,12 +3,12 @@ import type { ReactNode } from "react";
 import { call } from "../api/call.ts";
 import type { StoredWorkflow, Version } from "../api/types.ts";
 import { useTool } from "../api/use-tool.ts";
+import { type Column, Table } from "../lists/table.tsx";
 import { ConfirmButton } from "../parts/confirm-button.tsx";
 import { DialogButton } from "../parts/dialog.tsx";
 import { Empty } from "../parts/empty.tsx";
 import { Loaded } from "../parts/loaded.tsx";
 import { Badge } from "../parts/status.tsx";
-import { type Column, Table } from "../lists/table.tsx";
 import { Ago } from "../parts/time.tsx";
 import { Value } from "../parts/value.tsx";
 

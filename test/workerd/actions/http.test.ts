@@ -22,7 +22,7 @@ const fetched = (...args) => run([step(...args)]);
 const hex = (text) => Buffer.from(text, "latin1").toString("hex");
 const callTo = (url, input = {}) => ({
   input,
-  pieces: [{ text: url, isValue: false }],
+  segments: [{ text: url, isValue: false }],
   signal: new AbortController().signal,
   idempotencyKey: "k",
   mask: String,

@@ -253,8 +253,8 @@ describe("a caller", () => {
 });
 
 test("a workflow that is not stored has its warnings on the execution", async () => {
-  const { warnings } = await run([{ name: "a", action: { sleepMs: 0 }, if: { ref: "@input.wanted" } }]);
-  expect(warnings).toEqual([expect.stringContaining('steps[0].if: "if" is ignored')]);
+  const { warnings } = await run([{ name: "a", action: { sleepMs: 0 }, colour: "red" }]);
+  expect(warnings).toEqual([expect.stringContaining('steps[0].colour: "colour" is ignored')]);
 });
 
 test.each([
