@@ -24,7 +24,7 @@ const UNATTENDED = {
   workflow,
 };
 
-/** An action that serves a step: it checks the step, undoes it, or tells someone that it waits. */
+/** An action call that belongs to a step: its `verify`, its `compensate`, or the `notify` of a signal. */
 export const subtaskSchema = z
   .strictObject({ action: oneOf(UNATTENDED), input: jsonObjectSchema.optional(), config: attemptsSchema.optional() })
   // The published JSON Schema has this id, and other schemas may refer to it.

@@ -2,7 +2,7 @@ import { isObject, type JsonObject, own, shorten } from "../basics/json.ts";
 import { propertiesOf } from "./matching/schema-parts.ts";
 import type { Step } from "./schema/step.ts";
 
-/** Every signal's record stays in memory while its execution is loaded. */
+/** These texts are cut short, because every signal's record stays in memory while its execution is loaded. */
 const MAX_LENGTH = { comment: 1000, name: 200 };
 
 /** Pages written for the original MCP Studio send `comments` and `approver`. */
@@ -21,7 +21,7 @@ export function attributionOf(
   return { comment: firstText(comments, MAX_LENGTH.comment), statedName: firstText(names, MAX_LENGTH.name) };
 }
 
-/** `name` could be anything's. It is the sender's only beside a verdict, and if the step does not ask for it. */
+/** A payload's `name` is taken for the sender's only beside `approved`, and if the step's schema has no such field. */
 function bareName({ outputSchema }: Step, fields: JsonObject): unknown {
   return "approved" in fields && !("name" in propertiesOf(outputSchema)) ? fields.name : undefined;
 }

@@ -36,7 +36,7 @@ export function stepsReadAsContent({ steps, output }: Pick<Workflow, "steps" | "
   for (const step of steps) {
     const code = codeOf(step.action);
     const list = wholeReference(step.forEach?.ref ?? "", names);
-    // Going through another forEach step, `@item` is one of its results.
+    // When a step iterates over the output of a forEach step, `@item` is one of that step's results.
     const itemSource = list?.path.length === 0 && candidates.get(list.root)?.forEach ? list.root : undefined;
     for (const { root, path } of referencesIn(sitesOf(step), names)) {
       note(root === "item" && itemSource ? { root: itemSource, path: [0, ...path] } : { root, path }, code);

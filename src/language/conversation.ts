@@ -1,4 +1,4 @@
-/** What a model step says and hears. The engine stores it; what only the provider understands is kept unread. */
+/** The conversation of a model step, as the engine stores it. Fields that only the provider understands are passed through. */
 import { isObject, type JsonObject, listOf } from "../basics/json.ts";
 
 export interface ToolCall {
@@ -30,12 +30,12 @@ export function splitImageBlocks(output: unknown): { result: unknown; imageBlock
   return hasImages ? { result: output.result, imageBlocks: listOf(output[IMAGE_BLOCKS]) } : { result: output };
 }
 
-/** Who answers. It is settled by the first request, so that editing an assistant changes no conversation under way. */
+/** The model and system prompt. The first request fixes them, so that editing an assistant changes no running conversation. */
 export interface Persona {
   system: string;
   modelId: string;
   gatewayId?: string;
-  /** The list of tools of a key that saved the assistant or a prompt. A model that they steer is offered no others. */
+  /** The allow-list of the key that saved the assistant or a prompt. The model is offered no other tools. */
   allowedTools?: string[];
 }
 

@@ -24,7 +24,7 @@ export function buildDependencyEdges(steps: readonly Step[]): [from: string, to:
 
 /**
  * Each step's distance from the start: 0 with no dependencies, else one more than its furthest dependency.
- * Levels describe the graph; they are no barriers in a run. An edge that closes a cycle is passed over.
+ * Levels describe the graph; they are no barriers in a run. An edge that closes a cycle is ignored.
  */
 export function computeStepLevels(steps: readonly Step[]): Map<string, number> {
   const { levels } = explore(steps);

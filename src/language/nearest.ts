@@ -4,10 +4,10 @@ import { shorten } from "../basics/json.ts";
 const fold = (name: string): string => name.toLowerCase().replace(/[\s_-]/g, "");
 const letters = (name: string): string => [...name].sort().join("");
 
-/** Comparing takes time in the product of two lengths, and no name that can be meant is longer. */
+/** Edit distance takes quadratic time, so names longer than any valid one are not compared. */
 const LONGEST_NAME = 200;
 
-/** The candidate that `name` is probably a slip for, if any is close enough. */
+/** The candidate that `name` is probably a typo of, if any is close enough. */
 export function nearest(name: string, candidates: Iterable<string>): string | undefined {
   if (name.length > LONGEST_NAME) return undefined;
   const wanted = fold(name);
@@ -19,7 +19,7 @@ export function nearest(name: string, candidates: Iterable<string>): string | un
     const allowed = length < 3 ? 0 : length < 8 ? 1 : 2;
     if (Math.abs(folded.length - wanted.length) > allowed) continue;
     let edits = distance(wanted, folded);
-    // Two swapped letters are one slip of the fingers.
+    // Two swapped letters count as one typo.
     if (edits === 2 && letters(wanted) === letters(folded)) edits = 1;
     if (edits <= allowed && edits < fewestEdits) [best, fewestEdits] = [candidate, edits];
   }

@@ -22,7 +22,7 @@ export function withLists(form: JsonObject, schema: JsonObject): JsonObject {
   return Object.fromEntries(fields);
 }
 
-/** Why a step cannot take a payload. A gate takes a no without the fields that a yes would need. */
+/** Why a step cannot take a payload. A gate accepts a rejection without the fields that an approval would need. */
 export function misfit(step: Step, payload: unknown): string | undefined {
   if (isGate(step.action)) {
     if (findMismatch(VERDICT_SCHEMA, payload, "payload")) {

@@ -1,4 +1,4 @@
-/** One wait of one signal step. */
+/** Identifies one wait of a signal step. A step that loops or is resumed waits again under a new `waitId`. */
 export interface Wait {
   executionId: string;
   step: string;

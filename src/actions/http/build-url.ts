@@ -42,7 +42,7 @@ export function parseUrl(text: string, what: string, base?: URL): URL {
   return url;
 }
 
-/** Makes each segment of a value in the path a value of its own, which is then encoded and checked like any other. */
+/** Splits each value in the path at "/", so that every part is encoded and checked as a value of its own. */
 function splitAtSlashes(parts: Segment[]): Segment[] {
   // The url so far, without the data: a "/" or "?" in that starts no path or query.
   let outline = "";
@@ -70,7 +70,7 @@ function checkInHost(previous: Segment | undefined, value: string, before: strin
   throw new ValueError(`A value in the url would change its scheme or host. ${fix}`);
 }
 
-/** `rest` starts with the value. */
+/** Checks a value in the path. `rest` is that value and all that follows it. */
 function checkInPath(before: string, rest: string): void {
   if (/[?#]/.test(before)) return;
   // No encoding helps here: a URL parser reads %2e as a dot too.

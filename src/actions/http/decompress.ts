@@ -46,7 +46,7 @@ function hasZlibHeader([first = 0, second = 0]: Uint8Array): boolean {
   return first % 16 === 8 && (first * 256 + second) % 31 === 0;
 }
 
-/** It holds no control character but white space. */
+/** Bytes count as text if they hold no control character other than white space. */
 function isText(bytes: Uint8Array): boolean {
   return bytes.subarray(0, SAMPLE_BYTES).every((byte) => byte >= 0x20 || (byte >= 0x09 && byte <= 0x0d));
 }

@@ -4,7 +4,7 @@ import { retryAfterMs } from "../../connections/transport/retry-after.ts";
 import { ActionError } from "../../language/action-error.ts";
 import type { Completion } from "./read-completion.ts";
 
-/** Makes the endpoint's words fit for a message. */
+/** Masks and shortens text from the endpoint, for quoting in an error. */
 export type Quote = (text: string) => string;
 
 const ADVICE: Record<number, string> = { 401: "Check MODEL_API_KEY.", 404: "Check MODEL_BASE_URL and the model's id." };

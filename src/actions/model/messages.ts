@@ -5,9 +5,9 @@ import type { ToolCall, Turn } from "../../language/conversation.ts";
 type Image = { type: "file"; data: string; mediaType: string };
 type ProviderOptions = AssistantModelMessage["providerOptions"];
 
-/** What endpoints take. They refuse a whole request for an image of another type. */
+/** The image types that endpoints accept. One image of another type makes them refuse the whole request. */
 const IMAGE_TYPE = /^image\/(png|jpeg|gif|webp)$/;
-/** The SDK would download data that is a URL. */
+/** Data is checked to be base64, because the AI SDK would download it if it were a URL. */
 const NOT_BASE64 = /[^\w+/=\s-]/;
 
 /** A conversation as the AI SDK takes it. */
@@ -53,7 +53,7 @@ function assistantMessage(turn: Turn & { role: "assistant" }, offersTools: boole
       input,
       providerOptions: verbatim({ extra_content: extraContent }),
     }) as const;
-  // Reasoning is demanded back where tools are in play. Elsewhere it only costs tokens, and some endpoints refuse it.
+  // Endpoints require earlier reasoning when tools are offered. Otherwise it costs tokens, and some refuse it.
   const reasoning = offersTools || turn.toolCalls.length > 0 ? turn.reasoning : undefined;
   const content = [{ type: "text", text: turn.text } as const, ...turn.toolCalls.map(callPart)];
   return { role: "assistant", content, providerOptions: verbatim(reasoning) };

@@ -7,7 +7,7 @@ import type { Call } from "../performer.ts";
 
 type Message = PromptBody["messages"][number];
 
-/** The turns with which a step opens: its prompt, be it `stored` or its own, its input, and the shape that the answer must have. */
+/** A model step's first turns: its stored or inline prompt, its input, and the schema that the answer must fit. */
 export function openingTurns(stored: Message[] | undefined, call: Call, outputSchema: JsonObject = {}): Turn[] {
   const input = call.input as JsonObject;
   const format =

@@ -1,6 +1,6 @@
 import { ValueError } from "../../language/value-error.ts";
 
-/** Stands where a value goes. No command can hold it. */
+/** Marks where a value goes. It is NUL, which no command can contain. */
 export const SLOT = "\0";
 
 const END_OF_DOCUMENT = "MCP_STUDIO_END";
@@ -41,7 +41,7 @@ export class ScriptWriter {
     return this.#output.join("");
   }
 
-  /** Up to and with the `)` that closes them. */
+  /** Copies a list of commands, up to and including the `)` that closes it. */
   #commands(): void {
     const documents: HereDocument[] = [];
     for (let cases = 0; this.#at < this.#source.length; ) {
@@ -69,7 +69,7 @@ export class ScriptWriter {
     } else this.#expandable(false);
   }
 
-  /** One character or substitution, of those that mean the same inside double quotes and outside. */
+  /** Copies one character or substitution that means the same inside double quotes as outside. */
   #expandable(quoted: boolean): void {
     if (this.#peek(/[\\$]\0/y)) throw misplaced("straight after \\ or $", "For the sign itself, write \\\\ or \\$.");
     if (this.#take(/\0/y)) this.#output.push(this.#nextExpansion());
@@ -81,7 +81,7 @@ export class ScriptWriter {
     else this.#copy(/\$\$|\\?./sy);
   }
 
-  /** Brackets in which no value may stand. */
+  /** Copies a pair of brackets in which a value would be evaluated, and refuses a value there. */
   #enclosed(open: string, close: string, where: string, quoted: boolean): void {
     const start = this.#at;
     let depth = 0;
@@ -94,7 +94,7 @@ export class ScriptWriter {
     if (this.#source.slice(start, this.#at).includes(SLOT)) throw misplaced(where);
   }
 
-  /** With a value inside they become `$(…)`, which needs no further level of escapes. */
+  /** Backticks with a value inside are rewritten as `$(…)`, which needs no further level of escapes. */
   #backticks(quoted: boolean): void {
     const text = this.#take(/`(?:\\.|[^`\\])*`?/sy);
     const commands = text.slice(1, -1).replace(quoted ? /\\([$`\\"])/g : /\\([$`\\])/g, "$1");
@@ -119,7 +119,7 @@ export class ScriptWriter {
     if (!body.includes(SLOT)) this.#output.push(body, line);
     else if (mark === word) this.#output.push(this.#nested(body, "document"), line);
     else {
-      // Nothing expands under a quoted mark. So the quotes go, and the author's text is escaped in their place.
+      // A here-document with a quoted delimiter expands nothing, so unquote it and escape the author's text instead.
       this.#output[place] = `<<${dash}${END_OF_DOCUMENT}`;
       this.#output.push(this.#nested(body.replace(/[\\$`]/g, "\\$&"), "document"), line && `${END_OF_DOCUMENT}\n`);
     }

@@ -12,7 +12,7 @@ export const workflow = {
   takesSecrets: false,
   templateFields: [],
   label: ({ workflowId }) => ({ kind: "workflow", icon: "workflow", subject: workflowId }),
-  // The child's own steps are held against the list when it starts.
+  // The child's own steps are checked against the list when it starts.
   allowListEntries: () => [],
   risk: () => "writes",
   output: (_, { outputSchema }) => trimmedOutput(outputSchema),

@@ -42,7 +42,7 @@ function schemaOf(root: string, declarations: Map<string, Declaration[]>): JsonO
 
   const schema = convert(root);
   const definitions: [string, JsonObject][] = [];
-  // The set grows while it is gone through.
+  // Converting a type may add names to the set, which the loop then visits too.
   for (const name of mentioned) definitions.push([name, convert(name)]);
   return definitions.length > 0 ? { ...schema, $defs: Object.fromEntries(definitions) } : schema;
 }

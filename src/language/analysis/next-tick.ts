@@ -14,7 +14,7 @@ type Clock = (at: number) => number;
 /**
  * The first tick later than `after`, in epoch milliseconds, if there is any.
  * A time of day that daylight saving skips fires as the clocks jump, and one that it repeats fires the first time.
- * A cron for every hour names no time of day, and keeps its pace.
+ * A cron that fires in every hour keeps its interval across both.
  *
  * @throws ValueError if the cron or the zone cannot be read.
  */
@@ -22,7 +22,7 @@ export function nextTick({ cron, timezone = "UTC" }: Schedule, after: number): n
   const clock = clockOf(timezone);
   if (cron.trim().split(/\s+/).at(-4) === "*") return parse(cron, timezone).nextRun(new Date(after))?.getTime();
 
-  // Left to itself, croner drops or doubles a list of minutes in such an hour. So it is asked only what clocks show.
+  // Croner drops or doubles ticks when daylight saving changes, so it is given wall-clock times as if they were UTC.
   const times = parse(cron, "UTC");
   for (let shown = times.nextRun(new Date(clock(after))); shown; shown = times.nextRun(shown)) {
     const at = firstReached(shown.getTime(), clock);

@@ -22,12 +22,12 @@ export interface StepNames {
 
 export const RESERVED_NAMES: readonly string[] = ["input", "item", "index", "ctx"];
 
-/** Deeper than any value. Without an end, each `@{` of a text could be read on to the end of all the others. */
+/** The longest path, which is deeper than any value. Without it, a text of many `@{` would take quadratic time. */
 const MAX_KEYS = 128;
 
 const word = (letter: string): string => `${letter}+(?:-+${letter}+)*`;
 const ANY_NAME = word(String.raw`[\p{L}\p{M}\p{N}_]`);
-// A name that starts in Latin letters ends at another script, which writes no space after it.
+// A Latin name ends where another script begins, since Chinese or Japanese text puts no space after it.
 const LATIN_NAME = String.raw`(?=_*[\p{Script=Latin}\d])${word(String.raw`[\p{Script=Latin}\p{M}\d_]`)}`;
 const NAME = `(?:${LATIN_NAME}|${ANY_NAME})`;
 

@@ -13,7 +13,7 @@ export interface Site {
   perIteration?: boolean;
   /** It is read after the action, so the step's own name is its output. */
   seesOwnOutput?: boolean;
-  /** It is handed to a call and to nobody else, so it may hold secrets. */
+  /** Its value goes to a call and is never stored, so it may hold secrets. */
   takesSecrets?: boolean;
   /** It is part of `notify`, so it may read `@ctx.approval_url`. */
   seesLink?: boolean;

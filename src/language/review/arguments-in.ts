@@ -7,7 +7,7 @@ export interface Argument {
   value: unknown;
 }
 
-/** The values at the ends of an input, at any depth. */
+/** The leaf values of an input, at any depth. */
 export function argumentsIn(value: unknown, path: Path, key = ""): Argument[] {
   if (Array.isArray(value)) return value.flatMap((item, index) => argumentsIn(item, [...path, index], key));
   if (isObject(value)) return Object.entries(value).flatMap(([key, item]) => argumentsIn(item, [...path, key], key));

@@ -8,7 +8,7 @@ export function guardedSteps(steps: readonly Step[]): Set<string> {
   const dependencies = dependenciesByStep(steps);
   const guarded = new Set<string>();
   const skippable = new Set<string>();
-  // What a step proves to those that wait for it: by having run, and by having ended even if it was skipped.
+  // The steps whose having run implies an approval, and those whose having ended does, even if they were skipped.
   const approvedIfRun = new Set<string>();
   const approvedIfEnded = new Set<string>();
 
@@ -24,7 +24,7 @@ export function guardedSteps(steps: readonly Step[]): Set<string> {
   return guarded;
 }
 
-/** A gate that tests `when` for each item succeeds although it passed over them all. */
+/** False for a gate with a `when` for each item: it succeeds without an approval if it skips every item. */
 function alwaysAsks({ action, when }: Step): boolean {
   const read = referencesIn([{ path: [], value: when }], new Set<string>());
   return isGate(action) && !read.some(({ root }) => root === "item" || root === "index");

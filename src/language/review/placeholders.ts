@@ -6,7 +6,7 @@ const WHOLE_VALUE =
 const MARKER =
   /(?<![A-Za-z\d])((REPLACE|CHANGE|FILL)[_-]?(ME|THIS)|REPLACE[_-]WITH|YOUR[_-][A-Z]+|(INSERT|PUT|ENTER)[_-][A-Z_-]{1,60}HERE)(?![A-Za-z\d])/;
 
-/** Not a type's argument, a cast or a pattern's named group, which touch other code, nor a tag that a text speaks of. */
+/** Matches `<name>`, but not a type argument, a cast, a named group of a pattern, or a mention such as `<b> tag`. */
 const IN_BRACKETS =
   /(?<![\p{L}\p{N}?$]|::)<(\p{L}[\p{L}\p{N}_-]{1,60})(?: [\p{L}\p{N}_-]{1,30}){0,5}>(?![\p{L}\p{N}(]| (?:tag|element))/gu;
 const CLOSING_TAG = /<\/([\p{L}\p{N}_-]+)/gu;

@@ -31,7 +31,7 @@ export function usesAfterDelete(
 
     for (const { key, value } of risk ? argumentsOf(step) : []) {
       if (typeof value !== "string" || value === "") continue;
-      // Two steps mean the same by @item only if they go through the same list.
+      // @item is the same value in two steps only if they iterate over the same list.
       const meaning = JSON.stringify([value, /@\{?(item|index)\b/.test(value) && step.forEach?.ref]);
       const known = deleters.get(meaning) ?? new Set();
       if (risk === "destructive") {

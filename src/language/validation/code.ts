@@ -21,7 +21,7 @@ export function checkCode(source: string, path: Path, report: Report): void {
 function faultsOfCode(text: string): string[] {
   const statements = parseStatements(text);
   const faults = findUnsupported(statements);
-  // The sandbox's parser has bounds and gaps of its own.
+  // The sandbox uses another parser, which may refuse what this one accepts.
   if (faults.length === 0) toJavaScript(text);
 
   const exported = statements.find(isDefaultExport);

@@ -81,7 +81,7 @@ function doubtAboutText(mention: PlacedMention, { names }: Holder, report: Repor
     const braced = quote(`@{${source.slice(1)}}`);
     return `${quote(source)} follows a letter or digit, so it stays text. To make it a reference, write ${braced}.`;
   }
-  // A bare word is more likely a person's handle than a slip.
+  // A bare word is more likely a person's handle than a typo.
   if (path.length === 0 && !source.startsWith("@{")) return undefined;
   const hint = report.hint(() => correction(mention, names));
   return hint && `${quote(source)} names no step, so it stays text. ${hint}`;

@@ -7,7 +7,7 @@ export interface Problem {
 }
 
 const MAX_HINTS = 200;
-/** Of each kind. A workflow within the limits could otherwise fill memory with its problems. */
+/** The limit on errors, and on warnings. A workflow within the limits could otherwise fill memory with its problems. */
 const MAX_PROBLEMS = 2000;
 
 /** Collects problems, so that an author sees them all at once. */

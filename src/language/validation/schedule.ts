@@ -5,10 +5,10 @@ import type { Schedule } from "../schema/workflow.ts";
 import { ValueError } from "../value-error.ts";
 import type { Report } from "./report.ts";
 
-/** A cron has no year, so one that fires after some day fires after any. This keeps the clock out of validation. */
+/** A cron has no year, so any fixed day will do to learn whether it ever fires. This keeps validation pure. */
 const ANY_DAY = Date.UTC(2026, 0, 1);
 
-/** Reports what would keep a schedule from starting runs: nobody is there to be told when it ticks. */
+/** Reports what would keep a schedule from starting runs: at a tick, there is no caller to give the error to. */
 export function checkSchedule({ cron, timezone, input }: Partial<Schedule>, schema: JsonObject, report: Report): void {
   const check = (field: keyof Schedule, read: () => unknown): void => {
     try {

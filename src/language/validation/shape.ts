@@ -7,7 +7,7 @@ import type { Report } from "./report.ts";
 
 const NOTE = /^(description|title|label|message|reason|note|\$?comment|x-.*|_.*)$/i;
 
-/** Sees each unknown field that is neither a slip nor a note, and says whether it has reported the field itself. */
+/** Sees each unknown field that is neither a typo nor a note, and says whether it has reported the field itself. */
 type OnUnknown = (path: Path, value: unknown) => boolean;
 
 /**

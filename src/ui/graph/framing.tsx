@@ -42,7 +42,7 @@ export function Framing({ positions, chosen, notable }: Props): null {
   useEffect(() => {
     if (ready) reveal();
   }, [ready, positions, notable, width, height]);
-  // Letting go of a step leaves the view where it is.
+  // Deselecting a step leaves the view where it is.
   useEffect(() => {
     if (chosen) reveal();
   }, [chosen]);

@@ -11,7 +11,7 @@ export interface StepLink {
 /** Every dependency among steps that are given in an order in which they could run. */
 export function linksOf(ordered: Step[]): StepLink[] {
   const dependencies = dependenciesByStep(ordered);
-  // Sets of steps are bits, which keeps a thousand steps with many references quick.
+  // A set of steps is a bit mask, which keeps a thousand steps with many references quick.
   const bits = new Map(ordered.map(({ name }, index) => [name, 1n << BigInt(index)]));
   const ancestors = new Map<string, bigint>();
   const union = (sets: Map<string, bigint>, names: string[]): bigint =>

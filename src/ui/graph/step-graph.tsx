@@ -7,13 +7,13 @@ import { type StepMark, StepNode, type StepNodeType } from "./step-node.tsx";
 
 const NODE_TYPES = { step: StepNode };
 
-/** Given beforehand, so that React Flow need not draw every node once to measure it. */
+/** The handles' positions are given, so that React Flow need not draw every node once to measure it. */
 const HANDLES: NodeHandle[] = [
   { type: "target", position: Position.Top, x: NODE.width / 2, y: 0, width: 1, height: 1 },
   { type: "source", position: Position.Bottom, x: NODE.width / 2, y: NODE.height, width: 1, height: 1 },
 ];
 
-/** More lines than this are a solid wall, so then only those of the chosen step are drawn. */
+/** More edges than this cannot be told apart, so then only those of the chosen step are drawn. */
 const MAX_EDGES = 1200;
 
 interface Props {
