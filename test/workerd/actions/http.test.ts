@@ -2,7 +2,7 @@ import { runDurableObjectAlarm } from "cloudflare:test";
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync, zstdCompressSync } from "node:zlib";
 import { beforeEach, expect, onTestFinished, test, vi } from "vitest";
 import page from "../../../docs/guides/http-and-shell.md";
-import { callHttp } from "../../../src/actions/http/perform.ts";
+import { http } from "../../../src/actions/http/perform.ts";
 import { RejectedError } from "../../../src/language/action-error.ts";
 import { createOutside, type Outside } from "../../support/outside/outside.ts";
 import { crash, ended, eventually, objectOf, read, run, start, stepResult } from "../../support/worker.ts";
@@ -28,6 +28,8 @@ const callTo = (url, input = {}) => ({
   mask: String,
   begin() {},
 });
+const callHttp = (HTTP_ALLOW, action, call, PUBLIC_NETWORK) =>
+  http.perform(action, call, { env: { HTTP_ALLOW, PUBLIC_NETWORK } });
 const ask = (query, method = "GET") => callHttp("127.0.0.1", { method }, callTo(`${outside.apiUrl}/x`, { query }));
 const packed = (encoding, bytes) => ask({ encoding, hex: Buffer.from(bytes).toString("hex") });
 
