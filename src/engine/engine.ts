@@ -1,9 +1,9 @@
 /**
- * The engine decides; it does nothing. A state, an event and the time go in. Changes to store and commands to
- * carry out come back. It has no clock, no randomness and no I/O but reading stored values.
+ * The engine is pure. A state, an event and the time go in. Changes to store and commands to carry out come back.
+ * It has no clock, no randomness and no I/O but reading stored values.
  *
  * An **execution** runs a snapshot of a **workflow**. Each **step** whose dependencies have ended gets a **task**,
- * and one more for each iteration of `forEach` or `loop`, and for each errand such as `verify`. A task makes
+ * and one more for each iteration of `forEach` or `loop`, and for each **subtask** such as `verify`. A task makes
  * **attempts** at its **action**:
  *
  *     ready ──► calling ──► success        code skips `calling`: running it twice does no harm
@@ -12,61 +12,61 @@
  *       │          ▼
  *       └◄───── backoff ──► error          when the attempts run out
  *
- * Every change puts its task on an agenda, and `advance` does what the new status calls for. Steps count their
+ * Every change puts its task on a work queue, and `advance` does what the new status calls for. Steps count their
  * unmet dependencies, so an event costs the same however large the workflow is.
  *
- * Only what cannot be worked out again is stored. After a crash, `open` walks the graph from its roots: ended
- * tasks let their dependents go, and what was about to start is simply started. The one thing that it cannot
- * know is how a `calling` task fared, which is why a call is recorded before it is made.
+ * Only what cannot be derived is stored. After a crash, `open` walks the graph from its roots: ended tasks unblock
+ * their dependents, and what was about to start is started. It cannot know whether a call went through, so each
+ * call is recorded as `calling` before it is made.
  *
- * Executions talk to each other through an outbox, which is stored like any other change.
+ * Executions send each other messages through an outbox, which is stored like any other change.
  *
- * The caller keeps one rule: store the changes of an event, together, before carrying out its commands or
- * passing on its verdict.
+ * The caller must store the changes of an event, in one transaction, before it carries out the commands or
+ * passes on the verdict.
  */
 
 import { ValueError } from "../language/value-error.ts";
 import { childReported, messageDelivered } from "./children/children.ts";
-import { keepParentInformed, obeyParent } from "./children/parent.ts";
+import { handleParentRequest, reportPhaseChange } from "./children/parent.ts";
 import { ACCEPTED, type Event, refuse, type Transition, type Verdict } from "./events.ts";
+import { restoreFailedItems } from "./iteration/failed-items.ts";
 import { resumeExecution } from "./recovery/resume.ts";
 import { requestRollback, undoNext } from "./recovery/rollback.ts";
-import { workThroughAgenda } from "./scheduling/advance.ts";
-import { catchUp } from "./scheduling/clock.ts";
-import { cancelExecution, revise } from "./scheduling/ending.ts";
+import { drainWorkQueue } from "./scheduling/advance.ts";
+import { fireDueTimers } from "./scheduling/clock.ts";
+import { cancelExecution, updateExecution } from "./scheduling/ending.ts";
 import { beginJob, finishJob } from "./scheduling/jobs.ts";
 import { recoverCall } from "./scheduling/retries.ts";
 import { walkFromRoots } from "./scheduling/steps.ts";
 import type { State } from "./state/state.ts";
-import { upgradeTask } from "./state/upgrade.ts";
 import { receiveSignal } from "./waits/signals.ts";
 import { receiveSubmission } from "./waits/submissions.ts";
 
 export function apply(state: State, event: Event, now: number): Transition {
   state.now = now;
   if (event.type === "open") open(state);
-  catchUp(state);
+  fireDueTimers(state);
   const verdict = decide(state, event);
-  do workThroughAgenda(state);
+  do drainWorkQueue(state);
   while (undoNext(state));
   const asking = state.asking.size > 0;
-  if (asking !== Boolean(state.execution.asking)) revise(state, { asking });
+  if (asking !== Boolean(state.execution.asking)) updateExecution(state, { asking });
   const childAsking = state.askingThroughChild.size > 0;
-  if (childAsking !== Boolean(state.execution.childAsking)) revise(state, { childAsking });
-  keepParentInformed(state);
+  if (childAsking !== Boolean(state.execution.childAsking)) updateExecution(state, { childAsking });
+  reportPhaseChange(state);
   return { changes: state.storage.takeChanges(), commands: state.commands.splice(0), verdict };
 }
 
 function open(state: State): void {
-  for (const task of state.tasks.values()) upgradeTask(state, task);
+  for (const task of state.tasks.values()) restoreFailedItems(state, task);
   if (state.running) walkFromRoots(state);
-  workThroughAgenda(state);
+  drainWorkQueue(state);
   for (const task of [...state.live]) {
-    if (task.status === "calling") recoverCall(state, task);
+    if (task.state.status === "calling") recoverCall(state, task);
     // The walk misses the iterations of a full window, and tasks that lie beyond a step that a resume runs again.
-    else state.agenda.add(task);
+    else state.workQueue.add(task);
   }
-  workThroughAgenda(state);
+  drainWorkQueue(state);
 }
 
 function decide(state: State, event: Event): Verdict {
@@ -89,11 +89,11 @@ function decide(state: State, event: Event): Verdict {
     case "rollback":
       return requestRollback(state, event.by);
     case "parent":
-      return obeyParent(state, event.wish, event.link);
+      return handleParentRequest(state, event.wish, event.link);
     case "child":
       return childReported(state, event.report);
     case "delivered":
-      return messageDelivered(state, event.letter, event.refusal);
+      return messageDelivered(state, event.message, event.refusal);
     default:
       // During a deploy, a new Worker may reach an object that still runs the old code.
       event satisfies never;

@@ -1,4 +1,4 @@
-/** What the engine is told, and what it answers. */
+/** The events that go into the engine, and the results that come out. */
 import type {
   Change,
   Effect,
@@ -10,10 +10,10 @@ import type {
   Phase,
 } from "./state/records.ts";
 
-/** One turn at performing a task. A ticket goes stale when the task is closed or started afresh. */
+/** One run of a task's action. `token` is a fencing token: it goes stale when the task is cancelled or restarted. */
 export interface Job {
   taskId: string;
-  ticket: number;
+  token: number;
 }
 
 export type Outcome = { logs?: LogLine[]; warning?: string } & (
@@ -34,7 +34,7 @@ export interface SignalEvent {
   onlyFor?: "gates" | "others";
   idempotencyKey?: string;
   by: string;
-  /** Who the sender says they are. Nothing vouches for it. */
+  /** Who the sender says they are. It is not verified. */
   statedName?: string;
 }
 
@@ -56,7 +56,7 @@ export interface RollbackReport {
   uncertain?: string[];
 }
 
-/** How a child stands, for the task that sent it the letter `ticket`. */
+/** A child's status, for the parent's task that waits for it. */
 export interface ChildReport extends Pick<ParentLink, "taskId" | "ticket"> {
   workflowId?: string;
   /** Grows with each change of phase. A copy of an earlier report may arrive after a later one. */
@@ -77,6 +77,7 @@ export type OutsideEvent =
   | SignalEvent
   | SubmitEvent
   | { type: "cancel" | "resume" | "rollback"; by: string }
+  /** `wish` is what the parent requests. Objects of two versions exchange this during a deploy, so the name is fixed. */
   | { type: "parent"; wish: "run" | "rollback"; link: ParentLink }
   | { type: "child"; report: ChildReport };
 
@@ -85,11 +86,11 @@ export type Event =
   | { type: "open" }
   /** Time has passed. */
   | { type: "tick" }
-  /** A job is about to reach outside. It may go on only if the verdict is yes, and the changes are stored. */
+  /** A job is about to make its call. It may do so only once the verdict is a success and the changes are stored. */
   | { type: "begin"; job: Job; effect: Effect }
   | { type: "finish"; job: Job; outcome: Outcome }
-  /** A letter has left the outbox. `refusal` says why it found no child. */
-  | { type: "delivered"; letter: OutboxMessage; refusal?: string }
+  /** A message has left the outbox. `refusal` says why it found no child. */
+  | { type: "delivered"; message: OutboxMessage; refusal?: string }
   | OutsideEvent;
 
 /** A `compute` job runs code and leaves no trace outside; a `call` job must `begin` first. */

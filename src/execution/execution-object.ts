@@ -5,6 +5,7 @@ import { type OutsideEvent, refuse, type SubmitEvent, type Verdict } from "../en
 import { createState, type NewExecution } from "../engine/scheduling/starting.ts";
 import { KEYS } from "../engine/state/records.ts";
 import { loadState, type State } from "../engine/state/state.ts";
+import { progressAs } from "../engine/state/task.ts";
 import type { Wait } from "../language/wait.ts";
 import type { Env } from "../platform/env.ts";
 import { logFault } from "../platform/log.ts";
@@ -93,7 +94,8 @@ export class ExecutionObject extends DurableObject<Env> implements ExecutionStub
     const runner = this.#load();
     const verdict = runner?.send(event);
     if (!runner || !verdict?.success) return verdict;
-    const objection = (): string | undefined => runner.state.tasks.get(verdict.taskId ?? "")?.objection;
+    const objection = (): string | undefined =>
+      progressAs(runner.state.tasks.get(verdict.taskId ?? ""), "answer")?.feedback;
     const status = await statusWhenSettled(runner, options, () => objection() !== undefined);
     return objection() === undefined
       ? status

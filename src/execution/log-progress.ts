@@ -1,5 +1,5 @@
 /** Structured logs. They name executions and steps, and hold no input, output or error text of any workflow. */
-import type { Task } from "../engine/state/records.ts";
+import type { StoredTask } from "../engine/state/codec.ts";
 import type { AppliedEvent } from "./runner-dependencies.ts";
 
 /** Logs the attempts that an event failed, and the end of the execution if the event ended it. */
@@ -11,7 +11,7 @@ export function logProgress({ state, statusBefore, transition }: AppliedEvent): 
     );
   for (const { key, record } of transition.changes) {
     if (!record || !key.startsWith("task:")) continue;
-    const { id: step, status, attempt } = record as Task;
+    const { id: step, status, attempt } = record as StoredTask;
     if (status === "error" || status === "backoff")
       log("attempt failed", { step, attempt, retrying: status === "backoff" });
   }

@@ -1,4 +1,5 @@
 /** A simulator that does nothing breaks no promise, so it counts what it has done. */
+import { encodeTask } from "../../src/engine/state/codec.ts";
 import type { Host } from "./host.ts";
 import { KINDS } from "./scenario.ts";
 import type { Tally } from "./world.ts";
@@ -35,16 +36,16 @@ export function countFeatures(host: Host): void {
   if (execution.bailedAt) world.count("bail");
   if (execution.error?.includes("deadline")) world.count("deadline");
   if (execution.status === "error" && sketch.onFailure) world.count("rollback on failure");
-  for (const { status, attempt, error } of tasks.values()) {
+  for (const { status, attempt, error } of [...tasks.values()].map(encodeTask)) {
     if (status === "success" && attempt > 1) world.count("success on a retry");
     if (status === "error" && execution.status === "success") world.count("failure passed over");
     if (error?.startsWith("The wait timed out")) world.count("expired wait");
   }
   for (const step of sketch.steps) {
-    if (tasks.get(step.name)?.status !== "success") continue;
+    if (tasks.get(step.name)?.state.status !== "success") continue;
     for (const feature of [step.kind, ...OPTIONS.filter((option) => step[option])])
       world.count(`success with ${feature}`);
-    if (plan.step(step.name).dependencies.some((name) => tasks.get(name)?.status === "skipped")) {
+    if (plan.step(step.name).dependencies.some((name) => tasks.get(name)?.state.status === "skipped")) {
       world.count("join after a skip");
     }
   }

@@ -1,5 +1,7 @@
 /** Those who answer questions, send signals early and twice, and cancel, resume and roll back. */
+
 import type { SignalEvent } from "../../src/engine/events.ts";
+import { iterationCount } from "../../src/engine/state/task.ts";
 import { type Question, questionsOf } from "../../src/engine/waits/questions.ts";
 import type { Host, Instance } from "./host.ts";
 import { demand, type Fact } from "./log.ts";
@@ -44,7 +46,9 @@ export class People {
   order(host: Host, type: "cancel" | "resume" | "rollback"): void {
     const { state } = host.wake();
     const { resumes, rollback } = state.execution;
-    const failed = [...state.tasks.values()].filter((task) => task.status === "error" && !task.role && !task.count);
+    const failed = [...state.tasks.values()].filter(
+      (task) => task.state.status === "error" && !task.subtask && !iterationCount(task),
+    );
     const verdict = host.send({ type, by: "user" });
     if (!verdict?.success) return;
     if (type !== "resume") {

@@ -1,25 +1,27 @@
 /**
- * Letters to other executions. One is stored with the change that caused it and stays until it is delivered, so it
- * may arrive twice but never not at all. Those to one execution go in order.
+ * Messages to other executions. Each is stored with the change that caused it and stays until it is delivered, so it
+ * arrives at least once. Messages to one execution go in order.
  */
-import { KEYS, type OutboxMessage, type Task } from "../state/records.ts";
+import { KEYS, type OutboxMessage } from "../state/records.ts";
 import type { State } from "../state/state.ts";
+import { childIdOf, type Task } from "../state/task.ts";
 
-export function post(state: State, letter: Omit<OutboxMessage, "number">): number {
-  const number = ++state.execution.letters;
-  const posted = { ...letter, number };
-  state.outbox.set(number, posted);
-  state.storage.writeRecord(KEYS.letter(number), posted);
+export function enqueueMessage(state: State, message: Omit<OutboxMessage, "number">): number {
+  const number = ++state.execution.messages;
+  const numbered = { ...message, number };
+  state.outbox.set(number, numbered);
+  state.storage.writeRecord(KEYS.message(number), () => numbered);
   state.saveExecution();
   return number;
 }
 
-export function discard(state: State, { number }: OutboxMessage): void {
+export function removeMessage(state: State, { number }: OutboxMessage): void {
   state.outbox.delete(number);
-  state.storage.remove(KEYS.letter(number));
+  state.storage.remove(KEYS.message(number));
 }
 
-/** Lets the end of a wait reach the child that it waited for. */
+/** Cancels the child that a task waits for, if it waits for one. */
 export function cancelChild(state: State, task: Task): void {
-  if (task.status === "waiting" && task.child) post(state, { type: "cancel", to: task.child });
+  const to = childIdOf(task);
+  if (task.state.status === "waiting" && to) enqueueMessage(state, { type: "cancel", to });
 }

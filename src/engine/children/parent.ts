@@ -7,31 +7,31 @@ import { remainingEffects, rollbackReport } from "../recovery/rollback-report.ts
 import { KEYS, type ParentLink, type Phase } from "../state/records.ts";
 import type { State } from "../state/state.ts";
 import { isBlocked } from "../waits/waits.ts";
-import { post } from "./outbox.ts";
+import { enqueueMessage } from "./outbox.ts";
 
-/** The parent wants the child run again, or rolled back. A letter that comes twice has the same ticket, and does nothing. */
-export function obeyParent(state: State, wish: "run" | "rollback", link: ParentLink): Verdict {
+/** Runs the child again, or rolls it back. A duplicate of a message has the same number, and is ignored. */
+export function handleParentRequest(state: State, request: "run" | "rollback", link: ParentLink): Verdict {
   const { execution } = state;
   if (link.ticket <= (execution.parent?.ticket ?? 0)) return ACCEPTED;
   execution.parent = { ...link, told: "working" };
   state.saveExecution();
-  // If it cannot comply, it reports how it stands.
-  if (wish === "rollback") requestRollback(state, link.id);
+  // A refusal needs no reply of its own: the next report gives the child's status.
+  if (request === "rollback") requestRollback(state, link.id);
   else if (execution.status !== "success") resumeExecution(state, link.id);
   return ACCEPTED;
 }
 
 /** Writes to the parent whenever the phase has changed, so that the parent never has to ask. */
-export function keepParentInformed(state: State): void {
+export function reportPhaseChange(state: State): void {
   const { parent } = state.execution;
   if (!parent || parent.told === phaseForParent(state)) return;
   parent.told = phaseForParent(state);
-  post(state, { type: "report", to: parent.id });
+  enqueueMessage(state, { type: "report", to: parent.id });
 }
 
-/** Made when the letter is sent, so it is never out of date. */
+/** The report is made when its message is sent, so it is never out of date. */
 export function reportToParent(state: State, { taskId, ticket }: ParentLink): ChildReport {
-  const { status, error, refused, letters: serial } = state.execution;
+  const { status, error, refused, messages: serial } = state.execution;
   const output = status === "success" ? state.storage.value(KEYS.execution) : undefined;
   const { workflowId } = state.snapshot;
   const phase = phaseForParent(state);

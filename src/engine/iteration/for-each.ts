@@ -4,12 +4,12 @@ import { isGate } from "../../language/schema/action.ts";
 import { ValueError } from "../../language/value-error.ts";
 import { countWithMock } from "../scheduling/mocks.ts";
 import { arrayBytes, itemCount, notAnArray } from "../state/outputs.ts";
-import type { Task } from "../state/records.ts";
 import { listOf, scopeOf } from "../state/scope.ts";
-import { hasEnded, type State, type Window } from "../state/state.ts";
-import { failWith, iterationsOf, succeed, takeUp, update } from "../state/tasks.ts";
+import type { State, Window } from "../state/state.ts";
+import { hasEnded, iterationCount, type Task } from "../state/task.ts";
+import { ensureTask, failWithIteration, iterationsOf, setIterating, succeed } from "../state/transitions.ts";
 import { describeFailedItems } from "./failed-items.ts";
-import { demandRoom } from "./iteration-limit.ts";
+import { checkIterationLimit } from "./iteration-limit.ts";
 
 const AS_LIST =
   'If the tool sends one block for each item, give its action "result": "list", which is always an array.';
@@ -21,35 +21,35 @@ export function startIterating(state: State, parent: Task): void {
     const limit = formatCount(LIMITS.forEachItems);
     throw new ValueError(`forEach has ${formatCount(count)} items; the limit is ${limit}. Group them into batches.`);
   }
-  demandRoom(state, parent, count);
-  update(state, parent, { status: "iterating", count });
+  checkIterationLimit(state, parent, count);
+  setIterating(state, parent, count);
 }
 
 /** Slides the window: starts iterations until it is full, and ends the step when none is left. */
 export function slideWindow(state: State, parent: Task): void {
   const { concurrency = 1 } = state.stepOf(parent).forEach ?? {};
   const window = windowOf(state, parent);
-  while (window.open.size < concurrency && window.next < (parent.count ?? 0)) {
-    const iteration = takeUp(state, parent.step, window.next++);
-    // One that has ended already leaves through `iterationEnded` too, so that its failure is not passed over.
-    if (iteration.status !== "success") window.open.add(iteration);
+  while (window.open.size < concurrency && window.next < (iterationCount(parent) ?? 0)) {
+    const iteration = ensureTask(state, parent.step, window.next++);
+    // An iteration that failed before a restart enters the window too, so that `iterationEnded` sees its failure.
+    if (iteration.state.status !== "success") window.open.add(iteration);
   }
   if (window.open.size > 0) return;
-  parent.bytes = arrayBytes(iterationsOf(state, parent));
-  parent.partial = describeFailedItems(state, parent);
+  parent.output.bytes = arrayBytes(iterationsOf(state, parent));
+  parent.output.partial = describeFailedItems(state, parent);
   state.windows.delete(parent.id);
   succeed(state, parent);
 }
 
 export function iterationEnded(state: State, iteration: Task): void {
   const parent = state.tasks.get(iteration.step);
-  if (parent?.status !== "iterating") return;
+  if (parent?.state.status !== "iterating") return;
   state.windows.get(parent.id)?.open.delete(iteration);
   const { action, config } = state.stepOf(parent);
-  if (iteration.status === "error" && (config?.onError === "fail" || isGate(action))) {
-    failWith(state, parent, iteration);
+  if (iteration.state.status === "error" && (config?.onError === "fail" || isGate(action))) {
+    failWithIteration(state, parent, iteration);
   } else {
-    state.agenda.add(parent);
+    state.workQueue.add(parent);
   }
 }
 
@@ -57,7 +57,7 @@ function countItems(state: State, parent: Task): number {
   const list = listOf(state, parent);
   const source = list.path.length === 0 ? state.tasks.get(list.root) : undefined;
   // Another forEach step is counted without gathering its outputs.
-  const count = source?.status === "success" ? itemCount(state, source) : undefined;
+  const count = source?.state.status === "success" ? itemCount(state, source) : undefined;
   if (count !== undefined) return count;
   const found = scopeOf(state, parent).read(list);
   if ("value" in found && Array.isArray(found.value)) return found.value.length;
@@ -67,7 +67,7 @@ function countItems(state: State, parent: Task): number {
 /** Whether a reference reads the whole of what a tool gave, as it is or to its `transformCode`. */
 function isToolResult({ plan, tasks }: State, { root, path }: Reference): boolean {
   const step = plan.steps.get(root);
-  if (!step || !("toolName" in step.action) || tasks.get(root)?.status !== "success") return false;
+  if (!step || !("toolName" in step.action) || tasks.get(root)?.state.status !== "success") return false;
   return path.length === (step.forEach ? 1 : 0);
 }
 

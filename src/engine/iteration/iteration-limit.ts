@@ -3,20 +3,20 @@ import { formatCount, LIMITS } from "../../language/limits.ts";
 import { wholeReference } from "../../language/references/parse.ts";
 import { ValueError } from "../../language/value-error.ts";
 import type { PlannedStep } from "../state/plan.ts";
-import type { Task } from "../state/records.ts";
 import type { State } from "../state/state.ts";
+import { iterationCount, type Task } from "../state/task.ts";
 
 /**
  * Refuses `count` iterations of a step if the execution would pass its limit. Steps that are bound to go through as
  * many items count already, so that the refusal comes before the work and not in the middle of it.
  * @throws ValueError
  */
-export function demandRoom(state: State, parent: Task, count: number): void {
-  if (count <= (parent.count ?? 0)) return;
+export function checkIterationLimit(state: State, parent: Task, count: number): void {
+  if (count <= (iterationCount(parent) ?? 0)) return;
   const { plan, tasks } = state;
   const ownList = state.stepOf(parent).forEach?.ref;
   const counts = new Map<string, number>();
-  const foreseen = ({ name, forEach }: PlannedStep): number => {
+  const expectedCount = ({ name, forEach }: PlannedStep): number => {
     if (!forEach || !plan.unconditional.has(name)) return 0;
     if (forEach.ref === ownList) return count;
     const list = wholeReference(forEach.ref, plan.steps);
@@ -24,7 +24,7 @@ export function demandRoom(state: State, parent: Task, count: number): void {
   };
   let total = 0;
   for (const step of plan.repeating) {
-    const own = step.name === parent.step ? count : (tasks.get(step.name)?.count ?? foreseen(step));
+    const own = step.name === parent.step ? count : (iterationCount(tasks.get(step.name)) ?? expectedCount(step));
     counts.set(step.name, own);
     total += own;
   }

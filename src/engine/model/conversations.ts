@@ -1,6 +1,6 @@
 /**
- * Model steps. Each request to the model and each tool call is an errand, recorded like any other call, so a
- * restart repeats none that finished. The conversation so far says which errand comes next.
+ * Model steps. Each request to the model and each tool call is a subtask, recorded like any other call, so a
+ * restart repeats none that finished. The conversation so far says which subtask comes next.
  */
 import {
   type Conversation,
@@ -14,56 +14,70 @@ import type { ModelAction } from "../../language/schema/action.ts";
 import { DEFAULTS } from "../../language/schema/config.ts";
 import { ValueError } from "../../language/value-error.ts";
 import { acceptOutput } from "../scheduling/results.ts";
-import { KEYS, type Task } from "../state/records.ts";
+import { KEYS } from "../state/records.ts";
 import { addWarning } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
-import { fail, iterationId, supervise } from "../state/tasks.ts";
+import {
+  errorOf,
+  isRepeatable,
+  iterationCount,
+  iterationId,
+  type SubtaskRef,
+  type Task,
+  type ToolCallRef,
+} from "../state/task.ts";
+import { awaitSubtask, fail, takeFeedback } from "../state/transitions.ts";
 import { readAnswer } from "./model-answer.ts";
 
-/** Starts a model step, or goes on with one whose answer was turned down. @throws ValueError */
-export function converse(state: State, task: Task, action: ModelAction): void {
-  const { objection } = task;
-  task.objection = undefined;
-  if (objection === undefined) store(state, task, inherited(state, action));
-  askModel(state, task, action, objection);
+/** Starts a model step, or goes on with one whose answer `verify` rejected. @throws ValueError */
+export function startConversation(state: State, task: Task, action: ModelAction): void {
+  const feedback = takeFeedback(task);
+  if (feedback === undefined) store(state, task, inherited(state, action));
+  askModel(state, task, action, feedback);
 }
 
 /** @throws ValueError */
-export function modelSubtaskEnded(state: State, task: Task, action: ModelAction, errand: Task): void {
+export function modelSubtaskEnded(state: State, task: Task, action: ModelAction, ref: SubtaskRef, subtask: Task): void {
   const conversation = conversationOf(state, task.id);
-  const failed = errand.status !== "success";
-  if (failsItsStep(errand)) {
-    // A resume takes the conversation up at this errand.
-    task.errand = errand.role && { role: errand.role, id: errand.id, call: errand.call };
-    fail(state, task, errand.role === "tool" ? `${errand.call?.name}: ${errand.error}` : (errand.error ?? ""));
+  const failed = subtask.state.status !== "success";
+  if (failsItsStep(subtask)) {
+    // A resume continues the conversation at this subtask.
+    task.subtasks = { count: task.subtasks?.count ?? 0, awaited: ref };
+    const error = errorOf(subtask) ?? "";
+    fail(state, task, ref.role === "tool" ? `${ref.call.name}: ${error}` : error);
     return;
   }
-  const result = failed ? errand.error : state.storage.value(KEYS.task(errand.id));
+  const result = failed ? errorOf(subtask) : state.storage.value(KEYS.task(subtask.id));
   const [call] = unanswered(conversation);
   const added = call
     ? { turns: [{ role: "tool" as const, call, ...splitImageBlocks(result), isError: failed }] }
     : (result as Reply);
   if ("warning" in added && added.warning) addWarning(state, `Step "${task.step}": ${added.warning}`);
   store(state, task, extended(conversation, added));
-  goOn(state, task, action);
+  continueConversation(state, task, action);
 }
 
-/** A model is told of a tool's failure. One that heard of a call with an unknown outcome would simply make it again. */
-export function failsItsStep({ status, role, interruptions, repeatable }: Task): boolean {
-  return status === "error" && (role === "reply" || (role === "tool" && Boolean(interruptions) && !repeatable));
+/**
+ * A failed tool call is reported to the model, and the step goes on. If the call's outcome is unknown and it is
+ * unsafe to repeat, the step fails instead, because the model would make the call again.
+ */
+export function failsItsStep(task: Task): boolean {
+  if (task.state.status !== "error") return false;
+  const role = task.subtask?.role;
+  return role === "reply" || (role === "tool" && Boolean(task.attempt.interruptions) && !isRepeatable(task));
 }
 
 export function conversationOf(state: State, taskId: string): Conversation {
   return state.storage.value(KEYS.conversation(taskId)) as Conversation;
 }
 
-/** The call that a `tool` errand makes. */
-export function callOf(state: State, errand: Task): ToolCall | undefined {
-  const turn = conversationOf(state, errand.owner ?? "").turns[errand.call?.turn ?? -1];
-  return turn?.role === "assistant" ? turn.toolCalls[errand.call?.position ?? -1] : undefined;
+/** The call that a `tool` subtask makes. */
+export function toolCallOf(state: State, ownerId: string, ref: ToolCallRef): ToolCall | undefined {
+  const turn = conversationOf(state, ownerId).turns[ref.turn];
+  return turn?.role === "assistant" ? turn.toolCalls[ref.position] : undefined;
 }
 
-function goOn(state: State, task: Task, action: ModelAction): void {
+function continueConversation(state: State, task: Task, action: ModelAction): void {
   const conversation = conversationOf(state, task.id);
   const last = conversation.turns.at(-1);
   const [call] = unanswered(conversation);
@@ -71,28 +85,29 @@ function goOn(state: State, task: Task, action: ModelAction): void {
     checkRounds(conversation, action, "It was still calling tools.");
     if (!call.fault) {
       const turn = conversation.turns.findLastIndex(({ role }) => role === "assistant");
-      supervise(state, task, "tool", { name: call.name, turn, position: conversation.turns.length - turn - 1 });
+      const position = conversation.turns.length - turn - 1;
+      awaitSubtask(state, task, { role: "tool", call: { name: call.name, turn, position } });
       return;
     }
     store(state, task, extended(conversation, { turns: [{ role: "tool", call, result: call.fault, isError: true }] }));
-    goOn(state, task, action);
+    continueConversation(state, task, action);
   } else if (last?.role !== "assistant") {
     askModel(state, task, action);
   } else {
     const answer = readAnswer(conversation, last.text, state.stepOf(task).outputSchema);
-    if ("objection" in answer) askModel(state, task, action, answer.objection);
+    if ("feedback" in answer) askModel(state, task, action, answer.feedback);
     else acceptOutput(state, task, serialize(answer.output, "The output"));
   }
 }
 
-function askModel(state: State, task: Task, action: ModelAction, objection?: string): void {
-  if (objection !== undefined) {
+function askModel(state: State, task: Task, action: ModelAction, feedback?: string): void {
+  if (feedback !== undefined) {
     const conversation = conversationOf(state, task.id);
-    checkRounds(conversation, action, `Its last answer was turned down: ${objection}`);
-    const text = `That was not accepted: ${objection}\nPut it right, then answer again.`;
+    checkRounds(conversation, action, `Its last answer was turned down: ${feedback}`);
+    const text = `That was not accepted: ${feedback}\nPut it right, then answer again.`;
     store(state, task, extended(conversation, { turns: [{ role: "user", text }] }));
   }
-  supervise(state, task, "reply");
+  awaitSubtask(state, task, { role: "reply" });
 }
 
 function checkRounds(
@@ -116,8 +131,10 @@ function inherited(state: State, { continueFrom }: ModelAction): Conversation {
   const usage = { inputTokens: 0, outputTokens: 0, totalTokens: 0 };
   if (continueFrom === undefined) return { turns: [], from: 0, usage };
   const source = state.tasks.get(continueFrom);
-  if (source?.status !== "success") throw new ValueError(`It continues from "${continueFrom}", which did not succeed.`);
-  const id = source.count === undefined ? source.id : iterationId(source.step, source.count - 1);
+  if (source?.state.status !== "success")
+    throw new ValueError(`It continues from "${continueFrom}", which did not succeed.`);
+  const count = iterationCount(source);
+  const id = count === undefined ? source.id : iterationId(source.step, count - 1);
   // A mocked step had no conversation.
   const { persona, turns = [] } = (conversationOf(state, id) as Conversation | null) ?? {};
   return { persona, turns, from: turns.length, usage };

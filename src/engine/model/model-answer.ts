@@ -3,12 +3,12 @@ import { parseExactJson } from "../../basics/parse-exact-json.ts";
 import type { Conversation } from "../../language/conversation.ts";
 import { findMismatch, trimToSchema } from "../../language/json-schema/json-schema.ts";
 
-/** A model step's output, made from its last reply; or what the model must be told to put right. */
+/** A model step's output, made from its last reply; or what the model must be told to correct. */
 export function readAnswer(
   { turns, from, usage }: Conversation,
   text: string,
   outputSchema: JsonObject = {},
-): { output: JsonObject } | { objection: string } {
+): { output: JsonObject } | { feedback: string } {
   const toolCalls = turns.slice(from).flatMap((turn) => {
     if (turn.role !== "tool") return [];
     const outcome = turn.isError ? { result: null, error: turn.result } : { result: turn.result };
@@ -17,11 +17,11 @@ export function readAnswer(
   if (Object.keys(outputSchema).length === 0) return { output: { text, toolCalls, usage } };
 
   const found = findJson(text);
-  if (!found) return { objection: "The answer must be JSON that fits the schema, and nothing else." };
+  if (!found) return { feedback: "The answer must be JSON that fits the schema, and nothing else." };
   const data = trimToSchema(outputSchema, found.value);
   const mismatch = findMismatch(outputSchema, data, "answer");
   return mismatch
-    ? { objection: `The answer does not fit the schema. ${mismatch}` }
+    ? { feedback: `The answer does not fit the schema. ${mismatch}` }
     : { output: { text, data, toolCalls, usage } };
 }
 

@@ -1,43 +1,50 @@
-/** What calls have done to the world. It is noted as they go, so that a rollback can undo or name every effect. */
+/** The side effects of calls. They are recorded as they happen, so that a rollback can undo or name every effect. */
+
 import type { Outcome } from "../events.ts";
-import { type Effects, KEYS, type Replaced, type Task } from "../state/records.ts";
+import { type Effects, KEYS, type Replaced } from "../state/records.ts";
 import type { State } from "../state/state.ts";
+import { type CallProgress, progressAs, type Task } from "../state/task.ts";
 
 export function noteOutcome(task: Task, outcome: Outcome): void {
-  if (!isChanging(task)) return;
+  const call = changingCallOf(task);
+  if (!call) return;
   if ("value" in outcome) {
     // The attempts of an idempotent call have one effect between them.
-    if (task.effect === "idempotent") task.uncertain = undefined;
-    else if (task.changed) task.repeated = true;
-    task.changed = true;
-  } else if (!outcome.rejected) task.uncertain = true;
+    if (call.effect === "idempotent") call.uncertain = undefined;
+    else if (call.changed) call.repeated = true;
+    call.changed = true;
+  } else if (!outcome.rejected) call.uncertain = true;
 }
 
 export function noteInterruption(task: Task): void {
-  if (isChanging(task)) task.uncertain = true;
+  const call = changingCallOf(task);
+  if (call) call.uncertain = true;
 }
 
-/** Whether a task has a call under way that may change something. */
-export function isChanging({ status, stage, effect }: Task): boolean {
-  return status === "calling" && stage === "act" && effect !== "reads";
+/** The call that a task has under way, if that call may change something. */
+export function changingCallOf(task: Task): CallProgress | undefined {
+  const call = progressAs(task, "call");
+  return task.state.status === "calling" && task.attempt.stage === "act" && call?.effect !== "reads" ? call : undefined;
 }
 
 /** A child that has not reported its end may have done anything. */
-export function childEffectsOf({ child, childEffects }: Task): Effects {
-  return childEffects ?? { uncertain: child !== undefined };
+export function childEffectsOf(task: Task): Effects {
+  const child = progressAs(task, "child");
+  return child?.effects ?? { uncertain: child?.id !== undefined };
 }
 
-/** Lets go of a task's child, so that the next attempt starts another. No rollback can reach it from then on. */
+/** Detaches a task's child, so that the next attempt starts another. No rollback can reach it from then on. */
 export function dropChild(state: State, task: Task): void {
+  const child = progressAs(task, "child");
+  if (!child) return;
   keepReplaced(state, task, childEffectsOf(task));
-  task.child = undefined;
-  task.childEffects = undefined;
+  child.id = undefined;
+  child.effects = undefined;
 }
 
-/** For a task that a resume removes: what it did outlasts it. */
+/** Keeps the effects of a task that a resume removes, so that a rollback can still report them. */
 export function keepEffectsOf(state: State, task: Task): void {
-  keepReplaced(state, task, task);
-  keepReplaced(state, task, childEffectsOf(task));
+  keepReplaced(state, task, progressAs(task, "call") ?? childEffectsOf(task));
 }
 
 function keepReplaced(state: State, { id, step }: Task, { changed, uncertain }: Effects): void {
@@ -50,5 +57,5 @@ function keepReplaced(state: State, { id, step }: Task, { changed, uncertain }: 
     uncertain: uncertain || earlier?.uncertain,
   };
   state.replaced.set(id, replaced);
-  state.storage.writeRecord(KEYS.replaced(id), replaced);
+  state.storage.writeRecord(KEYS.replaced(id), () => replaced);
 }

@@ -1,12 +1,12 @@
-/** The account of a rollback: every call that had or may have had an effect is undone or named. */
+/** The report of a rollback: every call that had or may have had an effect is undone or named. */
 import { shorten } from "../../basics/json.ts";
 import { listNames } from "../../language/nearest.ts";
 import type { RollbackReport } from "../events.ts";
-import type { Effects, Task } from "../state/records.ts";
+import type { Effects } from "../state/records.ts";
 import type { State } from "../state/state.ts";
-import { subtaskId } from "../state/tasks.ts";
-import { childEffectsOf, isChanging } from "./effects.ts";
-import { inEndingOrder, isComplete, isDeed, undoerOf } from "./rollback.ts";
+import { progressAs, subtaskId, type Task } from "../state/task.ts";
+import { changingCallOf, childEffectsOf } from "./effects.ts";
+import { inEndingOrder, isComplete, performsStepAction, undoRoleOf } from "./rollback.ts";
 
 const MAX_WARNINGS = 50;
 
@@ -15,9 +15,9 @@ const CAUSES = {
   unknown: "a call may have had an effect, and its outcome is unknown",
   replaced: "a retry or a resume replaced a result, and the effect behind it stays",
   unusable: "the call went through, and its output lacks what compensate reads",
-  errand: "a call that is not marked read-only was made on the step's behalf",
+  subtask: "a call that is not marked read-only was made on the step's behalf",
   child: "the child workflow has effects that were not undone",
-  /** The lists say all that there is to say. */
+  /** The step has no `compensate`, which needs no warning. */
   plain: undefined,
 };
 
@@ -37,9 +37,10 @@ export function rollbackReport(state: State): RollbackReport | undefined {
   };
   for (const task of inEndingOrder(state).reverse()) {
     const undo = undoOf(state, task);
-    if (undo?.status === "error") failed.push(task.id);
-    else if (undo?.status === "success" && !undo.undidNothing) undone.push(task.id);
-    else if (isDeed(task) && isComplete(task) && (undo?.undidNothing || !undoerOf(state, task))) {
+    const undidNothing = progressAs(undo, "child")?.undidNothing;
+    if (undo?.state.status === "error") failed.push(task.id);
+    else if (undo?.state.status === "success" && !undidNothing) undone.push(task.id);
+    else if (performsStepAction(task) && isComplete(task) && (undidNothing || !undoRoleOf(state, task))) {
       irreversible.add(task.step);
     }
     leftoversOf(state, task).forEach(name);
@@ -49,7 +50,7 @@ export function rollbackReport(state: State): RollbackReport | undefined {
   return { ...rollback, ...lists, ...(uncertain.size > 0 && { uncertain: [...uncertain] }) };
 }
 
-/** Says why a step is in `irreversible`, unless that is only for want of a `compensate`. */
+/** Says why a step is in `irreversible`, unless it merely has no `compensate`. */
 export function rollbackWarnings(state: State): string[] {
   if (!state.execution.rollback) return [];
   const explained = leftoversIn(state).filter(({ cause }) => CAUSES[cause]);
@@ -60,14 +61,14 @@ export function rollbackWarnings(state: State): string[] {
   });
 }
 
-/** What the execution leaves behind as it stands, be it rolled back or not. */
+/** What the execution leaves behind at this moment, whether or not it was rolled back. */
 export function remainingEffects(state: State): Effects {
   const causes = leftoversIn(state).map(({ cause }) => cause);
   const effects = [...state.tasks.values()].map((task): Effects => {
-    if (isChanging(task)) return { uncertain: true };
-    const actionCall = task.role === "tool" ? state.tasks.get(task.owner ?? "") : task;
-    if (!actionCall || !isDeed(actionCall) || undoOf(state, actionCall)?.status === "success") return {};
-    return task.changed ? { changed: true } : childEffectsOf(task);
+    if (changingCallOf(task)) return { uncertain: true };
+    const performer = task.subtask?.role === "tool" ? state.ownerOf(task) : task;
+    if (!performer || !performsStepAction(performer) || undoOf(state, performer)?.state.status === "success") return {};
+    return progressAs(task, "call")?.changed ? { changed: true } : childEffectsOf(task);
   });
   return {
     changed: causes.some((cause) => cause !== "unknown") || effects.some(({ changed }) => changed),
@@ -85,24 +86,27 @@ function leftoversIn(state: State): Leftover[] {
 
 /** The effects of a task that no undo has reached, or will. */
 function leftoversOf(state: State, task: Task): Leftover[] {
-  const { id, step, role, changed, uncertain, repeated } = task;
+  const { id, step } = task;
+  const role = task.subtask?.role;
+  const { changed, uncertain, repeated } = progressAs(task, "call") ?? {};
   if (role === "compensate" || role === "rollback") return [];
   const causes: Leftover["cause"][] = [];
   if (uncertain) causes.push("unknown");
   if (repeated) causes.push("replaced");
   if (role) {
     const child = childEffectsOf(task);
-    const owner = state.tasks.get(task.owner ?? "");
+    const owner = state.ownerOf(task);
     // The `compensate` of a model step is there to undo the model's tool calls.
-    const covered = role === "tool" && owner && undoerOf(state, owner);
-    if ((changed && !covered) || child.changed) causes.push("errand");
+    const covered = role === "tool" && owner && undoRoleOf(state, owner);
+    if ((changed && !covered) || child.changed) causes.push("subtask");
     if (child.uncertain) causes.push("unknown");
   } else {
-    const hasUndo = state.execution.rollback?.done ? undoOf(state, task) : undoerOf(state, task);
+    const hasUndo = state.execution.rollback?.done ? undoOf(state, task) : undoRoleOf(state, task);
     if (changed && !hasUndo) causes.push(state.stepOf(task).compensate ? "unusable" : "plain");
     const undo = state.tasks.get(subtaskId(task, "rollback"));
-    if (undo?.status === "success" && undo.childEffects?.changed) causes.push("child");
-    if (undo?.childEffects?.uncertain) causes.push("unknown");
+    const left = progressAs(undo, "child")?.effects;
+    if (undo?.state.status === "success" && left?.changed) causes.push("child");
+    if (left?.uncertain) causes.push("unknown");
   }
   return causes.map((cause) => ({ id, step, cause }));
 }

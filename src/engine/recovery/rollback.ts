@@ -1,53 +1,54 @@
 import { referencesIn, sitesOf } from "../../language/references/sites.ts";
 import { ACCEPTED, refuse, type Verdict } from "../events.ts";
-import { cancelExecution, revise } from "../scheduling/ending.ts";
-import type { Task } from "../state/records.ts";
+import { cancelExecution, updateExecution } from "../scheduling/ending.ts";
 import { quietScopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
-import { subtaskId, takeUpSubtask } from "../state/tasks.ts";
+import { childIdOf, endingOrderOf, iterationCount, progressAs, subtaskId, type Task } from "../state/task.ts";
+import { ensureSubtask } from "../state/transitions.ts";
 
 export function requestRollback(state: State, by: string): Verdict {
   if (state.execution.rollback) {
     return refuse("conflict", `The execution ${state.rollingBack ? "is being" : "has been"} rolled back already.`);
   }
   if (!state.ended) cancelExecution(state, by);
-  revise(state, { rollback: { done: false } }, { type: "rollback_started", by });
+  updateExecution(state, { rollback: { done: false } }, { type: "rollback_started", by });
   return ACCEPTED;
 }
 
 /** Once nothing is under way, starts the next undo, or ends the rollback. Answers whether it started one. */
 export function undoNext(state: State): boolean {
   if (!state.rollingBack || state.live.size > 0) return false;
-  state.toUndo ??= inEndingOrder(state).filter(isDeed);
+  state.toUndo ??= inEndingOrder(state).filter(performsStepAction);
   for (let task = state.toUndo.pop(); task; task = state.toUndo.pop()) {
-    const role = undoerOf(state, task);
+    const role = undoRoleOf(state, task);
     if (!role || state.tasks.has(subtaskId(task, role))) continue;
-    takeUpSubtask(state, task, { role, id: subtaskId(task, role) });
+    ensureSubtask(state, task, { role, id: subtaskId(task, role) });
     return true;
   }
-  revise(state, { rollback: { done: true } }, { type: "rollback_ended" });
+  updateExecution(state, { rollback: { done: true } }, { type: "rollback_ended" });
   return false;
 }
 
 export function inEndingOrder(state: State): Task[] {
-  return [...state.tasks.values()].sort((a, b) => (a.order ?? 0) - (b.order ?? 0));
+  return [...state.tasks.values()].sort((a, b) => endingOrderOf(a) - endingOrderOf(b));
 }
 
-/** A step or an iteration: neither an errand nor the parent of iterations. */
-export function isDeed({ role, count }: Task): boolean {
-  return !role && count === undefined;
+/** True of a step or an iteration that is neither a subtask nor the parent of iterations. */
+export function performsStepAction(task: Task): boolean {
+  return !task.subtask && iterationCount(task) === undefined;
 }
 
-/** A task that got as far as `verify` has done its work all the same. */
-export function isComplete({ status, stage, turnedDown = false }: Task): boolean {
-  return status === "success" || stage === "verify" || turnedDown;
+/** Whether the action did its work. It did if the task reached `verify`, even if `verify` rejected the output. */
+export function isComplete({ state, attempt, output }: Task): boolean {
+  return state.status === "success" || attempt.stage === "verify" || output.rejected === true;
 }
 
-/** A call with an unknown outcome has none: to refund a charge that was never made would be a new effect. */
-export function undoerOf(state: State, task: Task): "compensate" | "rollback" | undefined {
-  const canBeCompensated = (): boolean => isComplete(task) || (task.changed === true && hasWhatItReads(state, task));
+/** How a task is undone. A call with an unknown outcome is not: refunding a charge that was never made would do harm. */
+export function undoRoleOf(state: State, task: Task): "compensate" | "rollback" | undefined {
+  const canBeCompensated = (): boolean =>
+    isComplete(task) || (progressAs(task, "call")?.changed === true && hasWhatItReads(state, task));
   if (state.stepOf(task).compensate && canBeCompensated()) return "compensate";
-  return task.child ? "rollback" : undefined;
+  return childIdOf(task) ? "rollback" : undefined;
 }
 
 /** Whether `compensate` finds all that it reads from a step that failed. A missing id must not reach a delete. */
@@ -56,7 +57,7 @@ function hasWhatItReads(state: State, task: Task): boolean {
   const scope = quietScopeOf(state, task);
   return referencesIn(sites, state.plan.steps).every((reference) => {
     if (reference.root !== task.step) return true;
-    const found = task.misfit ? scope.read(reference) : { value: null };
+    const found = task.output.invalid ? scope.read(reference) : { value: null };
     return "value" in found && found.value !== null;
   });
 }

@@ -3,17 +3,17 @@ import { toIndex } from "../../language/references/lookup.ts";
 import { readsOf } from "../../language/references/sites.ts";
 import type { Step } from "../../language/schema/step.ts";
 import { failsItsStep } from "../model/conversations.ts";
-import type { Task } from "../state/records.ts";
 import type { State } from "../state/state.ts";
-import { iterationsOf } from "../state/tasks.ts";
+import { iterationCount, type Task } from "../state/task.ts";
+import { iterationsOf } from "../state/transitions.ts";
 
 /** How much of a step's output is about to change: all of it, or the items at these indexes. */
 type Extent = "all" | Set<number>;
 
 export interface StaleTasks {
   failed: Task[];
-  /** They read the `null` of a failure, at first hand or through other steps. */
-  misled: Task[];
+  /** Tasks that read the `null` of a failed task, directly or through other steps. */
+  outdated: Task[];
   /** Parents that keep some of their iterations, and have to gather them again. */
   reopened: Task[];
 }
@@ -21,47 +21,48 @@ export interface StaleTasks {
 /** Works out what a resume must run again. It goes item by item, so one failed item reruns one item downstream. */
 export function findStaleTasks(state: State): StaleTasks {
   const changing = new Map<string, Extent>();
-  const stale: StaleTasks = { failed: [], misled: [], reopened: [] };
+  const stale: StaleTasks = { failed: [], outdated: [], reopened: [] };
 
   for (const step of state.plan.order.map((name) => state.plan.step(name))) {
     const task = state.tasks.get(step.name);
     if (!task) continue;
     const iterations = iterationsOf(state, task);
-    const misread = misreadBy(state, step, changing);
+    const outdated = outdatedExtentOf(state, step, changing);
 
-    const wasSkippedWith = (name: string): boolean => changing.has(name) && state.tasks.get(name)?.status === "skipped";
-    if (misread === "all" || (task.status === "skipped" && step.dependencies.some(wasSkippedWith))) {
-      stale.misled.push(task, ...iterations);
+    const wasSkippedWith = (name: string): boolean =>
+      changing.has(name) && state.tasks.get(name)?.state.status === "skipped";
+    if (outdated === "all" || (task.state.status === "skipped" && step.dependencies.some(wasSkippedWith))) {
+      stale.outdated.push(task, ...iterations);
       changing.set(step.name, "all");
-    } else if (task.count === undefined) {
+    } else if (iterationCount(task) === undefined) {
       if (!hasFailed(state, task)) continue;
       stale.failed.push(task);
       changing.set(step.name, "all");
     } else {
-      const again = new Set(misread);
+      const again = new Set(outdated);
       for (const iteration of iterations) {
         const { index = 0 } = iteration;
         const failed = hasFailed(state, iteration);
-        if (misread.has(index)) stale.misled.push(iteration);
+        if (outdated.has(index)) stale.outdated.push(iteration);
         else if (failed) stale.failed.push(iteration);
         if (failed) again.add(index);
       }
-      if (again.size === 0 && task.status !== "error") continue;
+      if (again.size === 0 && task.state.status !== "error") continue;
       stale.reopened.push(task);
-      changing.set(step.name, task.status === "error" ? "all" : again);
+      changing.set(step.name, task.state.status === "error" ? "all" : again);
     }
   }
   return stale;
 }
 
-/** A model step that was closed with a call under way has not yet heard how that call ended. */
+/** A model step that was cancelled during a call counts as failed if that call failed afterwards. */
 function hasFailed(state: State, task: Task): boolean {
-  const errand = task.errand && state.tasks.get(task.errand.id);
-  return task.status === "error" || (errand !== undefined && failsItsStep(errand));
+  const subtask = task.subtasks?.awaited && state.tasks.get(task.subtasks.awaited.id);
+  return task.state.status === "error" || (subtask !== undefined && failsItsStep(subtask));
 }
 
 /** How much of a step read something that is about to change. */
-function misreadBy(state: State, step: Step, changing: Map<string, Extent>): Extent {
+function outdatedExtentOf(state: State, step: Step, changing: Map<string, Extent>): Extent {
   if (continued(step).some((name) => changing.has(name))) return "all";
   let items = new Set<number>();
   for (const { root, path, place } of readsOf(step, state.plan.steps)) {

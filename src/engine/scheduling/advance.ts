@@ -1,23 +1,23 @@
 import { isModel, isWait } from "../../language/schema/action.ts";
 import { iterationEnded, slideWindow, startIterating } from "../iteration/for-each.ts";
-import { startLoop, turnLoop } from "../iteration/loop.ts";
-import { converse, modelSubtaskEnded } from "../model/conversations.ts";
-import type { Task } from "../state/records.ts";
-import { hasEnded, type State } from "../state/state.ts";
-import { orFail, takeUpSubtask, update } from "../state/tasks.ts";
-import { isOutdatedNotice, noticeEnded } from "../waits/notices.ts";
+import { advanceLoop, startLoop } from "../iteration/loop.ts";
+import { modelSubtaskEnded, startConversation } from "../model/conversations.ts";
+import type { State } from "../state/state.ts";
+import { hasEnded, type Task } from "../state/task.ts";
+import { endTask, ensureSubtask, orFail, setState } from "../state/transitions.ts";
+import { isOutdatedNotification, notificationEnded } from "../waits/notifications.ts";
 import { openWait } from "../waits/waits.ts";
-import { close } from "./ending.ts";
-import { handOut } from "./jobs.ts";
-import { yieldMock } from "./mocks.ts";
+import { cancelTask } from "./ending.ts";
+import { scheduleJob } from "./jobs.ts";
+import { applyMock } from "./mocks.ts";
 import { verifierEnded } from "./results.ts";
 import { isToBeSkipped } from "./skipping.ts";
 import { stepEnded } from "./steps.ts";
 
-/** Draws every consequence of what has changed. A list, not recursion: a chain of any length uses no stack. */
-export function workThroughAgenda(state: State): void {
-  for (const task of state.agenda) {
-    state.agenda.delete(task);
+/** Advances every task that has changed. It uses a queue, so that a long chain of steps cannot overflow the stack. */
+export function drainWorkQueue(state: State): void {
+  for (const task of state.workQueue) {
+    state.workQueue.delete(task);
     advance(state, task);
   }
 }
@@ -25,43 +25,46 @@ export function workThroughAgenda(state: State): void {
 /** Does whatever a task's status calls for. Doing it twice is harmless, and recovery relies on that. */
 function advance(state: State, task: Task): void {
   if (hasEnded(task)) {
-    if (task.status !== "cancelled") passOnTheEnd(state, task);
-  } else if (!state.allows(task) || (task.status === "ready" && isOutdatedNotice(state, task))) close(state, task);
-  else if (task.status === "ready") orFail(state, task, () => start(state, task));
-  else if (task.status === "iterating")
-    orFail(state, task, () => (state.stepOf(task).loop ? turnLoop : slideWindow)(state, task));
-  else if (task.status === "supervising") checkOnSubtask(state, task);
+    if (task.state.status !== "cancelled") propagateEnd(state, task);
+  } else if (!state.allows(task) || (task.state.status === "ready" && isOutdatedNotification(state, task)))
+    cancelTask(state, task);
+  else if (task.state.status === "ready") orFail(state, task, () => start(state, task));
+  else if (task.state.status === "iterating")
+    orFail(state, task, () => (state.stepOf(task).loop ? advanceLoop : slideWindow)(state, task));
+  else if (task.state.status === "supervising") checkSubtask(state, task);
 }
 
-function passOnTheEnd(state: State, task: Task): void {
-  const owner = state.tasks.get(task.owner ?? "");
-  if (owner?.status === "supervising") state.agenda.add(owner);
-  if (task.role === "notify") noticeEnded(state, task);
-  if (!task.role) (task.index === undefined ? stepEnded : iterationEnded)(state, task);
+function propagateEnd(state: State, task: Task): void {
+  const owner = state.ownerOf(task);
+  if (owner?.state.status === "supervising") state.workQueue.add(owner);
+  if (task.subtask?.role === "notify") notificationEnded(state, task);
+  if (!task.subtask) (task.index === undefined ? stepEnded : iterationEnded)(state, task);
 }
 
 function start(state: State, task: Task): void {
   const { action } = state.actionCallOf(task);
   const { forEach, loop } = state.stepOf(task);
   const isWholeStep = task.id === task.step;
-  if (task.errand) update(state, task, { status: "supervising" });
-  else if (task.stage === "transform") handOut(state, task);
-  else if (isToBeSkipped(state, task)) update(state, task, { status: "skipped", endedAt: state.now });
+  if (task.subtasks?.awaited) setState(state, task, { status: "supervising" });
+  else if (task.attempt.stage === "transform") scheduleJob(state, task);
+  else if (isToBeSkipped(state, task)) endTask(state, task, { status: "skipped" });
   else if (isWholeStep && forEach) startIterating(state, task);
   else if (isWholeStep && loop) startLoop(state, task);
-  else if (state.isMocked(task)) yieldMock(state, task);
-  else if (isModel(action) && !task.role) converse(state, task, action);
+  else if (state.isMocked(task)) applyMock(state, task);
+  else if (isModel(action) && !task.subtask) startConversation(state, task, action);
   else if (isWait(action)) openWait(state, task, action);
-  else handOut(state, task);
+  else scheduleJob(state, task);
 }
 
-function checkOnSubtask(state: State, owner: Task): void {
-  if (!owner.errand) return;
-  const errand = takeUpSubtask(state, owner, owner.errand);
-  if (!hasEnded(errand)) return;
-  owner.errand = undefined;
+function checkSubtask(state: State, owner: Task): void {
+  const { subtasks } = owner;
+  const ref = subtasks?.awaited;
+  if (!ref) return;
+  const subtask = ensureSubtask(state, owner, ref);
+  if (!hasEnded(subtask)) return;
+  subtasks.awaited = undefined;
   const { action } = state.stepOf(owner);
-  if (errand.role !== "verify" && isModel(action))
-    orFail(state, owner, () => modelSubtaskEnded(state, owner, action, errand));
-  else verifierEnded(state, owner, errand);
+  if (ref.role !== "verify" && isModel(action))
+    orFail(state, owner, () => modelSubtaskEnded(state, owner, action, ref, subtask));
+  else verifierEnded(state, owner, subtask);
 }

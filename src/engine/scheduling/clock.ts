@@ -1,7 +1,7 @@
 import type { State } from "../state/state.ts";
-import { update } from "../state/tasks.ts";
+import { setState } from "../state/transitions.ts";
 import { endWait } from "../waits/waits.ts";
-import { workThroughAgenda } from "./advance.ts";
+import { drainWorkQueue } from "./advance.ts";
 import { failExecution } from "./ending.ts";
 import { retry } from "./retries.ts";
 import { startExecution } from "./starting.ts";
@@ -14,16 +14,16 @@ export function nextWakeAt(state: State): number | undefined {
   return Number.isFinite(at) ? at : undefined;
 }
 
-/** Fires all that is due, in order. It runs before every event, so a late alarm lets no expired wait take a signal. */
-export function catchUp(state: State): void {
+/** Fires all that is due, in order. It runs before every event, so an expired wait takes no signal even if the alarm is late. */
+export function fireDueTimers(state: State): void {
   for (let at = nextWakeAt(state); at !== undefined && at <= state.now; at = nextWakeAt(state)) {
     const timer = state.timers.earliest();
     if (state.execution.status === "enqueued") startExecution(state);
     else if (timer?.at !== at) failExecution(state, pastDeadline(state));
-    else if (timer.task.status === "backoff") retry(state, timer.task);
-    else if (timer.task.status === "delayed") update(state, timer.task, { status: "ready" });
+    else if (timer.task.state.status === "backoff") retry(state, timer.task);
+    else if (timer.task.state.status === "delayed") setState(state, timer.task, { status: "ready" });
     else endWait(state, timer.task);
-    workThroughAgenda(state);
+    drainWorkQueue(state);
   }
 }
 

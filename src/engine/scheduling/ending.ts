@@ -3,9 +3,10 @@ import { serialize } from "../../language/limits.ts";
 import { ValueError } from "../../language/value-error.ts";
 import { cancelChild } from "../children/outbox.ts";
 import { ACCEPTED, refuse, type Verdict } from "../events.ts";
-import { type AuditEntry, type Execution, KEYS, type Task } from "../state/records.ts";
+import { type AuditEntry, type Execution, KEYS } from "../state/records.ts";
 import type { State } from "../state/state.ts";
-import { update } from "../state/tasks.ts";
+import type { Task } from "../state/task.ts";
+import { endTask } from "../state/transitions.ts";
 
 const MAX_AUDIT_ENTRIES = 1_000;
 
@@ -24,7 +25,7 @@ export function succeedExecution(state: State, read: () => unknown, bailedAt?: s
 export function failExecution(state: State, error: string, refused?: boolean): void {
   end(state, { status: "error", error, refused }, { type: "failed" });
   if (state.plan.workflow.onFailure === "rollback")
-    revise(state, { rollback: { done: false } }, { type: "rollback_started" });
+    updateExecution(state, { rollback: { done: false } }, { type: "rollback_started" });
 }
 
 export function cancelExecution(state: State, by: string): Verdict {
@@ -35,19 +36,19 @@ export function cancelExecution(state: State, by: string): Verdict {
 }
 
 /** Changes what the index shows of the execution, and notes why in the audit log. */
-export function revise(state: State, changes: Partial<Execution>, entry?: Omit<AuditEntry, "at">): void {
+export function updateExecution(state: State, changes: Partial<Execution>, entry?: Omit<AuditEntry, "at">): void {
   const { execution } = state;
   Object.assign(execution, changes, { revision: execution.revision + 1 });
   if (entry) execution.audit = [...execution.audit, { ...entry, at: state.now }].slice(-MAX_AUDIT_ENTRIES);
   state.saveExecution();
 }
 
-export function close(state: State, task: Task): void {
+export function cancelTask(state: State, task: Task): void {
   cancelChild(state, task);
-  update(state, task, { status: "cancelled", endedAt: state.now });
+  endTask(state, task, { status: "cancelled" });
 }
 
 function end(state: State, changes: Partial<Execution>, entry: Omit<AuditEntry, "at">): void {
-  revise(state, { ...changes, endedAt: state.now }, entry);
-  for (const task of [...state.live]) if (!state.allows(task)) close(state, task);
+  updateExecution(state, { ...changes, endedAt: state.now }, entry);
+  for (const task of [...state.live]) if (!state.allows(task)) cancelTask(state, task);
 }

@@ -1,4 +1,4 @@
-/** The work that the engine hands out: running code, and calling the outside. */
+/** The jobs that the engine gives to the runner: running code, and calling the outside. */
 
 import type { JsonObject } from "../../basics/json.ts";
 import type { Conversation } from "../../language/conversation.ts";
@@ -10,10 +10,11 @@ import { ACCEPTED, type Job, type Outcome, refuse, type Verdict } from "../event
 import { conversationOf } from "../model/conversations.ts";
 import { noteOutcome } from "../recovery/effects.ts";
 import { inputOf, templateOf } from "../state/inputs.ts";
-import { type Effect, KEYS, type Task } from "../state/records.ts";
+import { type Effect, KEYS } from "../state/records.ts";
 import { addWarning, type JobSecrets, scopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
-import { appendLogs, fail, orFail, update } from "../state/tasks.ts";
+import { progressAs, type Task } from "../state/task.ts";
+import { appendLogs, fail, orFail, setState } from "../state/transitions.ts";
 import { acceptResult, transformOf } from "./results.ts";
 import { failAttempt } from "./retries.ts";
 
@@ -33,16 +34,16 @@ export interface Work {
   seed: string;
 }
 
-export function handOut(state: State, task: Task): void {
+export function scheduleJob(state: State, task: Task): void {
   if (state.jobs.has(task.id)) return;
-  const job = { taskId: task.id, ticket: ++state.lastTicket };
-  state.jobs.set(task.id, job.ticket);
+  const job = { taskId: task.id, token: ++state.lastJobToken };
+  state.jobs.set(task.id, job.token);
   state.commands.push({ type: state.computes(task) ? "compute" : "call", job });
 }
 
 /** The task of a job, unless the job has gone stale. */
 export function taskOf(state: State, job: Job): Task | undefined {
-  return state.jobs.get(job.taskId) === job.ticket ? state.tasks.get(job.taskId) : undefined;
+  return state.jobs.get(job.taskId) === job.token ? state.tasks.get(job.taskId) : undefined;
 }
 
 /**
@@ -53,7 +54,9 @@ export function workOf(state: State, task: Task, jobSecrets: JobSecrets): Work {
   const { action, config } = state.actionCallOf(task);
   if (isWait(action)) throw new Error(`"${task.id}" is a wait, and has no work.`);
   const conversation =
-    task.role === "reply" || task.role === "tool" ? conversationOf(state, task.owner ?? "") : undefined;
+    task.subtask?.role === "reply" || task.subtask?.role === "tool"
+      ? conversationOf(state, task.subtask.owner)
+      : undefined;
   const common = {
     gatewayId: conversation?.persona?.gatewayId ?? state.plan.workflow.gateway_id,
     dialogue: conversation && { conversation, outputSchema: state.stepOf(task).outputSchema },
@@ -62,11 +65,11 @@ export function workOf(state: State, task: Task, jobSecrets: JobSecrets): Work {
     seed: `${state.execution.id}:${task.id}`,
   };
   const code = transformOf(state, task);
-  if (code && task.stage === "transform") {
+  if (code && task.attempt.stage === "transform") {
     return { ...common, action: { code }, segments: [], input: state.storage.value(KEYS.task(task.id)) };
   }
   const scope = scopeOf(state, task, jobSecrets);
-  const reading = !task.role && state.plan.readAsContent.has(task.step) && { result: "content" as const };
+  const reading = !task.subtask && state.plan.readAsContent.has(task.step) && { result: "content" as const };
   return {
     ...common,
     action: { ...action, ...reading },
@@ -82,8 +85,9 @@ export function beginJob(state: State, job: Job, effect: Effect): Verdict {
     fail(state, task, `This is a dry run, and the call is not known to be read-only. Add "${task.step}" to mocks.`);
     return refuse("conflict", "A dry run makes no such call.");
   }
-  // A transform leaves these alone: they go on describing the tool.
-  update(state, task, { status: "calling", ...(task.stage === "act" && { effect, repeatable: effect !== "writes" }) });
+  // A transform has no effect of its own, and must not overwrite that of the tool.
+  if (task.attempt.stage === "act") task.progress = { ...progressAs(task, "call"), kind: "call", effect };
+  setState(state, task, { status: "calling" });
   return ACCEPTED;
 }
 
@@ -94,7 +98,7 @@ export function finishJob(state: State, job: Job, outcome: Outcome): Verdict {
   appendLogs(state, task, outcome.logs ?? []);
   if (outcome.warning) addWarning(state, `Step "${task.step}": ${outcome.warning}`);
   if ("value" in outcome) orFail(state, task, () => acceptResult(state, task, outcome.value));
-  else if (task.stage === "transform") fail(state, task, `transformCode: ${outcome.error}`);
+  else if (task.attempt.stage === "transform") fail(state, task, `transformCode: ${outcome.error}`);
   else if (outcome.final) fail(state, task, outcome.error);
   else failAttempt(state, task, outcome.error, outcome.retryAfterMs);
   return ACCEPTED;

@@ -1,4 +1,4 @@
-/** A mock stands for what a step's action gives. All around the action happens as in a real run. */
+/** A mock stands for what a step's action gives. Everything else happens as in a real run. */
 import { isObject, type JsonObject } from "../../basics/json.ts";
 import { findMismatch, trimToSchema } from "../../language/json-schema/json-schema.ts";
 import { formatCount, serialize } from "../../language/limits.ts";
@@ -8,22 +8,22 @@ import { isGate, isModel, isSleep } from "../../language/schema/action.ts";
 import type { Step } from "../../language/schema/step.ts";
 import { ValueError } from "../../language/value-error.ts";
 import { inputOf, templateOf } from "../state/inputs.ts";
-import type { Task } from "../state/records.ts";
 import { addWarning, scopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
-import { storeOutput, succeed } from "../state/tasks.ts";
+import type { Task } from "../state/task.ts";
+import { storeOutput, succeed } from "../state/transitions.ts";
 import { questionOf } from "../waits/questions.ts";
 import { endOfSleep } from "../waits/sleeps.ts";
 import { acceptOutput, acceptUnchecked } from "./results.ts";
 
 /** Ends a task of a mocked step: the step, one of its iterations, or its `verify`. @throws ValueError */
-export function yieldMock(state: State, task: Task): void {
+export function applyMock(state: State, task: Task): void {
   const step = state.stepOf(task);
   const whole = state.snapshot.mocks?.[step.name];
   const mock = step.forEach && Array.isArray(whole) ? whole[task.index ?? 0] : whole;
   if (hasItem(state, task)) resolveAction(state, task);
 
-  if (task.role) {
+  if (task.subtask) {
     addWarning(state, `Step "${step.name}": verify was not run, since it would check a call that was not made.`);
     storeOutput(state, task, "true");
     succeed(state, task);

@@ -10,17 +10,27 @@ import { isModel } from "../../language/schema/action.ts";
 import type { Condition } from "../../language/schema/condition.ts";
 import { DEFAULTS } from "../../language/schema/config.ts";
 import { ValueError } from "../../language/value-error.ts";
-import { KEYS, type Task } from "../state/records.ts";
+import { KEYS } from "../state/records.ts";
 import { scopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
-import { fail, readable, storeMisfit, storeOutput, succeed, supervise, update } from "../state/tasks.ts";
+import { errorOf, progressAs, type Task } from "../state/task.ts";
+import {
+  awaitSubtask,
+  fail,
+  setState,
+  storeInvalidOutput,
+  storeOutput,
+  succeed,
+  tidyError,
+} from "../state/transitions.ts";
 import { failAttempt } from "./retries.ts";
 
 /** Takes the result of an action, or of its transform. @throws ValueError */
 export function acceptResult(state: State, task: Task, value: unknown): void {
-  if (transformOf(state, task) !== undefined && task.stage === "act") {
+  if (transformOf(state, task) !== undefined && task.attempt.stage === "act") {
     storeOutput(state, task, serialize(value, "The result"));
-    update(state, task, { status: "ready", stage: "transform", interruptions: undefined });
+    task.attempt = { ...task.attempt, stage: "transform", interruptions: undefined };
+    setState(state, task, { status: "ready" });
   } else acceptUnchecked(state, task, value);
 }
 
@@ -31,7 +41,8 @@ export function acceptUnchecked(state: State, task: Task, value: unknown): void 
   const output = outputSchema && !transforms ? trimToSchema(outputSchema, value) : value;
   const json = serialize(output, "The output");
   const mismatch = outputSchema && findMismatch(outputSchema, output, "output");
-  if (mismatch && task.changed && state.stepOf(task).compensate) storeMisfit(state, task, json);
+  if (mismatch && progressAs(task, "call")?.changed && state.stepOf(task).compensate)
+    storeInvalidOutput(state, task, json);
   if (mismatch) throw new ValueError(`The output does not fit outputSchema. ${mismatch}`);
   acceptOutput(state, task, json);
 }
@@ -40,34 +51,34 @@ export function acceptUnchecked(state: State, task: Task, value: unknown): void 
 export function acceptOutput(state: State, task: Task, json: string): void {
   storeOutput(state, task, json);
   const { loop, verify } = state.stepOf(task);
-  if (task.role || (!loop && !verify)) {
+  if (task.subtask || (!loop && !verify)) {
     succeed(state, task);
     return;
   }
-  task.stage = "verify";
+  task.attempt.stage = "verify";
   const scope = scopeOf(state, task);
   if (loop) {
     // A mock stands for the last iteration.
     const maxIterations = state.isMocked(task) ? 1 : (loop.maxIterations ?? DEFAULTS.maxIterations);
-    task.last = holds(loop.until, scope) || (task.index ?? 0) + 1 >= maxIterations;
+    task.output.endsLoop = holds(loop.until, scope) || (task.index ?? 0) + 1 >= maxIterations;
   }
 
-  if (!verify || task.last === false) succeed(state, task);
-  else if (isSubtask(verify)) supervise(state, task, "verify");
-  else judge(state, task, holds(verify, scope) ? undefined : whyNot(verify, scope));
+  if (!verify || task.output.endsLoop === false) succeed(state, task);
+  else if (isSubtask(verify)) awaitSubtask(state, task, { role: "verify" });
+  else settleVerification(state, task, holds(verify, scope) ? undefined : whyNot(verify, scope));
 }
 
 /** Reads the answer of a `verify` action that has ended. */
 export function verifierEnded(state: State, task: Task, verifier: Task): void {
-  if (verifier.status !== "success") {
-    failAttempt(state, task, `verify could not run: ${verifier.error}`);
+  if (verifier.state.status !== "success") {
+    failAttempt(state, task, `verify could not run: ${errorOf(verifier)}`);
     return;
   }
   const output = state.storage.value(KEYS.task(verifier.id));
   const answer = "url" in state.actionCallOf(verifier).action && isObject(output) ? output.body : output;
   const passed = answer === true || (isObject(answer) && answer.ok === true);
   const reason = isObject(answer) ? answer.reason : answer;
-  judge(
+  settleVerification(
     state,
     task,
     passed ? undefined : typeof reason === "string" && reason ? reason : `It answered ${quote(answer)}.`,
@@ -79,25 +90,23 @@ export function transformOf(state: State, task: Task): string | undefined {
   return "toolName" in action && action.transformCode?.trim() ? action.transformCode : undefined;
 }
 
-function judge(state: State, task: Task, objection: string | undefined): void {
+/** `reason` says why `verify` rejected the output. Without one, the output passed. */
+function settleVerification(state: State, task: Task, reason: string | undefined): void {
   const { action } = state.stepOf(task);
-  const objections = (task.objections ?? 0) + 1;
-  if (objection === undefined) succeed(state, task);
+  const rejections = (progressAs(task, "answer")?.rejections ?? 0) + 1;
+  if (reason === undefined) succeed(state, task);
   // A further attempt would give the same mock.
-  else if (state.isMocked(task)) fail(state, task, `verify: ${objection}`);
-  else if (!isModel(action) && !("instruction" in action)) failAttempt(state, task, `verify: ${objection}`);
-  else if ("instruction" in action && objections >= (action.maxRounds ?? DEFAULTS.maxRounds)) {
-    fail(state, task, `It ran out of rounds: verify turned down ${objections} results. The last reason: ${objection}`);
+  else if (state.isMocked(task)) fail(state, task, `verify: ${reason}`);
+  else if (!isModel(action) && !("instruction" in action)) failAttempt(state, task, `verify: ${reason}`);
+  else if ("instruction" in action && rejections >= (action.maxRounds ?? DEFAULTS.maxRounds)) {
+    fail(state, task, `It ran out of rounds: verify turned down ${rejections} results. The last reason: ${reason}`);
+  } else {
+    // A model or an agent is told the reason and answers again, within the same attempt.
+    task.progress = { kind: "answer", rejections, feedback: tidyError(reason) };
+    task.output.rejected = true;
+    task.attempt.stage = "act";
+    setState(state, task, { status: "ready" });
   }
-  // Who gave the answer can be told why it will not do, and try again.
-  else
-    update(state, task, {
-      status: "ready",
-      stage: "act",
-      turnedDown: true,
-      objection: readable(objection),
-      objections,
-    });
 }
 
 function whyNot(condition: Condition, scope: Scope): string {

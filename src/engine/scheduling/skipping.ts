@@ -1,14 +1,14 @@
 import { holds } from "../../language/condition.ts";
-import type { Task } from "../state/records.ts";
 import { scopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
+import type { Task } from "../state/task.ts";
 
 /** @throws ValueError if `when` cannot be tested. */
 export function isToBeSkipped(state: State, task: Task): boolean {
-  if (task.role) return false;
+  if (task.subtask) return false;
   const { when, whenPerItem, dependencies, config } = state.stepOf(task);
   const isIteration = task.index !== undefined;
-  const followsSkipped = !isIteration && dependencies.some((name) => state.tasks.get(name)?.status === "skipped");
+  const followsSkipped = !isIteration && dependencies.some((name) => state.tasks.get(name)?.state.status === "skipped");
   if (followsSkipped && config?.onSkipped !== "run") return true;
   return when !== undefined && whenPerItem === isIteration && !holds(when, scopeOf(state, task));
 }

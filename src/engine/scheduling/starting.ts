@@ -2,7 +2,7 @@ import { byteLength } from "../../basics/bytes.ts";
 import { type Execution, FORMAT, KEYS, type ParentLink, type Snapshot, type Stored } from "../state/records.ts";
 import { addWarning } from "../state/scope.ts";
 import { State } from "../state/state.ts";
-import { revise } from "./ending.ts";
+import { updateExecution } from "./ending.ts";
 import { walkFromRoots } from "./steps.ts";
 
 export interface NewExecution {
@@ -18,7 +18,7 @@ export interface NewExecution {
   warnings?: string[];
 }
 
-/** A state that is stored with the changes of its first event. */
+/** The state of a new execution. It is stored with the changes of its first event. */
 export function createState(
   { id, snapshot, inputJson, startAt, by, parent, warnings = [] }: NewExecution,
   stored: Stored,
@@ -31,7 +31,7 @@ export function createState(
     revision: 0,
     resumes: 0,
     children: 0,
-    letters: 0,
+    messages: 0,
     parent: parent && { ...parent, told: "working" },
     createdBy: by,
     createdAt: now,
@@ -46,12 +46,12 @@ export function createState(
   for (const warning of warnings) addWarning(state, warning);
   state.storage.writeValue(KEYS.snapshot, JSON.stringify(snapshot));
   state.storage.writeValue(KEYS.input, inputJson);
-  revise(state, { deadlineAt: deadlineFrom(state, execution.startAt) }, { type: "created", by });
+  updateExecution(state, { deadlineAt: deadlineFrom(state, execution.startAt) }, { type: "created", by });
   return state;
 }
 
 export function startExecution(state: State): void {
-  revise(state, { status: "running", startedAt: state.execution.startedAt ?? state.now });
+  updateExecution(state, { status: "running", startedAt: state.execution.startedAt ?? state.now });
   walkFromRoots(state);
 }
 

@@ -5,37 +5,37 @@ import { resolve } from "../../language/references/resolve.ts";
 import { isGate } from "../../language/schema/action.ts";
 import { ValueError } from "../../language/value-error.ts";
 import { readOutput } from "../state/outputs.ts";
-import type { Task } from "../state/records.ts";
 import { scopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
-import { takeUp } from "../state/tasks.ts";
+import { errorOf, type Task, wasRefused } from "../state/task.ts";
+import { ensureTask } from "../state/transitions.ts";
 import { failExecution, succeedExecution } from "./ending.ts";
 
 /**
- * Goes through the graph from its roots. A step that has ended lets its dependents go at once, so this is how an
+ * Goes through the graph from its roots. A step that has ended unblocks its dependents at once, so this is how an
  * execution starts, how it goes on after a load, and how it resumes.
  */
 export function walkFromRoots(state: State): void {
   state.windows.clear();
   for (const { name, dependencies } of state.plan.steps.values()) state.unmet.set(name, dependencies.length);
-  for (const [name, unmet] of state.unmet) if (unmet === 0) takeUp(state, name);
+  for (const [name, unmet] of state.unmet) if (unmet === 0) ensureTask(state, name);
 }
 
 export function stepEnded(state: State, task: Task): void {
   if (!state.running || state.unmet.get(task.step) !== 0) return;
   const step = state.stepOf(task);
-  if (task.status === "error" && (step.config?.onError !== "continue" || isGate(step.action))) {
-    failExecution(state, `Step "${step.name}" failed: ${task.error}`, isGate(step.action) || task.refused);
+  if (task.state.status === "error" && (step.config?.onError !== "continue" || isGate(step.action))) {
+    failExecution(state, `Step "${step.name}" failed: ${errorOf(task)}`, isGate(step.action) || wasRefused(task));
     return;
   }
-  if (task.status === "success") testBail(state, task);
+  if (task.state.status === "success") testBail(state, task);
   if (!state.running) return;
 
   state.unmet.delete(step.name);
   for (const name of step.dependents) {
     const unmet = (state.unmet.get(name) ?? 0) - 1;
     state.unmet.set(name, unmet);
-    if (unmet === 0) takeUp(state, name);
+    if (unmet === 0) ensureTask(state, name);
   }
   if (state.unmet.size === 0) succeedExecution(state, () => finalOutput(state));
 }
@@ -57,7 +57,7 @@ function finalOutput(state: State): unknown {
   if (workflow.output !== undefined) return resolve(workflow.output, scopeOf(state));
   const last = [...steps.values()].filter((step) => step.dependents.length === 0).map((step) => step.name);
   if (last.length === 1 && last[0] !== undefined) return wholeOutput(state, last[0]);
-  const taken = last.filter((name) => state.tasks.get(name)?.status !== "skipped");
+  const taken = last.filter((name) => state.tasks.get(name)?.state.status !== "skipped");
   return Object.fromEntries(taken.map((name) => [name, wholeOutput(state, name)]));
 }
 

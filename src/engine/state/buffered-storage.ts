@@ -5,10 +5,12 @@ import type { Change, Stored } from "./records.ts";
 const CACHE_SIZE = 10_000_000;
 const FRESH_SIZE = 16_000;
 
+type PendingChange = Omit<Change, "record"> & { record?: (() => object) | null };
+
 /** Storage as the engine uses it: writes gather until they are taken, and recently read values stay parsed. */
 export class BufferedStorage {
   readonly #stored: Stored;
-  readonly #pending = new Map<string, Change>();
+  readonly #pending = new Map<string, PendingChange>();
   readonly #cache = new LruCache<unknown>(CACHE_SIZE);
   /** The small values that were written last: the next step or the reply is about to ask for them. */
   readonly #fresh = new LruCache<string>(FRESH_SIZE);
@@ -17,7 +19,8 @@ export class BufferedStorage {
     this.#stored = stored;
   }
 
-  writeRecord(key: string, record: object): void {
+  /** `record` is called when the changes are taken, so a record that changes often in one event is encoded once. */
+  writeRecord(key: string, record: () => object): void {
     this.#pending.set(key, { ...this.#pending.get(key), key, record });
   }
 
@@ -49,7 +52,11 @@ export class BufferedStorage {
   }
 
   takeChanges(): Change[] {
-    const changes = [...this.#pending.values()];
+    const changes = [...this.#pending.values()].map(({ key, record, value }) => ({
+      key,
+      record: record === null ? null : record?.(),
+      value,
+    }));
     this.#pending.clear();
     return changes;
   }

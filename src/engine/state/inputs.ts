@@ -1,12 +1,14 @@
 import { resolve, type Scope } from "../../language/references/resolve.ts";
 import type { Action } from "../../language/schema/action.ts";
-import { callOf } from "../model/conversations.ts";
-import type { Task } from "./records.ts";
+import { toolCallOf } from "../model/conversations.ts";
 import type { State } from "./state.ts";
+import type { Task } from "./task.ts";
 
 /** What a task's action is given. A model's arguments are data: no reference in them is read. @throws ValueError */
 export function inputOf(state: State, task: Task, scope: Scope): unknown {
-  return task.role === "tool" ? callOf(state, task)?.arguments : resolve(state.actionCallOf(task).input ?? {}, scope);
+  return task.subtask?.role === "tool"
+    ? toolCallOf(state, task.subtask.owner, task.subtask.call)?.arguments
+    : resolve(state.actionCallOf(task).input ?? {}, scope);
 }
 
 /** The `url` of an HTTP action, the command of a shell action, or the `prompt` of a model. */

@@ -8,9 +8,10 @@ import { describeType, type Path } from "../../basics/json.ts";
 import { LIMITS } from "../../language/limits.ts";
 import { type Lookup, lookUp, missingItem, toIndex } from "../../language/references/lookup.ts";
 import { ValueError } from "../../language/value-error.ts";
-import { KEYS, type Task } from "./records.ts";
+import { KEYS } from "./records.ts";
 import type { State } from "./state.ts";
-import { iterationId, iterationsOf } from "./tasks.ts";
+import { iterationCount, iterationId, type Task } from "./task.ts";
+import { iterationsOf } from "./transitions.ts";
 
 /**
  * The output of a task at a path. One that has not succeeded reads as `null`. While a resume runs some items of a
@@ -18,11 +19,11 @@ import { iterationId, iterationsOf } from "./tasks.ts";
  */
 export function readOutput(state: State, taskId: string, path: Path): Lookup {
   const task = state.tasks.get(taskId);
-  if (!task || task.status === "error" || task.status === "skipped") return { value: null };
+  if (!task || task.state.status === "error" || task.state.status === "skipped") return { value: null };
   const count = itemCount(state, task);
   const [key, ...rest] = path;
   if (count === undefined || key === undefined) {
-    if (task.status !== "success") return { value: null };
+    if (task.state.status !== "success") return { value: null };
     return lookUp(
       state.storage.value(KEYS.task(task.id), () => outputJson(state, task)),
       path,
@@ -36,10 +37,10 @@ export function readOutput(state: State, taskId: string, path: Path): Lookup {
 
 /** @throws ValueError if it is the output of a `forEach` step that is too large to hold. */
 export function outputJson(state: State, task: Task): string {
-  if (task.status !== "success") return "null";
+  if (task.state.status !== "success") return "null";
   if (itemCount(state, task) === undefined) return state.storage.json(KEYS.task(task.id));
-  if ((task.bytes ?? 0) > LIMITS.valueBytes) {
-    const sizes = `${formatBytes(task.bytes ?? 0)}; the limit is ${formatBytes(LIMITS.valueBytes)}`;
+  if ((task.output.bytes ?? 0) > LIMITS.valueBytes) {
+    const sizes = `${formatBytes(task.output.bytes ?? 0)}; the limit is ${formatBytes(LIMITS.valueBytes)}`;
     const fix = `Read a part of it ("@${task.id}.0", "@${task.id}.length"), or go through it with forEach.`;
     throw new ValueError(`The whole output of "${task.id}" is ${sizes}. ${fix}`);
   }
@@ -48,11 +49,11 @@ export function outputJson(state: State, task: Task): string {
 
 /** How many items a task's output is gathered from, if it is a `forEach` step that ran. */
 export function itemCount(state: State, task: Task): number | undefined {
-  return state.stepOf(task).forEach ? task.count : undefined;
+  return state.stepOf(task).forEach ? iterationCount(task) : undefined;
 }
 
 export function arrayBytes(iterations: Task[]): number {
-  const bytesOf = (task: Task): number => (task.status === "success" ? (task.bytes ?? 0) : "null".length);
+  const bytesOf = (task: Task): number => (task.state.status === "success" ? (task.output.bytes ?? 0) : "null".length);
   return iterations.reduce((sum, task) => sum + bytesOf(task) + 1, iterations.length === 0 ? 2 : 1);
 }
 

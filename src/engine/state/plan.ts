@@ -45,7 +45,7 @@ export class Plan {
     return this.#order;
   }
 
-  /** The steps with `forEach` or `loop`, in that order. */
+  /** The steps with `forEach` or `loop`, each after all that it depends on. */
   get repeating(): PlannedStep[] {
     this.#repeating ??= this.order.map((name) => this.step(name)).filter(({ forEach, loop }) => forEach ?? loop);
     return this.#repeating;

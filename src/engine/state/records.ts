@@ -11,7 +11,7 @@ export interface Snapshot {
   mocks?: JsonObject;
   /** How many parents it has above it. */
   depth?: number;
-  /** Where the request that started it came to: the base of its approval links. */
+  /** The origin of the request that started it, which is the base of its approval links. */
   origin?: string;
   /** The allow-list of the key that started it. Its children are held to it. */
   tools?: string[];
@@ -26,7 +26,7 @@ export interface Execution {
   format: number;
   id: string;
   status: ExecutionStatus;
-  /** Counts the changes that the index should hear of. */
+  /** Counts the changes that must reach the index in D1. */
   revision: number;
   resumes: number;
   createdBy: string;
@@ -43,14 +43,14 @@ export interface Execution {
   refused?: boolean;
   /** It has a question open. */
   asking?: boolean;
-  /** A child of it has, at any depth. */
+  /** A child of it, at any depth, has a question open. */
   childAsking?: boolean;
   rollback?: { done: boolean };
-  /** `told` is the phase that the parent last heard of. */
+  /** `told` is the phase that was last reported to the parent. */
   parent?: ParentLink & { told: Phase };
-  /** How many children it has started, and how many letters it has posted. */
+  /** How many children it has started, and how many messages it has put in its outbox. */
   children: number;
-  letters: number;
+  messages: number;
   inputBytes: number;
   outputBytes?: number;
   warnings: string[];
@@ -61,24 +61,24 @@ export interface Execution {
 export interface ParentLink {
   id: string;
   taskId: string;
-  /** The number of the letter that it last sent. */
+  /** The number of the parent's latest outbox message to this child. The name is stored, so it is fixed. */
   ticket: number;
-  /** About failed items in the steps that this task follows. */
+  /** Warnings about failed items in the steps that this task depends on. */
   warnings?: string[];
 }
 
 /** What a call does to the world, as far as its server says. */
 export type Effect = "reads" | "idempotent" | "writes";
 
-/** What calls that do more than read have come to. */
+/** The side effects of calls that are not read-only. */
 export interface Effects {
-  /** One went through. */
+  /** A call went through. */
   changed?: boolean;
-  /** One failed in a way that leaves its outcome unknown. */
+  /** A call failed in a way that leaves its outcome unknown. */
   uncertain?: boolean;
 }
 
-/** The effects of a task that a resume removed, or of a child that a task let go of. Nothing can undo them. */
+/** The effects of a task that a resume removed, or of a child that a retry replaced. Nothing can undo them. */
 export interface Replaced extends Effects {
   id: string;
   step: string;
@@ -110,115 +110,16 @@ export interface AuditEntry {
     | "rollback_ended";
   at: number;
   by?: string;
-  /** Of a signal: its name, the step that took it and, at a gate, what it said. */
+  /** Of a signal: its name, the step that took it and, at a gate, whether it approved. */
   signalName?: string;
   step?: string;
   approved?: boolean;
   comment?: string;
-  /** Who the sender said they were. Unlike `by`, nothing vouches for it. */
+  /** Who the sender said they were. Unlike `by`, it is not verified. */
   statedName?: string;
 }
 
-export type TaskStatus =
-  /** About to be performed. It need not be stored: nothing has happened, and a load finds it again. */
-  | "ready"
-  /** A call is recorded and may be under way. */
-  | "calling"
-  | "waiting"
-  | "backoff"
-  /** The pause before an iteration of a loop. */
-  | "delayed"
-  /** The parent of iterations. */
-  | "iterating"
-  /** It waits for one of its errands. */
-  | "supervising"
-  | "skipped"
-  | "success"
-  | "error"
-  /** Closed when the execution ended. A resume takes it up again. */
-  | "cancelled";
-
-/** What an errand does for its owner. `rollback` rolls the owner's child back; `reply` and `tool` serve a model. */
-export type Role = "verify" | "compensate" | "rollback" | "notify" | "reply" | "tool";
-
-/** A tool call of a model, by its place in the conversation. */
-export interface CallPlace {
-  name: string;
-  turn: number;
-  position: number;
-}
-
-export interface SubtaskRef {
-  id: string;
-  role: Role;
-  call?: CallPlace;
-}
-
-/** One step, one iteration of a step, or an errand of either, with its attempts. The value under its key is its output. */
-export interface Task extends Effects {
-  /** `pay`, `each[3]`, or `each[3] verify`. No step has a space in its name. */
-  id: string;
-  step: string;
-  index?: number;
-  /** On an errand: what it does, and for which task. */
-  role?: Role;
-  owner?: string;
-  call?: CallPlace;
-  status: TaskStatus;
-  /** Where the attempt stands. At `transform`, the task's value is the tool's result; at `verify`, its output. */
-  stage: "act" | "transform" | "verify";
-  /** From 1. */
-  attempt: number;
-  /** The execution's `resumes` when the task was made. It is part of the idempotency key. */
-  generation: number;
-  startedAt: number;
-  endedAt?: number;
-  /** When its backoff ends, or its wait times out. */
-  wakeAt?: number;
-  waitingSince?: number;
-  /** Its call does no harm if made twice. */
-  repeatable?: boolean;
-  /** Of its latest call. */
-  effect?: Effect;
-  /** More than one of its calls went through. `compensate` undoes only one. */
-  repeated?: boolean;
-  /** Its call went through and its output missed `outputSchema`. That output is kept for `compensate`. */
-  misfit?: boolean;
-  /** What its output lacks because items failed: its own, or those of its child. */
-  partial?: string;
-  interruptions?: number;
-  error?: string;
-  bytes?: number;
-  /** On the parent of iterations: how many there are. */
-  count?: number;
-  /** On an iteration of a loop: no other follows. */
-  last?: boolean;
-  /** Its place in the order in which tasks ended. */
-  order?: number;
-  /** The errand that it supervises, and how many it has sent. */
-  errand?: SubtaskRef;
-  errands?: number;
-  /** Why `verify` turned down the answer of a model or an agent, and how many it has turned down. */
-  objection?: string;
-  objections?: number;
-  /** `verify` turned its output down, and no other result has taken its place. A rollback must still undo it. */
-  turnedDown?: boolean;
-  sleepsUntil?: number;
-  /** The execution that a workflow action started, and the letter that it is to answer. */
-  child?: string;
-  ticket?: number;
-  childPhase?: Phase;
-  /** The `serial` of the report that gave `childPhase`. */
-  childSerial?: number;
-  /** What the child had left behind when it reported its end. */
-  childEffects?: Effects;
-  /** Its child failed at a gate. */
-  refused?: boolean;
-  /** On a `rollback` errand: the child had nothing that could be undone. */
-  undidNothing?: boolean;
-}
-
-/** The value under its key is its payload, until a step takes it. */
+/** A signal that has arrived. The value under its key is its payload, until a step takes it. */
 export interface Signal {
   /** From 1, in order of arrival. */
   number: number;
@@ -230,7 +131,7 @@ export interface Signal {
   bytes: number;
   takenBy?: string;
   waitId?: string;
-  /** If a gate took it: what it said. */
+  /** If a gate took it: whether it approved. */
   approved?: boolean;
   /** For the audit log, which outlasts the payload. */
   comment?: string;
@@ -249,11 +150,11 @@ export const KEYS = {
   snapshot: "snapshot",
   input: "input",
   task: (id: string): string => `task:${id}`,
-  misfit: (id: string): string => `misfit:${id}`,
+  invalidOutput: (id: string): string => `misfit:${id}`,
   replaced: (id: string): string => `replaced:${id}`,
   logs: (id: string): string => `logs:${id}`,
   conversation: (id: string): string => `conversation:${id}`,
-  letter: (number: number): string => `letter:${number}`,
+  message: (number: number): string => `letter:${number}`,
   signal: (number: number): string => `signal:${number}`,
 } as const;
 

@@ -5,9 +5,9 @@ import { type Reference, wholeReference } from "../../language/references/parse.
 import type { Scope } from "../../language/references/resolve.ts";
 import type { Wait } from "../../language/wait.ts";
 import { notAnArray, readOutput } from "./outputs.ts";
-import { KEYS, type Task } from "./records.ts";
+import { KEYS } from "./records.ts";
 import type { State } from "./state.ts";
-import { iterationId, waitIdOf } from "./tasks.ts";
+import { iterationCount, iterationId, type Task, waitIdOf } from "./task.ts";
 
 const MAX_WARNINGS = 100;
 
@@ -19,23 +19,23 @@ export interface JobSecrets {
 
 const MASKED: JobSecrets = { secret: () => "***", approvalUrl: () => "***" };
 
-/** What references see from a task, or from the workflow's `output`. JobSecrets are masked unless they are given. */
+/** What references see from a task, or from the workflow's `output`. Secrets are masked unless they are given. */
 export function scopeOf(state: State, task?: Task, jobSecrets = MASKED): Scope {
   const { plan, storage, execution } = state;
 
   const read = (reference: Reference): Lookup => {
     const { root, path } = reference;
-    // To itself and its errands, a step's name means the output in hand, which may not be final yet.
-    if (root === task?.step && task.count === undefined) {
-      const id = task.owner ?? task.id;
-      return lookUp(storage.value(state.tasks.get(id)?.misfit ? KEYS.misfit(id) : KEYS.task(id)), path);
+    // To a task and its subtasks, the step's own name means the task's latest output, which may not be final yet.
+    if (root === task?.step && iterationCount(task) === undefined) {
+      const id = task.subtask?.owner ?? task.id;
+      return lookUp(storage.value(state.tasks.get(id)?.output.invalid ? KEYS.invalidOutput(id) : KEYS.task(id)), path);
     }
     if (plan.steps.has(root)) return readOutput(state, root, path);
     if (root === "input") return lookUp(storage.value(KEYS.input), path);
     if (root === "ctx" && path[0] === "previous" && task?.index !== undefined && state.stepOf(task).loop) {
       return readOutput(state, iterationId(task.step, task.index - 1), path.slice(1));
     }
-    const asker = task?.role === "notify" ? state.tasks.get(task.owner ?? "") : undefined;
+    const asker = task?.subtask?.role === "notify" ? state.ownerOf(task) : undefined;
     if (root === "ctx" && path[0] === "approval_url" && asker) {
       return lookUp(
         jobSecrets.approvalUrl({ executionId: execution.id, step: asker.id, waitId: waitIdOf(asker) }),
@@ -64,7 +64,7 @@ export function scopeOf(state: State, task?: Task, jobSecrets = MASKED): Scope {
   return { steps: plan.steps, read, isOptional, warn };
 }
 
-/** The same, for showing what a task was given: it adds no warnings. */
+/** A scope that adds no warnings, for showing what a task was given. */
 export function quietScopeOf(state: State, task: Task): Scope {
   return { ...scopeOf(state, task), warn: () => {} };
 }

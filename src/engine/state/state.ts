@@ -3,6 +3,7 @@ import { isWait } from "../../language/schema/action.ts";
 import { DEFAULTS } from "../../language/schema/config.ts";
 import type { Command } from "../events.ts";
 import { BufferedStorage } from "./buffered-storage.ts";
+import { decodeExecution, decodeTask, encodeExecution, type StoredExecution, type StoredTask } from "./codec.ts";
 import { Plan, type PlannedStep } from "./plan.ts";
 import {
   type Execution,
@@ -13,9 +14,10 @@ import {
   type Signal,
   type Snapshot,
   type Stored,
-  type Task,
 } from "./records.ts";
+import { endingOrderOf, hasEnded, progressAs, type Task } from "./task.ts";
 import { Timers } from "./timers.ts";
+import { upgradeTask } from "./upgrade.ts";
 
 /** The iterations of one step that are under way, and the next to start. */
 export interface Window {
@@ -23,7 +25,7 @@ export interface Window {
   open: Set<Task>;
 }
 
-/** One execution in memory: its records, and what can be worked out again from them. */
+/** One execution in memory: its records, and the indexes that are derived from them. */
 export class State {
   readonly execution: Execution;
   readonly snapshot: Snapshot;
@@ -34,12 +36,12 @@ export class State {
   readonly outbox = new Map<number, OutboxMessage>();
   readonly replaced = new Map<string, Replaced>();
 
-  /** The time of the event in hand. */
+  /** The time of the event that is being applied. */
   now = 0;
   /** The tasks that have not ended. */
   readonly live = new Set<Task>();
   /** The tasks to look at again before the event is done. */
-  readonly agenda = new Set<Task>();
+  readonly workQueue = new Set<Task>();
   /** The tasks that wait for a signal or a submission. */
   readonly asking = new Set<Task>();
   /** The tasks whose child has a question open, itself or further down. */
@@ -48,14 +50,15 @@ export class State {
   /** For each step that has not ended, how many of its dependencies have not. */
   readonly unmet = new Map<string, number>();
   readonly windows = new Map<string, Window>();
-  /** The ticket of each task that is being performed. */
+  /** The token of the current job of each task that has one. */
   readonly jobs = new Map<string, number>();
-  lastTicket = 0;
+  lastJobToken = 0;
+  /** The `order` of the task that ended last. */
   lastOrder = 0;
-  /** In a rollback: what is still to be looked at, newest last. */
+  /** In a rollback: the tasks that may still need undoing, newest last. */
   toUndo: Task[] | undefined;
   /** Signals that no step has taken, oldest first. */
-  readonly kept = new Set<Signal>();
+  readonly bufferedSignals = new Set<Signal>();
   commands: Command[] = [];
 
   constructor(execution: Execution, snapshot: Snapshot, stored: Stored) {
@@ -77,43 +80,50 @@ export class State {
     return this.execution.rollback?.done === false;
   }
 
-  /** Whether a task may go on. After the end, only a call under way may, the shaping of its result, and undoing. */
-  allows({ status, stage, role }: Task): boolean {
+  /** Whether a task may go on. After the end, only calls under way, their transforms and undos may. */
+  allows(task: Task): boolean {
+    const role = task.subtask?.role;
     return (
-      this.running || status === "calling" || stage === "transform" || role === "compensate" || role === "rollback"
+      this.running ||
+      task.state.status === "calling" ||
+      task.attempt.stage === "transform" ||
+      role === "compensate" ||
+      role === "rollback"
     );
   }
 
-  /** What a task performs: its step's action, or that of its errand. */
+  /** What a task performs: its step's action, or that of its subtask. */
   actionCallOf(task: Task): ActionCall {
     const step = this.stepOf(task);
-    if (task.role === "verify" && isSubtask(step.verify)) return step.verify;
-    if (task.call) return { action: { toolName: task.call.name }, config: { timeoutMs: step.config?.timeoutMs } };
-    if (task.role === "reply")
+    if (task.subtask?.role === "verify" && isSubtask(step.verify)) return step.verify;
+    if (task.subtask?.role === "tool")
+      return { action: { toolName: task.subtask.call.name }, config: { timeoutMs: step.config?.timeoutMs } };
+    if (task.subtask?.role === "reply")
       return { action: step.action, input: step.input, config: { timeoutMs: DEFAULTS.modelTimeoutMs, ...step.config } };
-    if (task.role === "notify" && "notify" in step.action && step.action.notify) return step.action.notify;
-    if (task.role === "rollback") return { action: step.action };
-    if (task.role !== "compensate" || !step.compensate) return step;
-    // An undo deserves the same patience as the call that it undoes.
+    if (task.subtask?.role === "notify" && "notify" in step.action && step.action.notify) return step.action.notify;
+    if (task.subtask?.role === "rollback") return { action: step.action };
+    if (task.subtask?.role !== "compensate" || !step.compensate) return step;
+    // An undo gets the timeout and retries of the call that it undoes, unless it has its own.
     return { config: isWait(step.action) ? undefined : step.config, ...step.compensate };
   }
 
   /** Whether a task's next work is code, and not a call. */
   computes(task: Task): boolean {
-    return task.stage === "transform" || "code" in this.actionCallOf(task).action;
+    return task.attempt.stage === "transform" || "code" in this.actionCallOf(task).action;
   }
 
-  /** Whether a mock stands in for a task's action. A `verify` that looks outside has nothing to find there either. */
+  /** Whether a mock stands in for a task's action. A `verify` that makes a call is mocked too: it would find nothing to check. */
   isMocked(task: Task): boolean {
     if (!this.snapshot.mocks || !Object.hasOwn(this.snapshot.mocks, task.step)) return false;
-    return !task.role || (task.role === "verify" && !this.computes(task));
+    return !task.subtask || (task.subtask?.role === "verify" && !this.computes(task));
   }
 
-  /** Files a task under its status. */
+  /** Brings the indexes in line with a task's state. */
   track(task: Task): void {
-    const { status, child, childPhase, sleepsUntil } = task;
-    const asks = status === "waiting" && child === undefined && sleepsUntil === undefined;
-    const childAsks = status === "waiting" && (childPhase === "asking" || childPhase === "blocked");
+    const waiting = task.state.status === "waiting";
+    const child = progressAs(task, "child");
+    const asks = waiting && child?.id === undefined && task.progress?.kind !== "sleep";
+    const childAsks = waiting && (child?.phase === "asking" || child?.phase === "blocked");
     this.live[hasEnded(task) ? "delete" : "add"](task);
     this.asking[asks ? "add" : "delete"](task);
     this.askingThroughChild[childAsks ? "add" : "delete"](task);
@@ -124,43 +134,45 @@ export class State {
     return this.plan.step(task.step);
   }
 
+  /** The task that a subtask works for. */
+  ownerOf({ subtask }: Task): Task | undefined {
+    return subtask && this.tasks.get(subtask.owner);
+  }
+
   saveExecution(): void {
     this.execution.updatedAt = this.now;
-    this.storage.writeRecord(KEYS.execution, this.execution);
+    this.storage.writeRecord(KEYS.execution, () => encodeExecution(this.execution));
   }
-}
-
-export function hasEnded({ status }: Task): boolean {
-  return status === "success" || status === "error" || status === "skipped" || status === "cancelled";
 }
 
 /** The state that storage holds, if it holds one. */
 export function loadState(stored: Stored): State | undefined {
   const records = new Map(stored.records());
-  const execution = records.get(KEYS.execution) as Execution | undefined;
+  const execution = records.get(KEYS.execution) as StoredExecution | undefined;
   if (!execution) return undefined;
   // After a deploy is rolled back, what the newer code stored is left as it is until that code returns.
   if (execution.format > FORMAT)
     throw new Error(`The execution has the format ${execution.format}; this code reads ${FORMAT}.`);
 
-  const state = new State(execution, JSON.parse(stored.value(KEYS.snapshot) ?? "null"), stored);
+  const state = new State(decodeExecution(execution), JSON.parse(stored.value(KEYS.snapshot) ?? "null"), stored);
   const under = <T>(prefix: string): T[] =>
     [...records].filter(([key]) => key.startsWith(prefix)).map(([, record]) => record as T);
-  for (const task of under<Task>("task:").sort(inStartingOrder)) {
+  for (const record of under<StoredTask>("task:").sort(inStartingOrder)) {
+    const task = decodeTask(upgradeTask(record));
     state.tasks.set(task.id, task);
     state.track(task);
-    state.lastOrder = Math.max(state.lastOrder, task.order ?? 0);
+    state.lastOrder = Math.max(state.lastOrder, endingOrderOf(task));
   }
   for (const replaced of under<Replaced>("replaced:")) state.replaced.set(replaced.id, replaced);
-  for (const letter of under<OutboxMessage>("letter:").sort((a, b) => a.number - b.number))
-    state.outbox.set(letter.number, letter);
+  for (const message of under<OutboxMessage>("letter:").sort((a, b) => a.number - b.number))
+    state.outbox.set(message.number, message);
   for (const signal of under<Signal>("signal:").sort((a, b) => a.number - b.number)) {
     state.signals.push(signal);
-    if (signal.takenBy === undefined) state.kept.add(signal);
+    if (signal.takenBy === undefined) state.bufferedSignals.add(signal);
   }
   return state;
 }
 
-function inStartingOrder(a: Task, b: Task): number {
+function inStartingOrder(a: StoredTask, b: StoredTask): number {
   return a.startedAt - b.startedAt || (a.index ?? -1) - (b.index ?? -1);
 }

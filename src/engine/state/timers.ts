@@ -1,5 +1,5 @@
 import TinyQueue from "tinyqueue";
-import type { Task } from "./records.ts";
+import { type Task, wakeAtOf } from "./task.ts";
 
 interface Timer {
   at: number;
@@ -11,13 +11,14 @@ export class Timers {
   readonly #queue = new TinyQueue<Timer>([], (a, b) => a.at - b.at);
 
   add(task: Task): void {
-    if (task.wakeAt !== undefined) this.#queue.push({ at: task.wakeAt, task });
+    const at = wakeAtOf(task);
+    if (at !== undefined) this.#queue.push({ at, task });
   }
 
-  /** A timer is cancelled by changing its task's `wakeAt`, and dropped here when it comes up. */
+  /** A timer is cancelled by changing its task's state, and dropped here when it comes up. */
   earliest(): Timer | undefined {
     let timer = this.#queue.peek();
-    while (timer && timer.task.wakeAt !== timer.at) {
+    while (timer && wakeAtOf(timer.task) !== timer.at) {
       this.#queue.pop();
       timer = this.#queue.peek();
     }

@@ -3,54 +3,55 @@ import { listNames, suggest } from "../../language/nearest.ts";
 import { isGate } from "../../language/schema/action.ts";
 import { DEFAULTS } from "../../language/schema/config.ts";
 import type { Step } from "../../language/schema/step.ts";
-import type { Signal, Task } from "../state/records.ts";
-import { hasEnded, type State } from "../state/state.ts";
+import type { Signal } from "../state/records.ts";
+import type { State } from "../state/state.ts";
+import { childIdOf, hasEnded, iterationCount, type Task } from "../state/task.ts";
 
 type Address = Pick<Signal, "name" | "stepId">;
 
 /** The step, with its task if that waits already; or why the signal is for none. */
-export type Addressee = { step: Step; waiting?: Task } | { unwanted: string };
+export type Addressee = { step: Step; waiting?: Task } | { refusal: string };
 
 export function findAddressee(state: State, address: Address): Addressee {
   const { name, stepId } = address;
   const steps = [...state.plan.steps.values()].filter((step) => signalNameOf(step) && isUnfinished(state, step.name));
-  const takers = steps.filter((step) => signalNameOf(step) === name);
-  if (takers.length === 0) {
+  const receivers = steps.filter((step) => signalNameOf(step) === name);
+  if (receivers.length === 0) {
     const names = [...new Set(steps.flatMap((step) => signalNameOf(step) ?? []))];
-    const fix = [...state.live].some((task) => task.child)
+    const fix = [...state.live].some((task) => childIdOf(task))
       ? "If a child workflow asks for it, send it to the executionId that waiting_for gives."
       : suggest(name, names, "signals still to come");
-    return { unwanted: `No unfinished step takes a signal named "${name}". ${fix}` };
+    return { refusal: `No unfinished step takes a signal named "${name}". ${fix}` };
   }
 
-  const matches = waitingFor(state, address, takers.some((step) => isGate(step.action)) ? Infinity : 1);
+  const matches = waitingFor(state, address, receivers.some((step) => isGate(step.action)) ? Infinity : 1);
   if (matches.length > 1 && matches.some((task) => isGate(state.stepOf(task).action))) {
     return {
-      unwanted: `Several steps wait for "${name}": ${listNames(matches.map(({ id }) => id))}. Give one as stepId.`,
+      refusal: `Several steps wait for "${name}": ${listNames(matches.map(({ id }) => id))}. Give one as stepId.`,
     };
   }
   if (matches[0]) return { step: state.stepOf(matches[0]), waiting: matches[0] };
 
-  const coming = takers.filter(
+  const coming = receivers.filter(
     (step) => stepId === undefined || (owns(state, step, stepId) && isUnfinished(state, stepId)),
   );
   const step = coming.find((step) => !isGate(step.action));
   if (step) return { step };
   if (coming[0])
-    return { unwanted: `"${stepId ?? coming[0].name}" is a gate, and takes an answer only while it waits.` };
+    return { refusal: `"${stepId ?? coming[0].name}" is a gate, and takes an answer only while it waits.` };
   return {
-    unwanted: `"${stepId}" is no unfinished step that takes "${name}". These are: ${listNames(takers.map((step) => step.name))}.`,
+    refusal: `"${stepId}" is no unfinished step that takes "${name}". These are: ${listNames(receivers.map((step) => step.name))}.`,
   };
 }
 
 export function isAddressed(state: State, task: Task, { name, stepId = task.id }: Address): boolean {
-  return !task.role && signalNameOf(state.stepOf(task)) === name && (stepId === task.id || stepId === task.step);
+  return !task.subtask && signalNameOf(state.stepOf(task)) === name && (stepId === task.id || stepId === task.step);
 }
 
 function waitingFor(state: State, address: Address, atMost: number): Task[] {
   const matches: Task[] = [];
   for (const task of state.live) {
-    if (task.status === "waiting" && isAddressed(state, task, address) && matches.push(task) >= atMost) break;
+    if (task.state.status === "waiting" && isAddressed(state, task, address) && matches.push(task) >= atMost) break;
   }
   return matches;
 }
@@ -59,15 +60,15 @@ function signalNameOf({ action }: Step): string | undefined {
   return "signalName" in action ? action.signalName : undefined;
 }
 
-/** A signal for an iteration that cannot come would be acknowledged and never taken. */
+/** Whether a step can have a task with this id. A signal for any other would be accepted and never delivered. */
 function owns(state: State, { name, forEach, loop }: Step, taskId: string): boolean {
   const [, step, index] = /^(.*)\[(0|[1-9]\d*)\]$/.exec(taskId) ?? [];
   if (step !== name) return taskId === name;
   if (loop) return Number(index) < (loop.maxIterations ?? DEFAULTS.maxIterations);
-  return forEach !== undefined && Number(index) < (state.tasks.get(name)?.count ?? Infinity);
+  return forEach !== undefined && Number(index) < (iterationCount(state.tasks.get(name)) ?? Infinity);
 }
 
 function isUnfinished(state: State, taskId: string): boolean {
   const task = state.tasks.get(taskId);
-  return !task || !hasEnded(task) || task.status === "cancelled";
+  return !task || !hasEnded(task) || task.state.status === "cancelled";
 }

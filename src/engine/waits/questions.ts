@@ -2,10 +2,9 @@ import type { JsonObject } from "../../basics/json.ts";
 import { resolve, resolveText, type Scope } from "../../language/references/resolve.ts";
 import { isGate } from "../../language/schema/action.ts";
 import { warningsBefore } from "../iteration/failed-items.ts";
-import type { Task } from "../state/records.ts";
 import { quietScopeOf } from "../state/scope.ts";
-import { hasEnded, type State } from "../state/state.ts";
-import { waitIdOf } from "../state/tasks.ts";
+import type { State } from "../state/state.ts";
+import { hasEnded, progressAs, type Task, waitIdOf } from "../state/task.ts";
 
 interface Asked {
   /** Where the answer goes: this execution, or a child of it. */
@@ -21,11 +20,11 @@ export interface SignalQuestion extends Asked {
   signalName: string;
   approval: boolean;
   message: string | null;
-  /** An answer that gives this is taken by this wait or by none. */
+  /** A signal that carries this id can answer only this wait, and no later one of the same step. */
   waitId: string;
   /** Items failed in steps that this one follows, so what it shows may be partial. */
   warnings: string[];
-  /** Added on the way out, for callers who may approve. */
+  /** Added to the reply for callers who may approve. */
   approval_url?: string;
 }
 
@@ -33,7 +32,7 @@ export interface SignalQuestion extends Asked {
 interface InstructionQuestion extends Asked {
   kind: "instruction";
   instruction: string;
-  /** Why the last result was turned down. */
+  /** Why `verify` rejected the last result. */
   objection?: string;
   upcoming: string[];
   remaining: number;
@@ -76,7 +75,7 @@ export function questionOf(state: State, task: Task, scope: Scope): Question | u
     ...asked,
     kind: "instruction",
     instruction: resolveText(action.instruction, scope),
-    objection: task.objection,
+    objection: progressAs(task, "answer")?.feedback,
     upcoming: ahead.slice(0, UPCOMING_STEPS),
     remaining: ahead.length,
   };

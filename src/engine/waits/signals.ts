@@ -8,26 +8,28 @@ import { approves, misfit, payloadSchemaOf, withLists } from "../../language/pay
 import { isGate } from "../../language/schema/action.ts";
 import { refuse, type SignalEvent, type Verdict } from "../events.ts";
 import { acceptOutput } from "../scheduling/results.ts";
-import { KEYS, type Signal, type Task } from "../state/records.ts";
+import { KEYS, type Signal } from "../state/records.ts";
 import type { State } from "../state/state.ts";
-import { fail, orFail, waitIdOf } from "../state/tasks.ts";
+import { type Task, waitIdOf } from "../state/task.ts";
+import { fail, orFail } from "../state/transitions.ts";
 import { findAddressee, isAddressed } from "./addressing.ts";
-import { reviewNotice } from "./notices.ts";
+import { recheckNotification } from "./notifications.ts";
 
 /** Bounds on signals that no step has taken yet, so that a sender in a loop cannot fill the execution. */
-const MAX_KEPT = LIMITS.forEachItems;
-const MAX_KEPT_BYTES = 4 * LIMITS.valueBytes;
+const MAX_BUFFERED = LIMITS.forEachItems;
+const MAX_BUFFERED_BYTES = 4 * LIMITS.valueBytes;
 
 /** Hands a signal to the step that waits for it, or keeps it for one that will. @throws ValueError */
 export function receiveSignal(state: State, event: SignalEvent): Verdict {
   const { name, stepId, idempotencyKey } = event;
-  const twin =
+  const duplicate =
     idempotencyKey && state.signals.find((old) => old.idempotencyKey === idempotencyKey && old.name === name);
-  if (twin) return { success: true, signalId: idOf(state, twin), message: "This signal had arrived already." };
+  if (duplicate)
+    return { success: true, signalId: idOf(state, duplicate), message: "This signal had arrived already." };
   if (state.ended) return refuse("conflict", `The execution has ended with the status "${state.execution.status}".`);
 
   const addressee = findAddressee(state, event);
-  if ("unwanted" in addressee) return refuse("conflict", addressee.unwanted);
+  if ("refusal" in addressee) return refuse("conflict", addressee.refusal);
   const { step, waiting } = addressee;
   if (event.onlyFor === (isGate(step.action) ? "others" : "gates")) {
     const roles = isGate(step.action)
@@ -48,7 +50,7 @@ export function receiveSignal(state: State, event: SignalEvent): Verdict {
 
   const bytes = byteLength(json);
   if (!waiting && !hasRoom(state, bytes)) {
-    const limits = `${formatCount(MAX_KEPT)} signals or ${formatBytes(MAX_KEPT_BYTES)}`;
+    const limits = `${formatCount(MAX_BUFFERED)} signals or ${formatBytes(MAX_BUFFERED_BYTES)}`;
     return refuse("conflict", `No more than ${limits} are kept for later. Send it once "${step.name}" waits.`);
   }
   const number = state.signals.length + 1;
@@ -63,8 +65,8 @@ export function receiveSignal(state: State, event: SignalEvent): Verdict {
     ...attributionOf(step, payload, event.statedName),
   };
   state.signals.push(signal);
-  state.kept.add(signal);
-  state.storage.writeRecord(KEYS.signal(number), signal);
+  state.bufferedSignals.add(signal);
+  state.storage.writeRecord(KEYS.signal(number), () => signal);
   state.storage.writeValue(KEYS.signal(number), json);
   if (waiting) deliver(state, signal, waiting);
   const message = waiting ? `"${waiting.id}" took the signal.` : `The signal is kept until "${step.name}" waits.`;
@@ -72,8 +74,8 @@ export function receiveSignal(state: State, event: SignalEvent): Verdict {
 }
 
 /** Gives a wait that has just opened the oldest signal that it can take, if one came early. */
-export function takeKeptSignal(state: State, task: Task): void {
-  for (const signal of state.kept) {
+export function takeBufferedSignal(state: State, task: Task): void {
+  for (const signal of state.bufferedSignals) {
     if (!isAddressed(state, task, signal)) continue;
     if (misfit(state.stepOf(task), state.storage.value(KEYS.signal(signal.number)))) continue;
     deliver(state, signal, task);
@@ -88,10 +90,10 @@ function deliver(state: State, signal: Signal, task: Task): void {
   signal.takenBy = task.id;
   signal.waitId = waitIdOf(task);
   signal.approved = isGate(step.action) ? approves(payload) : undefined;
-  state.kept.delete(signal);
-  state.storage.writeRecord(key, signal);
+  state.bufferedSignals.delete(signal);
+  state.storage.writeRecord(key, () => signal);
   state.storage.writeValue(key, "null");
-  reviewNotice(state, task);
+  recheckNotification(state, task);
 
   if (signal.approved === false) {
     const comment = isObject(payload) && typeof payload.comment === "string" && payload.comment.trim();
@@ -103,7 +105,7 @@ function deliver(state: State, signal: Signal, task: Task): void {
     signalName,
     payload,
     receivedAt,
-    waitDurationMs: state.now - (task.waitingSince ?? state.now),
+    waitDurationMs: state.now - (task.attempt.waitingSince ?? state.now),
     sentBy,
   };
   orFail(state, task, () => acceptOutput(state, task, JSON.stringify(output)));
@@ -111,8 +113,8 @@ function deliver(state: State, signal: Signal, task: Task): void {
 
 function hasRoom(state: State, bytes: number): boolean {
   let total = bytes;
-  for (const signal of state.kept) total += signal.bytes;
-  return state.kept.size < MAX_KEPT && total <= MAX_KEPT_BYTES;
+  for (const signal of state.bufferedSignals) total += signal.bytes;
+  return state.bufferedSignals.size < MAX_BUFFERED && total <= MAX_BUFFERED_BYTES;
 }
 
 function idOf(state: State, signal: Signal): string {

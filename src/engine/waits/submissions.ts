@@ -5,9 +5,9 @@ import { ACCEPTED, refuse, type SubmitEvent, type Verdict } from "../events.ts";
 import { acceptOutput } from "../scheduling/results.ts";
 import { failAttempt } from "../scheduling/retries.ts";
 import type { State } from "../state/state.ts";
-import { orFail } from "../state/tasks.ts";
+import { orFail, takeFeedback } from "../state/transitions.ts";
 
-/** Takes the calling agent's report on an instruction step. It cannot work ahead. @throws ValueError */
+/** Takes the calling agent's report on an instruction step. A report on a step that does not wait yet is refused. @throws ValueError */
 export function receiveSubmission(state: State, { stepId, result, error }: SubmitEvent): Verdict {
   if (state.ended) return refuse("conflict", `The execution has ended with the status "${state.execution.status}".`);
   const open = [...state.asking].filter((task) => "instruction" in state.actionCallOf(task).action);
@@ -30,7 +30,7 @@ export function receiveSubmission(state: State, { stepId, result, error }: Submi
   const json = serialize(output, "The result");
   const mismatch = findMismatch(outputSchema, output, "result");
   if (mismatch) return refuse("invalid", `The result does not fit the outputSchema of "${task.id}". ${mismatch}`);
-  task.objection = undefined;
+  takeFeedback(task);
   orFail(state, task, () => acceptOutput(state, task, json));
   return { success: true, taskId: task.id };
 }

@@ -1,6 +1,6 @@
 import type { Job, Outcome } from "../../engine/events.ts";
 import { taskOf, workOf } from "../../engine/scheduling/jobs.ts";
-import type { Task } from "../../engine/state/records.ts";
+import type { Task } from "../../engine/state/task.ts";
 import type { BackgroundJob, RunnerContext } from "../runner-context.ts";
 import { jobSecretsOf } from "./job-secrets.ts";
 import { outcomeOfError, report } from "./outcome.ts";

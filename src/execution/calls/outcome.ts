@@ -29,7 +29,7 @@ function masked({ state, secrets }: RunnerContext, job: Job, outcome: Outcome): 
   try {
     const value = secrets.mask(outcome.value);
     // No warning for a notify: chat servers echo the approval link, and no step reads that result.
-    const isAltered = value !== outcome.value && taskOf(state, job)?.role !== "notify";
+    const isAltered = value !== outcome.value && taskOf(state, job)?.subtask?.role !== "notify";
     return { logs, value, warning: isAltered ? ALTERED : undefined };
   } catch {
     return { logs, error: "The output is nested deeper than the limit of 100 levels.", final: true };

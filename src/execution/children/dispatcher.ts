@@ -45,6 +45,6 @@ export class Dispatcher implements BackgroundJob {
     this.#recipients.delete(message.to);
     if (delivered) this.#backoff.succeeded();
     else this.#backoff.failed();
-    context.send(delivered ? { type: "delivered", letter: message, ...delivered } : { type: "tick" });
+    context.send(delivered ? { type: "delivered", message, ...delivered } : { type: "tick" });
   }
 }

@@ -61,7 +61,9 @@ export class MeshTokens {
     const { execution, tasks, plan } = this.#state;
     const canBeUndone = plan.workflow.steps.some(({ compensate, action }) => compensate || childWorkflowOf(action));
     return (
-      execution.status === "success" && !canBeUndone && ![...tasks.values()].some((task) => task.status === "error")
+      execution.status === "success" &&
+      !canBeUndone &&
+      ![...tasks.values()].some((task) => task.state.status === "error")
     );
   }
 }

@@ -1,6 +1,7 @@
 import { outputJson } from "../../engine/state/outputs.ts";
-import { type AuditEntry, KEYS, type Task } from "../../engine/state/records.ts";
+import { type AuditEntry, KEYS } from "../../engine/state/records.ts";
 import type { State } from "../../engine/state/state.ts";
+import type { Task } from "../../engine/state/task.ts";
 import type { Step } from "../../language/schema/step.ts";
 import { shown } from "./shown.ts";
 import { type Status, statusOf } from "./status.ts";
@@ -19,8 +20,8 @@ const MAX_SIGNAL_EVENTS = 1000;
 export function detailsOf(state: State): Details {
   let room = MAX_BYTES_OF_ALL_OUTPUTS;
   const outputOf = (task: Task): unknown => {
-    if (task.status !== "success") return null;
-    const bytes = task.bytes ?? 0;
+    if (task.state.status !== "success") return null;
+    const bytes = task.output.bytes ?? 0;
     const limit = Math.min(room, MAX_OUTPUT_BYTES);
     if (bytes <= limit) room -= bytes;
     return shown(bytes, limit, () => outputJson(state, task));

@@ -14,7 +14,7 @@ export interface Update extends Picture {
   removed: string[];
 }
 
-/** What leads from one picture to the next; `undefined` if they are alike. */
+/** The difference between two pictures; `undefined` if there is none. */
 export function updateBetween(before: Picture | undefined, { item, steps }: Picture): Update | undefined {
   const known = new Map(before?.steps.map((step) => [step.step_id, step]));
   const changed = steps.filter((step) => !deepEqual(step, known.get(step.step_id)));

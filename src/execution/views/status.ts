@@ -1,14 +1,14 @@
 import type { RollbackReport } from "../../engine/events.ts";
 import { failedItemWarnings } from "../../engine/iteration/failed-items.ts";
 import { rollbackReport, rollbackWarnings } from "../../engine/recovery/rollback-report.ts";
-import type { Task } from "../../engine/state/records.ts";
-import { hasEnded, type State } from "../../engine/state/state.ts";
+import type { State } from "../../engine/state/state.ts";
+import { endedAtOf, hasEnded, iterationCount, type Task } from "../../engine/state/task.ts";
 import { type Question, questionsOf } from "../../engine/waits/questions.ts";
 import { type Summary, summaryOf } from "./summary.ts";
 
 export interface Status extends Summary {
   running_steps: string[];
-  completed_steps: { success: { name: string; completed_at_epoch_ms: number | undefined }[]; error: string[] };
+  completed_steps: { success: { name: string; completed_at_epoch_ms?: number }[]; error: string[] };
   skipped_steps: string[];
   waiting_for: Question[];
   rollback: RollbackReport | null;
@@ -22,16 +22,16 @@ const MAX_QUESTION_BYTES = 1024 * 1024;
 
 /** Where an execution stands, with its whole output. `listed` says which tasks to name. */
 export function statusOf(state: State, listed: (task: Task) => boolean = isNotable(state)): Status {
-  const tasks = [...state.tasks.values()].filter((task) => !task.role && listed(task));
-  const succeeded = tasks.filter((task) => task.status === "success");
+  const tasks = [...state.tasks.values()].filter((task) => !task.subtask && listed(task));
+  const succeeded = tasks.filter((task) => task.state.status === "success");
   return {
     ...summaryOf(state, MAX_BYTES),
     running_steps: tasks.filter((task) => !hasEnded(task)).map((task) => task.id),
     completed_steps: {
-      success: succeeded.map((task) => ({ name: task.id, completed_at_epoch_ms: task.endedAt })),
-      error: tasks.filter((task) => task.status === "error").map((task) => task.id),
+      success: succeeded.map((task) => ({ name: task.id, completed_at_epoch_ms: endedAtOf(task) })),
+      error: tasks.filter((task) => task.state.status === "error").map((task) => task.id),
     },
-    skipped_steps: tasks.filter((task) => task.status === "skipped").map((task) => task.id),
+    skipped_steps: tasks.filter((task) => task.state.status === "skipped").map((task) => task.id),
     rollback: rollbackReport(state) ?? null,
     waiting_for: firstQuestions(state),
     warnings: [...state.execution.warnings, ...failedItemWarnings(state), ...rollbackWarnings(state)],
@@ -40,8 +40,8 @@ export function statusOf(state: State, listed: (task: Task) => boolean = isNotab
 
 /** Thousands of iterations that went well would only fill an agent's context. */
 function isNotable(state: State): (task: Task) => boolean {
-  return ({ index, step, status }) =>
-    index === undefined || status === "error" || (state.tasks.get(step)?.count ?? 0) <= MAX_LISTED_ITERATIONS;
+  return ({ index, step, state: { status } }) =>
+    index === undefined || status === "error" || (iterationCount(state.tasks.get(step)) ?? 0) <= MAX_LISTED_ITERATIONS;
 }
 
 function firstQuestions(state: State): Question[] {

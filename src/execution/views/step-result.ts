@@ -1,9 +1,10 @@
 import { inputOf } from "../../engine/state/inputs.ts";
 import { itemCount, outputJson } from "../../engine/state/outputs.ts";
-import { KEYS, type LogLine, type Task, type TaskStatus } from "../../engine/state/records.ts";
+import { KEYS, type LogLine } from "../../engine/state/records.ts";
 import { quietScopeOf } from "../../engine/state/scope.ts";
 import type { State } from "../../engine/state/state.ts";
-import { readLogs } from "../../engine/state/tasks.ts";
+import { childIdOf, endedAtOf, errorOf, type Task, type TaskStatus } from "../../engine/state/task.ts";
+import { readLogs } from "../../engine/state/transitions.ts";
 import { LIMITS, serialize } from "../../language/limits.ts";
 import { suggest } from "../../language/nearest.ts";
 import { ValueError } from "../../language/value-error.ts";
@@ -26,7 +27,7 @@ export interface StepResult extends StepState {
   output: unknown;
   /** What the tool answered, if its `transformCode` failed. */
   tool_result?: unknown;
-  /** The output that `verify` turned down, or the one that missed `outputSchema` and is kept for `compensate`. */
+  /** The output that `verify` rejected, or the one that did not fit `outputSchema` and is kept for `compensate`. */
   rejected_output?: unknown;
   logs: LogLine[];
 }
@@ -46,15 +47,16 @@ const STATUS_NAMES = {
 } as const;
 
 export function stepStateOf(state: State, task: Task): StepState {
+  const childId = childIdOf(task);
   return {
     execution_id: state.execution.id,
     step_id: task.id,
-    status: STATUS_NAMES[task.status],
-    error: task.error ?? null,
-    attempts: task.attempt,
-    ...(task.child && { child_execution_id: task.child }),
+    status: STATUS_NAMES[task.state.status],
+    error: errorOf(task) ?? null,
+    attempts: task.attempt.number,
+    ...(childId && { child_execution_id: childId }),
     started_at_epoch_ms: task.startedAt,
-    completed_at_epoch_ms: task.endedAt ?? null,
+    completed_at_epoch_ms: endedAtOf(task) ?? null,
   };
 }
 
@@ -65,17 +67,17 @@ export function stepResultOf(state: State, stepId: string): StepResult | { missi
     if (steps.has(stepId.replace(/\[\d+\]$/, ""))) return { missing: `"${stepId}" has not started.` };
     return { missing: `The execution has no step "${stepId}". ${suggest(stepId, [...steps.keys()], "steps")}` };
   }
-  const rejected = task.status === "error" && task.stage === "verify";
-  const transformFailed = task.status === "error" && task.stage === "transform";
+  const rejected = task.state.status === "error" && task.attempt.stage === "verify";
+  const transformFailed = task.state.status === "error" && task.attempt.stage === "transform";
   return {
     ...stepStateOf(state, task),
     input: shownInput(state, task),
-    output: shown(task.bytes ?? 0, itemCount(state, task) === undefined ? Infinity : LIMITS.valueBytes, () =>
+    output: shown(task.output.bytes ?? 0, itemCount(state, task) === undefined ? Infinity : LIMITS.valueBytes, () =>
       outputJson(state, task),
     ),
     ...(transformFailed && { tool_result: state.storage.value(KEYS.task(task.id)) }),
     ...(rejected && { rejected_output: state.storage.value(KEYS.task(task.id)) }),
-    ...(task.misfit && { rejected_output: state.storage.value(KEYS.misfit(task.id)) }),
+    ...(task.output.invalid && { rejected_output: state.storage.value(KEYS.invalidOutput(task.id)) }),
     logs: readLogs(state, task),
   };
 }
@@ -83,7 +85,7 @@ export function stepResultOf(state: State, stepId: string): StepResult | { missi
 /** Inputs are not stored: resolving the references again gives the same, with secrets masked. */
 function shownInput(state: State, task: Task): unknown {
   const { forEach, loop } = state.stepOf(task);
-  if (((forEach || loop) && task.index === undefined) || task.status === "skipped") return null;
+  if (((forEach || loop) && task.index === undefined) || task.state.status === "skipped") return null;
   try {
     return JSON.parse(serialize(inputOf(state, task, quietScopeOf(state, task)), "The input"));
   } catch (error) {

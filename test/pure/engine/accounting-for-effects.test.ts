@@ -1,15 +1,16 @@
 import { describe, expect, test } from "vitest";
-import { KEYS, type Task } from "../../../src/engine/state/records.ts";
+import type { StoredTask } from "../../../src/engine/state/codec.ts";
+import { KEYS } from "../../../src/engine/state/records.ts";
 import { statusOf } from "../../../src/execution/views/status.ts";
 import { Rig } from "../../support/engine/rig.ts";
-import { errand, tool, transformed } from "../../support/engine/steps.ts";
+import { subtask, tool, transformed } from "../../support/engine/steps.ts";
 import { play } from "../../support/engine/world.ts";
 
 const TIMED_OUT = { error: "The call timed out after 5 ms." };
 const REJECTED = { error: "No.", rejected: true };
 const NOTHING = { done: true, undone: [], failed: [], irreversible: [] };
 const outputSchema = { properties: { id: { type: "string" } }, required: ["id"] };
-const byId = { compensate: errand({ id: "@a.id" }) };
+const byId = { compensate: subtask({ id: "@a.id" }) };
 const twice = { config: { maxAttempts: 2, backoffMs: 1 } };
 
 /** Rolls back from storage alone, with undos that work. */
@@ -55,7 +56,7 @@ describe("a call that went through, in a step that failed,", () => {
       warnings: [expect.stringContaining("lacks what compensate reads")],
     });
     expect(reportWith({}).rollback).toEqual({ ...NOTHING, irreversible: ["a"] });
-    expect(reportWith({ compensate: errand() }).rollback).toEqual({ ...NOTHING, undone: ["a"] });
+    expect(reportWith({ compensate: subtask() }).rollback).toEqual({ ...NOTHING, undone: ["a"] });
   });
 });
 
@@ -71,7 +72,7 @@ describe("a call with an unknown outcome", () => {
     ["writes", [TIMED_OUT, { value: 1 }], { ...NAMED, undone: ["a"] }],
     ["idempotent", [TIMED_OUT, { value: 1 }], { ...NOTHING, undone: ["a"] }],
   ] as const)("is named, and not compensated: one that %s, after %j", (effect, outcomes, report) => {
-    const rig = new Rig({ steps: [tool("a", { ...twice, compensate: errand() })] });
+    const rig = new Rig({ steps: [tool("a", { ...twice, compensate: subtask() })] });
     for (const outcome of outcomes) {
       rig.tick(rig.wakeAt ?? 0);
       rig.begin("a", effect);
@@ -93,7 +94,7 @@ describe("a call with an unknown outcome", () => {
   ])("is told from its error where the first release stored it: %j", (outcome, report) => {
     const rig = new Rig({ steps: [tool("a")] });
     rig.finish("a", outcome);
-    const { effect: _, uncertain: __, ...record } = rig.store.record(KEYS.task("a")) as Task;
+    const { effect: _, uncertain: __, ...record } = rig.store.record(KEYS.task("a")) as StoredTask;
     rig.store.write([{ key: KEYS.task("a"), record }]);
     expect(rollBack(rig).rollback).toEqual(report);
   });
@@ -116,7 +117,7 @@ test("a result that a retry or a resume replaced is named", () => {
 });
 
 test("a notice that was sent is named, though its wait never ended", () => {
-  const rig = new Rig({ steps: [{ name: "ask", action: { signalName: "go", notify: errand() } }] });
+  const rig = new Rig({ steps: [{ name: "ask", action: { signalName: "go", notify: subtask() } }] });
   rig.finish("ask notify", { value: 1 });
   expect(rollBack(rig).rollback).toEqual({ ...NOTHING, irreversible: ["ask"] });
 });

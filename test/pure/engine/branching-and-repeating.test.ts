@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { Rig } from "../../support/engine/rig.ts";
-import { errand, tool } from "../../support/engine/steps.ts";
+import { subtask, tool } from "../../support/engine/steps.ts";
 import { move, play, type World } from "../../support/engine/world.ts";
 
 const called = (rig: Rig) => rig.calls.map((call) => call.taskId);
@@ -69,15 +69,15 @@ describe("loop", () => {
 });
 
 describe("verify", () => {
-  test("an objection uses an attempt, and the last one is the error", () => {
-    const rig = new Rig({ steps: [tool("a", { verify: errand(), config: { maxAttempts: 2 } })] });
+  test("a rejection uses an attempt, and the last one is the error", () => {
+    const rig = new Rig({ steps: [tool("a", { verify: subtask(), config: { maxAttempts: 2 } })] });
     play(rig, { effect: "writes", answer: () => ({ value: { ok: false, reason: "Too short." } }) });
     expect(called(rig)).toEqual(["a", "a verify", "a", "a verify 2"]);
     expect(rig.execution.error).toContain("verify: Too short.");
   });
 
   test("a check that fails after a cancel is tried again on resume, and the action is not", () => {
-    const rig = new Rig({ steps: [tool("pay", { verify: errand() })] });
+    const rig = new Rig({ steps: [tool("pay", { verify: subtask() })] });
     rig.finish("pay", { value: "receipt" });
     rig.begin("pay verify");
     rig.cancel();
@@ -94,12 +94,12 @@ test("crashes, cancels and resumes neither change the result of all these togeth
       forEach: { ref: "@input", concurrency: 2 },
       when: { ref: "@item", neq: 2 },
       input: { n: "@item" },
-      verify: errand({ n: "@each", item: "@item" }),
+      verify: subtask({ n: "@each", item: "@item" }),
     }),
     tool("grow", {
       loop: { until: { ref: "@grow", gte: 30 }, delayMs: 5 },
       input: { n: "@ctx.previous" },
-      verify: errand({ n: "@grow", item: 20 }),
+      verify: subtask({ n: "@grow", item: 20 }),
     }),
     { name: "nap", action: { sleepMs: 7 } },
     tool("never", { when: { ref: "@grow", lt: 0 }, dependsOn: ["nap"] }),

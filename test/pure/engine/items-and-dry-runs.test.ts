@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { statusOf } from "../../../src/execution/views/status.ts";
 import { Rig } from "../../support/engine/rig.ts";
-import { code, errand, gate, tool, transformed, wait } from "../../support/engine/steps.ts";
+import { code, gate, subtask, tool, transformed, wait } from "../../support/engine/steps.ts";
 
 const each = { forEach: { ref: "@input" } };
 
@@ -110,7 +110,7 @@ describe("a dry run", () => {
     const checked = dry(tool("a", { verify: { action: { code: "export default () => false" } } }), 1);
     checked.finish("a verify", { value: "Too few." });
     expect(checked.execution.error).toContain("verify: Too few.");
-    const unchecked = dry(tool("a", { verify: errand() }), 1);
+    const unchecked = dry(tool("a", { verify: subtask() }), 1);
     expect([unchecked.jobs, unchecked.execution.warnings]).toEqual([
       ["pay"],
       [expect.stringContaining("verify was not run")],

@@ -113,6 +113,6 @@ test.each([
   rig.finish("busy", { value: 1 });
   rig.crash();
   expect([rig.execution.status, rig.jobs, rig.wakeAt]).toEqual([status, [], undefined]);
-  expect(["busy", "w"].map((id) => rig.state.tasks.get(id)?.status)).toEqual(["success", "cancelled"]);
+  expect(["busy", "w"].map((id) => rig.state.tasks.get(id)?.state.status)).toEqual(["success", "cancelled"]);
   expect(rig.signal("go", 1).success).toBe(false);
 });

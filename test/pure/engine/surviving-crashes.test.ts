@@ -45,7 +45,7 @@ test("a safe call that is cut off three times uses one attempt, and code uses al
     const rig = new Rig({ steps: [step] });
     for (let crashes = 0; crashes < times; crashes++) {
       // Sent directly, since the rig records no code. The runner does, once it suspects that code of a crash.
-      rig.send({ type: "begin", job: { taskId: "a", ticket: rig.state.lastTicket }, effect: "reads" });
+      rig.send({ type: "begin", job: { taskId: "a", token: rig.state.lastJobToken }, effect: "reads" });
       rig.crash();
     }
     return rig.execution.status;

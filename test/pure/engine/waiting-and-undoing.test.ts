@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { rollbackReport } from "../../../src/engine/recovery/rollback-report.ts";
 import { askingChildren } from "../../../src/engine/waits/waits.ts";
 import { Rig } from "../../support/engine/rig.ts";
-import { errand, gate, tool, wait } from "../../support/engine/steps.ts";
+import { gate, subtask, tool, wait } from "../../support/engine/steps.ts";
 import { move, play, type World } from "../../support/engine/world.ts";
 
 const pay = tool("pay", { dependsOn: ["ask"] });
@@ -68,8 +68,8 @@ describe("a rollback", () => {
   test("undoes each completed item once, newest first, past a failure, wherever a crash falls", () => {
     const steps = [
       tool("first"),
-      tool("each", { dependsOn: ["first"], forEach: { ref: "@input" }, compensate: errand({ item: "@item" }) }),
-      tool("last", { dependsOn: ["each"], compensate: errand() }),
+      tool("each", { dependsOn: ["first"], forEach: { ref: "@input" }, compensate: subtask({ item: "@item" }) }),
+      tool("last", { dependsOn: ["each"], compensate: subtask() }),
     ];
     for (let crashAt = 0; crashAt < 18; crashAt++) {
       const undos: unknown[] = [];
@@ -101,7 +101,7 @@ describe("a rollback", () => {
   });
 
   test("waits for a call under way, and undoes it with the step's attempts", () => {
-    const rig = new Rig({ steps: [tool("a", { compensate: errand({ id: "@a" }), config: { maxAttempts: 2 } })] });
+    const rig = new Rig({ steps: [tool("a", { compensate: subtask({ id: "@a" }), config: { maxAttempts: 2 } })] });
     rig.begin("a");
     rig.rollBack();
     rig.finish("a", { value: 7 });
@@ -113,7 +113,7 @@ describe("a rollback", () => {
   });
 
   test("undoes a call that verify turned down, while its next attempt is still to come", () => {
-    const more = { verify: { ref: "@a", gt: 7 }, compensate: errand({ id: "@a" }), config: { maxAttempts: 2 } };
+    const more = { verify: { ref: "@a", gt: 7 }, compensate: subtask({ id: "@a" }), config: { maxAttempts: 2 } };
     const rig = new Rig({ steps: [tool("a", more)] });
     rig.finish("a", { value: 7 });
     rig.rollBack();
@@ -121,7 +121,7 @@ describe("a rollback", () => {
   });
 });
 
-test("a parent that waits for its child keeps one letter across a crash, and sets no timer", () => {
+test("a parent that waits for its child keeps one outbox message across a crash, and sets no timer", () => {
   const rig = new Rig({ steps: [{ name: "sub", action: { workflowId: "other" } }] });
   rig.crash();
   expect([...rig.state.outbox.values()]).toEqual([{ number: 1, type: "run", to: "run.1", taskId: "sub" }]);
@@ -159,7 +159,7 @@ test("a parent says where its child's signals go", () => {
 });
 
 test("a notice that is still queued when its wait ends is not sent", () => {
-  const ask = { name: "ask", action: { signalName: "go", notify: errand() } };
+  const ask = { name: "ask", action: { signalName: "go", notify: subtask() } };
   const rig = new Rig({ steps: [ask, pay] });
   expect(rig.jobs).toEqual(["ask notify"]);
   rig.signal("go", {});

@@ -1,5 +1,6 @@
 import { apply } from "../../../src/engine/engine.ts";
 import { nextWakeAt } from "../../../src/engine/scheduling/clock.ts";
+import { encodeTask } from "../../../src/engine/state/codec.ts";
 import { loadState, type State } from "../../../src/engine/state/state.ts";
 import { questionsOf } from "../../../src/engine/waits/questions.ts";
 import type { Host } from "../host.ts";
@@ -12,14 +13,14 @@ export function checkReload(host: Host): void {
   demand(loaded, "promise 1", `${host.id} is not stored.`);
   compare(recordsOf(state), recordsOf(loaded));
   const isDue = (nextWakeAt(state) ?? Infinity) <= state.now;
-  if (isDue || [...state.live].some(({ status }) => status === "calling")) return;
+  if (isDue || [...state.live].some((task) => task.state.status === "calling")) return;
   apply(loaded, { type: "open" }, state.now);
   compare([...recordsOf(state), ...prospectsOf(state)], [...recordsOf(loaded), ...prospectsOf(loaded)]);
   host.world.count("reload");
 }
 
 function recordsOf({ execution, tasks, signals, outbox }: State): string[] {
-  const started = [...tasks.values()].filter(({ status }) => status !== "ready");
+  const started = [...tasks.values()].map(encodeTask).filter(({ status }) => status !== "ready");
   return [execution, ...started, ...signals, ...outbox.values()].map(textOf);
 }
 

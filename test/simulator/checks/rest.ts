@@ -2,6 +2,8 @@
 
 import { phaseOf } from "../../../src/engine/children/parent.ts";
 import { nextWakeAt } from "../../../src/engine/scheduling/clock.ts";
+import { encodeTask } from "../../../src/engine/state/codec.ts";
+import { childIdOf, errorOf } from "../../../src/engine/state/task.ts";
 import { questionsOf } from "../../../src/engine/waits/questions.ts";
 import { askingChildren } from "../../../src/engine/waits/waits.ts";
 import type { Host } from "../host.ts";
@@ -13,7 +15,9 @@ export function checkRest(host: Host, hosts: Map<string, Host>): void {
   const { id, parent } = state.execution;
   demand(host.indexedRevision === state.execution.revision, "index", `${id} is at rest, and its row is out of date.`);
   const questions = [...questionsOf(state)];
-  const children = [...state.live].flatMap(({ status, child }) => (status === "waiting" && child ? [child] : []));
+  const children = [...state.live]
+    .map(encodeTask)
+    .flatMap(({ status, child }) => (status === "waiting" && child ? [child] : []));
   if (phaseOf(state) === "ended") {
     demand(state.live.size === 0 && nextWakeAt(state) === undefined, "promise 4", `${id} ended, and still waits.`);
   } else {
@@ -31,12 +35,18 @@ export function checkRest(host: Host, hosts: Map<string, Host>): void {
   demand(Boolean(state.execution.childAsking) === childAsks, "progress", `${id} is listed wrongly as to its waiting.`);
   if (parent && state.running) {
     const waiter = hosts.get(parent.id)?.wake().state.tasks.get(parent.taskId);
-    demand(waiter?.status === "waiting" && waiter.child === id, "promise 4", `${id} runs, and nothing waits for it.`);
+    demand(
+      waiter?.state.status === "waiting" && childIdOf(waiter) === id,
+      "promise 4",
+      `${id} runs, and nothing waits for it.`,
+    );
   }
   for (const question of questions) {
     if (question.kind !== "signal") continue;
     const { step, signalName } = question;
-    const passedOver = [...state.kept].some(({ name, stepId = step }) => name === signalName && stepId === step);
+    const passedOver = [...state.bufferedSignals].some(
+      ({ name, stepId = step }) => name === signalName && stepId === step,
+    );
     demand(!passedOver, "promise 1", `${step} waits although a signal is kept for it.`);
   }
 }
@@ -60,7 +70,8 @@ export function checkInterruptions(host: Host): void {
   const acts = lately.flatMap((entry) => ("request" in entry && entry.request.role === "act" ? [entry] : []));
   for (const { type, request } of new Map(acts.map((entry) => [entry.request.task, entry])).values()) {
     if (type !== "cut" || request.effect !== "writes") continue;
-    const error = tasks.get(request.task)?.error ?? "";
+    const task = tasks.get(request.task);
+    const error = (task && errorOf(task)) ?? "";
     demand(/interrupted.*unknown/.test(error), "promise 3", `${nameOf(request)} was cut off, and says "${error}".`);
     host.world.count("interrupted write");
   }

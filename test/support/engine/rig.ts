@@ -62,7 +62,7 @@ export class Rig {
     this.store.write(changes);
     for (const command of commands) {
       this.#commands.set(command.job.taskId, command);
-      // Code that was closed in mid-run is not the job that takes its place.
+      // Code that was cancelled in mid-run is not the job that takes its place.
       this.underWay.delete(command.job.taskId);
     }
     return verdict;

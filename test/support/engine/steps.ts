@@ -22,6 +22,6 @@ export function gate(name: string, more: object = {}): object {
 }
 
 /** What `verify` or `compensate` takes. */
-export function errand(input: object = {}, more: object = {}): object {
+export function subtask(input: object = {}, more: object = {}): object {
   return { action: { toolName: "TOOL" }, input, ...more };
 }

@@ -1,0 +1,191 @@
+/**
+ * Translates between records in memory and format 1 in storage. A stored field never changes its name or meaning,
+ * because running executions outlive deploys.
+ */
+
+import type { Effect, Effects, Execution, Phase } from "./records.ts";
+import {
+  type Attempt,
+  endedAtOf,
+  endingOrderOf,
+  errorOf,
+  type Progress,
+  type Role,
+  type SubtaskRef,
+  type Task,
+  type TaskState,
+  type TaskStatus,
+  type ToolCallRef,
+  wakeAtOf,
+} from "./task.ts";
+
+export type StoredExecution = Omit<Execution, "messages"> & { letters: number };
+
+export function encodeExecution({ messages, ...rest }: Execution): StoredExecution {
+  return { ...rest, letters: messages };
+}
+
+export function decodeExecution({ letters, ...rest }: StoredExecution): Execution {
+  return { ...rest, messages: letters };
+}
+
+/** A `Task`, flattened. `encodeTask` shows which part each field comes from. */
+export interface StoredTask extends Effects {
+  id: string;
+  step: string;
+  index?: number;
+  role?: Role;
+  owner?: string;
+  call?: ToolCallRef;
+  generation: number;
+  startedAt: number;
+
+  status: TaskStatus;
+  wakeAt?: number;
+  endedAt?: number;
+  order?: number;
+  error?: string;
+
+  attempt: number;
+  stage: Attempt["stage"];
+  interruptions?: number;
+  waitingSince?: number;
+
+  bytes?: number;
+  partial?: string;
+  misfit?: boolean;
+  turnedDown?: boolean;
+  last?: boolean;
+
+  errands?: number;
+  errand?: SubtaskRef;
+
+  effect?: Effect;
+  repeatable?: boolean;
+  repeated?: boolean;
+  count?: number;
+  refused?: boolean;
+  child?: string;
+  ticket?: number;
+  childPhase?: Phase;
+  childSerial?: number;
+  childEffects?: Effects;
+  undidNothing?: boolean;
+  sleepsUntil?: number;
+  objections?: number;
+  objection?: string;
+}
+
+export function encodeTask(task: Task): StoredTask {
+  const { subtask, attempt, output, subtasks } = task;
+  return {
+    id: task.id,
+    step: task.step,
+    index: task.index,
+    role: subtask?.role,
+    owner: subtask?.owner,
+    call: subtask?.role === "tool" ? subtask.call : undefined,
+    generation: task.generation,
+    startedAt: task.startedAt,
+
+    status: task.state.status,
+    wakeAt: wakeAtOf(task),
+    endedAt: endedAtOf(task),
+    order: endingOrderOf(task) || undefined,
+    error: errorOf(task),
+
+    attempt: attempt.number,
+    stage: attempt.stage,
+    interruptions: attempt.interruptions,
+    waitingSince: attempt.waitingSince,
+
+    bytes: output.bytes,
+    partial: output.partial,
+    misfit: output.invalid,
+    turnedDown: output.rejected,
+    last: output.endsLoop,
+
+    errands: subtasks?.count,
+    errand: subtasks?.awaited,
+    ...(task.progress && encodeProgress(task.progress)),
+  };
+}
+
+function encodeProgress(progress: Progress): Partial<StoredTask> {
+  switch (progress.kind) {
+    case "call": {
+      const { effect, changed, uncertain, repeated } = progress;
+      return { effect, repeatable: effect !== "writes", changed, uncertain, repeated };
+    }
+    case "iterations":
+      return { count: progress.count, refused: progress.refused };
+    case "child": {
+      const { id: child, request: ticket, phase, serial, effects, refused, undidNothing } = progress;
+      return { child, ticket, childPhase: phase, childSerial: serial, childEffects: effects, refused, undidNothing };
+    }
+    case "sleep":
+      return { sleepsUntil: progress.until };
+    case "answer":
+      return { objections: progress.rejections, objection: progress.feedback };
+  }
+}
+
+export function decodeTask(stored: StoredTask): Task {
+  const { id, step, index, generation, startedAt, stage, interruptions, waitingSince, bytes, partial } = stored;
+  const lastError = stored.status === "error" ? undefined : stored.error;
+  return {
+    id,
+    step,
+    index,
+    subtask: decodeSubtask(stored),
+    generation,
+    startedAt,
+    state: decodeState(stored),
+    attempt: { number: stored.attempt, stage, interruptions, lastError, waitingSince },
+    output: { bytes, partial, invalid: stored.misfit, rejected: stored.turnedDown, endsLoop: stored.last },
+    progress: decodeProgress(stored),
+    subtasks: stored.errands === undefined ? undefined : { count: stored.errands, awaited: stored.errand },
+  };
+}
+
+function decodeSubtask({ id, role, owner, call }: StoredTask): Task["subtask"] {
+  if (role === undefined || owner === undefined) return undefined;
+  if (role !== "tool") return { role, owner };
+  if (!call) throw new Error(`The stored task "${id}" names no tool call.`);
+  return { role, owner, call };
+}
+
+function decodeState({ status, wakeAt, startedAt, endedAt = startedAt, order = 0, error = "" }: StoredTask): TaskState {
+  switch (status) {
+    case "ready":
+    case "calling":
+    case "iterating":
+    case "supervising":
+      return { status };
+    case "waiting":
+      return { status, wakeAt };
+    case "backoff":
+    case "delayed":
+      return { status, wakeAt: wakeAt ?? startedAt };
+    case "success":
+    case "skipped":
+    case "cancelled":
+      return { status, endedAt, order };
+    case "error":
+      return { status, endedAt, order, error };
+  }
+}
+
+/** Format 1 stores no tag, but each kind has a field that is always there and that no other kind has. */
+function decodeProgress(stored: StoredTask): Progress | undefined {
+  const { effect, changed, uncertain, repeated, count, refused, ticket, sleepsUntil, objections } = stored;
+  if (effect !== undefined) return { kind: "call", effect, changed, uncertain, repeated };
+  if (count !== undefined) return { kind: "iterations", count, refused };
+  if (ticket !== undefined) {
+    const { child: id, childPhase: phase, childSerial: serial, childEffects: effects, undidNothing } = stored;
+    return { kind: "child", id, request: ticket, phase, serial, effects, refused, undidNothing };
+  }
+  if (sleepsUntil !== undefined) return { kind: "sleep", until: sleepsUntil };
+  if (objections !== undefined) return { kind: "answer", rejections: objections, feedback: stored.objection };
+  return undefined;
+}

@@ -1,0 +1,40 @@
+/** The `notify` of a signal step: a subtask that runs beside the wait, and whose failure only warns. */
+
+import { addWarning } from "../state/scope.ts";
+import type { State } from "../state/state.ts";
+import { subtaskId, type Task } from "../state/task.ts";
+import { ensureSubtask, setState } from "../state/transitions.ts";
+
+/** The notification is stored together with the wait, so a crash cannot lose it. */
+export function startNotification(state: State, owner: Task): void {
+  owner.subtasks = { ...owner.subtasks, count: (owner.subtasks?.count ?? 0) + 1 };
+  setState(state, owner, owner.state);
+  setState(state, ensureSubtask(state, owner, { role: "notify", id: latestNotificationId(owner) }), {
+    status: "ready",
+  });
+}
+
+/** Whether a task would notify someone of a wait that is over. */
+export function isOutdatedNotification(state: State, task: Task): boolean {
+  if (task.subtask?.role !== "notify") return false;
+  const owner = state.ownerOf(task);
+  return owner?.state.status !== "waiting" || task.id !== latestNotificationId(owner);
+}
+
+/** Called when a wait ends, so that `advance` cancels a notification that has not been sent yet. */
+export function recheckNotification(state: State, owner: Task): void {
+  const notification = state.tasks.get(latestNotificationId(owner));
+  if (notification) state.workQueue.add(notification);
+}
+
+export function notificationEnded(state: State, task: Task): void {
+  if (task.state.status !== "error") return;
+  addWarning(
+    state,
+    `Step "${task.subtask?.owner}": notify failed, so nobody may know that it waits. ${task.state.error}`,
+  );
+}
+
+function latestNotificationId(owner: Task): string {
+  return subtaskId(owner, "notify", owner.subtasks?.count);
+}
