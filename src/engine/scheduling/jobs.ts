@@ -1,6 +1,7 @@
 /** The jobs that the engine gives to the runner: running code, and calling the outside. */
 
 import type { JsonObject } from "../../basics/json.ts";
+import { templateOf, transformCodeOf } from "../../language/actions/registry.ts";
 import type { Conversation } from "../../language/conversation.ts";
 import { LIMITS } from "../../language/limits.ts";
 import { resolveSegments, type Segment } from "../../language/references/resolve.ts";
@@ -9,20 +10,20 @@ import { DEFAULTS } from "../../language/schema/config.ts";
 import { ACCEPTED, type Job, type Outcome, refuse, type Verdict } from "../events.ts";
 import { conversationOf } from "../model/conversations.ts";
 import { noteOutcome } from "../recovery/effects.ts";
-import { inputOf, templateOf } from "../state/inputs.ts";
+import { inputOf } from "../state/inputs.ts";
 import { type Effect, KEYS } from "../state/records.ts";
 import { addWarning, type JobSecrets, scopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
 import { progressAs, type Task } from "../state/task.ts";
 import { appendLogs, fail, orFail, setState } from "../state/transitions.ts";
-import { acceptResult, transformOf } from "./results.ts";
+import { acceptResult } from "./results.ts";
 import { failAttempt } from "./retries.ts";
 
 /** All that is needed to perform a job. It may hold secrets, so it is never stored. */
 export interface Work {
   action: Exclude<Action, WaitAction>;
   input: unknown;
-  /** The `url` of an HTTP action, the command of a shell action, or the `prompt` of a model. */
+  /** The action's template, such as the `url` of an HTTP action, with its references resolved. */
   segments: Segment[];
   /** Where tools are sought that name no connection. */
   gatewayId?: string;
@@ -64,7 +65,7 @@ export function workOf(state: State, task: Task, jobSecrets: JobSecrets): Work {
     idempotencyKey: `${state.execution.id}:${encodeURIComponent(task.id.toWellFormed())}:${task.generation}`,
     seed: `${state.execution.id}:${task.id}`,
   };
-  const code = transformOf(state, task);
+  const code = transformCodeOf(action);
   if (code && task.attempt.stage === "transform") {
     return { ...common, action: { code }, segments: [], input: state.storage.value(KEYS.task(task.id)) };
   }

@@ -1,13 +1,15 @@
 /** A mock stands for what a step's action gives. Everything else happens as in a real run. */
+
 import { isObject, type JsonObject } from "../../basics/json.ts";
+import { templateOf } from "../../language/actions/registry.ts";
 import { findMismatch, trimToSchema } from "../../language/json-schema/json-schema.ts";
 import { formatCount, serialize } from "../../language/limits.ts";
 import { approves, misfit, payloadSchemaOf } from "../../language/payloads.ts";
 import { resolveText } from "../../language/references/resolve.ts";
-import { isGate, isModel, isSleep } from "../../language/schema/action.ts";
+import { isGate, isModel, isSignal, isSleep } from "../../language/schema/action.ts";
 import type { Step } from "../../language/schema/step.ts";
 import { ValueError } from "../../language/value-error.ts";
-import { inputOf, templateOf } from "../state/inputs.ts";
+import { inputOf } from "../state/inputs.ts";
 import { addWarning, scopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
 import type { Task } from "../state/task.ts";
@@ -27,7 +29,7 @@ export function applyMock(state: State, task: Task): void {
     addWarning(state, `Step "${step.name}": verify was not run, since it would check a call that was not made.`);
     storeOutput(state, task, "true");
     succeed(state, task);
-  } else if ("signalName" in step.action) {
+  } else if (isSignal(step.action)) {
     acceptOutput(state, task, serialize(signalOutput(state, step, step.action.signalName, mock), "The mock"));
   } else if (isModel(step.action)) acceptOutput(state, task, serialize(modelOutput(step, mock), "The mock"));
   else acceptUnchecked(state, task, mock);

@@ -2,6 +2,7 @@
 
 import { isObject, shorten } from "../../basics/json.ts";
 import { isSubtask } from "../../language/action-calls.ts";
+import { transformCodeOf } from "../../language/actions/registry.ts";
 import { holds } from "../../language/condition.ts";
 import { findMismatch, trimToSchema } from "../../language/json-schema/json-schema.ts";
 import { serialize } from "../../language/limits.ts";
@@ -27,7 +28,7 @@ import { failAttempt } from "./retries.ts";
 
 /** Takes the result of an action, or of its transform. @throws ValueError */
 export function acceptResult(state: State, task: Task, value: unknown): void {
-  if (transformOf(state, task) !== undefined && task.attempt.stage === "act") {
+  if (hasTransform(state, task) && task.attempt.stage === "act") {
     storeOutput(state, task, serialize(value, "The result"));
     task.attempt = { ...task.attempt, stage: "transform", interruptions: undefined };
     setState(state, task, { status: "ready" });
@@ -36,7 +37,7 @@ export function acceptResult(state: State, task: Task, value: unknown): void {
 
 /** Takes an output that has yet to pass `outputSchema`. @throws ValueError */
 export function acceptUnchecked(state: State, task: Task, value: unknown): void {
-  const transforms = transformOf(state, task) !== undefined;
+  const transforms = hasTransform(state, task);
   const { outputSchema } = state.actionCallOf(task);
   const output = outputSchema && !transforms ? trimToSchema(outputSchema, value) : value;
   const json = serialize(output, "The output");
@@ -85,9 +86,8 @@ export function verifierEnded(state: State, task: Task, verifier: Task): void {
   );
 }
 
-export function transformOf(state: State, task: Task): string | undefined {
-  const { action } = state.actionCallOf(task);
-  return "toolName" in action && action.transformCode?.trim() ? action.transformCode : undefined;
+function hasTransform(state: State, task: Task): boolean {
+  return transformCodeOf(state.actionCallOf(task).action) !== undefined;
 }
 
 /** `reason` says why `verify` rejected the output. Without one, the output passed. */

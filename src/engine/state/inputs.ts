@@ -1,5 +1,4 @@
 import { resolve, type Scope } from "../../language/references/resolve.ts";
-import type { Action } from "../../language/schema/action.ts";
 import { toolCallOf } from "../model/conversations.ts";
 import type { State } from "./state.ts";
 import type { Task } from "./task.ts";
@@ -9,9 +8,4 @@ export function inputOf(state: State, task: Task, scope: Scope): unknown {
   return task.subtask?.role === "tool"
     ? toolCallOf(state, task.subtask.owner, task.subtask.call)?.arguments
     : resolve(state.actionCallOf(task).input ?? {}, scope);
-}
-
-/** The `url` of an HTTP action, the command of a shell action, or the `prompt` of a model. */
-export function templateOf(action: Action): string {
-  return "url" in action ? action.url : "shell" in action ? action.shell : "prompt" in action ? action.prompt : "";
 }

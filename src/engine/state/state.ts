@@ -1,5 +1,6 @@
 import { type ActionCall, isSubtask } from "../../language/action-calls.ts";
-import { isWait } from "../../language/schema/action.ts";
+import { definitionOf } from "../../language/actions/registry.ts";
+import { isSignal, isWait } from "../../language/schema/action.ts";
 import { DEFAULTS } from "../../language/schema/config.ts";
 import type { Command } from "../events.ts";
 import { BufferedStorage } from "./buffered-storage.ts";
@@ -100,7 +101,7 @@ export class State {
       return { action: { toolName: task.subtask.call.name }, config: { timeoutMs: step.config?.timeoutMs } };
     if (task.subtask?.role === "reply")
       return { action: step.action, input: step.input, config: { timeoutMs: DEFAULTS.modelTimeoutMs, ...step.config } };
-    if (task.subtask?.role === "notify" && "notify" in step.action && step.action.notify) return step.action.notify;
+    if (task.subtask?.role === "notify" && isSignal(step.action) && step.action.notify) return step.action.notify;
     if (task.subtask?.role === "rollback") return { action: step.action };
     if (task.subtask?.role !== "compensate" || !step.compensate) return step;
     // An undo gets the timeout and retries of the call that it undoes, unless it has its own.
@@ -109,10 +110,10 @@ export class State {
 
   /** Whether a task's next work is code, and not a call. */
   computes(task: Task): boolean {
-    return task.attempt.stage === "transform" || "code" in this.actionCallOf(task).action;
+    return task.attempt.stage === "transform" || definitionOf(this.actionCallOf(task).action).runs === "sandbox";
   }
 
-  /** Whether a mock stands in for a task's action. A `verify` that makes a call is mocked too: it would find nothing to check. */
+  /** Whether a mock replaces a task's action. A `verify` that makes a call would find nothing, so it is mocked too. */
   isMocked(task: Task): boolean {
     if (!this.snapshot.mocks || !Object.hasOwn(this.snapshot.mocks, task.step)) return false;
     return !task.subtask || (task.subtask?.role === "verify" && !this.computes(task));

@@ -1,6 +1,6 @@
 /** Which step a signal is for. */
 import { listNames, suggest } from "../../language/nearest.ts";
-import { isGate } from "../../language/schema/action.ts";
+import { isGate, isSignal } from "../../language/schema/action.ts";
 import { DEFAULTS } from "../../language/schema/config.ts";
 import type { Step } from "../../language/schema/step.ts";
 import type { Signal } from "../state/records.ts";
@@ -57,7 +57,7 @@ function waitingFor(state: State, address: Address, atMost: number): Task[] {
 }
 
 function signalNameOf({ action }: Step): string | undefined {
-  return "signalName" in action ? action.signalName : undefined;
+  return isSignal(action) ? action.signalName : undefined;
 }
 
 /** Whether a step can have a task with this id. A signal for any other would be accepted and never delivered. */

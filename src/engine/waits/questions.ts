@@ -1,6 +1,6 @@
 import type { JsonObject } from "../../basics/json.ts";
 import { resolve, resolveText, type Scope } from "../../language/references/resolve.ts";
-import { isGate } from "../../language/schema/action.ts";
+import { isGate, isSignal } from "../../language/schema/action.ts";
 import { warningsBefore } from "../iteration/failed-items.ts";
 import { quietScopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
@@ -53,9 +53,9 @@ export function* questionsOf(state: State): Generator<Question> {
 /** @throws ValueError */
 export function questionOf(state: State, task: Task, scope: Scope): Question | undefined {
   const { action, input = {}, outputSchema } = state.actionCallOf(task);
-  if (!("signalName" in action || "instruction" in action)) return undefined;
+  if (!(isSignal(action) || "instruction" in action)) return undefined;
   const asked = { executionId: state.execution.id, step: task.id, input: resolve(input, scope), outputSchema };
-  if ("signalName" in action) {
+  if (isSignal(action)) {
     const message = action.message === undefined ? null : resolveText(action.message, scope);
     return {
       ...asked,

@@ -1,6 +1,6 @@
 import { serialize } from "../../language/limits.ts";
 import { resolve } from "../../language/references/resolve.ts";
-import { isGate, isSleep, type WaitAction } from "../../language/schema/action.ts";
+import { isGate, isSignal, isSleep, type WaitAction } from "../../language/schema/action.ts";
 import { requestChild } from "../children/children.ts";
 import { cancelChild } from "../children/outbox.ts";
 import { acceptOutput } from "../scheduling/results.ts";
@@ -29,8 +29,8 @@ export function openWait(state: State, task: Task, action: WaitAction): void {
   );
   task.attempt.waitingSince = state.now;
   setState(state, task, { status: "waiting", wakeAt: Number.isFinite(wakeAt) ? wakeAt : undefined });
-  if ("signalName" in action && !isGate(action)) takeBufferedSignal(state, task);
-  if ("signalName" in action && action.notify && task.state.status === "waiting") startNotification(state, task);
+  if (isSignal(action) && !isGate(action)) takeBufferedSignal(state, task);
+  if (isSignal(action) && action.notify && task.state.status === "waiting") startNotification(state, task);
 }
 
 /** The wait's timer has fired: a sleep is over, or time has run out. */
