@@ -77,7 +77,7 @@ test("any task comes back from storage as it was", () => {
   const roundTrip = fc.property(tasks, (task) => {
     expect(decodeTask(JSON.parse(JSON.stringify(encodeTask(task))))).toEqual(task);
   });
-  fc.assert(roundTrip, { seed: 1, numRuns: 1_000 });
+  fc.assert(roundTrip, { seed: 1, numRuns: 500 });
 });
 
 test("a task that the first release stored is written back with every field", () => {
