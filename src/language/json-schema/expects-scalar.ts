@@ -10,7 +10,7 @@ const STRING = 1;
 const SCALAR = 2;
 const BOTH = STRING | SCALAR;
 
-/** Ends the walk of a schema that refers to itself. Whatever is left unread accepts both. */
+/** Stops the walk through a schema that refers to itself. A part that is not reached counts as accepting anything. */
 const MAX_VISITS = 1000;
 
 /** Whether the schema refuses a string at `path` in the arguments, and would take `scalar` there. */
@@ -33,7 +33,7 @@ export function expectsScalar(scalar: Scalar, place: { schema: unknown; args: un
   function acceptsInside(schema: Schema, container: unknown, key: Key, depth: number): number {
     if (!hasType(schema, typeof key === "number" ? "array" : "object")) return NEITHER;
     if (isOtherVariant(schema, container)) return NEITHER;
-    return accepts(childSchema(schema, key), own(container, key), depth + 1);
+    return accepts(childSchema(schema, key), memberOf(container, key), depth + 1);
   }
 
   return accepts(place.schema, place.args, 0) === SCALAR;
@@ -50,16 +50,16 @@ function acceptsHere(schema: Schema, scalar: Scalar): number {
 /** In a union of objects, a tag such as `kind: "circle"` rules out the other members. */
 function isOtherVariant(schema: Schema, value: unknown): boolean {
   return listOf(schema.required).some((name) => {
-    const tag = own(own(schema.properties, String(name)), "const");
-    const found = own(value, String(name));
+    const tag = memberOf(memberOf(schema.properties, String(name)), "const");
+    const found = memberOf(value, String(name));
     return typeof tag === "string" && typeof found === "string" && found !== tag;
   });
 }
 
 function childSchema(schema: Schema, key: Key): unknown {
   if (typeof key === "string") {
-    // A server's patterns are not run here, so a name that one of them might match is left open.
-    return own(schema.properties, key) ?? (schema.patternProperties ? true : schema.additionalProperties);
+    // `patternProperties` could backtrack without end, so it is not run: any name might match, and accepts anything.
+    return memberOf(schema.properties, key) ?? (schema.patternProperties ? true : schema.additionalProperties);
   }
   if (Array.isArray(schema.items)) return schema.items[key] ?? schema.additionalItems;
   return listOf(schema.prefixItems)[key] ?? schema.items;
@@ -68,7 +68,7 @@ function childSchema(schema: Schema, key: Key): unknown {
 function resolve(ref: unknown, root: unknown): unknown {
   if (typeof ref !== "string" || !/^#(\/|$)/.test(ref)) return undefined;
   const names = ref.split("/").slice(1);
-  return names.reduce((node, name) => own(node, name.replaceAll("~1", "/").replaceAll("~0", "~")), root);
+  return names.reduce((node, name) => memberOf(node, name.replaceAll("~1", "/").replaceAll("~0", "~")), root);
 }
 
 function hasType({ type }: Schema, name: string): boolean {
@@ -80,7 +80,7 @@ function choicesOf(schema: Schema): unknown[] | undefined {
   return Array.isArray(schema.enum) ? schema.enum : undefined;
 }
 
-function own(container: unknown, key: Key): unknown {
+function memberOf(container: unknown, key: Key): unknown {
   const has = typeof container === "object" && container !== null && Object.hasOwn(container, key);
   return has ? Reflect.get(container, key) : undefined;
 }

@@ -8,7 +8,7 @@ import { partsWithin, propertiesOf } from "../matching/schema-parts.ts";
 import { toIndex } from "../references/lookup.ts";
 import { ValueError } from "../value-error.ts";
 
-/** A default stays in memory, so it costs more than a look at a property. */
+/** In steps of the budget. A filled-in default stays in memory, so it costs more than reading a property. */
 const COST = { property: 10, default: 100 };
 
 const NUMERIC_KEYWORD = /^((exclusiveM|m)(in|ax)imum|multipleOf|(min|max)(Length|Items|Properties|Contains))$/;
@@ -62,7 +62,10 @@ export function trimToSchema(schema: JsonObject, value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).filter(([key]) => Object.hasOwn(properties, key)));
 }
 
-/** A schema for another program to read. It would refuse a bound that is a string, so a long one is rounded. */
+/**
+ * A copy of the schema for other programs. We keep a bound beyond 2^53 as a string, which they would refuse, so it is
+ * rounded to a number.
+ */
 export function withNumericBounds(schema: JsonObject): JsonObject {
   const round = (part: unknown): void => {
     if (!isObject(part)) return;

@@ -2,10 +2,10 @@ import { isObject, type JsonObject, listOf } from "../../basics/json.ts";
 import type { Budget } from "./budget.ts";
 import { RefResolver } from "./ref-resolver.ts";
 
-/** Following a `$ref` parses URLs. */
+/** In steps of the budget. Following a `$ref` is dear because it parses URLs. */
 const REFERENCE_COST = 200;
 
-/** Finds what is said of one value, where a generator has spread that over several schemas. */
+/** Collects the schemas that all apply to one value. Generators such as Pydantic spread a type over several. */
 export class ApplicableSchemas {
   readonly #root: JsonObject;
   readonly #budget: Budget;
@@ -17,7 +17,7 @@ export class ApplicableSchemas {
     this.#budget = budget;
   }
 
-  /** The schema itself, and those that hold with it: by `$ref`, by `allOf`, or as the only alternative to `null`. */
+  /** The schema itself, and those that it brings in: by `$ref`, by `allOf`, or as the only alternative to `null`. */
   of(schema: unknown): JsonObject[] {
     if (!isObject(schema)) return [];
     let found = this.#found.get(schema);

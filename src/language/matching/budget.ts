@@ -1,10 +1,13 @@
 import { formatCount } from "../limits.ts";
 import { ValueError } from "../value-error.ts";
 
-/** Enough to go through the largest value once, and about a second of work. */
+/** Enough to check the largest allowed value once. Spending all of it takes about a second. */
 const STEPS = 60_000_000;
 
-/** The work that applying one schema to one value may take. It is counted, because a Worker's clock stands still. */
+/**
+ * The work that applying one schema to one value may take. It is counted in steps, because a Worker's clock does not
+ * advance while code runs.
+ */
 export class Budget {
   #left = STEPS;
 

@@ -4,7 +4,7 @@ import { fingerprint } from "./fingerprint.ts";
 import { boundOf, type Visit } from "./visit.ts";
 
 const KEY_COST = 4;
-/** Also bounds how many fingerprints are held at once. */
+/** In steps of the budget. It is high so that it also bounds how many fingerprints `uniqueItems` keeps in memory. */
 const UNIQUE_ITEM_COST = 100;
 
 export function checkArray(visit: Visit, array: unknown[]): void {
@@ -18,7 +18,7 @@ export function checkArray(visit: Visit, array: unknown[]): void {
   const [first, rest] = Array.isArray(items) ? [items, additionalItems] : [listOf(prefixItems), items];
   const described = rest === undefined && unevaluatedItems === undefined ? Math.min(first.length, length) : length;
   for (let index = 0; index < described; index++) {
-    const schema = first[index] ?? rest ?? (visit.covered?.has(index) || unevaluatedItems);
+    const schema = first[index] ?? rest ?? (visit.evaluated?.has(index) || unevaluatedItems);
     if (!visit.descend(schema, index, array[index])) return;
   }
 }
@@ -43,7 +43,7 @@ function checkContains(visit: Visit, array: unknown[]): void {
   for (const [index, item] of array.entries()) {
     if (!visit.fits(contains, item)) continue;
     count++;
-    visit.covered?.add(index);
+    visit.evaluated?.add(index);
   }
   const [least, most] = [boundOf(minContains, 1), boundOf(maxContains, Infinity)];
   if (count < least) visit.fault(() => `Too few items match "contains" (${count} < ${least}).`);
@@ -54,9 +54,9 @@ export function checkObject(visit: Visit, object: JsonObject): void {
   const { required, minProperties: least, maxProperties: most, propertyNames } = visit.schema;
   const keys = Object.keys(object);
   const { length } = keys;
-  // Listing the keys of a large object sorts them.
+  // `Object.keys` sorts the keys of a large object, so it costs more than a step for each.
   visit.budget.spend(length * Math.max(KEY_COST, Math.log2(length)));
-  demand(visit, object, required);
+  checkRequired(visit, object, required);
   if (length < boundOf(least, 0)) visit.fault(() => `Object has too few properties (${length} < ${least}).`);
   if (length > boundOf(most, Infinity)) visit.fault(() => `Object has too many properties (${length} > ${most}).`);
 
@@ -71,7 +71,7 @@ export function checkObject(visit: Visit, object: JsonObject): void {
   }
 }
 
-function demand(visit: Visit, object: JsonObject, names: unknown, because = ""): void {
+function checkRequired(visit: Visit, object: JsonObject, names: unknown, because = ""): void {
   for (const name of listOf(names)) {
     visit.budget.spend(KEY_COST);
     if (typeof name !== "string" || Object.hasOwn(object, name)) continue;
@@ -83,8 +83,8 @@ function checkDependents(visit: Visit, object: JsonObject, key: string): void {
   const { dependentRequired, dependentSchemas, dependencies } = visit.schema;
   for (const keyword of [dependentRequired, dependentSchemas, dependencies]) {
     const dependent = isObject(keyword) ? own(keyword, key) : undefined;
-    if (Array.isArray(dependent)) demand(visit, object, dependent, `, which goes with "${key}"`);
-    else if (dependent !== undefined) visit.adopt(visit.attempt(dependent));
+    if (Array.isArray(dependent)) checkRequired(visit, object, dependent, `, which goes with "${key}"`);
+    else if (dependent !== undefined) visit.merge(visit.attempt(dependent));
   }
 }
 
@@ -93,6 +93,6 @@ function schemasFor(visit: Visit, key: string, patterns: [string, unknown][]): u
   const schemas = patterns.filter(([pattern]) => visit.matches(pattern, key)).map(([, schema]) => schema);
   if (isObject(properties) && Object.hasOwn(properties, key)) schemas.push(properties[key]);
   if (schemas.length > 0) return schemas;
-  const other = additionalProperties ?? (visit.covered?.has(key) ? undefined : unevaluatedProperties);
+  const other = additionalProperties ?? (visit.evaluated?.has(key) ? undefined : unevaluatedProperties);
   return other === undefined ? [] : [other];
 }

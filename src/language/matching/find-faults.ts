@@ -1,8 +1,20 @@
+/**
+ * The JSON Schema matcher. Any caller may send a schema, and all executions of an isolate share its one thread, so
+ * every keyword here draws on a budget of steps. The libraries cannot be bounded: Ajv generates code, which a Worker
+ * forbids, and @cfworker/json-schema cannot be interrupted. Measured on its version 4.1.8, in CPU time on Node 24:
+ *
+ * - `pattern: "^(a+)+$"` on 27 characters takes 0.6 s, and doubles with each further one. Here it takes 1 ms.
+ * - `uniqueItems` on 4,000 small records takes 1 s, and four times that for twice as many. Here it takes 3 ms.
+ * - 15 levels of an `anyOf` with two `$ref`s overflow its stack with errors. Here they take 0.1 s.
+ *
+ * It also refuses an integer beyond 2^53, which reaches us as a string of digits. Its formats and its tables of
+ * keywords are used here, and test/pure/language/matcher-agreement.test.ts compares the two on generated schemas.
+ */
 import { isObject, type JsonObject, shorten } from "../../basics/json.ts";
 import { ValueError } from "../value-error.ts";
 import { Budget } from "./budget.ts";
 import { checkArray, checkObject } from "./containers.ts";
-import { checkCombinations, checkKind } from "./general.ts";
+import { checkCombinations, checkTypeAndEnum } from "./general.ts";
 import { Pattern } from "./pattern.ts";
 import { RefResolver } from "./ref-resolver.ts";
 import { checkNumber, checkText } from "./scalars.ts";
@@ -10,21 +22,21 @@ import { type Fault, MAX_FAULTS, type Visit } from "./visit.ts";
 
 const VISIT_COST = 10;
 const REFERENCE_COST = 100;
-/** Several schemas for each of a value's 100 levels, and well within the stack. */
+/** Allows several schemas at each of a value's 100 levels of nesting, and stays well within the stack. */
 const MAX_DEPTH = 600;
 
 /**
  * The first few ways in which a value does not fit a JSON Schema (drafts 7 and 2019-09, and `prefixItems`).
- * Libraries either generate code, which a Worker may not, or cannot be stopped; this one works within a budget.
+ * `$recursiveRef` is read as a plain `$ref`.
  *
  * @throws ValueError if the schema is unusable or the budget runs out.
  */
 export function findFaults(schema: JsonObject, value: unknown): Fault[] {
-  return new SchemaVisit(new Search(schema), schema, value, 0, false).faults;
+  return new SchemaVisit(new MatchContext(schema), schema, value, 0, false).faults;
 }
 
-/** What all visits share. Each part is made when first needed, so a plain schema pays for none. */
-class Search {
+/** What the visits of one match share. Patterns and references are resolved on first use, as most schemas have none. */
+class MatchContext {
   readonly budget = new Budget();
   readonly #root: JsonObject;
   readonly #patterns = new Map<string, Pattern>();
@@ -56,27 +68,27 @@ class SchemaVisit implements Visit {
   readonly schema: JsonObject;
   readonly budget: Budget;
   readonly faults: Fault[] = [];
-  readonly covered: Set<string | number> | undefined;
-  readonly #search: Search;
+  readonly evaluated: Set<string | number> | undefined;
+  readonly #context: MatchContext;
   readonly #value: unknown;
   readonly #depth: number;
 
-  constructor(search: Search, given: unknown, value: unknown, depth: number, keepsCovered: boolean) {
+  constructor(context: MatchContext, given: unknown, value: unknown, depth: number, tracksEvaluated: boolean) {
     if (depth > MAX_DEPTH) throw new ValueError(`Its "$ref"s go round in a circle, or more than ${MAX_DEPTH} deep.`);
     const schema = isObject(given) ? given : {};
-    const asks = schema.unevaluatedProperties !== undefined || schema.unevaluatedItems !== undefined;
+    const needsEvaluated = schema.unevaluatedProperties !== undefined || schema.unevaluatedItems !== undefined;
     this.schema = schema;
-    this.budget = search.budget;
-    this.covered = keepsCovered || asks ? new Set() : undefined;
-    this.#search = search;
+    this.budget = context.budget;
+    this.evaluated = tracksEvaluated || needsEvaluated ? new Set() : undefined;
+    this.#context = context;
     this.#value = value;
     this.#depth = depth;
 
     this.budget.spend(VISIT_COST);
     if (given === false) this.fault(() => "This key is not allowed.");
     const reference = schema.$ref ?? schema.$recursiveRef;
-    if (reference !== undefined) this.adopt(this.attempt(search.follow(reference, schema)));
-    checkKind(this, value);
+    if (reference !== undefined) this.merge(this.attempt(context.follow(reference, schema)));
+    checkTypeAndEnum(this, value);
     checkCombinations(this, value);
     if (typeof value === "string") checkText(this, value);
     else if (typeof value === "number") checkNumber(this, value);
@@ -89,19 +101,19 @@ class SchemaVisit implements Visit {
   }
 
   attempt(schema: unknown): Visit {
-    return new SchemaVisit(this.#search, schema, this.#value, this.#depth + 1, this.covered !== undefined);
+    return new SchemaVisit(this.#context, schema, this.#value, this.#depth + 1, this.evaluated !== undefined);
   }
 
-  adopt({ faults, covered }: Visit): void {
+  merge({ faults, evaluated }: Visit): void {
     for (const fault of faults) this.#add(fault);
-    if (!this.covered || !covered) return;
-    this.budget.spend(covered.size * VISIT_COST);
-    for (const key of covered) this.covered.add(key);
+    if (!this.evaluated || !evaluated) return;
+    this.budget.spend(evaluated.size * VISIT_COST);
+    for (const key of evaluated) this.evaluated.add(key);
   }
 
   descend(schema: unknown, key: string | number, member: unknown): boolean {
-    if (this.covered) this.budget.spend(5 * VISIT_COST);
-    this.covered?.add(key);
+    if (this.evaluated) this.budget.spend(5 * VISIT_COST);
+    this.evaluated?.add(key);
     for (const { path, reason } of this.#faultsOf(schema, member)) this.#add({ path: [key, ...path], reason });
     return this.faults.length < MAX_FAULTS;
   }
@@ -111,11 +123,11 @@ class SchemaVisit implements Visit {
   }
 
   matches(pattern: string, text: string): boolean {
-    return this.#search.pattern(pattern).test(text);
+    return this.#context.pattern(pattern).test(text);
   }
 
   #faultsOf(schema: unknown, member: unknown): Fault[] {
-    return new SchemaVisit(this.#search, schema, member, this.#depth + 1, false).faults;
+    return new SchemaVisit(this.#context, schema, member, this.#depth + 1, false).faults;
   }
 
   #add(fault: Fault): void {

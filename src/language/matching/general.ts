@@ -4,7 +4,7 @@ import { isLongInteger, roundsTo } from "../../basics/long-integers.ts";
 import { fingerprint } from "./fingerprint.ts";
 import type { Visit } from "./visit.ts";
 
-export function checkKind(visit: Visit, value: unknown): void {
+export function checkTypeAndEnum(visit: Visit, value: unknown): void {
   const { type, const: only, enum: allowed } = visit.schema;
   const found = jsonTypeOf(value);
   if (type !== undefined && type !== found) {
@@ -29,7 +29,7 @@ function isNumberOf(types: unknown[], value: unknown): boolean {
 
 function isAmong({ budget }: Visit, value: unknown, allowed: unknown[]): boolean {
   budget.spend(allowed.length / 4);
-  // A schema that was stored with a long integer as a number holds it rounded, and so does what code returns.
+  // A long integer may have been rounded on either side: in a stored schema, or in the result of a code step.
   if (isLongInteger(value) && allowed.includes(Number(value))) return true;
   if (Number.isInteger(value) && !Number.isSafeInteger(value)) {
     budget.spend(10 * allowed.length);
@@ -47,9 +47,9 @@ function isAmong({ budget }: Visit, value: unknown, allowed: unknown[]): boolean
 
 export function checkCombinations(visit: Visit, value: unknown): void {
   const { allOf, anyOf, oneOf, not, if: test, then, else: otherwise } = visit.schema;
-  for (const part of listOf(allOf)) visit.adopt(visit.attempt(part));
-  // Once one fits, the others matter only for what they cover.
-  if (Array.isArray(anyOf)) checkAlternatives(visit, anyOf, visit.covered ? Infinity : 1);
+  for (const part of listOf(allOf)) visit.merge(visit.attempt(part));
+  // One fitting alternative settles `anyOf`, unless an `unevaluated…` keyword needs the keys that the others evaluate.
+  if (Array.isArray(anyOf)) checkAlternatives(visit, anyOf, visit.evaluated ? Infinity : 1);
   // A long integer fits both "string" and "integer", although it was sent as only one of them.
   if (Array.isArray(oneOf) && checkAlternatives(visit, oneOf, 2) > 1 && !isLongInteger(value)) {
     visit.fault(() => 'The value matches more than one schema of "oneOf".');
@@ -57,24 +57,24 @@ export function checkCombinations(visit: Visit, value: unknown): void {
   if (not !== undefined && fitted(visit.attempt(not))) visit.fault(() => 'The value matches the "not" schema.');
   if (test === undefined) return;
   const tested = visit.attempt(test);
-  if (fitted(tested)) visit.adopt(tested);
-  visit.adopt(visit.attempt(fitted(tested) ? then : otherwise));
+  if (fitted(tested)) visit.merge(tested);
+  visit.merge(visit.attempt(fitted(tested) ? then : otherwise));
 }
 
-/** Answers how many fit, up to `enough`. If none does, the first few say why. */
+/** Counts the alternatives that fit, stopping at `enough`. If none fits, reports the faults of the first few. */
 function checkAlternatives(visit: Visit, alternatives: unknown[], enough: number): number {
   const misses: Visit[] = [];
   let fitting = 0;
   for (const alternative of alternatives) {
     const attempt = visit.attempt(alternative);
     if (fitted(attempt)) {
-      visit.adopt(attempt);
+      visit.merge(attempt);
       if (++fitting === enough) break;
     } else if (misses.length < 4) misses.push(attempt);
   }
   if (fitting > 0) return fitting;
   visit.fault(() => "The value matches none of the alternatives.");
-  for (const miss of misses) visit.adopt(miss);
+  for (const miss of misses) visit.merge(miss);
   return 0;
 }
 

@@ -5,7 +5,7 @@ import { ValueError } from "../value-error.ts";
 
 const LONGEST_PATTERN = 10_000;
 
-/** Reads a schema's `pattern`. @throws ValueError if it cannot be matched in bounded time, or is none. */
+/** Parses a schema's `pattern`. @throws ValueError if it is invalid, or cannot be matched in bounded time. */
 export function parsePattern(source: string): AST.Pattern {
   const refusal = (fault: string): ValueError => new ValueError(`${shorten(JSON.stringify(source), 100)} ${fault}`);
   if (source.length > LONGEST_PATTERN) {

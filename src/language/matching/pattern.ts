@@ -2,18 +2,18 @@ import type { AST } from "@eslint-community/regexpp";
 import type { Budget } from "./budget.ts";
 import { parsePattern } from "./parse-pattern.ts";
 
-/** A state of the automaton. With neither `takes` nor `holds` it is a fork. */
+/** A state of the automaton: it consumes a character, asserts something of the position, or else only branches. */
 interface State {
-  takes: ((codePoint: number) => boolean) | undefined;
-  holds: ((text: string, at: number) => boolean) | undefined;
-  /** Made when first needed, so that `{1,65535}` costs only as much as the text uses. */
+  consumes: ((codePoint: number) => boolean) | undefined;
+  asserts: ((text: string, at: number) => boolean) | undefined;
+  /** The following states, built on first use so that `{1,65535}` costs only as many as the text reaches. */
   next: State[] | (() => State[]);
   visitedIn: number;
 }
 
 type Direction = 1 | -1;
 
-/** What is kept in memory is priced so that the budget bounds memory too. */
+/** In steps of the budget. What stays in memory is priced high, so that the budget bounds memory too. */
 const COST = { sourceCharacter: 200, state: 300, classCharacter: 2000 };
 const WORD = /\w/;
 
@@ -55,10 +55,10 @@ export class Pattern {
         if (state === this.#end) return true;
         if (state.visitedIn === round) continue;
         state.visitedIn = round;
-        if (state.takes && (codePoint === undefined || !state.takes(codePoint))) continue;
-        if (state.holds && !state.holds(text, at)) continue;
+        if (state.consumes && (codePoint === undefined || !state.consumes(codePoint))) continue;
+        if (state.asserts && !state.asserts(text, at)) continue;
         if (typeof state.next === "function") state.next = state.next();
-        for (const next of state.next) (state.takes ? ahead : here).push(next);
+        for (const next of state.next) (state.consumes ? ahead : here).push(next);
       }
       if (codePoint === undefined) break;
       if (!anchored) ahead.push(start);
@@ -68,9 +68,9 @@ export class Pattern {
     return false;
   }
 
-  #state(next: State["next"], { takes, holds }: Partial<State> = {}): State {
+  #state(next: State["next"], { consumes, asserts }: Partial<State> = {}): State {
     this.#budget.spend(COST.state);
-    return { takes, holds, next, visitedIn: 0 };
+    return { consumes, asserts, next, visitedIn: 0 };
   }
 
   #either(alternatives: AST.Alternative[], next: State, direction: Direction): State {
@@ -84,10 +84,10 @@ export class Pattern {
 
   #element(element: AST.Element, next: State, direction: Direction): State {
     if (element.type === "Quantifier") return this.#repeat(element, 0, next, direction);
-    if (element.type === "Assertion") return this.#state([next], { holds: this.#assertion(element) });
+    if (element.type === "Assertion") return this.#state([next], { asserts: this.#assertion(element) });
     if ("alternatives" in element) return this.#either(element.alternatives, next, direction);
-    if (element.type === "Character") return this.#state([next], { takes: (found) => found === element.value });
-    return this.#state([next], { takes: this.#characterClass(element.raw) });
+    if (element.type === "Character") return this.#state([next], { consumes: (found) => found === element.value });
+    return this.#state([next], { consumes: this.#characterClass(element.raw) });
   }
 
   #repeat(quantifier: AST.Quantifier, done: number, next: State, direction: Direction): State {
@@ -101,7 +101,7 @@ export class Pattern {
     return fork;
   }
 
-  #assertion(assertion: AST.Assertion): State["holds"] {
+  #assertion(assertion: AST.Assertion): State["asserts"] {
     if ("alternatives" in assertion) {
       const direction = assertion.kind === "lookahead" ? 1 : -1;
       const start = this.#either(assertion.alternatives, this.#end, direction);
@@ -113,20 +113,20 @@ export class Pattern {
     return assertion.kind === "start" ? (_, at) => at === 0 : (text, at) => at === text.length;
   }
 
-  /** On one character there is nothing to backtrack over, so JavaScript's engine may judge it. */
+  /** A class matches one character and cannot backtrack, so JavaScript's own engine is safe for it. */
   #characterClass(source: string): (codePoint: number) => boolean {
     const known = this.#classes.get(source);
     if (known) return known;
     this.#budget.spend(COST.classCharacter * source.length);
     const native = new RegExp(source, "u");
     const ascii: boolean[] = [];
-    const takes = (codePoint: number): boolean => {
+    const consumes = (codePoint: number): boolean => {
       if (codePoint > 0x7f) return native.test(String.fromCodePoint(codePoint));
       ascii[codePoint] ??= native.test(String.fromCodePoint(codePoint));
       return ascii[codePoint];
     };
-    this.#classes.set(source, takes);
-    return takes;
+    this.#classes.set(source, consumes);
+    return consumes;
   }
 }
 

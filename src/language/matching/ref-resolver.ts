@@ -1,12 +1,13 @@
+import { percentDecode } from "../../basics/http.ts";
 import { isObject, type JsonObject } from "../../basics/json.ts";
 import { lookUp } from "../references/lookup.ts";
 import { partsWithin } from "./schema-parts.ts";
 
 const NO_ID = "schema://unnamed/";
-/** Every part of a schema repeats its base. */
+/** Bounds memory, because each subschema keeps a base URI. */
 const LONGEST_URI = 2000;
 
-/** Where the `$ref`s of one schema lead. Nothing is ever fetched. */
+/** Resolves the `$ref`s of a schema within that schema. Nothing is ever fetched. */
 export class RefResolver {
   readonly #named = new Map<string, JsonObject>();
   readonly #bases = new Map<JsonObject, string>();
@@ -46,10 +47,5 @@ function absolute(reference: unknown, base: string): string | undefined {
 }
 
 function decodeSegment(segment: string): string {
-  const unescaped = segment.replaceAll("~1", "/").replaceAll("~0", "~");
-  try {
-    return decodeURIComponent(unescaped);
-  } catch {
-    return unescaped;
-  }
+  return percentDecode(segment.replaceAll("~1", "/").replaceAll("~0", "~"));
 }

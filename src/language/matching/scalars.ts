@@ -4,10 +4,13 @@ import { RegExpValidator } from "@eslint-community/regexpp";
 import { isLongInteger } from "../../basics/long-integers.ts";
 import { boundOf, type Visit } from "./visit.ts";
 
-/** The expressions behind formats take memory by the character. Only a data: URI is ever longer. */
+/** The library's regular expressions for formats use memory for each character. Only a data: URI is ever longer. */
 const LONGEST_FORMATTED = 100_000;
 
-/** The digits of a long integer may have been a string or a number, so `type` decides whose keywords apply. */
+/**
+ * Checks a string. One that holds a long integer may have been sent as a number, so `type` decides which keywords
+ * apply.
+ */
 export function checkText(visit: Visit, text: string): void {
   if (!isLongInteger(text)) {
     checkString(visit, text);
@@ -39,7 +42,7 @@ function checkString(visit: Visit, text: string): void {
 
 function hasFormat(format: string, text: string): boolean {
   if (text.length > LONGEST_FORMATTED) return format.startsWith("uri") && URL.canParse(text);
-  // The library's expression for "url" takes exponential time, and it has the engine compile a "regex".
+  // The library's check of "url" takes exponential time, and its check of "regex" compiles the caller's text.
   if (format === "url") return /^(https?|ftp):\/\/\S+$/i.test(text) && URL.canParse(text);
   return format === "regex" ? isRegex(text) : FORMATS[format]?.(text) === true;
 }
@@ -65,7 +68,7 @@ export function checkNumber(visit: Visit, number: number | bigint): void {
   if (!isMultiple(number, divisor)) visit.fault(() => `${number} is not a multiple of ${multipleOf}.`);
 }
 
-/** In decimal, as the numbers were written: in binary, 0.07 is no multiple of 0.01. */
+/** Divides in decimal, as the numbers were written, because in binary 0.07 is no multiple of 0.01. */
 function isMultiple(number: number | bigint, divisor: number | bigint): boolean {
   const [a, b] = [decimal(number), decimal(divisor)];
   const least = Math.min(a.exponent, b.exponent);

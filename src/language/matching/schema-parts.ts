@@ -1,7 +1,7 @@
 import { schemaArrayKeyword, schemaKeyword, schemaMapKeyword } from "@cfworker/json-schema";
 import { isObject, type JsonObject, type Path } from "../../basics/json.ts";
 
-/** The schemas directly within one. What other keywords hold, such as hints for an editor, is no schema. */
+/** The direct subschemas, each with its path. Unknown keywords, such as hints for an editor, hold none. */
 export function* partsWithin(schema: JsonObject): Generator<[unknown, Path]> {
   for (const [keyword, value] of Object.entries(schema)) {
     if (Array.isArray(value) && schemaArrayKeyword[keyword] === true) {

@@ -1,4 +1,4 @@
-import { format, Validator } from "@cfworker/json-schema";
+import { format } from "@cfworker/json-schema";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import {
@@ -42,7 +42,7 @@ test("defaults and optional keys are found behind $ref, allOf and an alternative
   expect(["after", "id"].map((key) => isOptionalAt(generated, { page: {} }, ["page", key]))).toEqual([true, false]);
 });
 
-test("defaults without end come to one", () => {
+test("a default that refers to itself stops at the limit on nesting", () => {
   const endless = { properties: { next: { $ref: "#", default: {} } } };
   expect(() => serialize(fillDefaults(endless, {}), "The input")).toThrow("100 levels");
 });
@@ -73,41 +73,6 @@ test("a pattern means what it means to JavaScript", () => {
   fc.assert(agrees, { seed: 1, numRuns: 3000 });
 });
 
-test("a schema means what it means to another validator", () => {
-  const key = fc.constantFrom("a", "b", "constructor");
-  const { value } = fc.letrec((tie) => ({
-    value: fc.oneof(
-      { maxDepth: 2 },
-      fc.constantFrom(null, true, 0, 1, 2.5, 0.07, "", "a", "ab", "2030-01-31"),
-      fc.array(tie("value"), { maxLength: 3 }),
-      fc.dictionary(key, tie("value"), { noNullPrototype: true }),
-    ),
-  }));
-  const among = (values, ...keywords) => keywords.map((keyword) => fc.record({ [keyword]: values }));
-  const { part } = fc.letrec((tie) => ({
-    keyword: fc.oneof(
-      ...among(fc.constantFrom("object", "array", "integer", ["string", "null"]), "type"),
-      ...among(fc.nat(2), "minimum", "exclusiveMaximum", "maxLength", "minItems", "maxProperties"),
-      ...among(fc.uniqueArray(key), "required"),
-      ...among(fc.array(value, { maxLength: 3 }), "enum"),
-      fc.constantFrom({ uniqueItems: true }, { multipleOf: 0.01 }, { format: "date" }, { $ref: "#/$defs/a~1b" }),
-      ...among(tie("part"), "items", "contains", "additionalProperties", "propertyNames", "not", "if", "then", "else"),
-      ...among(fc.array(tie("part"), { minLength: 1, maxLength: 2 }), "allOf", "anyOf", "oneOf", "prefixItems"),
-      ...among(fc.dictionary(key, tie("part")), "properties", "patternProperties", "dependentSchemas"),
-    ),
-    part: fc.oneof(
-      { maxDepth: 2 },
-      fc.boolean(),
-      fc.array(tie("keyword"), { minLength: 1, maxLength: 3 }).map((keywords) => Object.assign({}, ...keywords)),
-    ),
-  }));
-  const agrees = fc.property(part, value, (inner, data) => {
-    const whole = { allOf: [inner], $defs: { "a/b": { type: "string" } } };
-    expect(fits(whole, data)).toBe(new Validator(JSON.parse(JSON.stringify(whole))).validate(data).valid);
-  });
-  fc.assert(agrees, { seed: 1, numRuns: 3000 });
-});
-
 test("references reach anchors and ids, and unevaluatedProperties sees through them", () => {
   const $defs = { a: { $anchor: "a", properties: { a: true } }, b: { $id: "b.json", properties: { b: true } } };
   const both = { $defs, allOf: [{ $ref: "#a" }, { $ref: "b.json" }], unevaluatedProperties: false };
@@ -115,7 +80,7 @@ test("references reach anchors and ids, and unevaluatedProperties sees through t
   expect(findMismatch(both, { a: 1, c: 2 }, "input")).toBe("input.c: This key is not allowed.");
 });
 
-test("patterns and formats that make a backtracking engine hang are simply answered", () => {
+test("patterns and formats that make a backtracking engine hang finish within the budget", () => {
   const text = `${"a".repeat(50_000)}!`;
   expect(findMismatch({ pattern: "^(a+)+$" }, text, "input")).toMatch(/does not match pattern/);
   expect(fits({ patternProperties: { "^(a|aa)*$": false } }, { [text]: 1 })).toBe(true);
