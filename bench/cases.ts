@@ -1,12 +1,12 @@
 import assert from "node:assert/strict";
-import type { Arena } from "./arena.ts";
+import { compare, rate, type Trial, timed } from "./compare.ts";
+import type { Engines } from "./engines.ts";
 import { callTool, post, traffic } from "./post.ts";
-import { race, rate, type Turn, timed } from "./race.ts";
 import { codeChain, type Studio, sumTo, toolChain } from "./studio.ts";
 import { measureWaiting } from "./waiting.ts";
 
-export interface Field {
-  arena: Arena;
+export interface BenchContext {
+  engines: Engines;
   studio: Studio;
   toolUrl: string;
   restate?: string;
@@ -14,28 +14,28 @@ export interface Field {
 
 const ask = async (url: string, body: object): Promise<unknown> => JSON.parse(await post(url, body));
 
-/** Everyone's turn at a chain of steps. */
-async function chainTurns(
-  { arena, studio, toolUrl, restate }: Field,
+/** For each engine, a trial that runs a chain of steps. */
+async function chainTrials(
+  { engines, studio, toolUrl, restate }: BenchContext,
   work: "code" | "tools",
   steps: number,
-): Promise<Record<string, Turn | undefined>> {
+): Promise<Record<string, Trial | undefined>> {
   const run = await (work === "code"
     ? studio.save(codeChain(steps))
     : studio.save(toolChain(steps, "increment", "n"), { output: `@s${steps - 1}.n` }));
   const expected = work === "code" ? sumTo(steps) : steps;
-  const peer = (url: () => string): Turn => timed(() => ask(url(), { work, steps, toolUrl }), expected);
+  const peer = (url: () => string): Trial => timed(() => ask(url(), { work, steps, toolUrl }), expected);
   return {
     "MCP Studio": timed(async () => (await run()).output, expected),
-    "Cloudflare Workflows": peer(() => arena.workflows),
+    "Cloudflare Workflows": peer(() => engines.workflows),
     Restate: restate === undefined ? undefined : peer(() => `${restate}/peer/${crypto.randomUUID()}/run`),
-    Floor: peer(() => arena.floor),
+    Floor: peer(() => engines.floor),
   };
 }
 
-async function signal({ arena, studio }: Field): Promise<void> {
+async function signal({ engines, studio }: BenchContext): Promise<void> {
   const run = await studio.save([{ name: "ask", action: { signalName: "go" } }], { output: "@ask.payload" });
-  const ours: Turn = async () => {
+  const ours: Trial = async () => {
     const { id: executionId } = await run();
     return timed(
       async () =>
@@ -44,39 +44,39 @@ async function signal({ arena, studio }: Field): Promise<void> {
     )();
   };
   const peer =
-    (url: string): Turn =>
+    (url: string): Trial =>
     async () => {
       const id = await ask(url, { work: "signal", steps: 0 });
       return timed(() => ask(url, { id, payload: 7 }), 7)();
     };
-  await race("Signal to result, ms", 201, {
+  await compare("Signal to result, ms", 201, {
     "MCP Studio": ours,
-    "Cloudflare Workflows": peer(arena.workflows),
-    Floor: peer(arena.floor),
+    "Cloudflare Workflows": peer(engines.workflows),
+    Floor: peer(engines.floor),
   });
 }
 
-async function throughput(field: Field): Promise<void> {
-  const turns = Object.entries(await chainTurns(field, "code", 1)).map(([name, turn]) => [
+async function throughput(context: BenchContext): Promise<void> {
+  const trials = Object.entries(await chainTrials(context, "code", 1)).map(([name, trial]) => [
     name,
-    turn && rate(turn, 160, 16),
+    trial && rate(trial, 160, 16),
   ]);
-  await race("One-step executions a second, 16 at once", 9, Object.fromEntries(turns));
+  await compare("One-step executions a second, 16 at once", 9, Object.fromEntries(trials));
 }
 
-async function scale({ studio }: Field): Promise<void> {
+async function scale({ studio }: BenchContext): Promise<void> {
   const perStep =
-    (turn: Turn, steps: number): Turn =>
+    (trial: Trial, steps: number): Trial =>
     async () =>
-      (await turn()) / steps;
-  const chain = async (steps: number): Promise<Turn> => {
+      (await trial()) / steps;
+  const chain = async (steps: number): Promise<Trial> => {
     const run = await studio.save(codeChain(steps));
     return perStep(
       timed(async () => (await run()).output, sumTo(steps)),
       steps,
     );
   };
-  await race("Chain, ms a step", 15, { "100 steps": await chain(100), "1,000 steps": await chain(1000) });
+  await compare("Chain, ms a step", 15, { "100 steps": await chain(100), "1,000 steps": await chain(1000) });
 
   const run = await studio.save([
     {
@@ -86,7 +86,7 @@ async function scale({ studio }: Field): Promise<void> {
       input: { n: "@item" },
     },
   ]);
-  const each = (items: number): Turn => {
+  const each = (items: number): Trial => {
     const input = Array.from({ length: items }, (_, at) => at);
     return perStep(
       timed(
@@ -96,11 +96,11 @@ async function scale({ studio }: Field): Promise<void> {
       items,
     );
   };
-  await race("forEach, ms an item", 7, { "1,000 items": each(1000), "10,000 items": each(10_000) });
+  await compare("forEach, ms an item", 7, { "1,000 items": each(1000), "10,000 items": each(10_000) });
 }
 
 /** Three branches of 1,000 ms each, cut differently. With a barrier between levels they would take 1,900. */
-async function graph({ studio }: Field): Promise<void> {
+async function graph({ studio }: BenchContext): Promise<void> {
   const steps = [
     [700, 100, 200],
     [100, 700, 200],
@@ -115,11 +115,11 @@ async function graph({ studio }: Field): Promise<void> {
   );
   const run = await studio.save(steps);
   const ours = timed(async () => (await run()).output, { b0_2: { ms: 200 }, b1_2: { ms: 200 }, b2_2: { ms: 500 } });
-  await race("Uneven branches of slow tools, ms", 9, { "Critical path": async () => 1000, "MCP Studio": ours });
+  await compare("Uneven branches of slow tools, ms", 9, { "Critical path": async () => 1000, "MCP Studio": ours });
 }
 
 /** What passes through an agent's context for ten dependent calls that each return a page of records. */
-async function agent({ studio, toolUrl }: Field): Promise<void> {
+async function agent({ studio, toolUrl }: BenchContext): Promise<void> {
   const count = async (way: string, job: () => Promise<unknown>): Promise<void> => {
     Object.assign(traffic, { calls: 0, bytes: 0 });
     assert.equal(await job(), 10);
@@ -139,10 +139,10 @@ async function agent({ studio, toolUrl }: Field): Promise<void> {
   await count("A stored workflow", async () => (await run()).output);
 }
 
-export const CASES: Record<string, (field: Field) => Promise<void>> = {
-  code: async (field) => race("Chain of 100 code steps, ms", 45, await chainTurns(field, "code", 100)),
-  tools: async (field) => race("Chain of 100 tool calls, ms", 21, await chainTurns(field, "tools", 100)),
-  one: async (field) => race("One step, start to result, ms", 301, await chainTurns(field, "code", 1)),
+export const CASES: Record<string, (context: BenchContext) => Promise<void>> = {
+  code: async (context) => compare("Chain of 100 code steps, ms", 45, await chainTrials(context, "code", 100)),
+  tools: async (context) => compare("Chain of 100 tool calls, ms", 21, await chainTrials(context, "tools", 100)),
+  one: async (context) => compare("One step, start to result, ms", 301, await chainTrials(context, "code", 1)),
   signal,
   throughput,
   scale,

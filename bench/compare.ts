@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 
-/** Does the work once, and answers its figure: milliseconds, or a rate. */
-export type Turn = () => Promise<number>;
+/** Does the work once, and returns its measurement: milliseconds, or a rate. */
+export type Trial = () => Promise<number>;
 
-/** A turn that times `work`, and fails unless it gives `expected`. */
-export function timed(work: () => Promise<unknown>, expected: unknown): Turn {
+/** A trial that times `work`, and fails unless it gives `expected`. */
+export function timed(work: () => Promise<unknown>, expected: unknown): Trial {
   return async () => {
     const start = performance.now();
     const result = await work();
@@ -14,37 +14,41 @@ export function timed(work: () => Promise<unknown>, expected: unknown): Turn {
   };
 }
 
-/** A turn that does `total` others, `atOnce` at a time, and answers how many were done in a second. */
-export function rate(turn: Turn, total: number, atOnce: number): Turn {
+/** A trial that runs `trial` `total` times, `atOnce` at a time, and returns how many ran in a second. */
+export function rate(trial: Trial, total: number, atOnce: number): Trial {
   return async () => {
     let left = total;
     const start = performance.now();
     await Promise.all(
       Array.from({ length: atOnce }, async () => {
-        while (left-- > 0) await turn();
+        while (left-- > 0) await trial();
       }),
     );
     return (total / (performance.now() - start)) * 1000;
   };
 }
 
-/** Gives the entrants turns in rotation, so that a noisy moment hits all alike, and prints each against the first. */
-export async function race(title: string, turns: number, entrants: Record<string, Turn | undefined>): Promise<void> {
-  const lanes = Object.entries(entrants).flatMap(([name, turn]) =>
-    turn ? [{ name, turn, figures: [] as number[] }] : [],
+/** Runs the subjects' trials in rotation, so that noise affects all alike, and prints each against the first. */
+export async function compare(
+  title: string,
+  trials: number,
+  subjects: Record<string, Trial | undefined>,
+): Promise<void> {
+  const series = Object.entries(subjects).flatMap(([name, trial]) =>
+    trial ? [{ name, trial, figures: [] as number[] }] : [],
   );
-  const warmUp = Math.ceil(turns / 3);
-  for (let round = 0; round < warmUp + turns; round++) {
-    for (let place = 0; place < lanes.length; place++) {
-      const lane = lanes[(round + place) % lanes.length];
-      const figure = await lane?.turn();
-      if (round >= warmUp && figure !== undefined) lane?.figures.push(figure);
+  const warmUp = Math.ceil(trials / 3);
+  for (let round = 0; round < warmUp + trials; round++) {
+    for (let place = 0; place < series.length; place++) {
+      const subject = series[(round + place) % series.length];
+      const figure = await subject?.trial();
+      if (round >= warmUp && figure !== undefined) subject?.figures.push(figure);
     }
   }
 
-  console.log(`\n${title}: median of ${turns} (quartiles), and ratio to the first`);
-  const base = quantile(lanes[0]?.figures ?? [], 0.5);
-  for (const { name, figures } of lanes) {
+  console.log(`\n${title}: median of ${trials} (quartiles), and ratio to the first`);
+  const base = quantile(series[0]?.figures ?? [], 0.5);
+  for (const { name, figures } of series) {
     const [low, median, high] = [0.25, 0.5, 0.75].map((share) => quantile(figures, share)) as [number, number, number];
     const spread = `(${show(low)} to ${show(high)})`;
     console.log(`  ${name.padEnd(22)}${show(median).padStart(8)}  ${spread.padEnd(22)}${(median / base).toFixed(2)}×`);

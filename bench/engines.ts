@@ -5,7 +5,7 @@ import type { V4WorkerOptions } from "miniflare";
 import { startBuiltWorker } from "../scripts/start-built-worker.ts";
 import { readBundle } from "../src/cli/host/bundle.ts";
 
-export interface Arena {
+export interface Engines {
   /** Our MCP endpoint. */
   studio: string;
   workflows: string;
@@ -13,8 +13,8 @@ export interface Arena {
   close(): Promise<void>;
 }
 
-/** Our production bundle, Cloudflare Workflows and the floor, in one workerd, storing to one disk. */
-export async function openArena(inspectorPort?: number): Promise<Arena> {
+/** Starts our production bundle, Cloudflare Workflows and the floor (peers/floor.js) in one workerd, on one disk. */
+export async function startEngines(inspectorPort?: number): Promise<Engines> {
   const { compatibilityDate } = readBundle().options;
   const stateDir = mkdtempSync(join(tmpdir(), "mcp-studio-bench-"));
   const peer = (name: string): V4WorkerOptions => ({

@@ -4,7 +4,7 @@
  * Usage: npm run bench:memory [-- part of a load's name]
  */
 import { KB, MB } from "../src/basics/bytes.ts";
-import { type Order, startBlobServer } from "./blob-server.ts";
+import { type BlobSpec, startBlobServer } from "./blob-server.ts";
 import { startMeasuredWorker } from "./measured-worker.ts";
 
 const ITEMS = Array.from({ length: 10_000 }, (_, index) => index);
@@ -12,8 +12,8 @@ const FULL = 8 * MB - KB;
 
 const blobs = await startBlobServer();
 const each = { name: "each", forEach: { ref: "@input.items", concurrency: 6 }, config: { onError: "fail" } };
-const tool = (input: Order): object => ({ action: { toolName: "blob" }, input });
-const http = (body: Order): object => ({ action: { url: `${blobs.origin}/api`, method: "POST" }, input: { body } });
+const tool = (input: BlobSpec): object => ({ action: { toolName: "blob" }, input });
+const http = (body: BlobSpec): object => ({ action: { url: `${blobs.origin}/api`, method: "POST" }, input: { body } });
 const six = (step: object): object[] => [..."abcdef"].map((name) => ({ name, ...step }));
 const greedy = { name: "greedy", action: { code: "export default () => new Uint8Array(60 * 2 ** 20).length" } };
 

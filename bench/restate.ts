@@ -8,7 +8,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { post } from "./post.ts";
 
 const PACKAGES = ["@restatedev/restate-server@1.7.12", "@restatedev/restate-sdk@1.17.2"];
-/** It is large and only this needs it, so it is no dependency of the project. */
+/** Where Restate is installed. It is large and only the benchmark needs it, so it is no dependency of the project. */
 const HOME = join(tmpdir(), "mcp-studio-bench-restate");
 
 /** A one-node Restate with its defaults, on loopback, and the workflow of `peers/restate-service.js`. */

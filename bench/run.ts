@@ -2,8 +2,8 @@
 // docs/reference/performance.md explains the cases. "waiting" takes minutes, and runs only when it is named.
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
-import { openArena } from "./arena.ts";
 import { CASES } from "./cases.ts";
+import { startEngines } from "./engines.ts";
 import { startRestate } from "./restate.ts";
 import { Studio } from "./studio.ts";
 import { startToolServer } from "./tool-server.ts";
@@ -18,13 +18,13 @@ if (unknown) throw new Error(`There is no case "${unknown}". The cases are: ${Ob
 
 const toolUrl = await startToolServer();
 const restate = values.restate ? await startRestate() : undefined;
-const arena = await openArena(values.inspect === undefined ? undefined : Number(values.inspect));
+const engines = await startEngines(values.inspect === undefined ? undefined : Number(values.inspect));
 try {
-  const studio = new Studio(arena.studio);
+  const studio = new Studio(engines.studio);
   await studio.item("COLLECTION_CONNECTION_CREATE", { data: { id: "tools", title: "Tools", url: toolUrl } });
   console.log(`${cpus().length} × ${cpus()[0]?.model}, all on loopback`);
-  for (const name of names) await CASES[name]?.({ arena, studio, toolUrl, restate: restate?.url });
+  for (const name of names) await CASES[name]?.({ engines, studio, toolUrl, restate: restate?.url });
 } finally {
-  await Promise.all([arena.close(), restate?.stop()]);
+  await Promise.all([engines.close(), restate?.stop()]);
 }
 process.exit();

@@ -1,7 +1,7 @@
 import type { Status } from "../src/execution/views/status.ts";
 import { callTool } from "./post.ts";
 
-/** Us, as an MCP client sees us. */
+/** An MCP client of MCP Studio. */
 export class Studio {
   readonly #url: string;
 
@@ -13,7 +13,7 @@ export class Studio {
     return (await callTool<{ item: Status }>(this.#url, name, args)).item;
   }
 
-  /** Stores a workflow whose tools are on the connection `tools`, and answers a function that runs it. */
+  /** Stores a workflow whose tools are on the connection `tools`, and returns a function that runs it. */
   async save(steps: object[], more: object = {}): Promise<(input?: unknown) => Promise<Status>> {
     const { id } = await this.item("COLLECTION_WORKFLOW_CREATE", {
       data: { title: "Bench", gateway_id: "tools", steps, ...more },

@@ -23,7 +23,7 @@ const TOOLS = {
   }),
 };
 
-/** An MCP server that costs next to nothing, so that a race shows the engines. Returns its URL. */
+/** Starts an MCP server that costs next to nothing, so that timings show the engines alone. Returns its URL. */
 export async function startToolServer(): Promise<string> {
   const server = createServer(async (request, response) => {
     const message = (await json(request)) as Message;

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { rate } from "./race.ts";
+import { rate } from "./compare.ts";
 import type { Studio } from "./studio.ts";
 
 const EXECUTIONS = 10_000;

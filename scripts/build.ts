@@ -39,7 +39,7 @@ async function runInTurn(steps: (() => Promise<void>)[]): Promise<void> {
 
 async function refreshPage(): Promise<void> {
   const fingerprint = fingerprintOf(PAGE_INPUTS);
-  // Beside the folder, because all that is in it gets deployed.
+  // The stamp lies outside the page's folder, because everything in that folder is deployed.
   const stamp = `${PAGE_FOLDER}.inputs`;
   if (existsSync(PAGE_FOLDER) && existsSync(stamp) && readFileSync(stamp, "utf8") === fingerprint) return;
   const { bundlePage } = await import("./build/bundle-page.ts");

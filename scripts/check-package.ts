@@ -24,7 +24,7 @@ const title: number | undefined = workflow?.title;
 console.log(title, groupStepsByLevel(workflow?.steps ?? []).length);
 `;
 
-/** A user's environment: without the checkout's tools, its Node 24 above all, and without settings of ours. */
+/** The PATH that a user would have: without the checkout's tools, and above all without its Node 24. */
 const PATH = (process.env.PATH ?? "")
   .split(delimiter)
   .filter((folder) => !folder.includes("node_modules"))

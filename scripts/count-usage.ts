@@ -8,7 +8,7 @@ import { PACKAGE_ROOT } from "../src/cli/host/bundle.ts";
 import { startBuiltWorker } from "./start-built-worker.ts";
 
 const RUNS = 10;
-/** Longer than the index waits for an execution to end, as real tools are. */
+/** Slow enough that an execution is written to the index while it still runs, as it is with real tools. */
 const TOOL_MS = 200;
 /** Long enough for the index to be written. */
 const SETTLE_MS = 500;

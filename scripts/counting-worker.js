@@ -3,7 +3,7 @@ import worker, { ExecutionObject as Execution } from "./index.js";
 
 export { ScheduleObject } from "./index.js";
 
-// Locally the Worker and its objects share one isolate, and so these.
+// Locally the Worker and its Durable Objects run in one isolate, so they share these counters.
 let counts = {};
 let cursors = [];
 
@@ -11,7 +11,7 @@ function count(name, amount = 1) {
   counts[name] = (counts[name] ?? 0) + amount;
 }
 
-/** Has `observe` told of each call of a method, with what it returned. */
+/** Wraps a method so that `observe` receives the result of each call. */
 function watch(object, method, observe) {
   const original = object[method];
   object[method] = function (...args) {

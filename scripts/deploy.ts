@@ -13,12 +13,12 @@ const DATABASE_BINDING = "DB";
 
 type Secrets = Record<string, string>;
 
-/** Each step can be repeated, so a deploy that failed half-way is mended by running it again. */
+/** Each step can be repeated, so a deploy that failed half-way is completed by running it again. */
 function deploy(): void {
   const secrets = generateSecrets(listSecrets());
   provisionDatabase();
   console.log("Applying migrations…");
-  // Without --force, a terminal is asked, and a "no" ends with the code of success.
+  // Without --force, wrangler asks for confirmation on a terminal, and exits with 0 even if the answer is no.
   console.log(runWrangler(["d1", "migrations", "apply", DATABASE_BINDING, "--remote", "--force"]));
   try {
     announce(upload(secrets));
@@ -34,7 +34,10 @@ function dryRun(): void {
   console.log("A real deploy would first look for the secrets, create the database if need be, and migrate it.");
 }
 
-/** Only Cloudflare's word that there is no such Worker counts as "none". A new key would lose all that is encrypted. */
+/**
+ * The names of the Worker's secrets. Any failure but "no such Worker" stops the deploy, because taking it for an empty
+ * list would replace ENCRYPTION_KEY and lose all encrypted data.
+ */
 function listSecrets(): string[] {
   const { status, stdout, stderr } = spawnWrangler(["secret", "list", "--format", "json"], "pipe");
   if (status === 0) return namesIn(stdout);
@@ -48,7 +51,7 @@ function generateSecrets(existing: string[]): Secrets {
   return Object.fromEntries(missing.map((name) => [name, generateKey()]));
 }
 
-/** `wrangler deploy` would create it too, but the new code would then serve before there are tables. */
+/** Creates the database. `wrangler deploy` would too, but the new code would then serve before the tables exist. */
 function provisionDatabase(): void {
   const config = unstable_readConfig({ config: join(PACKAGE_ROOT, "wrangler.toml") });
   const databases: { binding: string; database_id?: string; database_name?: string }[] = config.d1_databases;
@@ -65,7 +68,7 @@ function upload(secrets: Secrets, ...flags: string[]): string[] {
   const folder = mkdtempSync(join(tmpdir(), "mcp-studio-deploy-"));
   const secretsFile = join(folder, "secrets.json");
   const report = join(folder, "report.jsonl");
-  // Ctrl-C is to end wrangler alone, which leaves this process to remove the file and show the token.
+  // Ctrl-C must stop only wrangler, so that this process can still remove the secrets file and show the token.
   process.on("SIGINT", () => {});
   try {
     writeFileSync(secretsFile, JSON.stringify(secrets), { mode: 0o600 });
@@ -75,7 +78,7 @@ function upload(secrets: Secrets, ...flags: string[]): string[] {
     const outcome = lines.map((line) => JSON.parse(line)).find(({ type }) => type === "deploy");
     // Wrangler also ends with 0 when it is interrupted, or when a question of its own is declined.
     if (status === 0 && (outcome?.version_id || flags.includes("--dry-run"))) return outcome?.targets ?? [];
-    throw new Error('The deploy did not finish. Mend what wrangler reports above, and run "npm run deploy" again.');
+    throw new Error('The deploy did not finish. Fix what wrangler reports above, and run "npm run deploy" again.');
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }

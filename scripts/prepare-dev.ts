@@ -8,10 +8,10 @@ import { generateKey } from "../src/cli/host/state-folder.ts";
 import { buildAssets } from "./build.ts";
 import { runWrangler } from "./run-wrangler.ts";
 
-/** It lies with the database, so that whoever removes the one removes the other. */
+/** Lists the applied migrations. It lies in the database's folder, so that deleting the database deletes it too. */
 const MIGRATED_STAMP = join(PACKAGE_ROOT, ".wrangler/state/v3/d1/migrated");
 
-/** The key goes into a file that git ignores and no deploy uploads. */
+/** Generates ENCRYPTION_KEY if there is none, into a file that git ignores and no deploy uploads. */
 function ensureKey(): void {
   const devVars = join(PACKAGE_ROOT, ".dev.vars");
   const [dotEnv, dotEnvLocal] = [join(PACKAGE_ROOT, ".env"), join(PACKAGE_ROOT, ".env.local")];
@@ -25,7 +25,7 @@ function ensureKey(): void {
   appendFileSync(file, `${lineBreak}ENCRYPTION_KEY=${generateKey()}\n`, { mode: 0o600 });
 }
 
-/** Wrangler takes seconds to find that nothing is new, which each saved edit would have to wait for. */
+/** Skips wrangler when no migration is new: it takes seconds to find that out, after every saved edit. */
 function migrate(): void {
   const names = readdirSync(join(PACKAGE_ROOT, "migrations")).sort().join("\n");
   if (textOf(MIGRATED_STAMP) === names) return;

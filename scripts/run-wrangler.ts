@@ -23,7 +23,7 @@ export function spawnWrangler(
   return spawnSync(process.execPath, [WRANGLER, ...args], { cwd: PACKAGE_ROOT, env, stdio, encoding: "utf8" });
 }
 
-/** The same, but it asks nothing, and its output is returned, or shown if it fails. */
+/** Runs a wrangler command with no terminal, and returns its output. If it fails, the error holds the output. */
 export function runWrangler(args: string[]): string {
   const { status, stdout, stderr } = spawnWrangler(args, "pipe");
   if (status !== 0) throw new Error(`wrangler ${args.join(" ")} failed:\n${stdout}${stderr}`);

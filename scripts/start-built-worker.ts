@@ -6,7 +6,7 @@ import { generateKey } from "../src/cli/host/state-folder.ts";
 interface Setup extends V4SharedOptions {
   /** Sources by file name, which go before the Worker's own. The first is the main module, and imports "./index.js". */
   wrappers?: Record<string, string>;
-  /** Beside those of wrangler.toml and a new ENCRYPTION_KEY. */
+  /** Variables to add to those of wrangler.toml and a new ENCRYPTION_KEY. */
   bindings?: Record<string, string>;
   /** Answers every request that the Worker makes, in place of the network. */
   outside?: (request: Request) => Response | Promise<Response>;
@@ -14,7 +14,7 @@ interface Setup extends V4SharedOptions {
   peers?: V4WorkerOptions[];
 }
 
-/** The built Worker on a new database, with no host around it, for what measures it or looks inside it. */
+/** Starts the built Worker on a new database, without the CLI's host, for benchmarks and fixtures. */
 export async function startBuiltWorker({
   wrappers = {},
   bindings,

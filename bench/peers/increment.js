@@ -1,4 +1,4 @@
-/** The very request that we send, with no client library and no handshake. */
+/** Sends the same request as MCP Studio does, with no client library and no handshake. */
 export async function increment(url, n) {
   const response = await fetch(url, {
     method: "POST",

@@ -99,7 +99,7 @@ function meter(wat: string): string {
   const metered = wat
     .replace(/^ \(func .*(\n {2}\(local .*)*|^ +\(loop\b.*/gm, (header) => header + burn("(i32.const 1)"))
     .replace(/^ +\(memory\.(copy|fill)$/gm, "(call $$metered_$1");
-  // The tank starts full, because start-up is metered too.
+  // The counter starts at its maximum, because QuickJS's own start-up is metered too.
   return append(
     metered,
     `(global $fuel (export "fuel") (mut i32) (i32.const 0x7fffffff)) ${bulk("copy")} ${bulk("fill")}`,

@@ -1,4 +1,4 @@
-/** Longer loops are the interpreters and parsers. They burn several units of fuel for each pointer that they follow. */
+/** Longer loops are interpreters and parsers, which already burn several units of fuel for each pointer they follow. */
 const SHORT_LOOP_LINES = 1000;
 
 /** `target = …`, as the locals that it reads and the lines of its loads. */

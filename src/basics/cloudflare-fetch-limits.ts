@@ -1,6 +1,6 @@
 /** A parsed URL spells every IPv4 address this way, and puts an IPv6 address in brackets. */
 const BARE_IP = /^(\d+(\.\d+){3}|\[.*\])$/;
-/** Only a local server calls these, and no such limit applies there. */
+/** Only a locally run server calls loopback, and Cloudflare's limits do not apply to it. */
 const LOOPBACK = /^(127\.|\[::1\])/;
 
 /**

@@ -10,7 +10,7 @@ export function describeRpcError({ code, message, data }: { code?: unknown; mess
   return data == null ? message : `${message} ${JSON.stringify(data)}`;
 }
 
-/** What a server wants of a person. */
+/** An MCP elicitation in words: the page to open, if any, and the server's message. */
 export function describeElicitation({ message, url }: { message?: unknown; url?: unknown }): string {
   return [url && `open ${url} and try again`, message].filter(Boolean).join(": ");
 }

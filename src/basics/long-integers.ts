@@ -1,6 +1,6 @@
 /** Integers beyond 2^53, which travel as strings of their digits: see `parseExactJson`. */
 
-/** No number has more than 309 digits, and the bound keeps `BigInt` cheap. */
+/** A finite double has at most 309 digits, and this bound keeps `BigInt` cheap. */
 const LONG_DIGITS = /^-?[1-9]\d{15,308}$/;
 
 /** @example isLongInteger("9007199254740993"); // true, but not for "12" */
@@ -19,7 +19,7 @@ export function roundsTo(value: unknown, number: unknown): boolean {
   return typeof number === "number" && isLongInteger(value) && Number(value) === number;
 }
 
-/** What was typed into a field for a number. A long integer keeps its digits, and what is no number stays text. */
+/** Parses what a person typed into a number field. A long integer keeps its digits, and other text stays text. */
 export function parseTypedNumber(text: string): number | string {
   const number = Number(text);
   if (!Number.isFinite(number)) return text;

@@ -1,7 +1,7 @@
 /** What an entry costs besides its text, so that many tiny ones are bounded too. */
 const ENTRY_SIZE = 50;
 
-/** A cache that is bounded by size, in characters of text. It forgets what has gone unused for longest. */
+/** A cache that is bounded by size, in characters of text. It evicts the least recently used entry. */
 export class LruCache<Value> {
   readonly #capacity: number;
   readonly #entries = new Map<string, { value: Value; size: number }>();
@@ -23,7 +23,7 @@ export class LruCache<Value> {
     return entry.value;
   }
 
-  /** Makes room first, so that a large value and those that it displaces are never in memory together. */
+  /** Evicts before it calls `make`, so that a large value and those that it displaces are never in memory together. */
   set(key: string, length: number, make: () => Value): Value {
     const size = ENTRY_SIZE + length;
     this.forget(key);

@@ -1,4 +1,4 @@
-/** 2^53 has 16 digits, so text without such a run needs no second look. */
+/** 2^53 has 16 digits, so text with no run of 16 digits can skip the slower parse with a reviver. */
 const LONG_DIGITS = /\d{16}/;
 const INTEGER = /^-?\d+$/;
 

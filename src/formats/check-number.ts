@@ -1,8 +1,10 @@
 import { shorten } from "../basics/json.ts";
-import { ParseError, type Remark } from "./parsed.ts";
+import { type Diagnostic, ParseError } from "./parsed.ts";
 
-/** An integer beyond 2^53 is kept as its digits: a number would round it, and a rounded id names another record. */
-export function isLongInteger(value: number, written: string): boolean {
+/**
+ * Whether a literal is an integer beyond 2^53. Its digits are kept as text, since a rounded id names another record.
+ */
+export function wouldBeRounded(value: number, written: string): boolean {
   return /^[-+]?\d+$/.test(written) && !Number.isSafeInteger(value);
 }
 
@@ -13,7 +15,7 @@ export function checkFinite(value: number, written: string, offset: number): voi
 }
 
 /** Warns of a number that would be written back as another text, as a postcode, a version or a commit hash would. */
-export function checkSpelling(value: number, written: string, offset: number): Remark[] {
+export function checkSpelling(value: number, written: string, offset: number): Diagnostic[] {
   if (String(value) === written) return [];
   const message = `${shorten(written, 40)} is read as the number ${value}. If it is text, put it in quotes.`;
   return [{ offset, message }];

@@ -10,12 +10,12 @@ export function decodeText(bytes: Uint8Array): { text: string; encoding: string 
       encoding,
     };
   } catch {
-    // Several versions of Node take this encoding for Latin-1, which has no "€", except in a stream.
+    // Several versions of Node decode Windows-1252 as Latin-1, which has no "€", unless `stream` is set.
     return { text: new TextDecoder("windows-1252").decode(bytes, { stream: true }), encoding: "windows-1252" };
   }
 }
 
-/** With no mark, UTF-16 shows in the zero that goes with each ASCII character. No other text holds zeros. */
+/** Detects UTF-16 by its byte-order mark, or else by the zero byte that it pairs with each ASCII character. */
 function wideEncoding(bytes: Uint8Array): string | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";

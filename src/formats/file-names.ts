@@ -13,7 +13,7 @@ export function idFromFileName(path: string): string {
     .normalize();
 }
 
-/** The extension decides; with none that we know, the first character does. */
+/** Decides by the extension or, if that is unknown, by the first character of the text. */
 export function isYaml(name: string, text: string): boolean {
   return hasWorkflowExtension(name) ? /\.ya?ml$/i.test(name) : !/^\s*[{[/]/.test(text);
 }

@@ -10,13 +10,13 @@ import { vmwarePilot } from "./importers/vmware-pilot.ts";
 import { workflowsMcp } from "./importers/workflows-mcp/workflows-mcp.ts";
 import { type Importer, Source, Untranslatable } from "./importing/source.ts";
 
-/** The most telling signs come first. */
+/** The first importer that recognises a step is used, so those with the most specific test come first. */
 const IMPORTERS = [agentos, workflowsMcp, mcpPrompts, vmwarePilot, grip];
 
 /** A workflow in our language, not yet validated. */
 export interface Translation {
   raw: unknown;
-  /** Restates a problem of `raw` as one of what the author wrote. */
+  /** Maps a problem in the converted workflow back to the step that the author wrote. */
   trace(problem: Problem): Problem;
 }
 
@@ -71,6 +71,6 @@ function translationOf(workflow: Workflow, { origins }: Source): Translation {
     const subject = `${origin ? `Step "${origin.label}"` : "The workflow"}, as converted`;
     return { path: origin?.path ?? [], message: [subject, field, message].filter(Boolean).join(": ") };
   };
-  // Through JSON, to lose the fields that are undefined.
+  // The round trip through JSON drops the fields that are undefined.
   return { raw: JSON.parse(JSON.stringify(workflow)), trace };
 }

@@ -9,7 +9,7 @@ const PROSE = /^[^\s#-][^:\n]*(:\S.*)?$/m;
 export const MARKDOWN =
   'This is Markdown, not a workflow file, which is JSON or YAML. If a code block in it holds a workflow, save that block alone, without the ``` lines, as a .yaml or .json file. If it is directions for an agent, write each as a step with the action {"instruction": "…"} or {"prompt": "…"}.';
 
-/** Whether a file is a Markdown document, by its name or, with none that tells, by its text. */
+/** Whether a file is a Markdown document, judged by its name and its text. */
 export function isMarkdown(name: string, text: string): boolean {
   if (hasWorkflowExtension(name) || /^\s*([{/]|$)/.test(text)) return false;
   const body = text.startsWith("---\n") ? text.replace(FRONT_MATTER, "") : text;

@@ -1,6 +1,6 @@
 import { type ParseError as Fault, type Node, parseTree, printParseErrorCode } from "jsonc-parser";
 import { type Path, shorten } from "../basics/json.ts";
-import { checkFinite, isLongInteger } from "./check-number.ts";
+import { checkFinite, wouldBeRounded } from "./check-number.ts";
 import { type Parsed, ParseError } from "./parsed.ts";
 
 const EXPECTED: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = {
@@ -39,7 +39,7 @@ export function parseJson(text: string): Parsed {
     }
     if (node?.type === "number") {
       const written = text.slice(node.offset, node.offset + node.length);
-      if (isLongInteger(node.value, written)) return written;
+      if (wouldBeRounded(node.value, written)) return written;
       checkFinite(node.value, written, node.offset);
     }
     return node?.value;
@@ -82,7 +82,7 @@ function explain({ error, offset, length }: Fault, text: string): string {
 
 function describe(token: string): string {
   if (token === "") return "the end of the file";
-  // A text is not quoted back, for it may be a secret.
+  // A string is not quoted in the error, because it may be a secret.
   if (token.startsWith('"')) return "a text";
   if (!/^[\p{C}\p{Z}]/u.test(token)) return `"${shorten(token, 20)}"`;
   return `the invisible character U+${token.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0")}`;

@@ -14,20 +14,20 @@ import { type Place, type PlacedProblem, placesIn } from "./places.ts";
 
 export interface FoundWorkflow {
   workflow: Workflow & { id: string };
-  /** Places a problem that a later check finds in this workflow. */
+  /** Gives the line and column of a problem that a later check finds in this workflow. */
   place(problem: Problem): PlacedProblem;
 }
 
 export interface WorkflowFile {
   /** "native", or the tool that the first foreign workflow in it was written for. */
   format: string;
-  /** The valid ones. */
+  /** The workflows in the file that are valid. */
   workflows: FoundWorkflow[];
   errors: PlacedProblem[];
   warnings: PlacedProblem[];
 }
 
-interface Reading {
+interface FileContext {
   fileId: string;
   placeOf(offset: number): Place;
   assistants: ReadonlySet<string>;
@@ -35,7 +35,7 @@ interface Reading {
 
 const NATIVE = "native";
 
-/** What Windows-1252 makes of other encodings: its unused codes, words of accents alone, and UTF-8's pairs. */
+/** Signs that text in another encoding was decoded as Windows-1252: unused codes, runs of accents, or UTF-8's pairs. */
 const MISREAD = /[\x80-\x9f]|[\xa1-\xff]{5}|Ã[\xa1-\xbf]|â€|ï»¿/;
 
 /**
@@ -82,7 +82,7 @@ function parse(name: string, text: string): Parsed {
   return parsed;
 }
 
-function validateAll(parsed: Parsed, { fileId, placeOf, assistants }: Reading): WorkflowFile {
+function validateAll(parsed: Parsed, { fileId, placeOf, assistants }: FileContext): WorkflowFile {
   const warnings = parsed.warnings.map(({ offset, message }) => ({ ...placeOf(offset), message }));
   const file: WorkflowFile = { format: NATIVE, workflows: [], errors: [], warnings };
   const placeWithin = (base: Path) => (problem: Problem) => ({
@@ -119,7 +119,7 @@ function validateAll(parsed: Parsed, { fileId, placeOf, assistants }: Reading): 
   return file;
 }
 
-/** Every check that needs no connection. */
+/** Runs every check that needs no connection to a tool server. */
 function validate(raw: unknown): Validation {
   const report = new Report();
   const sound = examineWorkflow(raw, report);

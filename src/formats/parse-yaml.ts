@@ -12,8 +12,8 @@ import {
   type YAMLError,
 } from "yaml";
 import { type Path, shorten } from "../basics/json.ts";
-import { checkFinite, checkSpelling, isLongInteger } from "./check-number.ts";
-import { type Parsed, ParseError, type Remark } from "./parsed.ts";
+import { checkFinite, checkSpelling, wouldBeRounded } from "./check-number.ts";
+import { type Diagnostic, type Parsed, ParseError } from "./parsed.ts";
 
 /** Enough for every step to share a few anchors, and far too few for aliases that multiply each other. */
 const MAX_ALIASES = 5_000;
@@ -28,7 +28,7 @@ const OPTIONS = {
   stringKeys: true,
   merge: true,
   prettyErrors: false,
-  // The library's check takes quadratic time, and does not name the key.
+  // The library's check for repeated keys takes quadratic time and does not name the key, so `checkKeys` does it.
   uniqueKeys: false,
 } as const;
 
@@ -60,9 +60,9 @@ export function parseYaml(text: string): Parsed {
   return { value: values, warnings, offsetOf: ([index, ...path]) => offsetOf(documents[Number(index)], path) };
 }
 
-/** Also turns long integers into text. */
-function check(document: Document): Remark[] {
-  const warnings: Remark[] = [];
+/** Checks a document's aliases, keys and numbers. It also changes the document: integers beyond 2^53 become text. */
+function check(document: Document): Diagnostic[] {
+  const warnings: Diagnostic[] = [];
   const anchors = new Map<string, unknown>();
   visit(document, (_, node, ancestors) => {
     if (isAlias(node)) {
@@ -78,7 +78,7 @@ function check(document: Document): Remark[] {
     if (isMap(node)) checkKeys(node.items.map(({ key }) => key));
     if (isScalar(node) && typeof node.value === "number") {
       const { value, source = "" } = node;
-      if (isLongInteger(value, source)) {
+      if (wouldBeRounded(value, source)) {
         node.value = source;
         return;
       }

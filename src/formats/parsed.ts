@@ -1,21 +1,21 @@
 import type { Path } from "../basics/json.ts";
 
 /** A message about one spot in a text. */
-export interface Remark {
+export interface Diagnostic {
   offset: number;
   message: string;
 }
 
-/** What a parser makes of a text: plain JSON data that still knows where it was written. */
+/** A parsed file: plain JSON data, and a way to find where each value was written. */
 export interface Parsed {
   value: unknown;
   /** Where the value at `path` is written or, if it is absent, the nearest value around it. */
   offsetOf(path: Path): number;
-  warnings: Remark[];
+  warnings: Diagnostic[];
 }
 
-/** The text cannot be read as data. Only the first such fault is told, since the rest mostly follow from it. */
-export class ParseError extends Error implements Remark {
+/** The text cannot be read as data. Only the first fault is reported, since the rest mostly follow from it. */
+export class ParseError extends Error implements Diagnostic {
   readonly offset: number;
 
   constructor(offset: number, message: string) {

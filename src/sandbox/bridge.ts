@@ -12,7 +12,7 @@ const UNDEFINED: Pointer = 0;
 const FUEL_PER_CALL = 2500;
 const FUEL_PER_CHARACTER = 3;
 
-/** The host's copies count against the isolate's memory, not the machine's, so they need a bound of their own. */
+/** Arguments are copied out of the WebAssembly memory, where its 64 MB limit does not bound them. */
 const ARGUMENT_LIMIT: SizeLimit = { subject: "The argument of a built-in function", bytes: 12 * MB };
 const URL_LIMIT: SizeLimit = { subject: "A URL", bytes: MB };
 

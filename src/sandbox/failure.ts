@@ -1,2 +1,2 @@
-/** Ends a run with a message that is ready for the user. Thrown through QuickJS, it is one that their code cannot catch. */
+/** Ends a run with a message for the user. It is thrown on the host's side, so the user's code cannot catch it. */
 export class Failure extends Error {}

@@ -3,13 +3,13 @@ import { Failure } from "./failure.ts";
 import { type Machine, OUT_OF_MEMORY, STACK_BYTES } from "./machine.ts";
 import type { Pointer, QuickJsExports } from "./quickjs-exports.ts";
 
-/** What the code did: gave a value or threw one. */
+/** The outcome of running code: the value that it returned or threw. */
 export interface Completion {
   threw: boolean;
   value: Pointer;
 }
 
-/** The most that a value may weigh as it leaves the machine, and what to call it when it weighs more. */
+/** The largest size of a value that is copied out of QuickJS, and what the error calls that value. */
 export interface SizeLimit {
   subject: string;
   bytes: number;
@@ -21,7 +21,10 @@ const PROMISE_REJECTED = 2;
 const encoder = new TextEncoder();
 const decoder = new TextDecoder();
 
-/** JavaScript values and calls on a machine. Only what can be large is freed: the snapshot takes back the rest. */
+/**
+ * Creates JavaScript values and makes calls in QuickJS. Only values that can be large are freed, because restoring the
+ * snapshot after a run reclaims the rest.
+ */
 export class Interpreter {
   readonly #machine: Machine;
   readonly #c: QuickJsExports;
@@ -65,7 +68,7 @@ export class Interpreter {
     return this.#c.QTS_GetProp(this.#context, object, this.newString(key));
   }
 
-  /** A function that leads to the machine's `callHost`. */
+  /** A JavaScript function that calls the machine's `callHost`. */
   newHostFunction(): Pointer {
     return this.#c.QTS_NewFunction(this.#context, this.#copyIn(encoder.encode("host")), 0, 0, 1);
   }
@@ -89,7 +92,7 @@ export class Interpreter {
     });
   }
 
-  /** Lends a string's bytes where they lie. */
+  /** Passes `use` a view of a string's bytes, without a copy. The view is valid only during that call. */
   withUtf8<Result>(value: Pointer, use: (utf8: Uint8Array) => Result): Result {
     const start = this.#c.QTS_GetString(this.#context, value);
     const { bytes } = this.#machine;

@@ -15,7 +15,7 @@ const INITIAL_PAGES = 256;
 const MAXIMUM_PAGES = 1024 + 88;
 /** QuickJS checks its depth between calls, so the last frames reach a little further. */
 const STACK_REACH_BYTES = STACK_BYTES + 64 * KB;
-/** Ordinary code misses the cache less often than this, so that only its operations count. */
+/** Ordinary code has fewer than one cache miss to this much fuel, so only pointer chasing runs out of misses first. */
 const FUEL_PER_CACHE_MISS = 6;
 const STRUCT_TM_BYTES = 40;
 const ENOSYS = 52;
@@ -23,7 +23,7 @@ const ENOSYS = 52;
 /** One WebAssembly instance of QuickJS: its memory, its fuel, and all that it can ask of the outside. */
 export class Machine {
   readonly exports: QuickJsExports;
-  /** What the clock reads. */
+  /** The time that `Date` reports to the code, in milliseconds. */
   now = 0;
   readonly #memory = new WebAssembly.Memory({ initial: INITIAL_PAGES, maximum: MAXIMUM_PAGES });
 
@@ -89,7 +89,9 @@ export class Machine {
     return new DataView(this.#memory.buffer).getUint32(this.exports.heapEndAddress.value, true);
   }
 
-  /** Throws rather than let `malloc` fail: QuickJS would hand the code an error to catch, or a bare `null`. */
+  /**
+   * Throws rather than let `malloc` fail, because QuickJS would then give the code a catchable error or a bare `null`.
+   */
   #grow(bytes: number): boolean {
     const needed = Math.ceil(bytes / PAGE_BYTES);
     if (needed > MAXIMUM_PAGES) throw new Failure(OUT_OF_MEMORY);

@@ -1,7 +1,10 @@
 import { formatBytes } from "../basics/bytes.ts";
 import { Failure } from "./failure.ts";
 
-/** How many times its limit an output is followed, to name its size. One with shared parts can be all but endless. */
+/**
+ * An oversized output is measured up to this multiple of the limit, so that the error can give its size. It stops there
+ * because an output with shared parts can be all but endless.
+ */
 const MEASURED_MULTIPLE = 4;
 // A chunk may begin in the middle of a string, with a byte order mark that is data.
 const decoder = new TextDecoder("utf-8", { fatal: false, ignoreBOM: true });

@@ -19,7 +19,7 @@ export interface CodeRun {
   source: string;
   /** The argument, as JSON text. */
   inputJson: string;
-  /** The clock stands still here. The time zone is UTC. */
+  /** The time that `Date` reports throughout the run. The time zone is UTC. */
   now: number;
   /** Seeds `Math.random`. */
   seed: string;

@@ -14,7 +14,9 @@ export type Services = ReturnType<typeof createServices>;
 
 /** All that the guest script can ask of the host. Arguments are JSON; a result is JSON or bytes. */
 export function createServices(scope: ServiceScope) {
-  /** International host names take quadratic time. Any stretch that could be one is charged as if it were. */
+  /**
+   * Parsing an international host name takes quadratic time, so any long part that could be one is charged for that.
+   */
   function chargeForHostName(text: string): string {
     const stretches = text
       .split(/[?#]/, 1)

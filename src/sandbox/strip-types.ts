@@ -9,8 +9,8 @@ const FUEL_PER_READ = 30;
 const translations = new LruCache<{ code: string; fuel: number }>(500_000);
 
 /**
- * Turns TypeScript into JavaScript with every line where it was, or throws a `Failure`. Pays in fuel either way, and
- * the same for a translation that was remembered: a run's result must not depend on what ran before.
+ * Turns TypeScript into JavaScript with every line where it was, or throws a `Failure`. It burns the same fuel
+ * on a cache hit as on a miss, because a run's result must not depend on what ran before.
  */
 export function stripTypes(source: string, burn: (units: number) => void): string {
   const known = translations.get(source);

@@ -2,7 +2,7 @@ import type { Statement } from "@babel/types";
 
 const MAX_CLASS_FIELDS = 2000;
 
-/** False for most sources, which then need no syntax tree. A match may be harmless: in a string, say. */
+/** A cheap test that spares most sources a syntax tree. It may be true of harmless code, such as a word in a string. */
 export function mayBeUnsupported(source: string): boolean {
   return /\b(import|namespace|module|class)\b|\bfrom\s*["'/]/.test(source);
 }

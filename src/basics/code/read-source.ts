@@ -28,8 +28,8 @@ class MeteredSource extends String {
 }
 
 /**
- * Lets parsers read a user's source, within bounds on its size and on their work. `charge` hears how many reads they
- * made, whether or not they succeeded.
+ * Lets parsers read a user's source, within bounds on its size and on their work. `charge` is told how many reads
+ * they made, whether or not they succeeded.
  *
  * @throws CodeRefusal past a bound, or the parser's own error.
  */

@@ -3,16 +3,16 @@
 const PASSWORD_NAME = /passw|passphrase|[_-](pass|pwd|pin)$|^(pass|pin)$/i;
 /** A header or variable that holds a credential. `X-Project-Key` may name a project, but `CRM_KEY` does not. */
 const CREDENTIAL_NAME = /auth(?!or(?!i))|token|secret|cookie|credential|api[_-]?key|_key$|^api$/i;
-/** One that may. */
+/** The name of a header or variable that may or may not hold a credential. */
 const SECRET_NAME = /key|session|signature/i;
-/** One that tells where or whose a credential is, as `TOKEN_URL` does. Results are full of such values. */
+/** A name that only describes a credential, as `TOKEN_URL` does. Its value is common in results, and is not masked. */
 const SETTING_NAME = /(^|[_-])(url|uri|host|domain|dir|path|file|id|user|name|email|type|mode|version)$/i;
 const CREDENTIAL_VALUE = /secret|token|passw/i;
 
 /** A word, two in camel case, or a small number. Generated passwords start at 16 letters. */
 const WORD = /^(\p{Lu}?\p{Ll}{1,14}|\p{Lu}?\p{Ll}{3,10}\p{Lu}\p{Ll}{2,10}|\p{Lu}{1,15}|\p{Lo}{1,15}|\d{1,7})$/u;
 const UNPRONOUNCEABLE = /[b-df-hj-np-tv-xz]{6}/i;
-/** Anything shorter turns up in innocent data by chance. */
+/** A shorter value turns up in ordinary data by chance, and masking it would damage that data. */
 const MIN_LENGTH = 6;
 const MAX_PHRASE_LENGTH = 20;
 
@@ -23,7 +23,7 @@ export function mayBeCredential(name: string, value: string): boolean {
   return /^[\w+=.~-]{20,}$/.test(value) && [/[a-z]/, /[A-Z]/, /\d/].every((kind) => kind.test(value));
 }
 
-/** A person may have chosen any word for a password. */
+/** Whether a name marks a password, which must be masked even if its value is an ordinary word. */
 export function isPasswordName(name: string): boolean {
   return PASSWORD_NAME.test(name);
 }

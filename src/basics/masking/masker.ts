@@ -4,8 +4,8 @@ import { isCredential, isPasswordName, mayBeCredential } from "./is-credential.t
 
 export const MASK = "***";
 
-/** Less of a secret than this tells nothing. */
-const TELLING_LENGTH = 4;
+/** A shorter secret, or a shorter start of one, gives nothing away and is left unmasked. */
+const MIN_MASKED_LENGTH = 4;
 
 /** Finds credentials that are known by their form, and not from a list. */
 export type Detector = (text: string) => string[];
@@ -28,9 +28,9 @@ export class Masker {
     this.#detect = detect;
   }
 
-  /** A secret that is about to be sent somewhere, and so may come back. */
+  /** Registers a secret before it is sent, because the reply may echo it. */
   addSecret(name: string, value: string): void {
-    const isPassword = isPasswordName(name) && value.length >= TELLING_LENGTH;
+    const isPassword = isPasswordName(name) && value.length >= MIN_MASKED_LENGTH;
     if (isPassword || isCredential(name, value)) this.addCredential(value);
     else this.#addWord(value);
   }
@@ -72,7 +72,7 @@ export class Masker {
   }
 
   #addWord(value: string): void {
-    if (value.trim().length >= TELLING_LENGTH) this.#words.add(value.trim());
+    if (value.trim().length >= MIN_MASKED_LENGTH) this.#words.add(value.trim());
   }
 }
 
@@ -94,7 +94,7 @@ function maskWord(text: string, word: string): string {
 }
 
 function maskEnd(text: string, spelling: string): string {
-  const start = spelling.slice(0, TELLING_LENGTH);
+  const start = spelling.slice(0, MIN_MASKED_LENGTH);
   for (let at = text.indexOf(start, text.length - spelling.length); at >= 0; at = text.indexOf(start, at + 1)) {
     if (spelling.startsWith(text.slice(at))) return text.slice(0, at) + MASK;
   }

@@ -1,5 +1,4 @@
 import { z } from "zod";
-import { childWorkflowOf } from "../../language/actions/registry.ts";
 import type { Condition } from "../../language/schema/condition.ts";
 import type { Step } from "../../language/schema/step.ts";
 import type { Workflow } from "../../language/schema/workflow.ts";
@@ -25,7 +24,7 @@ const stepSchema = z.object({
   maxIterations: z.int().min(1).optional(),
 });
 
-type Theirs = z.infer<typeof stepSchema> & { origin: Origin; template: string };
+type ForeignStep = z.infer<typeof stepSchema> & { origin: Origin; template: string };
 
 const CHAT = "agent::chat";
 const FANOUT = "__fanout";
@@ -37,17 +36,17 @@ export const agentos: Importer = { format: "agentos", recognises: (step) => "fun
 function convert(source: Source): Workflow {
   const file = source.read(fileSchema.extend({ agents: z.array(z.unknown()).optional() }), source.data);
   if (file.agents?.length) source.warn('"agents" is left out: no step names one. A model step takes an assistantId.');
-  const steps = file.steps.map((raw, index): Theirs => {
+  const steps = file.steps.map((raw, index): ForeignStep => {
     const step = source.read(stepSchema, raw, ["steps", index]);
     const template = step.promptTemplate?.trim() || (step.mode === "collect" ? `{{${FANOUT}}}` : "{{input}}");
     return { ...step, template, origin: { path: ["steps", index], label: step.name } };
   });
 
   const flow = new Flow(source);
-  // A function is given every variable, so the inputs must be known from the start.
+  // agentos passes every variable to every function, so all inputs are declared before the first step is converted.
   const written = new Set(["input", "iteration", FANOUT, ...steps.map(({ outputVar }) => outputVar)]);
   for (const name of steps.flatMap(namesRead)) if (!written.has(name)) flow.variables.read(name);
-  // A first step that may not run hands the workflow's own input on.
+  // If the first step fails and is skipped, the second gets the workflow's own input, which must then exist.
   const [first] = steps;
   if (first?.errorMode === "skip" && !namesRead(first).includes("input"))
     flow.variables.declare("input", { default: "" });
@@ -63,26 +62,25 @@ function convert(source: Source): Workflow {
   return flow.finish({ ...headingOf(file), output: reference(result) });
 }
 
-function addStep(flow: Flow, theirs: Theirs): void {
+function addStep(flow: Flow, foreign: ForeignStep): void {
   const { variables } = flow;
-  const { mode, condition } = theirs;
-  const name = begin(flow, theirs);
+  const { mode, condition } = foreign;
+  const name = begin(flow, foreign);
   const isConditional = mode === "conditional" && condition;
   const guard = isConditional ? provided(flow.at.guard, contains(flow, variables.read("input"), condition)) : undefined;
-  const step =
+  const { step, result } =
     mode === "loop"
-      ? variables.within("iteration", { path: ["index"] }, () => loopStep(flow, theirs, name))
-      : callStep(flow, theirs, name);
+      ? variables.within("iteration", { path: ["index"] }, () => loopStep(flow, foreign, name))
+      : { step: callStep(flow, foreign, name), result: resultOf(foreign) };
   flow.add(step, guard);
-  const part = childWorkflowOf(step.action) !== undefined ? { path: ["saved", "input"] } : resultOf(theirs);
-  for (const variable of writesOf(theirs)) variables.save(variable, step, part, guard);
+  for (const variable of writesOf(foreign)) variables.save(variable, step, result, guard);
 }
 
-function addBatch(flow: Flow, batch: Theirs[]): void {
-  // All are built before any is saved, so that none reads another.
-  const built = batch.map((theirs) => {
-    const errorMode = theirs.errorMode ?? batch[0]?.errorMode;
-    return { theirs, step: callStep(flow, { ...theirs, errorMode }, begin(flow, theirs)) };
+function addBatch(flow: Flow, batch: ForeignStep[]): void {
+  // Every step of a fan-out is built before any result is saved, so that they do not depend on one another.
+  const built = batch.map((foreign) => {
+    const errorMode = foreign.errorMode ?? batch[0]?.errorMode;
+    return { foreign, step: callStep(flow, { ...foreign, errorMode }, begin(flow, foreign)) };
   });
   flow.together(
     built.map(
@@ -91,27 +89,27 @@ function addBatch(flow: Flow, batch: Theirs[]): void {
           flow.add(step),
     ),
   );
-  for (const { theirs, step } of built)
-    if (theirs.outputVar) flow.variables.save(theirs.outputVar, step, resultOf(theirs));
-  const results = built.map(({ theirs, step }) => reference({ path: [step.name, ...resultOf(theirs).path] }));
+  for (const { foreign, step } of built)
+    if (foreign.outputVar) flow.variables.save(foreign.outputVar, step, resultOf(foreign));
+  const results = built.map(({ foreign, step }) => reference({ path: [step.name, ...resultOf(foreign).path] }));
   flow.variables.write(FANOUT, flow.compute("fanout", "({ results }) => results", { results }));
 }
 
-function begin({ source }: Flow, theirs: Theirs): string {
-  source.origin = theirs.origin;
-  if (theirs.condition && theirs.mode !== "conditional")
+function begin({ source }: Flow, foreign: ForeignStep): string {
+  source.origin = foreign.origin;
+  if (foreign.condition && foreign.mode !== "conditional")
     source.warn('condition is left out: it needs the mode "conditional".');
-  if (theirs.until && theirs.mode !== "loop") source.warn('until is left out: it needs the mode "loop".');
-  return source.names.claim(theirs.name);
+  if (foreign.until && foreign.mode !== "loop") source.warn('until is left out: it needs the mode "loop".');
+  return source.names.claim(foreign.name);
 }
 
-function callStep(flow: Flow, theirs: Theirs, name: string): Step {
+function callStep(flow: Flow, foreign: ForeignStep, name: string): Step {
   const { variables } = flow;
-  const { functionId, errorMode, maxRetries = 3, timeoutMs, mode } = theirs;
-  if (!variables.has(FANOUT) && (mode === "collect" || namesRead(theirs).includes(FANOUT))) {
+  const { functionId, errorMode, maxRetries = 3, timeoutMs, mode } = foreign;
+  if (!variables.has(FANOUT) && (mode === "collect" || namesRead(foreign).includes(FANOUT))) {
     throw flow.source.refusal("It collects, but no fanout step comes before it.");
   }
-  const prompt = new Placeholders(flow).text(theirs.template);
+  const prompt = new Placeholders(flow).text(foreign.template);
   const config: Step["config"] = {
     timeoutMs: timeoutMs || undefined,
     maxAttempts: errorMode === "retry" ? maxRetries + 1 : undefined,
@@ -124,32 +122,36 @@ function callStep(flow: Flow, theirs: Theirs, name: string): Step {
   return { name, action: { toolName: functionId }, input, config };
 }
 
-function loopStep(flow: Flow, theirs: Theirs, name: string): Step {
+/** The step that loops, and the part of its output that holds the last result. */
+function loopStep(flow: Flow, foreign: ForeignStep, name: string): { step: Step; result: Ref } {
   const { variables } = flow;
-  const { functionId, errorMode, until, maxIterations = 10 } = theirs;
-  const writes = writesOf(theirs);
-  const carried = namesRead(theirs).filter((variable) => writes.includes(variable));
+  const { functionId, errorMode, until, maxIterations = 10 } = foreign;
+  const writes = writesOf(foreign);
+  const carried = namesRead(foreign).filter((variable) => writes.includes(variable));
   if (carried.includes("input")) variables.read("input");
 
   if (functionId === CHAT && !carried.some((variable) => variables.has(variable))) {
-    const build = (): Step => callStep(flow, theirs, name);
+    const build = (): Step => callStep(flow, foreign, name);
     const step = carried[0] ? variables.within(carried[0], { path: ["ctx", "previous", "text"] }, build) : build();
     const isDone = until && contains(flow, { path: [name, "text"], isText: true }, until);
-    return { ...step, loop: { until: isDone || { ref: "@index", eq: maxIterations - 1 }, maxIterations } };
+    const loop = { until: isDone || { ref: "@index", eq: maxIterations - 1 }, maxIterations };
+    return { step: { ...step, loop }, result: resultOf(foreign) };
   }
 
-  // One step cannot read an earlier value in its first pass and its own result in the others.
+  // A looping step cannot read an earlier value in its first pass and its own result later, so the body becomes a child
+  // workflow.
   if (!variables.has("input")) variables.declare("input", { default: "" });
   const step = repeatingStep(flow, { name, writes }, maxIterations, (body) => {
-    const pass = callStep(body, { ...theirs, errorMode: errorMode === "retry" ? "retry" : "fail" }, name);
+    const pass = callStep(body, { ...foreign, errorMode: errorMode === "retry" ? "retry" : "fail" }, name);
     body.add(pass);
-    for (const variable of writes) body.variables.save(variable, pass, resultOf(theirs));
+    for (const variable of writes) body.variables.save(variable, pass, resultOf(foreign));
     return until ? provided(body.at.guard, contains(body, body.variables.read("input"), until), false) : body.at.guard;
   });
-  return { ...step, config: { onError: errorMode === "skip" ? "continue" : undefined } };
+  const config: Step["config"] = { onError: errorMode === "skip" ? "continue" : undefined };
+  return { step: { ...step, config }, result: { path: ["saved", "input"] } };
 }
 
-function writesOf({ outputVar }: Theirs): string[] {
+function writesOf({ outputVar }: ForeignStep): string[] {
   return [...new Set(["input", outputVar || "input"])];
 }
 
@@ -158,10 +160,10 @@ function contains(flow: Flow, value: Ref, word: string): Condition {
   return { ref: reference(text), contains: render([word]) };
 }
 
-function resultOf({ functionId }: Theirs): Ref {
+function resultOf({ functionId }: ForeignStep): Ref {
   return functionId === CHAT ? { path: ["text"], isText: true } : { path: [] };
 }
 
-function namesRead({ template }: Theirs): string[] {
+function namesRead({ template }: ForeignStep): string[] {
   return [...template.matchAll(PLACEHOLDER)].flatMap(([, inside = ""]) => splitPath(inside.trim())?.[0] ?? []);
 }

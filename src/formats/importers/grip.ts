@@ -14,7 +14,7 @@ const stepSchema = z.object({
   profile: optionalText,
   depends_on: optionalTexts,
   timeout_seconds: z.number().positive().optional(),
-  // Not grip's own: its agents have their tools from elsewhere, so a file needs a way to say which.
+  // Our addition to the format: grip's agents get their tools outside the file, so a step needs a way to list them.
   tools: optionalTexts,
 });
 
@@ -29,10 +29,10 @@ function convert(source: Source): Workflow {
   const file = source.read(fileSchema.extend({ gateway_id: optionalText }), source.data);
   const steps = file.steps.map((step, index) => source.read(stepSchema, step, ["steps", index]));
   const names = new Map(steps.map(({ name }) => [name, source.names.claim(name)]));
-  const nameOf = (theirs: string): string => {
-    const name = names.get(theirs);
+  const nameOf = (foreign: string): string => {
+    const name = names.get(foreign);
     if (name === undefined)
-      throw source.refusal(`"${theirs}" names no step. ${suggest(theirs, [...names.keys()], "steps")}`);
+      throw source.refusal(`"${foreign}" names no step. ${suggest(foreign, [...names.keys()], "steps")}`);
     return name;
   };
   if (steps.some(({ tools }) => !tools)) {
@@ -48,8 +48,8 @@ function convert(source: Source): Workflow {
     const [name, ...keys] = splitPath(inside) ?? [];
     return name === undefined || names.has(name) ? undefined : flow.variables.read(name, keys);
   });
-  for (const [index, theirs] of steps.entries()) {
-    const { name, prompt, profile, depends_on = [], timeout_seconds, tools } = theirs;
+  for (const [index, foreign] of steps.entries()) {
+    const { name, prompt, profile, depends_on = [], timeout_seconds, tools } = foreign;
     source.origin = { path: ["steps", index], label: name };
     if (steps.findIndex((step) => step.name === name) < index) throw source.refusal("Its name is taken. Rename it.");
     flow.at = { ...START, after: depends_on.map(nameOf) };
@@ -59,11 +59,13 @@ function convert(source: Source): Workflow {
       config: { timeoutMs: timeout_seconds && timeout_seconds * 1000 },
     });
   }
-  const output = Object.fromEntries([...names].map(([theirs, name]) => [theirs, reference({ path: [name, "text"] })]));
+  const output = Object.fromEntries(
+    [...names].map(([foreign, name]) => [foreign, reference({ path: [name, "text"] })]),
+  );
   return flow.finish({ ...headingOf(file), gateway_id: file.gateway_id, output });
 }
 
-/** A file is converted with no server to ask, and an assistant may be added later, so an unknown one is sought by the run. */
+/** Conversion may run offline, and an assistant may be added later, so an unknown profile is looked up at run time. */
 function assistantFor(source: Source, profile = "default"): Pick<ModelAction, "assistantId" | "assistantOptional"> {
   if (source.assistants.has(profile)) return { assistantId: profile };
   if (profile === "default" || profile === "") return {};

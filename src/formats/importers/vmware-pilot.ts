@@ -4,7 +4,7 @@ import type { Step } from "../../language/schema/step.ts";
 import type { Workflow } from "../../language/schema/workflow.ts";
 import { fileSchema, headingOf, optionalObject, optionalText } from "../importing/fields.ts";
 import { Flow } from "../importing/flow.ts";
-import { type Meaning, Placeholders } from "../importing/placeholders.ts";
+import { type PlaceholderResolver, Placeholders } from "../importing/placeholders.ts";
 import type { Importer, Source } from "../importing/source.ts";
 
 const stepSchema = z.object({
@@ -31,7 +31,7 @@ function convert(source: Source): Workflow {
   const placeholders = new Placeholders(flow);
   const names: string[] = [];
   const resultAmong =
-    (count: number): Meaning =>
+    (count: number): PlaceholderResolver =>
     (text) => {
       const [, position, key] = text.match(/^__from_step_(\d+)__(?::(.+))?$/) ?? [];
       if (position === undefined) return undefined;
@@ -41,14 +41,14 @@ function convert(source: Source): Workflow {
     };
 
   for (const [index, raw] of file.steps.entries()) {
-    const theirs = source.read(stepSchema, raw, ["steps", index]);
-    const { action: label = `step_${index}`, skill, tool, rollback_tool, rollback_params = {} } = theirs;
+    const foreign = source.read(stepSchema, raw, ["steps", index]);
+    const { action: label = `step_${index}`, skill, tool, rollback_tool, rollback_params = {} } = foreign;
     source.origin = { path: ["steps", index], label };
     const name = source.names.claim(label === GATE ? "approval" : label);
     names.push(name);
     const call = (toolName: string): ToolAction => ({ toolName, connectionId: skill });
 
-    const input = placeholders.object(theirs.params, resultAmong(index));
+    const input = placeholders.object(foreign.params, resultAmong(index));
     let step: Step;
     if (label === GATE) {
       const { message, ...shown } = input;

@@ -7,7 +7,7 @@ import type { Source } from "./source.ts";
 import type { Ref } from "./template.ts";
 import { Variables } from "./variables.ts";
 
-/** A point in the foreign program: when it is reached, and which steps have ended by then. */
+/** A point in the foreign program: the condition under which it is reached, and the steps that have ended by then. */
 export interface Position {
   guard: Guard;
   after: string[];
@@ -36,7 +36,7 @@ export class Flow {
     this.at = { guard: this.at.guard, after: [step.name] };
   }
 
-  /** A value that takes code to work out. The same request gives the same step. */
+  /** Adds a code step that computes a value. Equal requests share one step. */
   compute(wanted: string, lambda: string, input: JsonObject, guard = this.at.guard): Ref {
     const key = JSON.stringify([lambda, input, toCondition(guard)]);
     let name = this.#computed.get(key);
@@ -63,7 +63,10 @@ export class Flow {
     return { id: this.source.id, ...heading, input_schema: this.variables.inputSchema(), steps: this.#steps, output };
   }
 
-  /** Says no more than it must: a skip spreads by itself, so only the first step of an arm and a join need words. */
+  /**
+   * Adds a step with only the `when`, `dependsOn` and `onSkipped` that it needs. The engine skips whatever depends on a
+   * skipped step, so only the first step of an arm needs `when`, and only a join needs `onSkipped`.
+   */
   #place(step: Step, { guard, after }: Position): void {
     const reads = (reader: Step): string[] => readsOf(reader, this.#guards).map(({ root }) => root);
     const guardsOf = (names: string[]): Guard[] => names.map((name) => this.#guards.get(name) ?? ALWAYS);

@@ -1,24 +1,25 @@
 import type { Condition } from "../../language/schema/condition.ts";
 
-/** Conditions, each as its JSON, with the answer that each must give. */
+/** A conjunction: each condition, as its JSON text, with the truth value that it must have. */
 type Term = ReadonlyMap<string, boolean>;
 
-/** When a point of a workflow is reached: if any one of the terms holds. */
+/** The condition under which a point of a workflow is reached, in disjunctive normal form: any one term must hold. */
 export type Guard = readonly Term[];
 
 export const ALWAYS: Guard = [new Map()];
 export const NEVER: Guard = [];
 
+/** `guard`, narrowed to where `condition` has this answer. */
 export function provided(guard: Guard, condition: Condition, answer = true): Guard {
   const key = JSON.stringify(condition);
   return guard.filter((term) => term.get(key) !== !answer).map((term) => new Map(term).set(key, answer));
 }
 
-/** The union, in few words: arms that meet again cancel the condition that parted them. */
+/** `a` or `b`, simplified: when both arms of a branch join, the branch's condition drops out. */
 export function either(a: Guard, b: Guard): Guard {
   if (a.length === 0 || b.length === 0) return [...a, ...b];
   let terms = [...a, ...b];
-  // The newest first: they are the long ones, and once they are short the others are quick to test.
+  // The last terms are the longest, and shortening them first makes the others quick to test.
   for (const [index, term] of [...terms.entries()].reverse()) {
     const shorter = new Map(term);
     for (const [key, answer] of term) {
@@ -45,14 +46,14 @@ export function overlaps(a: Guard, b: Guard): boolean {
 export function toCondition(guard: Guard): Condition {
   const options = guard.map((term) => {
     const all = [...term].map(([key, answer]): Condition => (answer ? JSON.parse(key) : negated(JSON.parse(key))));
-    const parts = all.filter((part) => !all.some((other) => goesWithoutSaying(part, other)));
+    const parts = all.filter((part) => !all.some((other) => isImpliedBy(part, other)));
     return parts.length === 1 && parts[0] ? parts[0] : { all: parts };
   });
   return options.length === 1 && options[0] ? options[0] : { any: options };
 }
 
-/** What equals one constant differs from every other. */
-function goesWithoutSaying(part: Condition, given: Condition): boolean {
+/** Whether `part` adds nothing to `given`, as `x != 2` adds nothing to `x == 1`. */
+function isImpliedBy(part: Condition, given: Condition): boolean {
   if (!("neq" in part && "eq" in given) || part.ref !== given.ref) return false;
   return part.neq !== given.eq && !`${part.neq}${given.eq}`.includes("@");
 }
@@ -64,6 +65,7 @@ function negated(condition: Condition): Condition {
   return { not: condition };
 }
 
+/** What is left of `guard` once the conditions in `known` have their answers. */
 function assuming(guard: Guard, known: Term): Guard {
   const remaining: Term[] = [];
   for (const term of guard) {
@@ -77,12 +79,12 @@ function assuming(guard: Guard, known: Term): Guard {
 function alwaysHolds(guard: Guard): boolean {
   if (guard.some((term) => term.size === 0)) return true;
   const answers = new Map<string, boolean>();
-  const isDisputed = ([key, answer]: [string, boolean]): boolean => {
+  const hasBothAnswers = ([key, answer]: [string, boolean]): boolean => {
     const other = answers.get(key);
     answers.set(key, answer);
     return other === !answer;
   };
-  const [disputed] = guard.flatMap((term) => [...term]).find(isDisputed) ?? [];
-  if (disputed === undefined) return false;
-  return [true, false].every((answer) => alwaysHolds(assuming(guard, new Map([[disputed, answer]]))));
+  const [splitOn] = guard.flatMap((term) => [...term]).find(hasBothAnswers) ?? [];
+  if (splitOn === undefined) return false;
+  return [true, false].every((answer) => alwaysHolds(assuming(guard, new Map([[splitOn, answer]]))));
 }

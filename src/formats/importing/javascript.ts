@@ -6,7 +6,7 @@ import type { Path } from "../../basics/json.ts";
 import type { Condition } from "../../language/schema/condition.ts";
 import { type Ref, reference, render } from "./template.ts";
 
-/** Each operator as ours, and as ours with the sides swapped. */
+/** For each JavaScript operator, our condition's operator, and the one to use when the operands are swapped. */
 const STRICT: Record<string, [string, string]> = { "===": ["eq", "eq"], "!==": ["neq", "neq"] };
 const COERCING: typeof STRICT = {
   "==": ["eq", "eq"],
@@ -21,11 +21,11 @@ interface Dialect {
   /** Whether a path leads into a variable. */
   knows(path: Path): boolean;
   read(path: Path): Ref;
-  /** Whether `==`, `<` and the like may become ours, which convert no types. */
+  /** Whether `==`, `<` and the like may be translated, although our operators convert no types and JavaScript's do. */
   isTyped: boolean;
 }
 
-/** The positions of its nodes count from 1. */
+/** Parses one expression. It is wrapped in parentheses first, so the offsets of its nodes are one too high. */
 export function parseExpression(text: string): Node | undefined {
   try {
     const [statement, ...others] = readSource(`(${text}\n)`, parseStatements);
@@ -45,7 +45,10 @@ export function pathOf(node: Node): Path | undefined {
   return base && (typeof key === "string" || typeof key === "number") ? [...base, key] : undefined;
 }
 
-/** The expression as a condition of ours, if ours can say the same. Only then are its variables read. */
+/**
+ * The expression as one of our conditions, if one means the same. A dry run comes first, because reading a variable may
+ * add inputs and steps.
+ */
 export function conditionOf(node: Node, dialect: Dialect): Condition | undefined {
   return translate(node, { ...dialect, read: (path) => ({ path }) }) && translate(node, dialect);
 }

@@ -1,15 +1,15 @@
-/** Turns a program with one cursor and jumps into conditions, joins and loops. */
+/** Turns a sequential program with jumps into conditions, joins and loops. A place is a statement's position in it. */
 import type { Flow, Position } from "./flow.ts";
 import { either, type Guard, NEVER } from "./guard.ts";
 import { repeatingStep } from "./loops.ts";
 import type { Origin } from "./source.ts";
 
-/** Where the cursor goes, and when. A place past the last statement is the end. */
+/** The place that control goes to next, and under which condition. A place past the last statement is the end. */
 export type Exit = [to: number, guard: Guard];
 
 export interface Statement {
   origin: Origin;
-  /** Every place that the cursor may go to next. */
+  /** Every place that control may go to next. */
   targets: number[];
   writes: string[];
   /** Adds its steps at the flow's position. */
@@ -17,10 +17,10 @@ export interface Statement {
 }
 
 const MAX_PASSES = 25;
-/** Past this, nobody could read the `when`, and simplifying it takes long. */
+/** With more conditions, the generated `when` is unreadable and slow to simplify. */
 const MAX_CONDITIONS = 100;
 
-/** `program` maps places to statements, and starts with its first. @throws Untranslatable */
+/** Adds a program's steps to the flow. `program` maps places to statements, entry first. @throws Untranslatable */
 export function followJumps(flow: Flow, program: Map<number, Statement>): void {
   const { source } = flow;
   const [start = 0] = program.keys();
@@ -54,7 +54,7 @@ function joined(a: Position | undefined, b: Position): Position {
   return a ? { guard: either(a.guard, b.guard), after: [...new Set([...a.after, ...b.after])] } : b;
 }
 
-/** Each reachable place after all that lead to it. Loops are folded into one statement on the way. */
+/** The reachable places in topological order. Each loop that is found is first folded into one statement. */
 function inRunningOrder(flow: Flow, program: Map<number, Statement>, start: number): number[] {
   const finished = new Set<number>();
   const trail: number[] = [];
@@ -77,7 +77,7 @@ function inRunningOrder(flow: Flow, program: Map<number, Statement>, start: numb
   return inRunningOrder(flow, program, start);
 }
 
-/** A simple loop is a straight run of statements, entered at its first and left at its last, for one place. */
+/** Replaces a cycle by one repeating statement. The cycle must have no branch inside, one entry and one exit. */
 function foldLoop({ source }: Flow, program: Map<number, Statement>, cycle: number[]): void {
   const [first = 0, ...inner] = cycle;
   const body = cycle.flatMap((place) => program.get(place) ?? []);

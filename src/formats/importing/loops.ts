@@ -37,7 +37,7 @@ export function repeatingStep(flow: Flow, body: Body, maxIterations: number, bui
     inner.variables.declare(PREVIOUS);
     const isRepeat = provided(ALWAYS, { ref: `@input.${PREVIOUS}` });
     for (const name of body.writes) inner.variables.write(name, { path: ["input", PREVIOUS, name] }, isRepeat);
-    // The pass before is read through its variables, and is none itself.
+    // The previous pass's output only carries variables over, and must not be offered as a variable itself.
     inner.variables.hidden.add(PREVIOUS);
     return build(inner);
   });

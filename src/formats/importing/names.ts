@@ -4,7 +4,7 @@ import { findMentions, RESERVED_NAMES } from "../../language/references/parse.ts
 export class Names {
   readonly #taken = new Set([...RESERVED_NAMES, "secrets"]);
 
-  /** Keeps clear of every word that follows an `@` in `source`, so that such text stays text whatever is added. */
+  /** Reserves every word that follows an `@` in `source`: a step of that name would turn the text into a reference. */
   constructor(source: unknown) {
     for (const piece of JSON.stringify(source).match(/@[^@]*/g) ?? []) {
       for (const { root } of findMentions(piece, new Set())) this.#taken.add(root);

@@ -6,7 +6,7 @@ import { type Part, type Ref, reference, render } from "./template.ts";
 export const PLACEHOLDER = /\{\{([^{}]+)\}\}/g;
 
 /** What the inside of a `{{…}}` stands for, if anything. */
-export type Meaning = (inside: string) => Ref | undefined;
+export type PlaceholderResolver = (inside: string) => Ref | undefined;
 
 /** @example splitPath("order.items[0].id") // ["order", "items", "0", "id"] */
 export function splitPath(text: string): [string, ...Path] | undefined {
@@ -17,13 +17,13 @@ export function splitPath(text: string): [string, ...Path] | undefined {
 /** Turns `{{placeholders}}` into references, and keeps all other text as text. */
 export class Placeholders {
   readonly #flow: Flow;
-  readonly #meaning: Meaning;
+  readonly #resolve: PlaceholderResolver;
 
   /** By default a placeholder is a variable, or a path into one. */
-  constructor(flow: Flow, meaning?: Meaning) {
+  constructor(flow: Flow, resolve?: PlaceholderResolver) {
     this.#flow = flow;
-    this.#meaning =
-      meaning ??
+    this.#resolve =
+      resolve ??
       ((inside) => {
         const [name, ...keys] = splitPath(inside) ?? [];
         return name === undefined ? undefined : flow.variables.read(name, keys);
@@ -34,7 +34,7 @@ export class Placeholders {
     const parts: Part[] = [];
     let literal = "";
     for (const [index, piece] of template.split(PLACEHOLDER).entries()) {
-      const ref = index % 2 === 1 ? this.#meaning(piece.trim()) : undefined;
+      const ref = index % 2 === 1 ? this.#resolve(piece.trim()) : undefined;
       if (ref) {
         parts.push(...this.#before(literal), ref);
         literal = "";
@@ -47,7 +47,7 @@ export class Placeholders {
   }
 
   /** Converts the strings at any depth. `whole` may claim a string that is a reference in some other notation. */
-  object(object: JsonObject = {}, whole?: Meaning): JsonObject {
+  object(object: JsonObject = {}, whole?: PlaceholderResolver): JsonObject {
     const visit = (value: unknown): unknown => {
       if (Array.isArray(value)) return value.map(visit);
       if (isObject(value)) return this.object(value, whole);
@@ -61,7 +61,9 @@ export class Placeholders {
     return Object.fromEntries(Object.entries(object).map(([key, value]) => [key, visit(value)]));
   }
 
-  /** In `{{user}}@{{host}}` the `@` would escape the reference after it, so it has to be a value too. */
+  /**
+   * The text before a reference. A final `@`, as in `{{user}}@{{host}}`, would escape it, so a code step supplies that.
+   */
   #before(literal: string): Part[] {
     let end = literal.length;
     while (literal[end - 1] === "@") end--;

@@ -23,7 +23,8 @@ export interface Origin {
 }
 
 /** Unknown fields that would keep a step from running, carry it past a failure, or tell its model what to do. */
-const DECIDING = /^((skip|run|only)?(if|when|unless)|condition|enabled|disabled|skip|continueonerror|systemprompt)$/i;
+const CONTROL_FIELD =
+  /^((skip|run|only)?(if|when|unless)|condition|enabled|disabled|skip|continueonerror|systemprompt)$/i;
 
 /** Ends a conversion. The reasons are in the source's report. */
 export class Untranslatable extends Error {}
@@ -35,12 +36,15 @@ export class Source {
   readonly assistants: ReadonlySet<string>;
   readonly names: Names;
   readonly report = new Report();
-  /** The bodies of loops over several steps. */
+  /** The child workflows that were made for loops over several steps. */
   readonly children: Workflow[] = [];
   readonly origins = new Map<Step, Origin | undefined>();
-  /** The variables that some step fills with text. A reference into or out of a loop's body does not tell. */
+  /**
+   * The variables that some step fills with text. Kept here because `Ref.isText` is lost at the edge of a child
+   * workflow.
+   */
   readonly textVariables = new Set<string>();
-  /** The step in hand, which warnings and refusals name. */
+  /** The foreign step that is being converted, which warnings and refusals name. */
   origin?: Origin;
 
   constructor(data: JsonObject, defaultId: string, assistants: ReadonlySet<string>) {
@@ -50,11 +54,17 @@ export class Source {
     this.names = new Names(data);
   }
 
-  /** The fields that `schema` knows. Each other one is warned of, or refused if it would decide what runs. @throws Untranslatable */
+  /**
+   * The fields that `schema` knows. Any other gets a warning, or an error if it would decide what runs.
+   *
+   * @throws Untranslatable
+   */
   read<Schema extends z.ZodType>(schema: Schema, value: unknown, path: Path = []): z.infer<Schema> {
     const given = isObject(value) ? Object.entries(value).filter(([, field]) => field !== null) : undefined;
     const fields = given ? Object.fromEntries(given) : value;
-    const sound = checkShape(schema, fields, path, this.report, (place, field) => this.#refuseDeciding(place, field));
+    const sound = checkShape(schema, fields, path, this.report, (place, field) =>
+      this.#refuseControlField(place, field),
+    );
     if (this.report.errors.length > 0) throw new Untranslatable();
     return sound as z.infer<Schema>;
   }
@@ -66,15 +76,15 @@ export class Source {
     }
   }
 
-  /** To be thrown. */
+  /** Reports an error about the current step, and returns the exception for the caller to throw. */
   refusal(message: string): Untranslatable {
     this.report.error(this.origin?.path ?? [], this.#about(message));
     return new Untranslatable();
   }
 
-  #refuseDeciding(path: Path, value: unknown): boolean {
+  #refuseControlField(path: Path, value: unknown): boolean {
     const name = String(path.at(-1)).replace(/[_-]/g, "");
-    const reason = path[0] === "steps" && DECIDING.test(name) && whyRefused(path, value);
+    const reason = path[0] === "steps" && CONTROL_FIELD.test(name) && whyRefused(path, value);
     if (reason) this.report.error(path, `${reason} Remove it, run "mcp-studio convert", and make that change there.`);
     return Boolean(reason);
   }

@@ -1,4 +1,4 @@
-/** Writes strings of our language, in which only what is meant as a reference is one. */
+/** Writes template strings of the workflow language, escaping any text that would be read as a reference. */
 import type { Path } from "../../basics/json.ts";
 import { findMentions, type StepNames } from "../../language/references/parse.ts";
 
@@ -19,7 +19,7 @@ export function reference(ref: Ref): string {
   return render([ref]);
 }
 
-/** No text may end in `@` straight before a reference: the two would be read as an escape. */
+/** Joins text and references. Text must not end in `@` straight before a reference: the two would read as an escape. */
 export function render(parts: Part[]): string {
   let written = "";
   for (const [index, part] of parts.entries()) {
@@ -31,7 +31,7 @@ export function render(parts: Part[]): string {
 }
 
 function escaped(text: string, isWhole: boolean): string {
-  // A string that is one unknown name needs an escape, and the same name as a part of a string must have none.
+  // `@unknown` needs an escape only if it is the whole string. The added space keeps a part from looking whole.
   const mentions = [...findMentions(isWhole ? text : `${text} `, NO_STEPS)].filter(({ reading }) => reading !== "text");
   const starts = [0, ...mentions.map(({ start }) => start)];
   return starts.map((start, index) => text.slice(start, starts[index + 1])).join("@");

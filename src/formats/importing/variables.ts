@@ -6,7 +6,7 @@ import type { Source } from "./source.ts";
 import { type Ref, reference } from "./template.ts";
 
 /** What variables need of the flow that they belong to. */
-interface Surroundings {
+interface FlowContext {
   source: Source;
   at: { guard: Guard };
   compute(wanted: string, lambda: string, input: JsonObject, guard?: Guard): Ref;
@@ -29,20 +29,20 @@ const PARSE = String.raw`({ text }) => {
   }
 }`;
 
-/** Holds if a step whose failure is survived has given a value. */
+/** A condition that holds if a step with `onError: "continue"` has succeeded: a failed one gives null. */
 export function succeeded(name: string): Condition {
   return { ref: reference({ path: [name] }), neq: null };
 }
 
-/** One mutable map of variables, turned into references to whichever writer ran last. */
+/** Turns the foreign program's mutable variables into references to whichever step wrote them last. */
 export class Variables {
   readonly inputs = new Map<string, { schema: JsonObject; required: boolean }>();
   /** Inputs that are no variables of the foreign program. */
   readonly hidden = new Set<string>();
-  readonly #flow: Surroundings;
+  readonly #flow: FlowContext;
   readonly #writes = new Map<string, { ref: Ref; guard: Guard }[]>();
 
-  constructor(flow: Surroundings) {
+  constructor(flow: FlowContext) {
     this.#flow = flow;
   }
 
@@ -60,7 +60,7 @@ export class Variables {
     this.write(name, { ...part, path: [step.name, ...part.path] }, written);
   }
 
-  /** Gives a variable a meaning for the time of `build`, as a loop does. */
+  /** Binds a variable only while `build` runs, as a loop binds its item. */
   within<T>(name: string, ref: Ref, build: () => T): T {
     this.write(name, ref);
     const built = build();
@@ -112,7 +112,7 @@ export class Variables {
     return { type: "object", properties, ...(required.length > 0 && { required }) };
   }
 
-  /** Newest first, back to where one of them must have run. */
+  /** The writes that may reach this point, newest first. It stops once one of them is certain to have run. */
   #writersOf(name: string): { refs: Ref[]; isCertain: boolean } {
     const here = this.#flow.at.guard;
     const refs: Ref[] = [];

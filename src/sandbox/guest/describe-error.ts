@@ -3,7 +3,7 @@ import { inspect, shorten } from "./inspect.ts";
 /** What stack traces call the user's source. */
 export const USER_FILE = "step.ts";
 
-/** The sandbox's own objection, which is shown without a name or a line. */
+/** An error raised by the sandbox and not by the user's code, so it is shown without a name or a line. */
 export class Refusal extends Error {}
 
 /** Whatever the code threw, as a message: "RangeError: too many seats (line 3)". */

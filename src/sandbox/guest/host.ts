@@ -3,7 +3,7 @@ import type { Services } from "../services.ts";
 type Host = (name: string, text: string, buffer?: ArrayBuffer) => string | ArrayBuffer;
 type Reply<Value> = { value: Value } | { error: { name: string; message: string } };
 
-// Taken before the user's code can replace them.
+// Captured before the user's code can replace them.
 const { parse, stringify } = JSON;
 const ERRORS: Record<string, ErrorConstructor> = { TypeError, RangeError };
 
@@ -24,7 +24,7 @@ export function ask<Name extends keyof Services>(
   buffer?: ArrayBuffer,
 ): ReturnType<Services[Name]> {
   type Result = ReturnType<Services[Name]>;
-  // Value by value, so that a `toJSON` added to a prototype has no say in what the host receives.
+  // Serialized one by one, so that a `toJSON` added to Array.prototype cannot change what the host receives.
   let json = "";
   for (let index = 0; index < values.length; index++) json += (index ? "," : "") + stringify(values[index]);
   const answer = host(name, `[${json}]`, buffer);

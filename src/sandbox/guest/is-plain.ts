@@ -4,7 +4,10 @@ const { prototype: ARRAY } = Array;
 const MAX_DEPTH = 8;
 const VALUE_LENGTH = 16;
 
-/** Whether a value is only shallow literals, arrays and JSON's primitives, and makes about `length` characters or fewer. */
+/**
+ * Whether `JSON.stringify` can safely write a value in one call: it is shallow, holds only plain objects, arrays and
+ * JSON's primitives, and makes about `length` characters or fewer.
+ */
 export function isPlain(value: object, length: number): boolean {
   return roomAfter(value, length, MAX_DEPTH) >= 0;
 }

@@ -2,18 +2,18 @@ import { Refusal } from "./describe-error.ts";
 import { sendOutput } from "./host.ts";
 import { isPlain } from "./is-plain.ts";
 
-// Taken before the user's code can replace them: the host trusts that what arrives is JSON.
+// Captured before the user's code can replace them: the host trusts that what arrives is JSON.
 const { stringify } = JSON;
 const { getPrototypeOf, keys, prototype: OBJECT } = Object;
 const { isArray } = Array;
 const slice: (text: string, start: number, end: number) => string = Function.prototype.call.bind("".slice);
 
 const CHUNK_LENGTH = 32 * 1024;
-/** The limit of the language. Refusing here says so, where going on would overflow the stack. */
+/** The workflow language's limit on nesting. Checking it here gives a clear error in place of a stack overflow. */
 const MAX_NESTING = 100;
 
 /** Objects that `JSON.stringify` would quietly write as `{}`, by their tag, with what would work. */
-const HOLLOW: Record<string, string> = {
+const UNSERIALIZABLE: Record<string, string> = {
   Map: "a Map. Convert it with Object.fromEntries(map)",
   Set: "a Set. Convert it with [...set]",
   Promise: "a Promise. Await it",
@@ -91,7 +91,7 @@ export function serialize(output: unknown): void {
     const tag = slice(OBJECT.toString.call(value), "[object ".length, -1);
     if (/^(Number|String|Boolean|BigInt)$/.test(tag)) write(value.valueOf(), depth + 1);
     else if (/Iterator|Generator/.test(tag)) refuse("an iterator. Convert it with [...iterator]", depth);
-    else if (HOLLOW[tag]) refuse(HOLLOW[tag], depth);
+    else if (UNSERIALIZABLE[tag]) refuse(UNSERIALIZABLE[tag], depth);
     else writeFields(value, depth);
   }
 

@@ -2,7 +2,7 @@ import { stringify } from "yaml";
 import { isObject, type JsonObject, type Path } from "../../basics/json.ts";
 import { parseJson } from "../../formats/parse-json.ts";
 import { parseYaml } from "../../formats/parse-yaml.ts";
-import { type Parsed, ParseError, type Remark } from "../../formats/parsed.ts";
+import { type Diagnostic, type Parsed, ParseError } from "../../formats/parsed.ts";
 import { analyzeWorkflow } from "../../language/analysis/analyze.ts";
 import type { Step } from "../../language/schema/step.ts";
 import { Report } from "../../language/validation/report.ts";
@@ -11,7 +11,7 @@ import type { Validation } from "../api/types.ts";
 
 export type Format = "yaml" | "json";
 
-export interface Finding extends Remark {
+export interface Finding extends Diagnostic {
   severity: "error" | "warning" | "info";
 }
 

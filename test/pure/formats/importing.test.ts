@@ -44,7 +44,7 @@ test("text stays text around any placeholder", () => {
   fc.assert(property, { seed: 6, numRuns: 1500 });
 });
 
-test("any forward jumps run the steps that one cursor would", () => {
+test("any forward jumps run the steps that a sequential interpreter would", () => {
   const hop = fc.integer({ min: 1, max: 4 });
   const plan = fc.record({ good: hop, bad: hop, fails: fc.boolean(), enabled: fc.option(fc.boolean()) });
   const property = fc.property(fc.array(plan, { minLength: 1, maxLength: 8 }), (plans) => {
@@ -107,7 +107,7 @@ test.each([
   expect(read(steps)).toMatchObject({ workflows: [], errors: [{ message: expect.stringContaining(message) }] });
 });
 
-test("tells of all that it leaves out", () => {
+test("warns of all that it leaves out", () => {
   const { warnings } = read([
     shell("a", { colour: "red", onSuccess: "c" }),
     shell("b"),

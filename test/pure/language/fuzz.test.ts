@@ -26,7 +26,7 @@ test("parsing loses nothing of a text but the @ of each escape", () => {
   fc.assert(property, RUNS);
 });
 
-test("any text resolves to JSON or is refused in words", () => {
+test("any text resolves to JSON or is refused with a message", () => {
   const property = fc.property(text, json, (source, value) => {
     try {
       expect(typeof resolve(source, scopeOf(value))).not.toBe("function");

@@ -153,7 +153,7 @@ test("a signal's answer is read by a condition or by the output, not by waiting 
   expect([found("unread_signal", [ask]), found("unread_signal", [ask], { output: 1 })]).toEqual([[], ["ask"]]);
 });
 
-test("a malformed workflow is reviewed as far as it is sound", () => {
+test("a malformed workflow is reviewed as far as it is valid", () => {
   const broken = [
     7,
     { name: "m", action: { prompt: "p", tools: [1] } },

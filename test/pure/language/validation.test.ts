@@ -80,7 +80,7 @@ test.each([
   { input: { constructor: "@@alice", text: "ping @alice", key: "@secrets.KEY" } },
   { outputSchema: { "x-editor": { type: "textarea" }, properties: { type: { $ref: "#/$defs/a" } }, $defs: { a: {} } } },
   { forEach: { ref: "@fetch" }, input: { a: "@item.a @index" }, bail: { ref: "@b.length", gt: 0 } },
-])("%j is sound", (step) => {
+])("%j is valid", (step) => {
   expect(validateWorkflow(withStep(step))).toMatchObject({ errors: [], warnings: [] });
 });
 
@@ -201,7 +201,7 @@ test("1,000 steps are allowed, and the first 2,000 of many bad references are re
   expect(errorsOf({ title: "t", steps: [...steps, fetch] })).toEqual([expect.stringContaining("1,001 steps")]);
 });
 
-test("older spellings come to one form", () => {
+test("older spellings are normalized", () => {
   const step = { ...fetch, name: "get it", input: null };
   for (const steps of [JSON.stringify([step]), { phases: [[step]] }]) {
     const { workflow } = validateWorkflow({ title: "t", gateway_id: "", virtual_mcp_id: "g", created_at: "", steps });
@@ -232,7 +232,7 @@ describe("the manual", () => {
   const blocks = readFileSync("docs/reference/language.md", "utf8").matchAll(/^```(?:json|yaml)\n(.*?)^```/gms);
   const workflows = [...blocks].map(([, text = ""]) => JSON.parse(text));
 
-  test.each(workflows)("$title is sound", (workflow) => {
+  test.each(workflows)("$title is valid", (workflow) => {
     expect(validateWorkflow(workflow)).toEqual({ workflow, errors: [], warnings: [] });
   });
 
@@ -244,11 +244,11 @@ describe("the manual", () => {
     expect(validateWorkflow(workflow).workflow).toEqual(workflow);
   };
 
-  test("any JSON gets a verdict", () => {
+  test("any JSON is accepted or refused, and never throws", () => {
     fc.assert(fc.property(fc.jsonValue(), expectVerdict), { seed: 1, numRuns: 500 });
   });
 
-  test("any mutation of its workflows gets a verdict", () => {
+  test("any mutation of its workflows is accepted or refused, and never throws", () => {
     const slotsOf = (value: unknown): [object, string][] =>
       typeof value === "object" && value
         ? Object.entries(value).flatMap(([key, item]) => [[value, key] as [object, string], ...slotsOf(item)])

@@ -3,7 +3,9 @@ import { isObject, type JsonObject, type Path } from "../../../basics/json.ts";
 import type { Flow } from "../../importing/flow.ts";
 import type { Ref } from "../../importing/template.ts";
 
-/** It is kept as a variable, so that the body of a loop, which is an execution of its own, is given its parent's. */
+/**
+ * The execution's id is kept as a variable, so that a loop's body, which runs as a child execution, sees its parent's.
+ */
 const EXECUTION_ID = "metadata.executionId";
 
 export function declareExecutionId({ source: { data }, variables }: Flow): void {
@@ -12,7 +14,10 @@ export function declareExecutionId({ source: { data }, variables }: Flow): void 
   }
 }
 
-/** A variable's name and the keys below it. The docs spell `x` also as `variables.x`, `context.x` and `context.outputs.x`. */
+/**
+ * A variable's name and the keys below it. mcp-prompts also spells `x` as `variables.x`, `context.x` and
+ * `context.outputs.x`.
+ */
 export function variablePath({ variables }: Flow, path: Path): Path {
   const inner = path[0] === "context" ? path.slice(1) : path;
   if (inner[0] === "outputs" || inner[0] === "variables") return inner.slice(1);

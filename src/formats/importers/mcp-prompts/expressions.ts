@@ -19,7 +19,7 @@ interface Use {
   key?: string | number;
 }
 
-export function meaningOf(flow: Flow, inside: string): Ref | undefined {
+export function resolvePlaceholder(flow: Flow, inside: string): Ref | undefined {
   const text = inside.replace(/^(?:json\s+(.+)|(.*[^|\s])\s*\|\s*(?:to)?json)$/, "JSON.stringify($1$2)");
   const node = parseExpression(text);
   const path = splitPath(text) ?? (node && pathOf(node));
@@ -54,7 +54,7 @@ export function conditionFrom(flow: Flow, written: string, stepName: string): Co
   });
   if (plain) return plain;
   const { code, input } = compiled(flow, text, node);
-  // Only the verdict is stored, so a condition may read a secret.
+  // Only true or false is stored, so a condition may read a secret.
   return { ref: reference(flow.compute(`should_${stepName}`, `(context) => Boolean(${code})`, input)) };
 }
 
@@ -69,7 +69,7 @@ function read(flow: Flow, path: Path, need: "required" | "optional"): Ref {
   return flow.variables.read(String(name), keys, need);
 }
 
-/** The expression as code that reads `context`, and the input that dependencies it. */
+/** The expression as code that reads from `context`, and the step input that provides that context. */
 function compiled(flow: Flow, text: string, root: Node): { code: string; input: JsonObject } {
   const input = new Map<string, string>();
   let code = "";
@@ -99,7 +99,9 @@ function argumentFor(flow: Flow, { path, key }: Use): [name: string, ref: Ref] {
   return deepEqual(holder, whole.path) ? [name, whole] : [`${name}.json`, { path: holder }];
 }
 
-/** From left to right. `bound` has the parameters of the functions around the node. */
+/**
+ * The variables and settings that a node reads, from left to right. `bound` names the enclosing functions' parameters.
+ */
 function usesIn(flow: Flow, node: Node, bound: string[] = [], isCalled = false): Use[] {
   const path = pathOf(node);
   if (path && (bound.includes(String(path[0])) || GLOBALS.test(String(path[0])))) return [];

@@ -10,11 +10,11 @@ import { reference } from "../../importing/template.ts";
 import { succeeded } from "../../importing/variables.ts";
 import { declareExecutionId } from "./context.ts";
 import { conditionFrom } from "./expressions.ts";
-import { KINDS, RESULTS, readStep, stepOf, type Theirs } from "./steps.ts";
+import { type ForeignStep, KINDS, RESULTS, readStep, stepOf } from "./steps.ts";
 
 const schema = fileSchema.extend({ version: z.unknown().optional(), variables: optionalObject });
 
-/** mcp-prompts: one cursor that jumps on success or failure. */
+/** mcp-prompts: steps run one at a time, and each may jump to another on success or failure. */
 export const mcpPrompts: Importer = {
   format: "mcp-prompts",
   recognises: (step) => "id" in step && "type" in step && !("action" in step),
@@ -35,7 +35,7 @@ function convert(source: Source): Workflow {
   return flow.finish({ ...headingOf(file), output: writes.size > 0 ? output : undefined });
 }
 
-function statementOf(source: Source, step: Theirs, place: number, steps: Theirs[]): Statement {
+function statementOf(source: Source, step: ForeignStep, place: number, steps: ForeignStep[]): Statement {
   source.origin = step.origin;
   const ids = steps.map(({ id }) => id);
   if (ids.indexOf(step.id) < place) throw source.refusal("Its id is taken. Rename it.");
@@ -50,7 +50,7 @@ function statementOf(source: Source, step: Theirs, place: number, steps: Theirs[
 
   const isHandled = Boolean(step.onFailure) && step.errorPolicy !== "abort";
   const next = step.onSuccess ? placeOf(step.onSuccess) : place + 1;
-  const onFailure = isHandled ? placeOf(step.onFailure ?? "") : carriesOn(step) ? place + 1 : next;
+  const onFailure = isHandled ? placeOf(step.onFailure ?? "") : continuesOnError(step) ? place + 1 : next;
   const parts = partsOf(source, step);
   for (const { type, output } of parts) {
     if (output && type !== "parallel" && RESULTS[type].isText) source.textVariables.add(output);
@@ -61,7 +61,7 @@ function statementOf(source: Source, step: Theirs, place: number, steps: Theirs[
     writes: parts.flatMap(({ output }) => output || []),
     emit(flow) {
       const { guard } = flow.at;
-      const { passed, failed } = addStep(flow, step, parts, isHandled || carriesOn(step));
+      const { passed, failed } = addStep(flow, step, parts, isHandled || continuesOnError(step));
       return next === onFailure
         ? [[next, guard]]
         : [
@@ -72,12 +72,12 @@ function statementOf(source: Source, step: Theirs, place: number, steps: Theirs[
   };
 }
 
-function carriesOn({ errorPolicy }: Theirs): boolean {
+function continuesOnError({ errorPolicy }: ForeignStep): boolean {
   return errorPolicy === "continue" || errorPolicy === "skip";
 }
 
 /** The steps of a parallel step, or else the step itself. */
-function partsOf(source: Source, step: Theirs): Theirs[] {
+function partsOf(source: Source, step: ForeignStep): ForeignStep[] {
   if (step.type !== "parallel") return [step];
   for (const field of ["output", "timeout"] as const) {
     if (step[field] !== undefined) source.warn(`${field} is left out. Give it to each of the parallel steps.`);
@@ -89,8 +89,13 @@ function partsOf(source: Source, step: Theirs): Theirs[] {
   }));
 }
 
-/** A step whose condition is false counts as having passed. */
-function addStep(flow: Flow, whole: Theirs, parts: Theirs[], survives: boolean): { passed: Guard; failed: Guard } {
+/** Adds a step, and returns when it succeeds and when it fails. One skipped by its condition counts as a success. */
+function addStep(
+  flow: Flow,
+  whole: ForeignStep,
+  parts: ForeignStep[],
+  toleratesFailure: boolean,
+): { passed: Guard; failed: Guard } {
   const { source } = flow;
   const reached = flow.at.guard;
   let [passed, failed, skipped] = [reached, NEVER, NEVER];
@@ -100,7 +105,7 @@ function addStep(flow: Flow, whole: Theirs, parts: Theirs[], survives: boolean):
   }
   flow.at = { ...flow.at, guard: passed };
 
-  const add = (part: Theirs): void => {
+  const add = (part: ForeignStep): void => {
     source.origin = part.origin;
     if (part.type === "parallel" || (part !== whole && (part.onSuccess || part.onFailure))) {
       const kinds = KINDS.filter((kind) => kind !== "parallel").join(", ");
@@ -109,10 +114,10 @@ function addStep(flow: Flow, whole: Theirs, parts: Theirs[], survives: boolean):
     const name = source.names.claim(part.id);
     const condition = part.condition ? conditionFrom(flow, part.condition, name) : undefined;
     if (condition) flow.at = { ...flow.at, guard: provided(flow.at.guard, condition) };
-    const step = stepOf(flow, part, name, survives || carriesOn(part));
+    const step = stepOf(flow, part, name, toleratesFailure || continuesOnError(part));
     flow.add(step);
     if (part.output) flow.variables.save(part.output, step, RESULTS[part.type]);
-    if (!survives || (part !== whole && carriesOn(part))) return;
+    if (!toleratesFailure || (part !== whole && continuesOnError(part))) return;
     const success =
       part.type === "human-approval" ? { ref: reference({ path: [name, "payload", "approved"] }) } : succeeded(name);
     failed = either(failed, provided(flow.at.guard, success, false));

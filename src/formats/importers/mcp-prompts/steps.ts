@@ -6,7 +6,7 @@ import type { Flow } from "../../importing/flow.ts";
 import { Placeholders } from "../../importing/placeholders.ts";
 import type { Origin, Source } from "../../importing/source.ts";
 import { type Ref, reference } from "../../importing/template.ts";
-import { meaningOf } from "./expressions.ts";
+import { resolvePlaceholder } from "./expressions.ts";
 import { addressOf } from "./url.ts";
 
 const common = z.object({
@@ -40,12 +40,12 @@ const SCHEMAS = {
 };
 
 type Kind = keyof typeof SCHEMAS;
-export type Theirs = z.infer<(typeof SCHEMAS)[Kind]> & { origin: Origin };
-type Single = Exclude<Theirs, { type: "parallel" }>;
+export type ForeignStep = z.infer<(typeof SCHEMAS)[Kind]> & { origin: Origin };
+type Single = Exclude<ForeignStep, { type: "parallel" }>;
 
 export const KINDS = Object.keys(SCHEMAS) as Kind[];
 
-/** The part of our step's output that is their step's. */
+/** For each type of mcp-prompts step, the part of the converted step's output that holds its result. */
 export const RESULTS: Record<Single["type"], Ref> = {
   prompt: { path: ["text"], isText: true },
   shell: { path: ["stdout"], isText: true },
@@ -55,26 +55,26 @@ export const RESULTS: Record<Single["type"], Ref> = {
 
 const BASIC_AUTH = '({ pair }) => "Basic " + btoa(String.fromCharCode(...new TextEncoder().encode(pair)))';
 
-export function readStep(source: Source, raw: unknown, path: Path): Theirs {
+export function readStep(source: Source, raw: unknown, path: Path): ForeignStep {
   const type = source.read(z.enum(KINDS), (raw as JsonObject | null)?.type, [...path, "type"]);
   const step = source.read(SCHEMAS[type], raw, path);
   return { ...step, origin: { path, label: step.id } };
 }
 
-export function stepOf(flow: Flow, theirs: Single, name: string, survives: boolean): Step {
-  const [isRetry, retries = "3"] = theirs.errorPolicy?.match(/^retry(?:<(\d+)>)?$/) ?? [];
+export function stepOf(flow: Flow, foreign: Single, name: string, toleratesFailure: boolean): Step {
+  const [isRetry, retries = "3"] = foreign.errorPolicy?.match(/^retry(?:<(\d+)>)?$/) ?? [];
   const config: Step["config"] = {
     maxAttempts: isRetry ? Number(retries) + 1 : undefined,
-    timeoutMs: timeoutOf(flow.source, theirs),
-    onError: survives ? "continue" : undefined,
+    timeoutMs: timeoutOf(flow.source, foreign),
+    onError: toleratesFailure ? "continue" : undefined,
   };
-  const description = [theirs.name, theirs.description].filter(Boolean).join(": ") || undefined;
-  return { name, description, ...actionCallOf(flow, theirs, name, survives), config };
+  const description = [foreign.name, foreign.description].filter(Boolean).join(": ") || undefined;
+  return { name, description, ...actionCallOf(flow, foreign, name, toleratesFailure), config };
 }
 
 function timeoutOf(source: Source, { timeout, type }: Single): number | undefined {
   if (timeout === undefined) return type === "shell" || type === "http" ? 60_000 : undefined;
-  // Their docs count seconds, and their code milliseconds.
+  // The docs of mcp-prompts give timeouts in seconds and its code reads milliseconds, so the size must decide.
   const isSeconds = timeout < 1000 || type === "human-approval";
   source.warn(`The timeout ${timeout} is read as ${isSeconds ? "seconds" : "milliseconds"}.`);
   return isSeconds ? timeout * 1000 : timeout;
@@ -82,33 +82,33 @@ function timeoutOf(source: Source, { timeout, type }: Single): number | undefine
 
 function actionCallOf(
   flow: Flow,
-  theirs: Single,
+  foreign: Single,
   name: string,
-  survives: boolean,
+  toleratesFailure: boolean,
 ): Pick<Step, "action" | "input" | "outputSchema"> {
   const { source } = flow;
-  const placeholders = new Placeholders(flow, (inside) => meaningOf(flow, inside));
-  if (theirs.type === "prompt") {
-    source.warn(`A model now answers the stored prompt "${theirs.promptId}"; mcp-prompts only filled it in.`);
-    return { action: { promptId: theirs.promptId }, input: placeholders.object(theirs.input) };
+  const placeholders = new Placeholders(flow, (inside) => resolvePlaceholder(flow, inside));
+  if (foreign.type === "prompt") {
+    source.warn(`A model now answers the stored prompt "${foreign.promptId}"; mcp-prompts only filled it in.`);
+    return { action: { promptId: foreign.promptId }, input: placeholders.object(foreign.input) };
   }
-  if (theirs.type === "shell") {
-    if (theirs.workingDir?.includes("{{"))
+  if (foreign.type === "shell") {
+    if (foreign.workingDir?.includes("{{"))
       throw source.refusal("workingDir cannot hold a variable. Use cd in the command.");
-    return { action: { shell: placeholders.text(theirs.command), cwd: theirs.workingDir } };
+    return { action: { shell: placeholders.text(foreign.command), cwd: foreign.workingDir } };
   }
-  if (theirs.type === "human-approval") {
-    const action = { signalName: name, message: theirs.prompt && placeholders.text(theirs.prompt) };
-    // A gate that is refused ends the run, so one that must be survived is a plain question.
-    if (!survives) return { action: { ...action, approval: true } };
+  if (foreign.type === "human-approval") {
+    const action = { signalName: name, message: foreign.prompt && placeholders.text(foreign.prompt) };
+    // A rejected approval ends the run, so a step that must go on after a rejection becomes a plain signal.
+    if (!toleratesFailure) return { action: { ...action, approval: true } };
     return {
       action,
       outputSchema: { type: "object", properties: { approved: { type: "boolean" } }, required: ["approved"] },
     };
   }
 
-  const { url, method, auth, body } = theirs;
-  const input = placeholders.object({ headers: theirs.headers, body });
+  const { url, method, auth, body } = foreign;
+  const input = placeholders.object({ headers: foreign.headers, body });
   if (auth) {
     const pair = placeholders.text(`${auth.username}:${auth.password}`);
     if (/@\{?secrets\./.test(pair)) {

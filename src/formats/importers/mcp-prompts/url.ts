@@ -3,9 +3,11 @@ import type { Flow } from "../../importing/flow.ts";
 import { parseExpression } from "../../importing/javascript.ts";
 import { PLACEHOLDER, Placeholders } from "../../importing/placeholders.ts";
 import { type Ref, reference } from "../../importing/template.ts";
-import { meaningOf } from "./expressions.ts";
+import { resolvePlaceholder } from "./expressions.ts";
 
-/** Their engine would paste values into a URL. Ours encodes them, all but the slashes of those in the path. */
+/**
+ * mcp-prompts pastes values into a URL as they are. An HTTP step encodes them, but can keep the slashes in the path.
+ */
 export function addressOf(flow: Flow, url: string): Omit<HttpAction, "method"> {
   const { source } = flow;
   if (/^\w+:\/\/[^/?#]*\{\{/.test(url)) {
@@ -20,11 +22,11 @@ export function addressOf(flow: Flow, url: string): Omit<HttpAction, "method"> {
   if (pasted.length > 0 && pasted.length < inPath.length) {
     source.warn('A "/" divides the path in every value of this URL, also in one given to encodeURIComponent.');
   }
-  // The step encodes each value itself, and twice would change it.
+  // The HTTP step encodes each value itself, so `encodeURIComponent` is removed to avoid encoding twice.
   const plain = url.replace(PLACEHOLDER, (found, inside: string, index: number) =>
     index === 0 ? found : `{{${encodedValue(inside) ?? inside}}}`,
   );
-  const placeholders = new Placeholders(flow, (inside) => trimmed(flow, meaningOf(flow, inside)));
+  const placeholders = new Placeholders(flow, (inside) => trimmed(flow, resolvePlaceholder(flow, inside)));
   return { url: placeholders.text(plain), keepSlashes: pasted.length > 0 || undefined };
 }
 

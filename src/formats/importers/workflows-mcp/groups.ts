@@ -1,65 +1,69 @@
-/** Steps that do work, and those that run others: in a loop, or side by side. */
+/** Converts the workflows-mcp steps other than branches: single steps, loops and parallel groups. */
 import type { Step } from "../../../language/schema/step.ts";
 import type { Flow } from "../../importing/flow.ts";
 import { childStep } from "../../importing/loops.ts";
 import { splitPath } from "../../importing/placeholders.ts";
 import { reference } from "../../importing/template.ts";
-import { configOf, decidable, instructionStep } from "./instructions.ts";
-import type { Program, Theirs } from "./schema.ts";
+import { configOf, instructionStep, translateConditions } from "./instructions.ts";
+import type { ForeignStep, Program } from "./schema.ts";
 
-export function membersOf({ steps }: Program, theirs: Theirs): Theirs[] {
-  const ids = theirs.action === "loop" ? theirs.steps : theirs.action === "parallel" ? theirs.parallel_steps : [];
+export function membersOf({ steps }: Program, foreign: ForeignStep): ForeignStep[] {
+  const ids = foreign.action === "loop" ? foreign.steps : foreign.action === "parallel" ? foreign.parallel_steps : [];
   return (ids ?? []).flatMap((member) => steps.filter(({ id }) => id === member));
 }
 
-export function writesOf(program: Program, theirs: Theirs): string[] {
-  const inner = membersOf(program, theirs).flatMap((member) => writesOf(program, member));
-  return [...new Set([...inner, ...(theirs.save_result_as ? [theirs.save_result_as] : [])])];
+export function writesOf(program: Program, foreign: ForeignStep): string[] {
+  const inner = membersOf(program, foreign).flatMap((member) => writesOf(program, member));
+  return [...new Set([...inner, ...(foreign.save_result_as ? [foreign.save_result_as] : [])])];
 }
 
-export function addStep(flow: Flow, program: Program, theirs: Theirs): void {
+export function addStep(flow: Flow, program: Program, foreign: ForeignStep): void {
   const { source, variables } = flow;
-  const { action, save_result_as } = theirs;
-  source.origin = theirs.origin;
+  const { action, save_result_as } = foreign;
+  source.origin = foreign.origin;
   if (action === "branch") throw source.refusal("A branch cannot be a step of a loop or of a parallel step.");
-  if (action === "loop") addLoop(flow, program, theirs);
-  else if (action === "parallel") addParallel(flow, program, theirs);
+  if (action === "loop") addLoop(flow, program, foreign);
+  else if (action === "parallel") addParallel(flow, program, foreign);
   else if (action === "checkpoint" && !save_result_as) source.warn("It is left out: every step is a checkpoint here.");
-  else if (action === "retry") source.warn(`It became maxAttempts of step ${theirs.step_id}.`);
+  else if (action === "retry") source.warn(`It became maxAttempts of step ${foreign.step_id}.`);
   else {
-    const step = assertion(flow, program, theirs) ?? instructionStep(flow, program, theirs);
+    const step = assertion(flow, program, foreign) ?? instructionStep(flow, program, foreign);
     flow.add(step);
     if (save_result_as) variables.save(save_result_as, step, { path: [] });
   }
 }
 
-function assertion(flow: Flow, program: Program, theirs: Theirs): Step | undefined {
-  const [verify] = (theirs.action === "assert" && decidable(flow, [theirs.condition ?? ""])) || [];
+function assertion(flow: Flow, program: Program, foreign: ForeignStep): Step | undefined {
+  const [verify] = (foreign.action === "assert" && translateConditions(flow, [foreign.condition ?? ""])) || [];
   if (!verify) return undefined;
-  const name = flow.source.names.claim(theirs.save_result_as || `assert_${theirs.id}`);
-  const description = [theirs.description, theirs.message].filter(Boolean).join(": ");
+  const name = flow.source.names.claim(foreign.save_result_as || `assert_${foreign.id}`);
+  const description = [foreign.description, foreign.message].filter(Boolean).join(": ");
   return {
     name,
     description,
     action: { code: "export default () => true" },
     verify,
-    config: configOf(program, theirs),
+    config: configOf(program, foreign),
   };
 }
 
-function warnOfPolicy({ source }: Flow, { timeout_ms, retry_count, error_handling }: Theirs, carriesOn: boolean): void {
-  if (timeout_ms || retry_count || error_handling === "retry" || carriesOn) {
+function warnOfPolicy(
+  { source }: Flow,
+  { timeout_ms, retry_count, error_handling }: ForeignStep,
+  continuesOnError: boolean,
+): void {
+  if (timeout_ms || retry_count || error_handling === "retry" || continuesOnError) {
     source.warn("Its own timeout and error handling are left out. Give them to the steps that it runs.");
   }
 }
 
-function addParallel(flow: Flow, program: Program, theirs: Theirs): void {
+function addParallel(flow: Flow, program: Program, foreign: ForeignStep): void {
   const { source, variables } = flow;
-  const members = membersOf(program, theirs);
-  warnOfPolicy(flow, theirs, theirs.error_handling === "continue");
-  if (theirs.wait_for_all === false) source.warn("wait_for_all is left out: later steps wait for all of its steps.");
-  // Seeing a neighbour's result would mean waiting for it.
-  const add = (member: Theirs): void => {
+  const members = membersOf(program, foreign);
+  warnOfPolicy(flow, foreign, foreign.error_handling === "continue");
+  if (foreign.wait_for_all === false) source.warn("wait_for_all is left out: later steps wait for all of its steps.");
+  // Each member's results are hidden from the others, because reading one would mean waiting for it.
+  const add = (member: ForeignStep): void => {
     addStep(flow, program, member);
     for (const name of writesOf(program, member)) if (!before.includes(name)) variables.hidden.add(name);
   };
@@ -67,18 +71,18 @@ function addParallel(flow: Flow, program: Program, theirs: Theirs): void {
   flow.together(members.map((member) => () => add(member)));
   const saved = members.flatMap((member) => writesOf(program, member));
   for (const name of saved) variables.hidden.delete(name);
-  const name = theirs.save_result_as;
+  const name = foreign.save_result_as;
   if (name) variables.write(name, flow.compute(name, "(results) => results", variables.pick(saved)));
 }
 
-function addLoop(flow: Flow, program: Program, theirs: Theirs): void {
+function addLoop(flow: Flow, program: Program, foreign: ForeignStep): void {
   const { source, variables } = flow;
-  const { over = "", as = "item", max_iterations, save_result_as } = theirs;
-  const members = membersOf(program, theirs);
+  const { over = "", as = "item", max_iterations, save_result_as } = foreign;
+  const members = membersOf(program, foreign);
   const [list, ...keys] = splitPath(over.replace(/[{}\s]/g, "")) ?? [];
   const [first] = members;
   if (list === undefined || !first) throw source.refusal('A loop needs a variable in "over", and "steps".');
-  warnOfPolicy(flow, theirs, false);
+  warnOfPolicy(flow, foreign, false);
   let items = variables.read(list, keys);
   if (max_iterations !== undefined) {
     items = flow.compute(`first_${list}`, `({ items }) => items.slice(0, ${max_iterations})`, {
@@ -96,10 +100,10 @@ function addLoop(flow: Flow, program: Program, theirs: Theirs): void {
       return undefined;
     });
   });
-  const onError = step.config?.onError ?? configOf(program, theirs)?.onError ?? "fail";
+  const onError = step.config?.onError ?? configOf(program, foreign)?.onError ?? "fail";
   flow.add({
     ...step,
-    description: theirs.description,
+    description: foreign.description,
     forEach: { ref: reference(items) },
     config: { ...step.config, onError },
   });

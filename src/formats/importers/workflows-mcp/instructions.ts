@@ -1,10 +1,10 @@
-/** Their server runs nothing itself, so each step is put to the calling agent. */
+/** The workflows-mcp server runs nothing itself, so each of its steps becomes an instruction to the calling agent. */
 import type { Condition } from "../../../language/schema/condition.ts";
 import type { Step } from "../../../language/schema/step.ts";
 import type { Flow } from "../../importing/flow.ts";
 import { conditionOf, parseExpression } from "../../importing/javascript.ts";
 import { Placeholders } from "../../importing/placeholders.ts";
-import type { Program, Theirs } from "./schema.ts";
+import type { ForeignStep, Program } from "./schema.ts";
 
 const DETAILS = {
   criteria: "Criteria",
@@ -19,21 +19,21 @@ const DETAILS = {
 
 const ANSWER_TYPES = { text: "string", number: "number", boolean: "boolean", json: undefined };
 
-export function instructionStep(flow: Flow, program: Program, theirs: Theirs, details: string[] = []): Step {
-  const { action, description = "", tool_name, save_result_as, input_from = [], input_type } = theirs;
+export function instructionStep(flow: Flow, program: Program, foreign: ForeignStep, details: string[] = []): Step {
+  const { action, description = "", tool_name, save_result_as, input_from = [], input_type } = foreign;
   if (action === "tool_call" && !tool_name) throw flow.source.refusal('It names no tool. Add "tool_name".');
   const placeholders = new Placeholders(flow);
-  const input = flow.variables.pick([...input_from, ...visibleTo(flow, program, theirs)]);
+  const input = flow.variables.pick([...input_from, ...visibleTo(flow, program, foreign)]);
   const key = "parameters" in input ? "tool_parameters" : "parameters";
-  if (tool_name || theirs.parameters) input[key] = placeholders.object(theirs.parameters);
+  if (tool_name || foreign.parameters) input[key] = placeholders.object(foreign.parameters);
 
-  const { tests, fields } = testsOn(program, theirs);
+  const { tests, fields } = testsOn(program, foreign);
   const lines = [
     `${action.charAt(0).toUpperCase()}${action.slice(1).replaceAll("_", " ")}: ${description}`,
     tool_name && `Call your tool ${tool_name} with the input's "${key}", and submit its result.`,
     input_from.length > 0 && `Work from: ${input_from.join(", ")}.`,
     ...Object.entries(DETAILS).map(([field, label]) => {
-      const text = theirs[field as keyof typeof DETAILS];
+      const text = foreign[field as keyof typeof DETAILS];
       return text && `${label}: ${text}`;
     }),
     ...details,
@@ -42,16 +42,16 @@ export function instructionStep(flow: Flow, program: Program, theirs: Theirs, de
   const type = input_type && ANSWER_TYPES[input_type];
   const shape = fields.length > 0 ? { type: "object", required: fields } : type ? { type } : undefined;
   return {
-    name: flow.source.names.claim(save_result_as || `${tool_name ?? action}_${theirs.id}`),
+    name: flow.source.names.claim(save_result_as || `${tool_name ?? action}_${foreign.id}`),
     action: { instruction: placeholders.text(lines.filter(Boolean).join("\n")) },
     input,
     outputSchema: action === "assert" ? { const: true } : shape,
-    config: configOf(program, theirs),
+    config: configOf(program, foreign),
   };
 }
 
-export function configOf({ steps }: Program, theirs: Theirs): Step["config"] {
-  const { id, error_handling, retry_count, timeout_ms } = theirs;
+export function configOf({ steps }: Program, foreign: ForeignStep): Step["config"] {
+  const { id, error_handling, retry_count, timeout_ms } = foreign;
   const retry = steps.find(({ action, step_id }) => action === "retry" && step_id === id);
   const retries = retry_count ?? (error_handling === "retry" ? 3 : 0);
   return {
@@ -61,8 +61,8 @@ export function configOf({ steps }: Program, theirs: Theirs): Step["config"] {
   };
 }
 
-/** Their conditions as ours, if all are plain tests of known variables. Otherwise they are the caller's to judge. */
-export function decidable({ variables }: Flow, texts: string[]): Condition[] | undefined {
+/** The conditions in our language, if all are plain tests of known variables. Otherwise the agent must judge them. */
+export function translateConditions({ variables }: Flow, texts: string[]): Condition[] | undefined {
   const nodes = texts.map((text) => parseExpression(text.replace(/\{\{([^{}]+)\}\}/g, "$1")));
   const translated = (isTrial: boolean): Condition[] =>
     nodes.flatMap(
@@ -78,7 +78,11 @@ export function decidable({ variables }: Flow, texts: string[]): Condition[] | u
   return translated(true).length === texts.length ? translated(false) : undefined;
 }
 
-function visibleTo({ variables }: Flow, program: Program, { show_all_variables, dependencies = [] }: Theirs): string[] {
+function visibleTo(
+  { variables }: Flow,
+  program: Program,
+  { show_all_variables, dependencies = [] }: ForeignStep,
+): string[] {
   if (show_all_variables || (dependencies.length === 0 && !program.strict_dependencies)) return variables.known();
   if (dependencies.length === 0) return [];
   const results = program.steps.flatMap(
@@ -87,12 +91,15 @@ function visibleTo({ variables }: Flow, program: Program, { show_all_variables, 
   return [...Object.keys(program.inputs ?? {}), ...results].filter((name) => variables.has(name));
 }
 
-/** The server tests what the caller used to judge, so the caller must be told which shape to give. */
-function testsOn({ steps }: Program, theirs: Theirs): { tests: string[]; fields: string[] } {
-  const later = steps.slice(steps.indexOf(theirs) + 1);
+/**
+ * The later conditions that read this step's result, and the fields that they read. The engine evaluates them, so the
+ * agent must be told which shape to submit.
+ */
+function testsOn({ steps }: Program, foreign: ForeignStep): { tests: string[]; fields: string[] } {
+  const later = steps.slice(steps.indexOf(foreign) + 1);
   const readsIn = (text: string): RegExpExecArray[] =>
     [...text.matchAll(/(?<![\w.'"])(\w+)(?:\.([a-z_]\w*)\b(?!\())?/gi)].filter(
-      ([, name]) => name === theirs.save_result_as,
+      ([, name]) => name === foreign.save_result_as,
     );
   const tests = later
     .flatMap(({ conditions = [], condition }) => [...conditions.map((arm) => arm.if), condition ?? ""])

@@ -14,7 +14,7 @@ export const workflowSchema = fileSchema.extend({
   required_tools: optionalTexts,
   strict_dependencies: optionalFlag,
   is_deleted: optionalFlag,
-  // What their server keeps about a workflow, as ours does.
+  // Bookkeeping of the workflows-mcp server. It is accepted without a warning, and not converted.
   version: z.unknown().optional(),
   metadata: z.unknown().optional(),
 });
@@ -26,12 +26,12 @@ export const inputSchema = z.object({
   default: z.unknown().optional(),
 });
 
-const THINKING = ["analyze", "consider", "research", "validate", "summarize", "decide", "extract", "compose"] as const;
+const REASONING = ["analyze", "consider", "research", "validate", "summarize", "decide", "extract", "compose"] as const;
 const CONTROL = ["branch", "loop", "parallel", "checkpoint", "assert", "retry"] as const;
 
 export const stepSchema = z.object({
   id: z.int(),
-  action: z.enum([...THINKING, ...CONTROL, "tool_call", "transform", "wait_for_input", "notify"]),
+  action: z.enum([...REASONING, ...CONTROL, "tool_call", "transform", "wait_for_input", "notify"]),
   description: optionalText,
   save_result_as: optionalText,
   error_handling: z.enum(["stop", "continue", "retry"]).optional(),
@@ -63,6 +63,6 @@ export const stepSchema = z.object({
   max_attempts: optionalCount,
 });
 
-export type Theirs = z.infer<typeof stepSchema> & { origin: Origin };
+export type ForeignStep = z.infer<typeof stepSchema> & { origin: Origin };
 
-export type Program = Omit<z.infer<typeof workflowSchema>, "steps"> & { steps: Theirs[] };
+export type Program = Omit<z.infer<typeof workflowSchema>, "steps"> & { steps: ForeignStep[] };

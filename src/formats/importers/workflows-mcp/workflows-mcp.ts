@@ -2,9 +2,9 @@ import type { Workflow } from "../../../language/schema/workflow.ts";
 import { Flow } from "../../importing/flow.ts";
 import { followJumps, type Statement } from "../../importing/jumps.ts";
 import type { Importer, Source } from "../../importing/source.ts";
-import { addBranch, meetingOf } from "./branches.ts";
+import { addBranch, joinPointOf } from "./branches.ts";
 import { addStep, membersOf, writesOf } from "./groups.ts";
-import { inputSchema, type Program, stepSchema, type Theirs, workflowSchema } from "./schema.ts";
+import { type ForeignStep, inputSchema, type Program, stepSchema, workflowSchema } from "./schema.ts";
 
 /** workflows-mcp: numbered steps that the calling agent does one at a time. */
 export const workflowsMcp: Importer = {
@@ -15,7 +15,7 @@ export const workflowsMcp: Importer = {
 
 function convert(source: Source): Workflow {
   const file = source.read(workflowSchema, source.data);
-  const steps = file.steps.map((raw, index): Theirs => {
+  const steps = file.steps.map((raw, index): ForeignStep => {
     const step = source.read(stepSchema, raw, ["steps", index]);
     return { ...step, origin: { path: ["steps", index], label: String(step.id) } };
   });
@@ -44,21 +44,21 @@ function convert(source: Source): Workflow {
 }
 
 function statementsOf(source: Source, program: Program): Map<number, Statement> {
-  const steps = mainLine(source, program);
-  // For each arm of a branch but the first: where it starts, and where the arm before it goes instead.
-  const detours = new Map<number, { from: number; to: number }>();
+  const steps = topLevelSteps(source, program);
+  // Maps the start of a branch's arm to the join, so that the arm before it jumps there and does not run on into it.
+  const armExits = new Map<number, { from: number; to: number }>();
   const following = (place: number): number => {
-    const detour = detours.get(place + 1);
-    return detour && detour.from < place ? following(detour.to - 1) : place + 1;
+    const armExit = armExits.get(place + 1);
+    return armExit && armExit.from < place ? following(armExit.to - 1) : place + 1;
   };
 
-  const entries = steps.map((theirs, place): [number, Statement] => {
-    const { origin, action, conditions = [], default_step } = theirs;
-    const writes = writesOf(program, theirs);
+  const entries = steps.map((foreign, place): [number, Statement] => {
+    const { origin, action, conditions = [], default_step } = foreign;
+    const writes = writesOf(program, foreign);
     const next = following(place);
     if (action !== "branch") {
       const emit: Statement["emit"] = (flow) => {
-        addStep(flow, program, theirs);
+        addStep(flow, program, foreign);
         return [[next, flow.at.guard]];
       };
       return [place, { origin, targets: [next], writes, emit }];
@@ -77,19 +77,19 @@ function statementsOf(source: Source, program: Program): Map<number, Statement> 
     const targets = named.map(placeOf);
     const starts = [...new Set(targets)].filter((target) => target > place);
     if (starts.length > 1) {
-      const to = meetingOf(source, steps, place, starts);
-      for (const start of starts) if (start < to) detours.set(start, { from: place, to });
+      const to = joinPointOf(source, steps, place, starts);
+      for (const start of starts) if (start < to) armExits.set(start, { from: place, to });
     }
     if (default_step === undefined) targets.push(next);
-    return [place, { origin, targets, writes, emit: (flow) => addBranch(flow, program, theirs, targets) }];
+    return [place, { origin, targets, writes, emit: (flow) => addBranch(flow, program, foreign, targets) }];
   });
   return new Map(entries);
 }
 
-/** The steps that the cursor visits. The others run where their loop or parallel step stands. */
-function mainLine(source: Source, program: Program): Theirs[] {
+/** The steps that belong to no loop or parallel group. The others run as part of their group. */
+function topLevelSteps(source: Source, program: Program): ForeignStep[] {
   const ids = program.steps.map(({ id }) => id);
-  const owners = new Map<Theirs, Theirs>();
+  const owners = new Map<ForeignStep, ForeignStep>();
   for (const [index, step] of program.steps.entries()) {
     source.origin = step.origin;
     if (ids.indexOf(step.id) < index) throw source.refusal("Its id is taken. Give it another.");
@@ -99,7 +99,7 @@ function mainLine(source: Source, program: Program): Theirs[] {
     if (unknown !== undefined) throw source.refusal(`It names step ${unknown}, which does not exist.`);
 
     for (const member of membersOf(program, step)) {
-      let outer: Theirs | undefined = step;
+      let outer: ForeignStep | undefined = step;
       while (outer && outer !== member) outer = owners.get(outer);
       if (outer || owners.has(member))
         throw source.refusal(`Step ${member.id} can run in only one group, and not within itself.`);
