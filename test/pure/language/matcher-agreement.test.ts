@@ -70,6 +70,8 @@ test("a value fits a schema exactly when the library says so", () => {
   const verdicts = { true: 0, false: 0 };
   const agrees = fc.property(subschema, unevaluated, samples, (inner, outer, values) => {
     const json = JSON.stringify({ allOf: [inner], $defs, ...outer });
+    // No draft has both. We count keys as evaluated under `dependencies`, as under its successor; the library does not.
+    fc.pre(!(json.includes('"dependencies"') && json.includes('"unevaluatedProperties"')));
     // The library writes into the schema that it is given, so each side has a copy.
     const [schema, library] = [JSON.parse(json), new Validator(JSON.parse(json))];
     for (const data of values) {
