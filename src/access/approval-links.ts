@@ -31,7 +31,7 @@ export function withLinks<Item extends { waiting_for: Question[] }>(item: Item, 
 
 /**
  * Masks the approval links in a reply, wherever they have travelled: into an input, a payload or a definition.
- * Only an admin could answer them all. Anyone else keeps just the links of the reply's own `item.waiting_for`.
+ * An admin may answer any step and sees them all. Others see only those that `withLinks` put into this reply.
  */
 export function hideLinks<Reply extends object>(reply: Reply, { env, access }: { env: Env; access?: Access }): Reply {
   if (access?.role === "admin" && !access.signals) return reply;

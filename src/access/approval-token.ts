@@ -36,7 +36,7 @@ export function readApprovalToken(secret: string, token: string): Wait | undefin
   }
 }
 
-/** The tokens of this server in some JSON text. Of one whose dot is escaped it gives the signature, its secret part. */
+/** The tokens of this server in some JSON text. If the dot is escaped, only the signature is given: it is the secret part. */
 export function findApprovalTokens(secret: string | undefined, json: string): string[] {
   if (!secret || !/Wy[IJ]/.test(json)) return [];
   const found = new Set<string>();

@@ -4,7 +4,9 @@ import { Refusal } from "../basics/refusal.ts";
  * `run` includes sending signals to steps that are no gates; `approve` is answering gates. No role has `signal`: a key
  * gets it by listing the signals that it may send.
  */
-export type Permission = "read" | "run" | "edit" | "approve" | "admin" | "signal";
+export const PERMISSIONS = ["read", "run", "edit", "approve", "admin", "signal"] as const;
+
+export type Permission = (typeof PERMISSIONS)[number];
 
 export const ROLES = {
   viewer: ["read"],
@@ -35,8 +37,8 @@ export interface Identity {
   access: Access;
 }
 
-export function permissionsOf({ role, signals = [] }: Access): readonly Permission[] {
-  return signals.length > 0 ? [...ROLES[role], "signal"] : ROLES[role];
+export function permissionsOf({ role, signals = [] }: Access): Permission[] {
+  return signals.length > 0 ? [...ROLES[role], "signal"] : [...ROLES[role]];
 }
 
 export function may(access: Access, ...anyOf: Permission[]): boolean {

@@ -4,8 +4,8 @@ import { provenanceOf } from "../store/collections/provenance.ts";
 import type { Access } from "./roles.ts";
 
 /**
- * The list of tools that holds for a body that is being saved: the key's own, and that of the stored body while `field`
- * is unchanged. So renaming what a limited key wrote does not widen it; rewriting it does.
+ * The list of tools to store with an entity: the saving key's, narrowed by the stored list while `field` is unchanged.
+ * So an admin who only renames what a limited key wrote does not give it more tools.
  */
 export function savedTools<Body extends object>(
   access: Access,

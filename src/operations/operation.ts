@@ -10,8 +10,9 @@ import { checkBulk, LIMITS } from "../language/limits.ts";
 import { ValueError } from "../language/value-error.ts";
 import type { Env } from "../platform/env.ts";
 import { checked } from "./checked.ts";
+import type { OperationName, Results } from "./results/results.ts";
 
-/** What an operation knows of the request, whichever door it came through. */
+/** What an operation knows of the request, whether it came by MCP or by REST. */
 export interface Context extends Caller {
   env: Env;
   /** Called now and then while an operation waits for an execution. */
@@ -29,7 +30,7 @@ interface Description {
   isListed?(env: Env): Promise<boolean>;
 }
 
-/** One capability. It is defined once, and every door offers it. */
+/** One capability. It is defined once, and both MCP and REST offer it. */
 export interface Operation<Result extends object = object> extends Description {
   needs: Permission[];
   /** The arguments as clients are told of them. */
@@ -38,16 +39,22 @@ export interface Operation<Result extends object = object> extends Description {
   run(args: JsonObject, context: Context): Promise<Result>;
 }
 
-interface Definition<Input extends z.ZodObject, Result> extends Description {
+/** An operation needs a schema in results/, unless `collectionOperations` names it or its result is a stream. */
+export type DefinedName = OperationName | `COLLECTION_${string}` | "EXECUTION_FOLLOW";
+
+export type ResultOf<Name> = Name extends OperationName ? Results[Name] : object;
+
+export interface Definition<Name extends DefinedName, Input extends z.ZodObject, Result> extends Description {
+  name: Name;
   input: Input;
-  /** Tells clients more than `input` checks, where the handler does the checking. */
+  /** The schema that clients are shown in place of `input`, if the handler checks the arguments itself. */
   advertised?: z.ZodObject;
   /** Arguments that callers guess, each with the fix. Ignoring one would lose data, or make a real run of a dry one. */
   guesses?: Record<string, string>;
   handle(args: z.infer<Input>, context: Context): Promise<Result>;
 }
 
-/** Several guesses that have one fix. */
+/** Argument names that callers guess, all with the same fix. */
 export function guessed(names: string[], fix: string): Record<string, string> {
   return Object.fromEntries(names.map((name) => [name, fix]));
 }
@@ -55,6 +62,8 @@ export function guessed(names: string[], fix: string): Record<string, string> {
 const NEEDED_FOR = { reads: "read", runs: "run", creates: "edit", changes: "edit" } as const;
 
 /**
+ * The schema of the same name in results/ types what `handle` returns.
+ *
  * @example
  * export const ping = defineOperation({
  *   name: "PING", description: "Answers.", effect: "reads",
@@ -62,16 +71,16 @@ const NEEDED_FOR = { reads: "read", runs: "run", creates: "edit", changes: "edit
  *   handle: async ({ text }) => ({ text }),
  * });
  */
-export function defineOperation<Input extends z.ZodObject, Result extends object>({
+export function defineOperation<Name extends DefinedName, Input extends z.ZodObject, Result extends ResultOf<Name>>({
   handle,
   input,
   advertised = input,
   guesses = {},
   ...description
-}: Definition<Input, Result>): Operation<Result> {
+}: Definition<Name, Input, Result>): Operation<Result> {
   const { name, effect, needs = [NEEDED_FOR[effect]] } = description;
   const run = async (args: JsonObject, context: Context): Promise<Result> => {
-    // Every door leads here, so this is where roles are enforced.
+    // Every way to call an operation passes here, so this is where roles are enforced.
     demand(context.access, needs, name);
     try {
       // Models and forms send null for an argument that they mean to leave out.

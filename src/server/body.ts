@@ -9,7 +9,7 @@ import { LIMITS } from "../language/limits.ts";
 export async function readText(request: Request): Promise<string> {
   const declared = Number(request.headers.get("content-length"));
   if (declared > LIMITS.requestBytes) throw tooLarge(formatBytes(declared));
-  // HTTP holds a body to its declared length.
+  // A body cannot exceed its Content-Length, so only one without that header is counted as it arrives.
   const body = declared > 0 ? request : await gather(request);
   return decodeText(new Uint8Array(await body.arrayBuffer())).text;
 }

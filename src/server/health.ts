@@ -20,7 +20,7 @@ export async function health(env: Env): Promise<Response> {
   return Response.json({ status: "unavailable", message: UNUSABLE }, { status: 503 });
 }
 
-/** A database that is ahead will do, since a deploy migrates it while the old code still serves. */
+/** More migrations than expected are fine: a deploy applies them while the previous code still serves. */
 async function isMigrated(db: D1Database): Promise<boolean> {
   try {
     return Number(await db.prepare(COUNT_APPLIED).first("applied")) >= MIGRATIONS;

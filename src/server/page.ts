@@ -25,7 +25,7 @@ const HEADERS = {
   "cross-origin-opener-policy": "same-origin",
 };
 
-/** The web page. Its files hold no data, so they are open to all. */
+/** The console. Its files hold no data, so they need no key. */
 export const page = new Hono<HonoEnv>()
   .on("GET", ["/", ...SECTIONS.map((section) => `/${section}/*`)], async (c) => {
     const html = await (await c.env.ASSETS.fetch(new URL("/", c.req.url))).text();

@@ -7,7 +7,7 @@ export async function readPayload(request: Request): Promise<{ payload: unknown;
   const type = request.headers.get("content-type") ?? "";
   if (text.trim() === "") return { payload: null, fromForm: false };
 
-  // `curl -d '{"a": 1}'` calls its JSON a form.
+  // `curl -d '{"a": 1}'` sends JSON under the content type of a form.
   const isForm =
     /^multipart\/form-data/i.test(type) || (/x-www-form-urlencoded/i.test(type) && !/^\s*[[{"]/.test(text));
   return isForm

@@ -22,7 +22,7 @@ export async function readSetting<Name extends keyof Settings>(
   return JSON.parse(value ?? "null") ?? undefined;
 }
 
-/** A statement, so that it can join a batch. */
+/** Returns the statement without running it, so that it can join a batch. */
 export function writeSetting<Name extends keyof Settings>(
   db: D1Database,
   name: Name,

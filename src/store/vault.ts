@@ -1,3 +1,5 @@
+import { concatBytes } from "@noble/hashes/utils.js";
+import { decodeBase64, encodeBase64 } from "hono/utils/encode";
 import { ValueError } from "../language/value-error.ts";
 
 const IV_BYTES = 12;
@@ -14,12 +16,12 @@ export class Vault {
   async seal(text: string, owner: string): Promise<string> {
     const iv = crypto.getRandomValues(new Uint8Array(IV_BYTES));
     const sealed = await crypto.subtle.encrypt(cipher(iv, owner), await this.#key(), encoder.encode(text));
-    return btoa(String.fromCharCode(...iv, ...new Uint8Array(sealed)));
+    return encodeBase64(concatBytes(iv, new Uint8Array(sealed)).buffer);
   }
 
   async open(sealed: string, owner: string): Promise<string> {
     const key = await this.#key();
-    const bytes = Uint8Array.from(atob(sealed), (character) => character.charCodeAt(0));
+    const bytes = decodeBase64(sealed);
     try {
       const opened = await crypto.subtle.decrypt(
         cipher(bytes.subarray(0, IV_BYTES), owner),

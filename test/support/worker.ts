@@ -3,6 +3,8 @@ import { abortAllDurableObjects, createExecutionContext, evictDurableObject } fr
 import { env } from "cloudflare:workers";
 import { expect, vi } from "vitest";
 import worker from "../../src/index.ts";
+import { RESULTS } from "../../src/operations/results/results.ts";
+import { checkResult } from "./check-result.ts";
 import { createOutside } from "./outside/outside.ts";
 
 /** `settings` apply to the routes; the objects keep those of vitest.config.ts. */
@@ -16,6 +18,9 @@ export async function rpc(method, params = {}, { path = "/mcp", headers = {}, se
   const body = JSON.stringify({ jsonrpc: "2.0", id: 1, method, params });
   const reply = await (await request(path, { method: "POST", headers, body }, settings)).json();
   if (!reply.result) throw new Error(reply.error?.message ?? reply.message);
+  const { structuredContent } = reply.result;
+  if (structuredContent && Object.hasOwn(RESULTS, params.name))
+    checkResult(params.name, structuredContent, RESULTS[params.name]);
   return reply.result;
 }
 

@@ -8,7 +8,7 @@ const MAX_ADDRESSES = 10_000;
 export class FailedLogins {
   readonly #byAddress = new Map<string, { count: number; freeAt: number }>();
 
-  /** Notes a failure, and tells how long to hold its answer back. Failures sent side by side queue up. */
+  /** Records a failure, and returns how long to delay its answer. Delays add up, so parallel guesses gain nothing. */
   delayFor(address: string, now: number): number {
     const before = this.#byAddress.get(address);
     const recent = before && now - before.freeAt < WINDOW_MS ? before : { count: 0, freeAt: now };

@@ -27,7 +27,7 @@ function originOf(address: string): string | undefined {
   return url?.host ? `${url.protocol}//${url.host}` : undefined;
 }
 
-/** Another port of this machine is someone else's: any local program can serve one. */
+/** Loopback names count as one host, but the port must match: any local program can serve another port. */
 function isSameLocalServer(origin: string, request: URL): boolean {
   const page = URL.parse(origin);
   return page !== null && isLoopback(page.hostname) && isLoopback(request.hostname) && page.port === request.port;

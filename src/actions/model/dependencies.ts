@@ -5,7 +5,8 @@ import type { Env, ModelSettings } from "../../platform/env.ts";
 import { type AssistantBody, assistantsIn } from "../../store/collections/assistants.ts";
 import type { Collection } from "../../store/collections/collection.ts";
 import { fillPrompt } from "../../store/collections/fill-prompt.ts";
-import { type PromptBody, promptsIn } from "../../store/collections/prompts.ts";
+import type { PromptBody } from "../../store/collections/prompt-body.ts";
+import { promptsIn } from "../../store/collections/prompts.ts";
 import { provenanceOf } from "../../store/collections/provenance.ts";
 import { guarded } from "../../store/outage.ts";
 

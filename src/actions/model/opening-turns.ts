@@ -2,7 +2,7 @@ import type { JsonObject } from "../../basics/json.ts";
 import type { Turn } from "../../language/conversation.ts";
 import { withNumericBounds } from "../../language/json-schema/json-schema.ts";
 import { serialize } from "../../language/limits.ts";
-import type { PromptBody } from "../../store/collections/prompts.ts";
+import type { PromptBody } from "../../store/collections/prompt-body.ts";
 import type { Call } from "../performer.ts";
 
 type Message = PromptBody["messages"][number];

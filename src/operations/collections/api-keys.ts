@@ -4,6 +4,7 @@ import { permissionsOf, ROLE_NAMES, type Role } from "../../access/roles.ts";
 import { type ApiKeyBody, apiKeysIn } from "../../store/collections/api-keys.ts";
 import { checked } from "../checked.ts";
 import { defineOperation } from "../operation.ts";
+import type { ApiKey } from "../results/api-keys.ts";
 import { collectionOperations, commonFields, commonOf } from "./collection.ts";
 
 const keySchema = z.object({
@@ -20,7 +21,7 @@ const keySchema = z.object({
     .describe("The only signals that it may send, whatever its role. A gate still needs a role that approves."),
 });
 
-const keyOperations = collectionOperations<ApiKeyBody<Role>>({
+const keyOperations = collectionOperations<ApiKeyBody<Role>, ApiKey>({
   noun: "API key",
   about: "The reply shows the key, as item.key, and nothing ever shows it again.",
   data: keySchema,

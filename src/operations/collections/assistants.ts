@@ -3,6 +3,7 @@ import { savedTools } from "../../access/saved-tools.ts";
 import { type AssistantBody, assistantsIn } from "../../store/collections/assistants.ts";
 import { withoutProvenance, withProvenance } from "../../store/collections/provenance.ts";
 import { checked } from "../checked.ts";
+import type { Assistant } from "../results/assistants.ts";
 import { chosenGateway } from "./chosen-gateway.ts";
 import { collectionOperations, commonFields, commonOf, merged } from "./collection.ts";
 
@@ -14,7 +15,7 @@ const assistantSchema = z.object({
   model: z.object({ id: z.string().optional(), connectionId: z.string().optional() }).optional(),
 });
 
-export const assistantOperations = collectionOperations<AssistantBody>({
+export const assistantOperations = collectionOperations<AssistantBody, Assistant>({
   noun: "assistant",
   about: "An assistant is a system prompt, a model and a gateway.",
   data: assistantSchema,

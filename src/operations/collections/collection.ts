@@ -1,8 +1,8 @@
-// The five tools of a collection, and the way in to entities/, which has their parts.
 import { z } from "zod";
 import { jsonObjectSchema } from "../../language/schema/config.ts";
 import { querySchema } from "../../store/queries/query.ts";
 import { defineOperation, type Operation } from "../operation.ts";
+import type { CollectionResults, Item } from "../results/collection.ts";
 import { defineList } from "./define-list.ts";
 import { itemOf, type Kind, prefixOf } from "./kind.ts";
 import { createEntity, deleteEntity, updateEntity } from "./write.ts";
@@ -18,7 +18,7 @@ const updateSchema = z.object({
 });
 
 /** LIST, GET, CREATE, UPDATE and DELETE, in Mesh's shapes. */
-export function collectionOperations<Body>(kind: Kind<Body>): Operation[] {
+export function collectionOperations<Body, Shown extends Item>(kind: Kind<Body, Shown>): Operation[] {
   const { noun, store } = kind;
   const prefix = prefixOf(noun);
   const [toRead, toWrite] = [[kind.needs?.toRead ?? "read"], [kind.needs?.toWrite ?? "edit"]];
@@ -29,7 +29,7 @@ export function collectionOperations<Body>(kind: Kind<Body>): Operation[] {
         description: `Lists ${noun}s, with filters, order and paging.`,
         needs: toRead,
         input: querySchema,
-        async handle(query, { env }) {
+        async handle(query, { env }): Promise<CollectionResults["list"]> {
           const page = await store(env).list(query);
           return { ...page, items: await kind.present(page.items, env) };
         },
@@ -40,7 +40,7 @@ export function collectionOperations<Body>(kind: Kind<Body>): Operation[] {
       effect: "reads",
       needs: toRead,
       input: z.object({ id: z.string() }),
-      async handle({ id }, { env }) {
+      async handle({ id }, { env }): Promise<CollectionResults["get"]> {
         const entity = await store(env).get(id);
         return { item: entity ? await itemOf(kind, entity, env) : null };
       },

@@ -1,7 +1,14 @@
 import type { z } from "zod";
 import { isObject, type JsonObject, listOf } from "../../basics/json.ts";
 import { Refusal } from "../../basics/refusal.ts";
-import { defineOperation, guessed, type Operation } from "../operation.ts";
+import {
+  type DefinedName,
+  type Definition,
+  defineOperation,
+  guessed,
+  type Operation,
+  type ResultOf,
+} from "../operation.ts";
 
 const WHERE = '"where": {"field": ["title"], "operator": "contains", "value": "refund"}';
 const ORDER_BY = '"orderBy": [{"field": ["updated_at"], "direction": "desc"}]';
@@ -12,21 +19,16 @@ const PERIODS = ["created_after", "created_before", "since", "until"];
 const ORDERS = ["sort", "sortBy", "sort_by", "sortOrder", "sort_order", "order", "direction"];
 const PAGING = ["page", "pageSize", "page_size", "perPage", "per_page", "skip", "cursor"];
 
-/** What other tools' lists take. Ignoring one would give a list that looks filtered, sorted or paged, and is not. */
+/** Arguments of other APIs' lists. Ignoring one would give a list that looks filtered, sorted or paged, and is not. */
 export const LIST_GUESSES = {
   ...guessed([...FILTERS, ...FIELDS, ...PERIODS], `Filter with ${WHERE}, and sort with "orderBy".`),
   ...guessed(ORDERS, `Sort with ${ORDER_BY}, and filter with "where".`),
   ...guessed(PAGING, 'Page with "limit" and "offset".'),
 };
 
-type ListDefinition<Input extends z.ZodObject, Result extends object> = Omit<
-  Parameters<typeof defineOperation<Input, Result>>[0],
-  "effect" | "guesses"
->;
-
-/** Defines a LIST operation, which refuses the guesses that are none of its own arguments. */
-export function defineList<Input extends z.ZodObject, Result extends object>(
-  definition: ListDefinition<Input, Result>,
+/** Defines a LIST operation, which refuses the arguments that callers guess from other APIs. */
+export function defineList<Name extends DefinedName, Input extends z.ZodObject, Result extends ResultOf<Name>>(
+  definition: Omit<Definition<Name, Input, Result>, "effect" | "guesses">,
 ): Operation<Result> {
   const guesses = Object.fromEntries(
     Object.entries(LIST_GUESSES).filter(([name]) => !(name in definition.input.shape)),

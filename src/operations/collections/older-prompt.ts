@@ -1,10 +1,10 @@
 import { describeType, isObject, type JsonObject, listOf, type Path, withoutNulls } from "../../basics/json.ts";
-import { promptBodySchema } from "../../store/collections/prompts.ts";
+import { promptBodySchema } from "../../store/collections/prompt-body.ts";
 import { checked, refusalOf } from "../checked.ts";
 
 /**
  * Turns the `content` and `variables` of the original MCP Studio's older prompts into one message and its arguments.
- * Where both shapes are given, the newer one holds.
+ * Where both shapes are given, the newer one wins.
  *
  * @throws Refusal
  */

@@ -1,8 +1,10 @@
 import { z } from "zod";
 import { savedTools } from "../../access/saved-tools.ts";
-import { type PromptBody, promptBodySchema, promptsIn } from "../../store/collections/prompts.ts";
+import { type PromptBody, promptBodySchema } from "../../store/collections/prompt-body.ts";
+import { promptsIn } from "../../store/collections/prompts.ts";
 import { withoutProvenance, withProvenance } from "../../store/collections/provenance.ts";
 import { checked, refusalOf } from "../checked.ts";
+import type { StoredPrompt } from "../results/prompts.ts";
 import { collectionOperations, commonFields, commonOf, merged } from "./collection.ts";
 import { convertOlderPrompt } from "./older-prompt.ts";
 
@@ -15,7 +17,7 @@ const NEEDED = {
   resource: ["resource"],
 } as const;
 
-export const promptOperations = collectionOperations<PromptBody>({
+export const promptOperations = collectionOperations<PromptBody, StoredPrompt>({
   noun: "prompt",
   about: "It is also served as an MCP prompt, named by its id.",
   data: promptSchema,

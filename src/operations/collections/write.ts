@@ -6,20 +6,25 @@ import type { Env } from "../../platform/env.ts";
 import type { Content, Entity } from "../../store/collections/collection.ts";
 import { checked } from "../checked.ts";
 import type { Context } from "../operation.ts";
+import type { CollectionResults } from "../results/collection.ts";
 import { idSchema } from "./fields.ts";
 import { type Composed, itemOf, type Kind, notFound, prefixOf } from "./kind.ts";
 
 const MAX_ENTITY_BYTES = 1.5 * MB;
 const MAX_UPDATE_TRIES = 5;
 
-export async function createEntity<Body>(kind: Kind<Body>, data: JsonObject, context: Context): Promise<JsonObject> {
+export async function createEntity<Body>(
+  kind: Kind<Body>,
+  data: JsonObject,
+  context: Context,
+): Promise<CollectionResults["create"]> {
   const { env, caller } = context;
   const id = kind.newId?.() ?? checked(idSchema, data.id ?? crypto.randomUUID(), ["id"]);
-  const { extra, shownOnce, ...content } = await compose(kind, data, { id }, context);
+  const { warnings, shownOnce, ...content } = await compose(kind, data, { id }, context);
   const entity = await kind.store(env).create(id, content, caller);
   if (entity) {
     await kind.saved?.(entity, env);
-    return { item: { ...(await itemOf(kind, entity, env)), ...shownOnce }, ...extra };
+    return { item: { ...(await itemOf(kind, entity, env)), ...shownOnce }, ...(warnings && { warnings }) };
   }
   refuseMirrored(kind.noun, await kind.store(env).get(id));
   const fix = `Choose another id, or change it with ${prefixOf(kind.noun)}_UPDATE.`;
@@ -30,26 +35,30 @@ export async function updateEntity<Body>(
   kind: Kind<Body>,
   { id, data, ifVersion }: { id: string; data: JsonObject; ifVersion?: number },
   context: Context,
-): Promise<JsonObject> {
+): Promise<CollectionResults["update"]> {
   const { env, caller } = context;
   const store = kind.store(env);
-  // If another update gets in between, this one is laid over that one, and neither is lost.
+  // If another update gets in between, this one is applied again on top of it, so neither is lost.
   for (let tries = 0; tries < MAX_UPDATE_TRIES; tries++) {
     const current = await changeable(kind, id, env);
     if (ifVersion !== undefined && ifVersion !== current.version) {
       const found = `The ${kind.noun} "${id}" is at version ${current.version}, not ${ifVersion}`;
       throw new Refusal("conflict", `${found}, so nothing was saved. Read it again, and make your change to that.`);
     }
-    const { extra, ...content } = await compose(kind, data, { id, current }, context);
+    const { warnings, ...content } = await compose(kind, data, { id, current }, context);
     const entity = await store.update(current, content, caller);
     if (!entity) continue;
     await kind.saved?.(entity, env);
-    return { success: true, item: await itemOf(kind, entity, env), ...extra };
+    return { success: true, item: await itemOf(kind, entity, env), ...(warnings && { warnings }) };
   }
   throw new Refusal("conflict", `Others keep changing the ${kind.noun} "${id}", so nothing was saved. Try again.`);
 }
 
-export async function deleteEntity<Body>(kind: Kind<Body>, id: string, { env }: Context): Promise<JsonObject> {
+export async function deleteEntity<Body>(
+  kind: Kind<Body>,
+  id: string,
+  { env }: Context,
+): Promise<CollectionResults["delete"]> {
   const entity = await changeable(kind, id, env);
   await kind.store(env).delete(id);
   return { item: await itemOf(kind, entity, env) };

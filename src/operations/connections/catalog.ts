@@ -1,15 +1,12 @@
-import type { Tool } from "@modelcontextprotocol/client";
 import { z } from "zod";
 import { byteLength, KB } from "../../basics/bytes.ts";
 import type { ServerOrError } from "../../connections/tool-resolver.ts";
-import { type Risk, riskOf } from "../../language/review/risk.ts";
+import { riskOf } from "../../language/review/risk.ts";
 import { defineOperation } from "../operation.ts";
+import type { Catalog } from "../results/connections.ts";
 import { withToolResolver } from "./with-tool-resolver.ts";
 
-interface Entry extends Pick<Tool, "name" | "description" | "inputSchema" | "outputSchema"> {
-  connectionId: string;
-  risk: Risk;
-}
+type Entry = Catalog["tools"][number];
 
 const DEFAULT_LIMIT = 50;
 const MAX_BYTES = 200 * KB;
@@ -51,14 +48,14 @@ function entriesOf(server: ServerOrError): Entry[] {
   });
 }
 
-function healthOf(server: ServerOrError): { id: string; ok: boolean; tools: number; error?: string } {
+function healthOf(server: ServerOrError): Catalog["connections"][number] {
   const { id } = server;
   return "error" in server
     ? { id, ok: false, tools: 0, error: server.error }
     : { id, ok: true, tools: server.tools.size };
 }
 
-/** The entries that hold any of the words: the very name first, then by words in the name, then in the description. */
+/** The entries that hold any of the words: an exact name first, then by words in the name, then in the description. */
 function search(entries: Entry[], query: string): Entry[] {
   const wanted = query.trim().toLowerCase();
   const words = [...new Set(wanted.match(/[\p{L}\p{M}\p{N}]+/gu))];

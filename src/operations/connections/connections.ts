@@ -6,6 +6,7 @@ import { type ConnectionBody, connectionsIn } from "../../store/collections/conn
 import { Vault } from "../../store/vault.ts";
 import { checked } from "../checked.ts";
 import { collectionOperations, commonFields, commonOf, merged } from "../collections/collection.ts";
+import type { Connection } from "../results/connections.ts";
 
 const connectionSchema = z.object({
   ...commonFields,
@@ -18,7 +19,7 @@ const connectionSchema = z.object({
     ),
 });
 
-export const connectionOperations = collectionOperations<ConnectionBody>({
+export const connectionOperations = collectionOperations<ConnectionBody, Connection>({
   noun: "connection",
   about: "A connection is an MCP server whose tools steps can call. A workflow names it by its id, as gateway_id.",
   data: connectionSchema,

@@ -6,7 +6,7 @@ import type { Context } from "../operation.ts";
 /** Asks these servers, or all registered ones, for their tools. */
 export type Survey = (ids?: string[]) => Promise<ServerOrError[]>;
 
-/** Somebody waits for the reply, so a silent server is given up soon. */
+/** A caller is waiting for the reply, so the timeout for each server is short. */
 const TIMEOUT_MS = 4_000;
 
 /** Lets one request look at the MCP servers. Closes them afterwards, and masks secrets in the result. */

@@ -4,9 +4,9 @@ import type { SignalEvent } from "../../engine/events.ts";
 import { executionAt } from "../../execution/execution-at.ts";
 import type { WaitView } from "../../execution/views/wait.ts";
 import type { Env } from "../../platform/env.ts";
-import type { Answer } from "./steer-executions.ts";
+import type { Answer } from "../results/executions.ts";
 
-/** What a link asks. This changes nothing. */
+/** The question behind an approval link. Reading it changes nothing, since mail scanners open links. */
 export async function readLink(env: Env, token: string): Promise<WaitView | { state: "invalid" }> {
   const wait = env.ENCRYPTION_KEY && readApprovalToken(env.ENCRYPTION_KEY, token);
   if (!wait) return { state: "invalid" };

@@ -11,7 +11,7 @@ export function noSuchExecution(id: string): string {
   return `There is no execution "${id}". COLLECTION_WORKFLOW_EXECUTION_LIST shows what there is.`;
 }
 
-/** The execution's object, once it has the caller's Mesh token: those last five minutes, so each call renews it. */
+/** The execution's Durable Object. Mesh's tokens last five minutes, so each request hands it the caller's fresh one. */
 export async function reachExecution({ env, meshToken }: Context, id: string): Promise<ExecutionStub> {
   const execution = executionAt(env, id);
   if (meshToken) await execution.renewMeshPass(meshToken);

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { withLinks } from "../../access/approval-links.ts";
 import { Refusal } from "../../basics/refusal.ts";
+import type { Summary } from "../../execution/views/summary.ts";
 import { listExecutions } from "../../store/executions/execution-index.ts";
 import { narrow, querySchema } from "../../store/queries/query.ts";
 import { idSchema } from "../collections/collection.ts";
@@ -18,7 +19,7 @@ const list = defineList({
     withTotal: z.boolean().optional().describe("False leaves out totalCount, which can take a read of every match."),
   }),
   handle: ({ workflow_collection_id, workflow_id, status, withTotal, ...query }, { env }) =>
-    listExecutions(
+    listExecutions<Summary>(
       env.DB,
       narrow(query, { workflow_collection_id, workflow_id, status: status === "failed" ? "error" : status }),
       withTotal,

@@ -1,14 +1,11 @@
 import { z } from "zod";
 import { signalScopeOf } from "../../access/signals.ts";
 import { Refusal } from "../../basics/refusal.ts";
-import type { OutsideEvent, Verdict } from "../../engine/events.ts";
-import type { Status } from "../../execution/views/status.ts";
+import type { OutsideEvent } from "../../engine/events.ts";
 import { type Context, defineOperation, guessed } from "../operation.ts";
+import type { Answer } from "../results/executions.ts";
 import { demandToolsOf, executionIdSchema, noSuchExecution, reachExecution } from "./ask-execution.ts";
 import { waitFor, waitMsSchema } from "./run-executions.ts";
-
-/** A no is an answer here, not an error: that is how Mesh reads these tools. */
-export type Answer = Omit<Verdict, "fault"> & { fault?: Verdict["fault"] | "not_found" };
 
 async function steer(context: Context, id: string, event: OutsideEvent): Promise<Answer> {
   if (event.type === "resume" || event.type === "rollback") await demandToolsOf(id, context);
@@ -37,13 +34,10 @@ output. A signal that comes early is kept until the step waits.`,
     waitMs: waitMsSchema.describe("If given, also waits as EXECUTION_WAIT does, and answers with item."),
   }),
   guesses: guessed(["data", "value", "input", "body", "approved"], 'Put what you send into "payload".'),
-  async handle(
-    { executionId, signalName: name, payload = null, waitMs, ...rest },
-    context,
-  ): Promise<Answer & { item?: Status }> {
+  async handle({ executionId, signalName: name, payload = null, waitMs, ...rest }, context): Promise<Answer> {
     const { access, caller: by } = context;
     const onlyFor = signalScopeOf(access, name);
-    // With a key of its own, a call that breaks on its way to the object can be made again.
+    // Every signal gets an idempotency key, so that a failed call to the Durable Object is safe to retry.
     const idempotencyKey = rest.idempotencyKey || crypto.randomUUID();
     const answer = await steer(context, executionId, {
       type: "signal",

@@ -17,7 +17,7 @@ import { type Composed, commonFields } from "../collections/collection.ts";
 const LANGUAGE_VERSION = 2;
 
 /**
- * What is stored of a definition. A draft needs only a title: its errors come back as warnings. `before` is the stored
+ * Turns a definition into what is stored. A draft needs only a title: its errors come back as warnings. `before` is the stored
  * body that the definition was made from, if any: what is unchanged keeps its meaning and its list of tools.
  * @throws Refusal with all the problems.
  */
@@ -48,7 +48,7 @@ export function composeWorkflow(raw: JsonObject, access: Access, before: JsonObj
     title: heading.title,
     description: heading.description ?? null,
     body: withProvenance(body, provenance),
-    extra: { warnings: problems.map(presentProblem) },
+    warnings: problems.map(presentProblem),
   };
 }
 

@@ -12,10 +12,11 @@ import { definitionOf, workflowsIn } from "../../store/collections/workflows.ts"
 import { armSchedule } from "../../triggers/schedules/schedules.ts";
 import { refuseMirrored, refuseOversized } from "../collections/collection.ts";
 import { type Context, defineOperation } from "../operation.ts";
+import type { StoredWorkflow } from "../results/workflows.ts";
 import { composeWorkflow } from "./compose-workflow.ts";
 import { presentWorkflows } from "./workflows.ts";
 
-/** Each costs queries, of which a request has only so many. */
+/** Each workflow costs D1 queries, and Cloudflare limits those per request. */
 const MAX_WORKFLOWS = 100;
 
 export const importOperation = defineOperation({
@@ -42,7 +43,7 @@ A stored workflow is changed only with replace.`,
         `There are ${file.workflows.length} workflows; the limit is ${MAX_WORKFLOWS}. Split the file.`,
       );
     }
-    if (save && format !== "native") warnings.push(...(await stepAsideForFiles(file.workflows, context.env)));
+    if (save && format !== "native") warnings.push(...(await renameIdsHeldByFiles(file.workflows, context.env)));
     const workflows = file.workflows.map(({ workflow }) => workflow);
     if (workflows.length === 0) throw new Refusal("invalid", "The list of workflows is empty.");
     return { format, items: save ? await saveAll(workflows, replace, context) : workflows, warnings };
@@ -53,8 +54,8 @@ function withLine({ line, column, message }: PlacedProblem): { path: []; message
   return { path: [], message: `${line}:${column}: ${message}` };
 }
 
-/** Another tool's ids were chosen with no thought of ours, and a file's workflow would hide a stored one of its id. */
-async function stepAsideForFiles(found: FoundWorkflow[], env: Env): Promise<PlacedProblem[]> {
+/** A file's workflow hides a stored one of the same id, so an imported workflow that would be hidden is renamed. */
+async function renameIdsHeldByFiles(found: FoundWorkflow[], env: Env): Promise<PlacedProblem[]> {
   const warnings: PlacedProblem[] = [];
   const actions = found.flatMap(({ workflow }) => workflow.steps.map(({ action }) => action));
   for (const { workflow, place } of found) {
@@ -75,13 +76,13 @@ async function saveAll(
   workflows: (JsonObject & { id: string })[],
   replace: boolean,
   { env, caller, access }: Context,
-): Promise<JsonObject[]> {
+): Promise<StoredWorkflow[]> {
   const store = workflowsIn(env.DB);
   const unchanged: Entity<JsonObject>[] = [];
   const saves: Save<JsonObject>[] = [];
-  for (const [id, [workflow, twin]] of Map.groupBy(workflows, (each) => each.id)) {
-    if (!workflow || twin) throw new Refusal("invalid", `Two workflows have the id "${id}". Change one.`);
-    const { extra: _, ...content } = composeWorkflow(workflow, access);
+  for (const [id, [workflow, duplicate]] of Map.groupBy(workflows, (each) => each.id)) {
+    if (!workflow || duplicate) throw new Refusal("invalid", `Two workflows have the id "${id}". Change one.`);
+    const { warnings: _, ...content } = composeWorkflow(workflow, access);
     refuseOversized(`The workflow "${id}"`, content);
     const current = await store.get(id);
     if (current && deepEqual(definitionOf({ id, ...content }), definitionOf(current))) {

@@ -39,12 +39,12 @@ const pushWorkflows = defineOperation({
     const entities = files.flatMap(({ path, workflows }) =>
       workflows.map((definition) => mirrorOf(path, definition, access)),
     );
-    refuseTwins(entities);
+    refuseDuplicateIds(entities);
     const byFile = Map.groupBy(entities, ({ file }) => file);
     const listed = files.map(({ path }) => ({ path, workflows: (byFile.get(path) ?? []).map(outlineOf) }));
     const source = writeSetting(env.DB, "files", hasSource ? { ...origin, files: listed } : null);
     const changes = await workflowsIn(env.DB).mirror(entities, caller, source);
-    // All of them: a file that went may reveal a stored schedule, and a local host, which pushes as it starts, has no sweep.
+    // Every schedule is armed again: a removed file may have hidden a stored one, and a local server has no sweep.
     await rearmSchedules(env);
     return { success: true, count: entities.length, ...changes };
   },
@@ -86,7 +86,7 @@ function outlineOf({ id, title, body }: Mirrored<JsonObject>): { id: string; tit
   return { id, title, stepCount: Array.isArray(body.steps) ? body.steps.length : 0 };
 }
 
-function refuseTwins(entities: Mirrored<JsonObject>[]): void {
+function refuseDuplicateIds(entities: Mirrored<JsonObject>[]): void {
   for (const [id, [first, second]] of Map.groupBy(entities, (entity) => entity.id)) {
     if (second) throw new Refusal("invalid", `${first?.file} and ${second.file} both hold the id "${id}". Change one.`);
   }

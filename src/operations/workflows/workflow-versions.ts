@@ -6,7 +6,7 @@ import { armSchedule } from "../../triggers/schedules/schedules.ts";
 import { notFound, refuseMirrored } from "../collections/collection.ts";
 import { defineOperation } from "../operation.ts";
 import { composeWorkflow } from "./compose-workflow.ts";
-import { presentWorkflows } from "./workflows.ts";
+import { presentWorkflow } from "./workflows.ts";
 
 const versions = defineOperation({
   name: "WORKFLOW_VERSIONS",
@@ -18,9 +18,9 @@ const versions = defineOperation({
     const items = await listVersions(env.DB, id);
     if (items.length === 0 && !(await workflowsIn(env.DB).get(id))) throw notFound("workflow", id);
     if (version === undefined) return { items };
-    const content = await readVersion(env.DB, id, version);
-    if (!content) throw noSuchVersion(id, version);
-    return { items: [{ ...items.find((item) => item.version === version), ...definitionOf({ id, ...content }) }] };
+    const found = await readVersion(env.DB, id, version);
+    if (!found) throw noSuchVersion(id, version);
+    return { items: [{ ...found.summary, ...definitionOf({ id, ...found.content }) }] };
   },
 });
 
@@ -34,14 +34,13 @@ const restore = defineOperation({
     const [current, old] = await Promise.all([store.get(id), readVersion(env.DB, id, version)]);
     refuseMirrored("workflow", current);
     if (!old) throw noSuchVersion(id, version);
-    const { extra, ...content } = composeWorkflow(definitionOf({ id, ...old }), access, old.body);
+    const { warnings, ...content } = composeWorkflow(definitionOf({ id, ...old.content }), access, old.content.body);
     const saved = await (current
       ? store.update(current, content, caller, reason)
       : store.create(id, content, caller, reason));
     if (!saved) throw new Refusal("conflict", `"${id}" was changed meanwhile, so nothing was restored. Try again.`);
     await armSchedule(saved, env);
-    const [item] = await presentWorkflows([saved], env);
-    return { item, ...extra };
+    return { item: await presentWorkflow(saved, env), warnings };
   },
 });
 

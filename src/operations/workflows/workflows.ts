@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { JsonObject } from "../../basics/json.ts";
 import { Refusal } from "../../basics/refusal.ts";
 import { nearest } from "../../language/nearest.ts";
-import { workflowSchema } from "../../language/schema/workflow.ts";
+import { type Workflow, workflowSchema } from "../../language/schema/workflow.ts";
 import type { Env } from "../../platform/env.ts";
 import type { Entity } from "../../store/collections/collection.ts";
 import { withoutProvenance } from "../../store/collections/provenance.ts";
@@ -13,6 +13,7 @@ import { armSchedule } from "../../triggers/schedules/schedules.ts";
 import { chosenGateway } from "../collections/chosen-gateway.ts";
 import { collectionOperations, commonOf, notFound } from "../collections/collection.ts";
 import { defineList } from "../collections/define-list.ts";
+import type { StoredWorkflow } from "../results/workflows.ts";
 import { composeWorkflow, refuseForeign } from "./compose-workflow.ts";
 
 const ABOUT = `A workflow is a list of steps, each {name, action, input}. Strings in input may hold references: "@input.x" \
@@ -35,7 +36,7 @@ const list = defineList({
   },
 });
 
-export const workflowOperations = collectionOperations<JsonObject>({
+export const workflowOperations = collectionOperations<JsonObject, StoredWorkflow>({
   noun: "workflow",
   about: ABOUT,
   data: workflowSchema,
@@ -50,26 +51,33 @@ export const workflowOperations = collectionOperations<JsonObject>({
   },
 });
 
-export async function presentWorkflows(entities: Entity<JsonObject>[], env: Env): Promise<JsonObject[]> {
+export async function presentWorkflows(entities: Entity<JsonObject>[], env: Env): Promise<StoredWorkflow[]> {
   const statistics = await readRunStatistics(
     env.DB,
     entities.map(({ id }) => id),
   );
-  return entities.map((entity) => {
-    const { gateway_id = "", status = "active" } = entity.body;
-    // Mesh's binding allows a workflow no null description.
-    const description = entity.description ?? undefined;
-    const stats = statistics.get(entity.id) ?? NO_RUNS;
-    return {
-      ...withoutProvenance(entity.body),
-      ...commonOf(entity),
-      description,
-      status,
-      gateway_id,
-      virtual_mcp_id: gateway_id,
-      stats,
-    };
-  });
+  return entities.map((entity) => itemOf(entity, statistics.get(entity.id)));
+}
+
+export async function presentWorkflow(entity: Entity<JsonObject>, env: Env): Promise<StoredWorkflow> {
+  return itemOf(entity, (await readRunStatistics(env.DB, [entity.id])).get(entity.id));
+}
+
+function itemOf(entity: Entity<JsonObject>, stats = NO_RUNS): StoredWorkflow {
+  // Saving has checked it, unless it is a draft.
+  const body = withoutProvenance(entity.body) as Workflow;
+  const { gateway_id = "", status = "active" } = body;
+  // Mesh's binding allows a workflow no null description.
+  const description = entity.description ?? undefined;
+  return {
+    ...body,
+    ...commonOf(entity),
+    description,
+    status,
+    gateway_id,
+    virtual_mcp_id: gateway_id,
+    stats,
+  };
 }
 
 /** @throws Refusal if there is none. */

@@ -5,7 +5,7 @@ import { isObject, type JsonObject } from "../../basics/json.ts";
 import { Refusal, type RefusalKind } from "../../basics/refusal.ts";
 import type { SignalQuestion } from "../../engine/waits/questions.ts";
 import { answerLink, type LinkAnswer, readLink } from "../../operations/executions/approval-links.ts";
-import type { Answer } from "../../operations/executions/steer-executions.ts";
+import type { Answer } from "../../operations/results/executions.ts";
 import type { Env } from "../../platform/env.ts";
 import { describeFailure, failureResponse } from "../failure.ts";
 import type { HonoEnv } from "../hono-env.ts";

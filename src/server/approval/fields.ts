@@ -23,7 +23,7 @@ const YES_OR_NO = [
   { value: false, label: "No" },
 ];
 
-/** What a person fills in. A gate's verdict is not among it: the buttons give that. */
+/** What a person fills in. A gate's verdict is not a field: the buttons give that. */
 export function fieldsOf({ approval, outputSchema = {} }: SignalQuestion): Field[] {
   const required = Array.isArray(outputSchema.required) ? outputSchema.required.map(String) : [];
   const declared = isObject(outputSchema.properties) ? outputSchema.properties : {};
@@ -76,7 +76,7 @@ export function textOf(value: unknown): string {
 
 /** The payload that a posted form stands for. An empty field is left out. @throws Refusal */
 export function payloadOf(question: SignalQuestion, form: JsonObject): unknown {
-  // A no needs none of the fields that a yes would, so what is half typed in them must not hold it up.
+  // A rejection needs no other field, so an invalid value in one must not block it.
   const isRejection = question.approval && form.approved === "false";
   const given = Object.entries(form).filter(([name]) => !isRejection || name === "approved" || name === "comment");
   const fields = new Map(fieldsOf(question).map((field) => [field.name, field]));

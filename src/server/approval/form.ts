@@ -8,7 +8,7 @@ const INPUT_TYPES: JsonObject = { email: "email", uri: "url", date: "date" };
 
 const NAME_FIELD = fieldOf(STATED_NAME, { type: "string", title: "Your name" }, false);
 
-// Enter in a field presses the form's first button. This one is disabled, so that a slip approves nothing.
+// Enter in a field presses the form's first button. This one is disabled, so that Enter approves nothing by accident.
 const VERDICT_BUTTONS = html`<button hidden disabled></button>
   <button class="reject" name="approved" value="false" formnovalidate>Reject</button>
   <button name="approved" value="true">Approve</button>`;

@@ -1,3 +1,4 @@
+import { encodeBase64 } from "hono/utils/encode";
 import { createMiddleware } from "hono/factory";
 import { html, raw } from "hono/html";
 import { STYLE } from "./style.ts";
@@ -19,11 +20,11 @@ export function layout(title: string, content: Html): Html {
 </html>`;
 }
 
-/** The address is a credential and the page shows other people's text: nothing may run in it, frame it or keep it. */
+/** The address is a credential and the page shows other people's text: it may run no script, and may not be framed or cached. */
 export const guardPage = createMiddleware(async (c, next) => {
   await next();
   const digest = await crypto.subtle.digest("SHA-256", new TextEncoder().encode(STYLE));
-  const style = `'sha256-${btoa(String.fromCharCode(...new Uint8Array(digest)))}'`;
+  const style = `'sha256-${encodeBase64(digest)}'`;
   c.header(
     "content-security-policy",
     `default-src 'none'; style-src ${style}; img-src data:; form-action 'self'; base-uri 'none'; frame-ancestors 'none'`,

@@ -55,7 +55,7 @@ export function noticePage({ mark, heading, text }: Notice): Html {
   );
 }
 
-/** A refusal is worded for the workflow's author. Who fills in a form knows of no payload and no outputSchema. */
+/** A refusal is worded for the workflow's author. For the person at the form, "payload" and "outputSchema" are cut out. */
 function plainly(reason: string): string {
   return reason.replace(/^The payload does not fit .*?"\. /, "").replace(/\bpayload(\.|: )/g, "");
 }

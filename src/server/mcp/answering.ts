@@ -3,7 +3,7 @@ import { Refusal } from "../../basics/refusal.ts";
 import { ValueError } from "../../language/value-error.ts";
 import { describeFailure } from "../failure.ts";
 
-/** Wraps a request handler, so that a refusal is the caller's error and a fault gives nothing away. */
+/** Wraps a request handler, so that a refusal becomes InvalidParams and any other error reveals no detail. */
 export function answering<Args extends unknown[], Result>(
   handle: (...args: Args) => Promise<Result>,
 ): (...args: Args) => Promise<Result> {

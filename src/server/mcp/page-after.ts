@@ -1,12 +1,13 @@
 import { Refusal } from "../../basics/refusal.ts";
 import type { Context } from "../../operations/operation.ts";
-import { perform, type Results } from "../../operations/perform.ts";
+import { perform } from "../../operations/perform.ts";
+import type { Results } from "../../operations/results/results.ts";
 import type { Where } from "../../store/queries/query.ts";
 
 type Listing = "COLLECTION_WORKFLOW_LIST" | "COLLECTION_PROMPT_LIST";
 
 const PAGE_SIZE = 100;
-/** So many of the largest entities still fit in a page. */
+/** A page of this size is within the limit on bytes, however large its entities are. */
 const SAFE_PAGE_SIZE = 5;
 
 /** A page of a collection in the order of its ids. The cursor is the last id, so edits between pages shift nothing. */

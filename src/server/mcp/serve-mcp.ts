@@ -24,12 +24,12 @@ export async function serveMcp(request: Request, makeServer: () => Server): Prom
     if (!(error instanceof Refusal)) throw error;
     return badRequest(PARSE_ERROR, error.message);
   }
-  // Such an id has been read as a string, and the client would not know an answer that bears one for its own.
+  // An id beyond 2^53 was parsed as a string, so the client could not match the answer to its request.
   if (idsOf(parsedBody).some(isLongInteger) && idsOf(JSON.parse(text)).some(isRounded)) {
     return badRequest(INVALID_REQUEST, "The request's id is an integer beyond 2^53. Use a smaller one, or a string.");
   }
 
-  // The protocol wants these two headers exactly so. Someone trying it with curl should not have to know.
+  // The SDK requires exactly these two headers. They are set here, so that a plain curl call works.
   const headers = new Headers(request.headers);
   headers.set("content-type", "application/json");
   headers.set("accept", "application/json, text/event-stream");

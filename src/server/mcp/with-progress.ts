@@ -2,7 +2,7 @@ import type { ServerContext } from "@modelcontextprotocol/server";
 import { isRevoked } from "../../access/identity/revocation.ts";
 import type { Context } from "../../operations/operation.ts";
 
-/** Progress can come ten times a second, and one request may make only so many queries. */
+/** Progress can come ten times a second, and Cloudflare limits the D1 queries of one request. */
 const KEY_CHECK_INTERVAL_MS = 15_000;
 
 /** The context for one request: if that has a progress token, it reports progress until its key is revoked. */

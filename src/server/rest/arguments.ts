@@ -43,11 +43,11 @@ async function fromBody({ body, aliases = {} }: Route, request: Request): Promis
   return given;
 }
 
-/** As with arguments, an unknown parameter is ignored unless it looks like a slip: that would drop a filter. */
+/** As with arguments, an unknown parameter is ignored unless it looks like a typo: that would drop a filter. */
 function fromQuery({ query = [] }: Route, given: Partial<Record<string, string[]>>): JsonObject {
   const args: JsonObject = {};
   for (const [name, values = []] of Object.entries(given)) {
-    // A list is given what callers guess, so that it can refuse it with the fix.
+    // A guessed filter is passed on, so that the LIST operation can refuse it and name the right one.
     const isGuess = query.includes("where") && Object.hasOwn(LIST_GUESSES, name);
     const meant = query.includes(name) || isGuess ? name : nearest(name, query);
     if (meant === undefined) continue;

@@ -8,13 +8,13 @@ import type { HonoEnv } from "../hono-env.ts";
 const KEEP_ALIVE_MS = 15_000;
 
 /**
- * A feed as server-sent events. The comments that keep it open come from here, so they wake no object. The caller's
+ * A feed as server-sent events. Keep-alive comments come from here and wake no Durable Object. The caller's
  * key is looked up before each update and each comment, and the stream closes once it is revoked.
  */
 export function streamUpdates({ updates, hangUp }: Feed, c: HonoContext<HonoEnv>): Response {
   // Hono answers HEAD by dropping the body of a GET, which nobody would then cancel.
   if (c.req.method === "HEAD") hangUp();
-  // A look-up that fails closes the stream too. Nothing is lost, because the first event of the next one is whole.
+  // A look-up that fails closes the stream too. Nothing is lost, because the first event after a reconnect holds the whole state.
   const mustClose = (): Promise<boolean> => isRevoked(c.var.context).catch(() => true);
   return streamSSE(c, async (stream) => {
     stream.onAbort(hangUp);

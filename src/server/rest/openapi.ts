@@ -1,7 +1,6 @@
 import { z } from "zod";
 import { version } from "../../../package.json";
 import type { JsonObject } from "../../basics/json.ts";
-import type { Operation } from "../../operations/operation.ts";
 import { SPELLINGS } from "./arguments.ts";
 import { FAILURE, jsonOf, OTHER_PATHS, PAYLOAD, REFUSED } from "./openapi-parts.ts";
 import type { Route } from "./route.ts";
@@ -12,14 +11,18 @@ type Schema = z.core.JSONSchema.BaseSchema;
 const PATH_PARAMETER = /:(\w+)/g;
 
 /** The OpenAPI 3.1 document, from the table of routes and the schemas of their operations. */
-export function openApiDocument(): JsonObject {
-  const schemas: JsonObject = { failure: FAILURE };
+export async function openApiDocument(): Promise<JsonObject> {
+  // Only this document needs the schemas of results, so the Worker does not build them as it starts.
+  const { REPLY_SCHEMAS } = await import("./reply-schemas.ts");
+  const { properties: replies = {}, $defs: shared } = schemaOf(z.object(REPLY_SCHEMAS));
+  const schemas: JsonObject = { failure: FAILURE, ...shared };
   const paths: Record<string, JsonObject> = {};
   for (const route of ROUTES) {
-    const { $schema: _, $defs, ...args } = schemaOf(route.operation);
+    const { $schema: _, $defs, ...args } = schemaOf(route.operation.input);
     Object.assign(schemas, $defs);
     const path = route.path.replace(PATH_PARAMETER, "{$1}");
-    paths[path] = { ...paths[path], [route.method.toLowerCase()]: describeRoute(route, args) };
+    const reply = replies[route.id] ?? replies[route.operation.name];
+    paths[path] = { ...paths[path], [route.method.toLowerCase()]: describeRoute(route, args, reply) };
   }
   return {
     openapi: "3.1.0",
@@ -35,14 +38,17 @@ export function openApiDocument(): JsonObject {
   };
 }
 
-/** Zod keeps named schemas in `$defs`; a document keeps them among its components. */
-function schemaOf({ input }: Operation): Schema {
+/**
+ * Zod keeps named schemas in `$defs`; a document keeps them among its components. `io: "input"` leaves objects open,
+ * so that a generated client accepts the fields that a later version adds to a result.
+ */
+function schemaOf(schema: z.ZodType): Schema {
   const moved = (key: string, value: unknown): unknown =>
     key === "$ref" && typeof value === "string" ? value.replace("#/$defs/", "#/components/schemas/") : value;
-  return JSON.parse(JSON.stringify(z.toJSONSchema(input, { io: "input" }), moved));
+  return JSON.parse(JSON.stringify(z.toJSONSchema(schema, { io: "input" }), moved));
 }
 
-function describeRoute(route: Route, args: Schema): JsonObject {
+function describeRoute(route: Route, args: Schema, reply: unknown): JsonObject {
   const { id, path, operation, query = [], omits = [], idempotent, produces = "application/json" } = route;
   const inPath = [...path.matchAll(PATH_PARAMETER)].map(([, name = ""]) => name);
   const inHeader = idempotent ? ["idempotencyKey"] : [];
@@ -51,7 +57,6 @@ function describeRoute(route: Route, args: Schema): JsonObject {
     const description = typeof schema === "object" ? schema.description : undefined;
     return { name, description, ...(SPELLINGS[name] === "json" ? { content: jsonOf(schema) } : { schema }), ...place };
   };
-  const schema = { type: route.produces ? "string" : "object" };
   return {
     operationId: id,
     tags: [path.split("/")[2]],
@@ -63,7 +68,7 @@ function describeRoute(route: Route, args: Schema): JsonObject {
     ],
     requestBody: describeBody(route, args, [...inPath, ...query, ...inHeader, ...omits]),
     responses: {
-      200: { description: "The result.", content: { [produces]: { schema } } },
+      200: { description: "The result.", content: { [produces]: { schema: reply } } },
       default: { $ref: "#/components/responses/refused" },
     },
   };

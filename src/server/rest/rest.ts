@@ -17,7 +17,7 @@ for (const route of ROUTES) {
   });
 }
 
-rest.get("/api/openapi.json", (c) => c.json(openApiDocument()));
+rest.get("/api/openapi.json", async (c) => c.json(await openApiDocument()));
 
 rest.post("/api/tools/:name", (c) => {
   const name = c.req.param("name");

@@ -25,7 +25,7 @@ export interface Route<Result extends object = object> {
   idempotent?: boolean;
   /** Default: `application/json`. */
   produces?: string;
-  /** Default: the result as JSON. @throws Refusal */
+  /** Default: the result as JSON. Any other shape needs its schema in reply-schemas.ts. @throws Refusal */
   reply?(result: Result, c: HonoContext<HonoEnv>, args: JsonObject): Response | Promise<Response>;
 }
 

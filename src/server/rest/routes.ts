@@ -107,7 +107,7 @@ const executionRoutes = [
     query: ["stepId", "statedName"],
     body: "payload",
     idempotent: true,
-    // The sender of a webhook reads the status and nothing else.
+    // The sender of a webhook reads only the HTTP status, so a refusal must not be a 200.
     reply(answer, c) {
       if (answer.fault) throw new Refusal(answer.fault, answer.message ?? "");
       return c.json(answer);

@@ -45,7 +45,7 @@ type Versioned = Pick<Entity<unknown>, "id" | "version">;
 
 interface Table {
   name: string;
-  /** Those that a query may name besides the common ones. */
+  /** The fields that a query may name, besides the common ones. */
   fields?: Fields;
   /** A table that keeps every stored version, and outlasts a delete. */
   history?: string;
@@ -83,13 +83,13 @@ export class Collection<Body> {
     return row ? parseBody(row) : undefined;
   }
 
-  /** The first thousand. */
+  /** The first thousand ids, from which to suggest one for a typo. */
   async ids(): Promise<string[]> {
     const sql = `SELECT DISTINCT id FROM ${this.#table.name} ORDER BY id LIMIT 1000`;
     return (await this.#db.prepare(sql).raw<string[]>()).flat();
   }
 
-  /** Those of these ids that name nothing. */
+  /** Which of these ids name no entity. */
   async missing(ids: string[]): Promise<string[]> {
     const sql = `SELECT value FROM json_each(?1) WHERE value NOT IN (SELECT id FROM ${this.#table.name})`;
     return (await this.#db.prepare(sql).bind(JSON.stringify(ids)).raw<string[]>()).flat();
@@ -163,7 +163,7 @@ export class Collection<Body> {
       ),
       ...also,
     ];
-    // A retry may find all written already, so the changes are told from the versions before the first attempt.
+    // A retry may find all written already, so the changes are found by comparing with the versions before the first attempt.
     const versions = this.#db.prepare(`SELECT id, version FROM ${name} WHERE source = 'filesystem' ORDER BY id`);
     const before = versionsById(await versions.all<Versioned>());
     const after = versionsById((await retryD1(() => this.#db.batch<Versioned>([...writes, versions]))).at(-1));
@@ -174,7 +174,7 @@ export class Collection<Body> {
     };
   }
 
-  /** The id of a deleted entity goes on counting its versions. */
+  /** The last saved version of each id: an entity that is deleted and created again continues from there. */
   async #lastVersions(ids: string[]): Promise<Map<string, number>> {
     const { history } = this.#table;
     if (!history || ids.length === 0) return new Map();

@@ -11,7 +11,7 @@ export interface Precondition {
 
 /**
  * Commits statements that are not safe to repeat: all or none, and at most once, however often D1 is tried.
- * They travel with a receipt, whose id a second attempt finds taken.
+ * The batch also inserts a receipt with a unique id, so a retry of a batch that was committed fails as a whole.
  *
  * @returns false, with nothing written, if the precondition does not hold or a statement inserts a key that is taken.
  */

@@ -1,7 +1,7 @@
 import { type JsonObject, own } from "../../basics/json.ts";
 import { listNames } from "../../language/nearest.ts";
 import { ValueError } from "../../language/value-error.ts";
-import type { PromptBody } from "./prompts.ts";
+import type { PromptBody } from "./prompt-body.ts";
 
 /**
  * A prompt's messages with each `{{argument}}` filled, in one pass. An optional argument that is left out is empty;

@@ -2,7 +2,7 @@ import { isObject } from "../../basics/json.ts";
 
 /** What the server notes about a save. It is kept in the entity's body, so that every saved version has its own. */
 export interface Provenance {
-  /** The list of tools of the key that saved it. What it saved runs within that list, whoever starts it. */
+  /** The list of tools of the key that saved it. The entity can call only those, whoever starts it. */
   tools?: string[];
   /** Of a workflow: the version of the language that it was checked against. Absent means 1. */
   language?: number;

@@ -4,7 +4,7 @@ import { type IgnoredField, readAsVersion1 } from "../../language/version-1.ts";
 import { Collection, type Content } from "./collection.ts";
 import { provenanceOf, withoutProvenance } from "./provenance.ts";
 
-/** The body is the definition in its normal form, less its id, title and description. */
+/** The body is the definition in its normal form, without its id, title and description. */
 export function workflowsIn(db: D1Database): Collection<JsonObject> {
   const gateway = "coalesce(body ->> 'gateway_id', '')";
   return new Collection(db, {
@@ -54,7 +54,7 @@ export function withoutIgnored(definition: JsonObject, version1Fields: string[])
   return { definition: { ...only(false), ...known }, ignored };
 }
 
-/** Only a draft is saved unchecked, so the schedule of any other workflow is sound. */
+/** Only a draft is saved unchecked, so the schedule of any other workflow is valid. */
 export function activeScheduleOf({ body }: Content<JsonObject>): Schedule | undefined {
   return body.status === "draft" ? undefined : (body.schedule as Schedule | undefined);
 }

@@ -17,7 +17,8 @@ export interface Indexable {
 }
 
 /**
- * Safe to repeat, and to deliver out of order. `sweepAt` is when to look in on it, unless it is over.
+ * Writes an execution's row. It is safe to repeat, and to call out of order.
+ * `sweepAt` is when the sweep should next check it; null once it is over.
  * `asking` is whether it has a question of its own, apart from those of its children.
  */
 export async function indexExecution(
@@ -50,7 +51,7 @@ export async function unindexExecution(db: D1Database, id: string, revision: num
   await retryD1(() => db.prepare("DELETE FROM executions WHERE id = ?1 AND revision <= ?2").bind(id, revision).run());
 }
 
-/** The executions that are due for a visit, longest due first, and then those that should have expired. */
+/** The executions that are due for a check by the sweep, longest due first, and then those that should have expired. */
 export async function listForSweep(
   db: D1Database,
   now: number,
@@ -65,10 +66,10 @@ export async function listForSweep(
 }
 
 /** An execution that has ended meanwhile stays off the sweep's list. */
-export async function putOffSweeps(db: D1Database, visits: { id: string; sweepAt: number }[]): Promise<void> {
-  const sql = `UPDATE executions SET sweep_at = visit.value ->> 'sweepAt' FROM json_each(?1) AS visit
-    WHERE executions.id = visit.value ->> 'id' AND +sweep_at IS NOT NULL`;
-  if (visits.length > 0) await retryD1(() => db.prepare(sql).bind(JSON.stringify(visits)).run());
+export async function putOffSweeps(db: D1Database, checks: { id: string; sweepAt: number }[]): Promise<void> {
+  const sql = `UPDATE executions SET sweep_at = due.value ->> 'sweepAt' FROM json_each(?1) AS due
+    WHERE executions.id = due.value ->> 'id' AND +sweep_at IS NOT NULL`;
+  if (checks.length > 0) await retryD1(() => db.prepare(sql).bind(JSON.stringify(checks)).run());
 }
 
 /** Takes an ended execution that is kept past its time off the sweep's list of expired ones, until `sweepAt`. */
@@ -77,7 +78,11 @@ export async function putOffExpiry(db: D1Database, id: string, revision: number,
   await retryD1(() => db.prepare(sql).bind(id, revision, sweepAt).run());
 }
 
-export async function listExecutions(db: D1Database, query: Query, withTotal?: boolean): Promise<Page<Indexable>> {
+export async function listExecutions<Summary extends Indexable>(
+  db: D1Database,
+  query: Query,
+  withTotal?: boolean,
+): Promise<Page<Summary>> {
   const page = await readPage<{ body: string }>(db, listingFor(query), query, withTotal);
   return { ...page, items: page.items.map((row) => JSON.parse(row.body)) };
 }

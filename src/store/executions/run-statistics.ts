@@ -9,7 +9,7 @@ export interface RunStatistics {
 
 export const NO_RUNS: RunStatistics = { runs: 0, success_rate: null, mean_duration_ms: null, last_run_at: null };
 
-/** From the executions that are still kept, dry runs aside. It reads the counts, and the newest of each group. */
+/** Statistics of the executions that are still kept, without dry runs. It reads counters, and scans no executions. */
 export async function readRunStatistics(db: D1Database, workflowIds: string[]): Promise<Map<string, RunStatistics>> {
   const decided = "FILTER (WHERE status IN ('success', 'error'))";
   const newest = `SELECT max(created_at) FROM executions INDEXED BY executions_by_workflow

@@ -64,7 +64,7 @@ export function fieldSql(path: string[], fields: Fields, place: string): Fields[
   return sql as Fields[string];
 }
 
-/** As a balanced tree, because D1 allows expressions a depth of 100. */
+/** Joins conditions as a balanced tree, because D1 allows expressions a depth of 100. */
 function join(parts: string[], operator: string): string {
   if (parts.length === 1) return `(${parts[0]})`;
   const middle = Math.ceil(parts.length / 2);
@@ -91,11 +91,11 @@ function compare(
   return matchSegments(field, text, bind);
 }
 
-/** LIKE for a pattern that is too long for D1: finds the pieces between its `%`s one after another. */
+/** LIKE for a pattern that is too long for D1: finds the segments between its `%`s one after another. */
 function matchSegments(field: string, pattern: string, bind: (value: unknown) => string): string {
-  const pieces = `\u0001${pattern}\u0001`.split("%").filter(Boolean);
-  const piece = `lower(${bind(pieces)} ->> found)`;
+  const segments = `\u0001${pattern}\u0001`.split("%").filter(Boolean);
+  const segment = `lower(${bind(segments)} ->> found)`;
   return `EXISTS (WITH RECURSIVE scan(found, rest) AS (SELECT 0, char(1) || lower(${field}) || char(1) UNION ALL
-    SELECT found + 1, substr(rest, instr(rest, ${piece}) + length(${piece})) FROM scan WHERE instr(rest, ${piece}) > 0)
-    SELECT 1 FROM scan WHERE found = ${pieces.length})`;
+    SELECT found + 1, substr(rest, instr(rest, ${segment}) + length(${segment})) FROM scan WHERE instr(rest, ${segment}) > 0)
+    SELECT 1 FROM scan WHERE found = ${segments.length})`;
 }

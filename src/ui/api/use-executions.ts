@@ -24,7 +24,7 @@ interface Selection {
 /** `isPartial`: older executions were not searched. */
 type Found = Page<Summary> & { isPartial?: boolean };
 
-/** A page of executions. D1 bills each row read, so nothing is asked for whose cost grows with the history. */
+/** A page of executions. D1 bills each row read, so nothing is asked for whose cost grows with the number of executions. */
 export function useExecutions(selection: Selection): UseQueryResult<Found> {
   return useQuery({
     queryKey: ["executions", selection],

@@ -28,3 +28,15 @@ test("it describes every tool, and puts each argument where its route takes it",
   const inBody = Object.keys(requestBody.content["application/json"].schema.properties);
   expect(inBody).toEqual(["input", "mocks", "variables"]);
 });
+
+test("every result is typed, and what results share is stated once", () => {
+  const resultOf = (path) => document.paths[path].post.responses[200].content["application/json"].schema;
+  for (const path of Object.keys(document.paths).filter((path) => path.startsWith("/api/tools/"))) {
+    const { properties, $ref } = resultOf(path);
+    expect(properties ?? $ref, path).toBeDefined();
+  }
+  for (const path of ["/api/tools/WORKFLOW_RUN", "/api/tools/EXECUTION_WAIT", "/api/workflows/{id}/execute"]) {
+    expect(resultOf(path).properties.item).toEqual({ $ref: "#/components/schemas/execution" });
+  }
+  expect(document.components.schemas.execution.required).toContain("waiting_for");
+});

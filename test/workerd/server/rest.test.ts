@@ -2,6 +2,10 @@ import { runInDurableObject } from "cloudflare:test";
 import { EventSourceParserStream } from "eventsource-parser/stream";
 import { describe, expect, test } from "vitest";
 import { updateBetween } from "../../../src/execution/views/live.ts";
+import { OPERATIONS } from "../../../src/operations/operations.ts";
+import { RESULTS } from "../../../src/operations/results/results.ts";
+import { REPLY_SCHEMAS } from "../../../src/server/rest/reply-schemas.ts";
+import { checkResult } from "../../support/check-result.ts";
 import { codeStep, signalStep } from "../../support/steps.ts";
 import { call, eventually, evict, objectOf, request, run, save, send, unique } from "../../support/worker.ts";
 
@@ -11,6 +15,29 @@ async function api(method, path, body, headers = {}) {
 }
 
 const INCREMENT = [codeStep("add", "i.n + 1", { n: "@input.n" })];
+
+describe("results", () => {
+  test("every operation has a schema, and every schema an operation", () => {
+    expect(Object.keys(RESULTS).sort()).toEqual([...OPERATIONS.keys()].sort());
+  });
+
+  test("a route with a reply of its own fits the schema of that reply", async () => {
+    const id = await save(INCREMENT);
+    await call("WORKFLOW_RUN", { id, input: { n: 1 } });
+    checkResult("getWorkflow", (await api("GET", `/workflows/${id}`)).body, REPLY_SCHEMAS.getWorkflow);
+    await eventually(async () => {
+      const { body } = await api("GET", `/workflows/${id}/status`);
+      expect(body.executions).toHaveLength(1);
+      checkResult("getWorkflowStatus", body, REPLY_SCHEMAS.getWorkflowStatus);
+    });
+  });
+
+  test("the check of results notices a field that is missing, and one too many", async () => {
+    const { name, ...nameless } = await call("WHOAMI");
+    expect(() => checkResult("WHOAMI", nameless, RESULTS.WHOAMI)).toThrow("does not fit");
+    expect(() => checkResult("WHOAMI", { ...nameless, name, more: 1 }, RESULTS.WHOAMI)).toThrow("schema lacks");
+  });
+});
 
 describe("workflows", () => {
   test("are created, read, changed and deleted", async () => {

@@ -1,7 +1,8 @@
 import type { Prompt, PromptMessage, Server } from "@modelcontextprotocol/server";
 import { notFound } from "../../../operations/collections/collection.ts";
 import type { Context } from "../../../operations/operation.ts";
-import { perform, type StoredPrompt } from "../../../operations/perform.ts";
+import { perform } from "../../../operations/perform.ts";
+import type { StoredPrompt } from "../../../operations/results/prompts.ts";
 import { fillPrompt } from "../../../store/collections/fill-prompt.ts";
 import { answering } from "../answering.ts";
 import { pageAfter } from "../page-after.ts";

@@ -1,4 +1,4 @@
-/** Puts a gate to the person behind the client, by elicitation. */
+/** Asks the user of an MCP client to answer a gate, by elicitation. */
 
 import {
   CLIENT_CAPABILITIES_META_KEY,
@@ -20,7 +20,7 @@ type Form = Parameters<typeof inputRequired.elicit>[0]["requestedSchema"];
 const SIMPLE_TYPES = ["string", "number", "integer", "boolean"];
 
 const declaration = z.object({
-  // An empty object stands for forms.
+  // By the specification, an empty `elicitation` means that the client supports forms.
   [CLIENT_CAPABILITIES_META_KEY]: z.object({
     elicitation: z.union([z.object({ form: z.object({}) }), z.strictObject({})]),
   }),
@@ -65,19 +65,19 @@ function gatesOf({ waiting_for }: Status): SignalQuestion[] {
   return waiting_for.filter((question) => question.kind === "signal").filter(({ approval }) => approval);
 }
 
-/** It names one wait, so that a form that is answered late opens no later gate. */
+/** The key names one wait, so that a form that is answered late opens no later gate. */
 function keyOf({ executionId, step, waitId }: SignalQuestion): string {
   return `${executionId} ${step} ${waitId}`;
 }
 
 function messageOf({ step, message, input, warnings = [] }: SignalQuestion): string {
   const details = isObject(input) && Object.keys(input).length > 0 ? `\n\n${JSON.stringify(input, null, 2)}` : "";
-  // The warnings follow the cut, so that a long input cannot push them out.
+  // The warnings are added after shortening, so that a long input cannot push them out.
   const cautions = warnings.map((warning) => `\n\nWarning: ${warning}`).join("");
   return shorten(`${message ?? `Approve "${step}"?`}${details}`, 10_000) + cautions;
 }
 
-/** A form holds simple fields only. A gate that requires any other kind is not put this way. */
+/** A form holds simple fields only. A gate that requires any other kind gets no form. */
 function formOf({ properties, required }: JsonObject = {}): Form | undefined {
   const own = Object.entries(isObject(properties) ? properties : {}).flatMap(([name, field]) => {
     if (!isObject(field) || !SIMPLE_TYPES.includes(String(field.type))) return [];

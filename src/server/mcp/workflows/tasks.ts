@@ -29,7 +29,7 @@ export function declaresTasks({ mcpReq }: ServerContext): boolean {
   return declaration.safeParse(mcpReq.envelope).success;
 }
 
-/** What a tool call answers in place of its result. The SDK lets none through without `content`. */
+/** What a tool call answers in place of its result. The SDK requires `content` even here. */
 export function createdTask(execution: Status): CallToolResult {
   return { resultType: "task", content: [], ...taskOf(execution) };
 }
@@ -77,7 +77,7 @@ function stateOf(execution: Status): JsonObject {
   const result = runResult(execution);
   if (result) return { status: "completed", result: { resultType: "complete", ...result } };
 
-  // The run goes on, but only the model can take it further, and this is the one way to reach the model.
+  // The run goes on, but only the model can take it further, and the model sees only a completed task.
   if (execution.waiting_for.some(({ kind }) => kind === "instruction")) {
     return { status: "completed", result: { resultType: "complete", ...toolResult({ item: execution }) } };
   }

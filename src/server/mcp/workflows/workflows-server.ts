@@ -11,7 +11,8 @@ import type { JsonObject } from "../../../basics/json.ts";
 import { Refusal } from "../../../basics/refusal.ts";
 import type { Status } from "../../../execution/views/status.ts";
 import type { Context, Operation } from "../../../operations/operation.ts";
-import { operationNamed, perform, type StoredWorkflow } from "../../../operations/perform.ts";
+import { operationNamed, perform } from "../../../operations/perform.ts";
+import type { StoredWorkflow } from "../../../operations/results/workflows.ts";
 import { answering } from "../answering.ts";
 import { toolOf, toolRefusal, toolResult } from "../tools.ts";
 import { withProgress } from "../with-progress.ts";
@@ -22,7 +23,7 @@ import { inputFrom } from "./workflow-input.ts";
 import { findWorkflowTool, listWorkflowTools } from "./workflow-tools.ts";
 
 /** What a caller needs to follow a run. */
-const HELPERS: Operation[] = [
+const HELPERS: Operation<{ item?: Status }>[] = [
   operationNamed("EXECUTION_WAIT"),
   operationNamed("STEP_SUBMIT"),
   operationNamed("CANCEL_EXECUTION"),
@@ -60,10 +61,7 @@ export function workflowsServer(context: Context): Server {
       if (helper)
         return helper
           .run(args, reporting)
-          .then(
-            (reply) => ("item" in reply && askGates(reply.item as Status, request, context)) || toolResult(reply),
-            toolRefusal,
-          );
+          .then((reply) => (reply.item && askGates(reply.item, request, context)) || toolResult(reply), toolRefusal);
       const workflow = await findWorkflowTool(name, context);
       if (workflow) return run(workflow, args, request, reporting).catch(toolRefusal);
       throw new Refusal("not_found", `There is no tool "${name}". tools/list shows the workflows that can run.`);
@@ -83,7 +81,7 @@ async function run(
 ): Promise<Result> {
   const waitMs = declaresTasks(request) ? WAIT_BEFORE_TASK_MS : undefined;
   const { item } = await perform("WORKFLOW_RUN", { id, input: inputFrom(args, input_schema), waitMs }, context);
-  // A task asks for itself.
+  // A task shows its forms in tasks/get.
   return (!declaresTasks(request) && askGates(item, request, context)) || asResult(item, request);
 }
 

@@ -1,0 +1,44 @@
+import { z } from "zod";
+import { jsonObjectSchema } from "../../language/schema/config.ts";
+import { collectionResults, itemSchema } from "./collection.ts";
+
+const connectionSchema = itemSchema
+  .extend({ url: z.string(), headers: z.record(z.string(), z.string()).describe("Their values are masked.") })
+  .meta({ id: "connection" });
+
+export type Connection = z.infer<typeof connectionSchema>;
+
+const catalogSchema = z.object({
+  tools: z.array(
+    z.object({
+      name: z.string(),
+      connectionId: z.string(),
+      description: z.string().optional(),
+      risk: z.enum(["read-only", "writes", "destructive"]),
+      inputSchema: jsonObjectSchema,
+      outputSchema: jsonObjectSchema.optional(),
+    }),
+  ),
+  totalCount: z.number(),
+  truncated: z.boolean(),
+  note: z.string().optional(),
+  connections: z.array(z.object({ id: z.string(), ok: z.boolean(), tools: z.number(), error: z.string().optional() })),
+});
+
+export type Catalog = z.infer<typeof catalogSchema>;
+
+const connections = collectionResults(connectionSchema);
+
+export const CONNECTION_RESULTS = {
+  COLLECTION_CONNECTION_LIST: connections.list,
+  COLLECTION_CONNECTION_GET: connections.get,
+  COLLECTION_CONNECTION_CREATE: connections.create,
+  COLLECTION_CONNECTION_UPDATE: connections.update,
+  COLLECTION_CONNECTION_DELETE: connections.delete,
+  TOOL_CATALOG: catalogSchema,
+  MCP_CONFIGURATION: z.object({ stateSchema: jsonObjectSchema, scopes: z.array(z.string()) }),
+  ON_MCP_CONFIGURATION: z.object({
+    success: z.boolean(),
+    configured: z.boolean().describe("Whether a key for Mesh is known."),
+  }),
+};
