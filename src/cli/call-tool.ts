@@ -1,16 +1,17 @@
 import { parseHttpUrl } from "../basics/http.ts";
+import type { OperationName, Results } from "../operations/results/results.ts";
 import { UserError } from "./user-error.ts";
 
 /** The server never answered, so what was asked may or may not have happened. */
 export class UnreachableError extends UserError {}
 
 /** Calls one operation of the server at `url`, which may also be its /mcp address. A refusal is a `UserError`. */
-export async function callTool(
+export async function callTool<Name extends OperationName>(
   url: string,
-  name: string,
+  name: Name,
   args: object,
   token = process.env.AUTH_TOKEN,
-): Promise<unknown> {
+): Promise<Results[Name]> {
   const target = routeAt(url, `/api/tools/${name}`);
   const headers = { "content-type": "application/json", ...bearer(token) };
   let response: Response;
@@ -22,7 +23,7 @@ export async function callTool(
     throw unreachable(target, error);
   }
   const reply = parseReply(text);
-  if (response.ok && reply) return reply;
+  if (response.ok && reply) return reply as Results[Name];
   if (response.status === 401) throw new UserError(`${target.origin} wants its token. Set AUTH_TOKEN to it.`);
   if (typeof reply?.message === "string") throw new UserError(reply.message);
   throw new UserError(`${target.href} answered HTTP ${response.status}, and not as MCP Studio would. Check the URL.`);

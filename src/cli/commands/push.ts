@@ -2,7 +2,6 @@ import { relative, sep } from "node:path";
 import { callTool } from "../call-tool.ts";
 import { formatFileProblem, printable } from "../files/file-problem.ts";
 import { loadFiles } from "../files/load-files.ts";
-import type { PushChanges } from "../host/workflow-sync.ts";
 import { UserError } from "../user-error.ts";
 
 /** Makes a server's file workflows equal to a folder: all of it, or nothing. */
@@ -16,7 +15,7 @@ export async function run(dir: string, { url, allowEmpty }: { url: string; allow
     );
   }
 
-  const changes = (await callTool(url, "WORKFLOW_PUSH", {
+  const changes = await callTool(url, "WORKFLOW_PUSH", {
     from: "push",
     files: files.map(({ path, workflows }) => ({
       // The same names from any machine and any checkout.
@@ -24,7 +23,7 @@ export async function run(dir: string, { url, allowEmpty }: { url: string; allow
       workflows: workflows.map(({ workflow }) => workflow),
     })),
     errors: [],
-  })) as PushChanges & { count: number };
+  });
 
   for (const kind of ["added", "changed", "removed"] as const) {
     for (const id of changes[kind]) console.log(`${kind.padEnd(7)} ${printable(id)}`);

@@ -1,5 +1,4 @@
 import type { RollbackReport } from "../../engine/events.ts";
-import type { Status } from "../../execution/views/status.ts";
 import { listNames } from "../../language/nearest.ts";
 import { callTool, UnreachableError } from "../call-tool.ts";
 import { printable } from "../files/file-problem.ts";
@@ -43,7 +42,7 @@ export async function run(target: string, options: RunOptions): Promise<number> 
   const { url, oneOff } =
     options.url === undefined ? await serverForRun(options, siblings?.file) : { url: options.url, oneOff: false };
   if (siblings && !oneOff) await requireChildren(url, target, siblings.childIds);
-  const starting = callTool(url, "WORKFLOW_RUN", request).then((reply) => (reply as { item: Status }).item.id);
+  const starting = callTool(url, "WORKFLOW_RUN", request).then(({ item }) => item.id);
   if (!oneOff) cancel = async () => callTool(url, "CANCEL_EXECUTION", { executionId: await starting });
   const hint = oneOff && !options.workflowDir && !options.workflowFiles && "id" in request && NO_SERVER_HINT;
   const id = await starting.catch((error) => {
@@ -82,7 +81,7 @@ function describeRollback({ undone, failed, irreversible, uncertain = [] }: Roll
  */
 async function requireChildren(url: string, target: string, ids: string[]): Promise<void> {
   for (const id of ids) {
-    const { item } = (await callTool(url, "COLLECTION_WORKFLOW_GET", { id })) as { item: object | null };
+    const { item } = await callTool(url, "COLLECTION_WORKFLOW_GET", { id });
     if (item) continue;
     const found = `${target} also holds the workflow "${printable(id)}", which the run starts and the server does not have.`;
     throw new UserError(`${found} Put the file in the server's workflow folder, or store it with WORKFLOW_IMPORT.`);

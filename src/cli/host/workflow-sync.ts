@@ -1,10 +1,8 @@
+import type { Results } from "../../operations/results/results.ts";
 import { callTool } from "../call-tool.ts";
 import { formatFileProblem } from "../files/file-problem.ts";
 import { type FileSet, WorkflowSource } from "../files/workflow-source.ts";
 import type { Sources } from "../options.ts";
-
-/** The ids that WORKFLOW_PUSH answers with. */
-export type PushChanges = Record<"added" | "changed" | "removed", string[]>;
 
 /** Keeps a server's `filesystem` source equal to the files, and says on stderr what it finds. */
 export class WorkflowSync {
@@ -32,13 +30,13 @@ export class WorkflowSync {
     const pushing = this.#last.then(async () => {
       const fileSet = await this.#source.scan();
       const changes = await callTool(this.#url, "WORKFLOW_PUSH", { from: "host", ...fileSet });
-      this.#report(fileSet, changes as PushChanges);
+      this.#report(fileSet, changes);
     });
     this.#last = pushing.catch(() => {});
     return pushing;
   }
 
-  #report({ errors }: FileSet, changes: PushChanges): void {
+  #report({ errors }: FileSet, changes: Results["WORKFLOW_PUSH"]): void {
     const problems = errors.map((error) => formatFileProblem(error));
     for (const problem of problems) if (!this.#reported?.has(problem)) console.error(problem);
 

@@ -57,8 +57,8 @@ async function answer(url: string, question: Question): Promise<void> {
           payload,
         })
       : callTool(url, "STEP_SUBMIT", { executionId, stepId, result: payload, waitMs: REFRESH_MS });
-  const { success = true, message = "" } = (await sending.catch(refusalOf)) as { success?: boolean; message?: string };
-  if (!success) console.error(printable(`  ${message}`));
+  const reply = await sending.catch(refusalOf);
+  if ("success" in reply && !reply.success) console.error(printable(`  ${reply.message ?? ""}`));
 }
 
 function refusalOf(error: unknown): { success: false; message: string } {
@@ -66,6 +66,6 @@ function refusalOf(error: unknown): { success: false; message: string } {
   throw error;
 }
 
-async function read(url: string, id: string): Promise<Details> {
-  return (await callTool(url, "COLLECTION_WORKFLOW_EXECUTION_GET", { id })) as Details;
+function read(url: string, id: string): Promise<Details> {
+  return callTool(url, "COLLECTION_WORKFLOW_EXECUTION_GET", { id });
 }

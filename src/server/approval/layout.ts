@@ -1,6 +1,6 @@
-import { encodeBase64 } from "hono/utils/encode";
 import { createMiddleware } from "hono/factory";
 import { html, raw } from "hono/html";
+import { encodeBase64 } from "hono/utils/encode";
 import { STYLE } from "./style.ts";
 
 /** Markup in which every interpolated string has been escaped. */
