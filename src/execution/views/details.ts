@@ -1,17 +1,14 @@
+import type { z } from "zod";
 import { outputJson } from "../../engine/state/outputs.ts";
 import { type AuditEntry, KEYS } from "../../engine/state/records.ts";
 import type { State } from "../../engine/state/state.ts";
 import type { Task } from "../../engine/state/task.ts";
-import type { Step } from "../../language/schema/step.ts";
+import type { detailsSchema, snapshotViewSchema } from "./schemas.ts";
 import { shown } from "./shown.ts";
-import { type Status, statusOf } from "./status.ts";
-import { type StepState, stepStateOf } from "./step-result.ts";
+import { statusOf } from "./status.ts";
+import { stepStateOf } from "./step-result.ts";
 
-export interface Details {
-  item: Status & { steps: Step[] };
-  step_results: (StepState & { output: unknown })[];
-  events: (Omit<AuditEntry, "at"> & { at: string })[];
-}
+export type Details = z.infer<typeof detailsSchema>;
 
 const MAX_OUTPUT_BYTES = 16 * 1024;
 const MAX_BYTES_OF_ALL_OUTPUTS = 256 * 1024;
@@ -54,15 +51,7 @@ function eventsOf({ execution, signals }: State): Details["events"] {
     .map((entry) => ({ ...entry, at: new Date(entry.at).toISOString() }));
 }
 
-export interface SnapshotView {
-  id: string;
-  workflow_collection_id: string | null;
-  steps: Omit<Step, "outputSchema">[];
-  input: unknown;
-  gateway_id: string;
-  virtual_mcp_id: string;
-  created_at_epoch_ms: number;
-}
+export type SnapshotView = z.infer<typeof snapshotViewSchema>;
 
 /** The definition and input that the execution started with, in Mesh's shape. */
 export function snapshotOf({ execution, snapshot, storage }: State): SnapshotView {

@@ -1,19 +1,13 @@
-import type { RollbackReport } from "../../engine/events.ts";
+import type { z } from "zod";
 import { failedItemWarnings } from "../../engine/iteration/failed-items.ts";
 import { rollbackReport, rollbackWarnings } from "../../engine/recovery/rollback-report.ts";
 import type { State } from "../../engine/state/state.ts";
 import { endedAtOf, hasEnded, iterationCount, type Task } from "../../engine/state/task.ts";
 import { type Question, questionsOf } from "../../engine/waits/questions.ts";
-import { type Summary, summaryOf } from "./summary.ts";
+import type { statusSchema } from "./schemas.ts";
+import { summaryOf } from "./summary.ts";
 
-export interface Status extends Summary {
-  running_steps: string[];
-  completed_steps: { success: { name: string; completed_at_epoch_ms?: number }[]; error: string[] };
-  skipped_steps: string[];
-  waiting_for: Question[];
-  rollback: RollbackReport | null;
-  warnings: string[];
-}
+export type Status = z.infer<typeof statusSchema>;
 
 const MAX_BYTES = { input: 16 * 1024, output: Infinity };
 const MAX_LISTED_ITERATIONS = 100;

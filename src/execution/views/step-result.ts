@@ -1,6 +1,7 @@
+import type { z } from "zod";
 import { inputOf } from "../../engine/state/inputs.ts";
 import { itemCount, outputJson } from "../../engine/state/outputs.ts";
-import { KEYS, type LogLine } from "../../engine/state/records.ts";
+import { KEYS } from "../../engine/state/records.ts";
 import { quietScopeOf } from "../../engine/state/scope.ts";
 import type { State } from "../../engine/state/state.ts";
 import { childIdOf, endedAtOf, errorOf, type Task, type TaskStatus } from "../../engine/state/task.ts";
@@ -8,29 +9,12 @@ import { readLogs } from "../../engine/state/transitions.ts";
 import { LIMITS, serialize } from "../../language/limits.ts";
 import { suggest } from "../../language/nearest.ts";
 import { ValueError } from "../../language/value-error.ts";
+import type { stepResultSchema, stepStateSchema } from "./schemas.ts";
 import { shown } from "./shown.ts";
 
-export interface StepState {
-  execution_id: string;
-  step_id: string;
-  status: (typeof STATUS_NAMES)[TaskStatus];
-  error: string | null;
-  attempts: number;
-  /** The execution that a workflow step started. */
-  child_execution_id?: string;
-  started_at_epoch_ms: number;
-  completed_at_epoch_ms: number | null;
-}
+export type StepState = z.infer<typeof stepStateSchema>;
 
-export interface StepResult extends StepState {
-  input: unknown;
-  output: unknown;
-  /** What the tool answered, if its `transformCode` failed. */
-  tool_result?: unknown;
-  /** The output that `verify` rejected, or the one that did not fit `outputSchema` and is kept for `compensate`. */
-  rejected_output?: unknown;
-  logs: LogLine[];
-}
+export type StepResult = z.infer<typeof stepResultSchema>;
 
 const STATUS_NAMES = {
   ready: "running",
@@ -44,7 +28,7 @@ const STATUS_NAMES = {
   success: "success",
   error: "error",
   cancelled: "cancelled",
-} as const;
+} as const satisfies Record<TaskStatus, StepState["status"]>;
 
 export function stepStateOf(state: State, task: Task): StepState {
   const childId = childIdOf(task);

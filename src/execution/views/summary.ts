@@ -1,35 +1,12 @@
+import type { z } from "zod";
 import { shorten } from "../../basics/json.ts";
-import { type ExecutionStatus, KEYS } from "../../engine/state/records.ts";
+import { KEYS } from "../../engine/state/records.ts";
 import type { State } from "../../engine/state/state.ts";
+import type { summarySchema } from "./schemas.ts";
 import { shown } from "./shown.ts";
 
 /** An execution as lists show it. Mesh's two eras name some fields differently, so both names are there. */
-export interface Summary {
-  id: string;
-  title: string;
-  description: string | null;
-  status: ExecutionStatus;
-  /** It or a child of it has a question open, for a person or an agent. */
-  waiting: boolean;
-  dry_run: boolean;
-  /** The execution whose workflow step started this one. */
-  parent_id: string | null;
-  workflow_id: string | null;
-  workflow_collection_id: string | null;
-  gateway_id: string;
-  virtual_mcp_id: string;
-  input: unknown;
-  output: unknown;
-  error: string | null;
-  created_by: string;
-  created_at: string;
-  updated_at: string;
-  start_at_epoch_ms: number;
-  started_at_epoch_ms: number | null;
-  completed_at_epoch_ms: number | null;
-  timeout_ms: number | null;
-  deadline_at_epoch_ms: number | null;
-}
+export type Summary = z.infer<typeof summarySchema>;
 
 const IN_A_LIST = { input: 2048, output: 2048 };
 
