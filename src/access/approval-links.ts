@@ -3,7 +3,7 @@
 import { isLoopback } from "../basics/http.ts";
 import { isObject, listOf } from "../basics/json.ts";
 import { Masker } from "../basics/masking/masker.ts";
-import type { Wait } from "../language/wait.ts";
+import type { Wait } from "../language/signals/wait.ts";
 import type { Env } from "../platform/env.ts";
 import { approvalUrl, findApprovalTokens } from "./approval-token.ts";
 import { type Access, may } from "./roles.ts";

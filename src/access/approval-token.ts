@@ -2,7 +2,7 @@ import { hmac } from "@noble/hashes/hmac.js";
 import { sha256 } from "@noble/hashes/sha2.js";
 import { utf8ToBytes } from "@noble/hashes/utils.js";
 import { decodeBase64Url, encodeBase64Url } from "hono/utils/encode";
-import type { Wait } from "../language/wait.ts";
+import type { Wait } from "../language/signals/wait.ts";
 
 /**
  * A token, as chats and mail pass it on: perhaps after an escape such as `%2F` or `\n`, and with its dot escaped.

@@ -1,5 +1,5 @@
 import { Refusal } from "../basics/refusal.ts";
-import { childWorkflowsOf } from "../language/action-calls.ts";
+import { childWorkflowsOf } from "../language/actions/action-calls.ts";
 import { whyNotAllowed } from "../language/allowed-tools.ts";
 import type { Step } from "../language/schema/step.ts";
 import { validateWorkflow } from "../language/validation/workflow.ts";

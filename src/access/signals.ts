@@ -1,6 +1,6 @@
 import { Refusal } from "../basics/refusal.ts";
-import { maySend } from "../language/allowed-signals.ts";
 import { listNames } from "../language/nearest.ts";
+import { maySend } from "../language/signals/allowed-signals.ts";
 import { type Access, permissionsOf } from "./roles.ts";
 
 /** Whether a caller may answer a signal step. `approval` tells whether the step is a gate. */

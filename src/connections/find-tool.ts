@@ -1,6 +1,6 @@
 import type { Tool } from "@modelcontextprotocol/client";
 import type { ToolAction } from "../actions/tool/definition.ts";
-import { ActionError } from "../language/action-error.ts";
+import { ActionError } from "../language/actions/action-error.ts";
 import { listNames, suggest } from "../language/nearest.ts";
 import type { ServerOrError, ToolResolver, ToolServer } from "./tool-resolver.ts";
 

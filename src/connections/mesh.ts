@@ -1,6 +1,6 @@
 import type { MeshToken } from "../access/identity/mesh-token.ts";
 import type { Secrets } from "../access/secrets.ts";
-import { ActionError } from "../language/action-error.ts";
+import { ActionError } from "../language/actions/action-error.ts";
 import { ValueError } from "../language/value-error.ts";
 import type { Env } from "../platform/env.ts";
 import { readSetting } from "../store/settings.ts";

@@ -1,5 +1,5 @@
 import type { Tool } from "@modelcontextprotocol/client";
-import { ActionError } from "../language/action-error.ts";
+import { ActionError } from "../language/actions/action-error.ts";
 import { listNames } from "../language/nearest.ts";
 import { isToolPattern, matchesTool } from "../language/tool-pattern.ts";
 import { ValueError } from "../language/value-error.ts";

@@ -1,6 +1,6 @@
 import type { Tool } from "@modelcontextprotocol/client";
 import pLimit from "p-limit";
-import { ActionError } from "../language/action-error.ts";
+import { ActionError } from "../language/actions/action-error.ts";
 import { LIMITS } from "../language/limits.ts";
 import { ValueError } from "../language/value-error.ts";
 import { type Endpoint, McpConnection } from "./client/mcp-connection.ts";

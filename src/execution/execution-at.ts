@@ -2,7 +2,7 @@ import type { MeshToken } from "../access/identity/mesh-token.ts";
 import type { OutsideEvent, SubmitEvent, Verdict } from "../engine/events.ts";
 import type { NewExecution } from "../engine/scheduling/starting.ts";
 import type { Question } from "../engine/waits/questions.ts";
-import type { Wait } from "../language/wait.ts";
+import type { Wait } from "../language/signals/wait.ts";
 import type { Env } from "../platform/env.ts";
 import type { Hop } from "./hops.ts";
 import type { Details, SnapshotView } from "./views/details.ts";

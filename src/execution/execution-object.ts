@@ -6,7 +6,7 @@ import { createState, type NewExecution } from "../engine/scheduling/starting.ts
 import { KEYS } from "../engine/state/records.ts";
 import { loadState, type State } from "../engine/state/state.ts";
 import { progressAs } from "../engine/state/task.ts";
-import type { Wait } from "../language/wait.ts";
+import type { Wait } from "../language/signals/wait.ts";
 import type { Env } from "../platform/env.ts";
 import { logFault } from "../platform/log.ts";
 import { Alarm } from "./alarm.ts";

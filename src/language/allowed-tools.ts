@@ -1,4 +1,4 @@
-import { actionCallsIn } from "./action-calls.ts";
+import { actionCallsIn } from "./actions/action-calls.ts";
 import { definitionOf } from "./actions/registry.ts";
 import { listNames } from "./nearest.ts";
 import type { Step } from "./schema/step.ts";

@@ -7,7 +7,11 @@ export function dependenciesByStep(steps: readonly Step[]): Map<string, string[]
   const names = new Set(steps.map((step) => step.name));
   return new Map(
     steps.map((step) => {
-      const wanted = [...readsOf(step, names).map(({ root }) => root), ...(step.dependsOn ?? []), ...continued(step)];
+      const wanted = [
+        ...readsOf(step, names).map(({ root }) => root),
+        ...(step.dependsOn ?? []),
+        ...stepsNamedBy(step),
+      ];
       return [step.name, [...new Set(wanted)].filter((name) => names.has(name))];
     }),
   );
@@ -58,7 +62,7 @@ export function describeCycle(cycle: string[]): string {
 }
 
 /** The steps that the action names in a field, such as `continueFrom`. */
-export function continued({ action }: Step): string[] {
+export function stepsNamedBy({ action }: Step): string[] {
   return (definitionOf(action).stepFields ?? []).flatMap((field) => Reflect.get(action, field) ?? []);
 }
 

@@ -1,7 +1,7 @@
 import { Hono } from "hono";
 import { authenticate } from "../access/identity/authenticate.ts";
 import { Refusal } from "../basics/refusal.ts";
-import { workflowJsonSchema } from "../language/workflow-json-schema.ts";
+import { workflowJsonSchema } from "../language/schema/workflow-json-schema.ts";
 import { approval } from "./approval/approval.ts";
 import { shareWithAllowedOrigins } from "./cors.ts";
 import { failureResponse } from "./failure.ts";

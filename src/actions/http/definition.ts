@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { isObject } from "../../basics/json.ts";
 import type { ActionDefinition } from "../../language/actions/definition.ts";
 import { exactly, trimmedOutput } from "../../language/analysis/known-schema.ts";
 import { suggest } from "../../language/nearest.ts";
@@ -42,6 +43,7 @@ export const http = {
   },
   // Headers say who asks, not what is acted on.
   target: ({ url }, input) => ({ ...input, headers: undefined, url }),
+  verifyAnswer: (reply) => (isObject(reply) ? reply.body : reply),
 } satisfies ActionDefinition<HttpAction>;
 
 function methodOf({ method = "GET" }: HttpAction): string {

@@ -2,7 +2,7 @@ import { formatBytes, KB } from "../../basics/bytes.ts";
 import { explainFetchLimit } from "../../basics/cloudflare-fetch-limits.ts";
 import { shorten } from "../../basics/json.ts";
 import { retryAfterMs } from "../../connections/transport/retry-after.ts";
-import { ActionError, RejectedError } from "../../language/action-error.ts";
+import { ActionError, RejectedError } from "../../language/actions/action-error.ts";
 import { LIMITS, tooLarge } from "../../language/limits.ts";
 import { ValueError } from "../../language/value-error.ts";
 import type { Call, CallContext, CallPerformer } from "../performer.ts";

@@ -2,7 +2,7 @@ import { createOpenAICompatible } from "@ai-sdk/openai-compatible";
 import type { Tool } from "@modelcontextprotocol/client";
 import { generateText, type JSONSchema7, jsonSchema } from "ai";
 import { shorten } from "../../basics/json.ts";
-import { ActionError } from "../../language/action-error.ts";
+import { ActionError } from "../../language/actions/action-error.ts";
 import type { Persona, ToolCall, Turn, Usage } from "../../language/conversation.ts";
 import { listNames } from "../../language/nearest.ts";
 import type { Call } from "../performer.ts";

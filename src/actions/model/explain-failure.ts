@@ -1,7 +1,7 @@
 import { explainFetchLimit } from "../../basics/cloudflare-fetch-limits.ts";
 import { isObject } from "../../basics/json.ts";
 import { retryAfterMs } from "../../connections/transport/retry-after.ts";
-import { ActionError } from "../../language/action-error.ts";
+import { ActionError } from "../../language/actions/action-error.ts";
 import type { Completion } from "./read-completion.ts";
 
 /** Masks and shortens text from the endpoint, for quoting in an error. */

@@ -3,7 +3,7 @@ import { explainFetchLimit } from "../../basics/cloudflare-fetch-limits.ts";
 import { type JsonObject, shorten } from "../../basics/json.ts";
 import { USER_AGENT } from "../../basics/user-agent.ts";
 import { readText } from "../../connections/transport/read-reply.ts";
-import { ActionError } from "../../language/action-error.ts";
+import { ActionError } from "../../language/actions/action-error.ts";
 import type { Call } from "../performer.ts";
 import { explainRefusal, type Quote, whyNoAnswer } from "./explain-failure.ts";
 import { type Completion, readCompletion } from "./read-completion.ts";

@@ -1,4 +1,4 @@
-import { ActionError } from "../../language/action-error.ts";
+import { ActionError } from "../../language/actions/action-error.ts";
 import { ValueError } from "../../language/value-error.ts";
 import { HOST_URL, hostFetch } from "../../platform/host.ts";
 import type { Call, CallContext, CallPerformer } from "../performer.ts";

@@ -46,4 +46,6 @@ export const tool = {
   toolUses: ({ toolName, connectionId }) => (toolName ? [{ name: toolName, path: ["toolName"], connectionId }] : []),
   transformCode: ({ transformCode }) => transformCode,
   mayGiveContent: ({ result }) => !result,
+  notAnArrayHint:
+    'If the tool sends one block for each item, give its action "result": "list", which is always an array.',
 } satisfies ActionDefinition<ToolAction>;

@@ -3,7 +3,7 @@ import type { JsonObject } from "../../basics/json.ts";
 import { ConnectionError } from "../../connections/connection-error.ts";
 import { describeUnlisted, findTool } from "../../connections/find-tool.ts";
 import { imageBlocksBesideValue, toolFailure, unwrapResult } from "../../connections/tool-result.ts";
-import { ActionError, RejectedError } from "../../language/action-error.ts";
+import { ActionError, RejectedError } from "../../language/actions/action-error.ts";
 import { withImageBlocks } from "../../language/conversation.ts";
 import { coerceArguments } from "../../language/json-schema/coerce-arguments.ts";
 import { serialize } from "../../language/limits.ts";

@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { hasWorkflowExtension } from "../../formats/file-names.ts";
-import { childWorkflowsOf } from "../../language/action-calls.ts";
+import { childWorkflowsOf } from "../../language/actions/action-calls.ts";
 import { listNames } from "../../language/nearest.ts";
 import type { Workflow } from "../../language/schema/workflow.ts";
 import { printable } from "../files/file-problem.ts";

@@ -1,3 +1,4 @@
+import { definitionOf } from "../../language/actions/registry.ts";
 import { formatCount, LIMITS } from "../../language/limits.ts";
 import type { Reference } from "../../language/references/parse.ts";
 import { isGate } from "../../language/schema/action.ts";
@@ -10,9 +11,6 @@ import { hasEnded, iterationCount, type Task } from "../state/task.ts";
 import { ensureTask, failWithIteration, iterationsOf, setIterating, succeed } from "../state/transitions.ts";
 import { describeFailedItems } from "./failed-items.ts";
 import { checkIterationLimit } from "./iteration-limit.ts";
-
-const AS_LIST =
-  'If the tool sends one block for each item, give its action "result": "list", which is always an array.';
 
 /** @throws ValueError if there is no array to go through, or no room for its items. */
 export function startIterating(state: State, parent: Task): void {
@@ -61,14 +59,14 @@ function countItems(state: State, parent: Task): number {
   if (count !== undefined) return count;
   const found = scopeOf(state, parent).read(list);
   if ("value" in found && Array.isArray(found.value)) return found.value.length;
-  throw notAnArray(list.source, found, isToolResult(state, list) ? AS_LIST : undefined);
+  throw notAnArray(list.source, found, hintFor(state, list));
 }
 
-/** Whether a reference reads the whole of what a tool gave, as it is or to its `transformCode`. */
-function isToolResult({ plan, tasks }: State, { root, path }: Reference): boolean {
+/** The advice of the action whose whole output a reference reads, if it has any. */
+function hintFor({ plan, tasks }: State, { root, path }: Reference): string | undefined {
   const step = plan.steps.get(root);
-  if (!step || !("toolName" in step.action) || tasks.get(root)?.state.status !== "success") return false;
-  return path.length === (step.forEach ? 1 : 0);
+  if (!step || tasks.get(root)?.state.status !== "success") return undefined;
+  return path.length === (step.forEach ? 1 : 0) ? definitionOf(step.action).notAnArrayHint : undefined;
 }
 
 function windowOf(state: State, parent: Task): Window {

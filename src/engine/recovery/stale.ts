@@ -1,4 +1,4 @@
-import { continued } from "../../language/graph.ts";
+import { stepsNamedBy } from "../../language/graph.ts";
 import { toIndex } from "../../language/references/lookup.ts";
 import { readsOf } from "../../language/references/sites.ts";
 import type { Step } from "../../language/schema/step.ts";
@@ -63,7 +63,7 @@ function hasFailed(state: State, task: Task): boolean {
 
 /** How much of a step read something that is about to change. */
 function outdatedExtentOf(state: State, step: Step, changing: Map<string, Extent>): Extent {
-  if (continued(step).some((name) => changing.has(name))) return "all";
+  if (stepsNamedBy(step).some((name) => changing.has(name))) return "all";
   let items = new Set<number>();
   for (const { root, path, place } of readsOf(step, state.plan.steps)) {
     const extent = changing.get(root);

@@ -1,8 +1,8 @@
 /** From what an action gave to a task that has succeeded: transform, schema, `loop.until`, `verify`. */
 
 import { isObject, shorten } from "../../basics/json.ts";
-import { isSubtask } from "../../language/action-calls.ts";
-import { transformCodeOf } from "../../language/actions/registry.ts";
+import { isSubtask } from "../../language/actions/action-calls.ts";
+import { definitionOf, transformCodeOf } from "../../language/actions/registry.ts";
 import { holds } from "../../language/condition.ts";
 import { findMismatch, trimToSchema } from "../../language/json-schema/json-schema.ts";
 import { serialize } from "../../language/limits.ts";
@@ -76,7 +76,8 @@ export function verifierEnded(state: State, task: Task, verifier: Task): void {
     return;
   }
   const output = state.storage.value(KEYS.task(verifier.id));
-  const answer = "url" in state.actionCallOf(verifier).action && isObject(output) ? output.body : output;
+  const { verifyAnswer } = definitionOf(state.actionCallOf(verifier).action);
+  const answer = verifyAnswer ? verifyAnswer(output) : output;
   const passed = answer === true || (isObject(answer) && answer.ok === true);
   const reason = isObject(answer) ? answer.reason : answer;
   settleVerification(

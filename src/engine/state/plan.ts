@@ -1,4 +1,4 @@
-import { stepsReadAsContent } from "../../language/content-readers.ts";
+import { stepsReadAsContent } from "../../language/analysis/content-readers.ts";
 import { dependenciesByStep, groupStepsByLevel } from "../../language/graph.ts";
 import { referencesIn } from "../../language/references/sites.ts";
 import type { Step } from "../../language/schema/step.ts";

@@ -3,7 +3,7 @@ import { isOptionalAt } from "../../language/json-schema/json-schema.ts";
 import { type Lookup, lookUp } from "../../language/references/lookup.ts";
 import { type Reference, wholeReference } from "../../language/references/parse.ts";
 import type { Scope } from "../../language/references/resolve.ts";
-import type { Wait } from "../../language/wait.ts";
+import type { Wait } from "../../language/signals/wait.ts";
 import { notAnArray, readOutput } from "./outputs.ts";
 import { KEYS } from "./records.ts";
 import type { State } from "./state.ts";

@@ -1,4 +1,4 @@
-import { type ActionCall, isSubtask } from "../../language/action-calls.ts";
+import { type ActionCall, isSubtask } from "../../language/actions/action-calls.ts";
 import { definitionOf } from "../../language/actions/registry.ts";
 import { isSignal, isWait } from "../../language/schema/action.ts";
 import { DEFAULTS } from "../../language/schema/config.ts";

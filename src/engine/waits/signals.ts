@@ -1,11 +1,11 @@
 import { byteLength, formatBytes } from "../../basics/bytes.ts";
 import { isObject } from "../../basics/json.ts";
-import { attributionOf } from "../../language/attribution.ts";
 import { coerceArguments } from "../../language/json-schema/coerce-arguments.ts";
 import { trimToSchema } from "../../language/json-schema/json-schema.ts";
 import { formatCount, LIMITS, serialize } from "../../language/limits.ts";
-import { approves, misfit, payloadSchemaOf, withLists } from "../../language/payloads.ts";
 import { isGate } from "../../language/schema/action.ts";
+import { attributionOf } from "../../language/signals/attribution.ts";
+import { approves, findPayloadMismatch, payloadSchemaOf, withLists } from "../../language/signals/payloads.ts";
 import { refuse, type SignalEvent, type Verdict } from "../events.ts";
 import { acceptOutput } from "../scheduling/results.ts";
 import { KEYS, type Signal } from "../state/records.ts";
@@ -45,7 +45,7 @@ export function receiveSignal(state: State, event: SignalEvent): Verdict {
   const schema = payloadSchemaOf(step);
   const payload = form ? coerceArguments(withLists(form, schema), schema) : event.payload;
   const json = serialize(payload, "The payload");
-  const mismatch = misfit(step, payload);
+  const mismatch = findPayloadMismatch(step, payload);
   if (mismatch) return refuse("invalid", mismatch);
 
   const bytes = byteLength(json);
@@ -77,7 +77,7 @@ export function receiveSignal(state: State, event: SignalEvent): Verdict {
 export function takeBufferedSignal(state: State, task: Task): void {
   for (const signal of state.bufferedSignals) {
     if (!isAddressed(state, task, signal)) continue;
-    if (misfit(state.stepOf(task), state.storage.value(KEYS.signal(signal.number)))) continue;
+    if (findPayloadMismatch(state.stepOf(task), state.storage.value(KEYS.signal(signal.number)))) continue;
     deliver(state, signal, task);
     return;
   }

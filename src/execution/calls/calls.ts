@@ -1,7 +1,7 @@
 import type { Call } from "../../actions/performer.ts";
 import type { Job, Outcome } from "../../engine/events.ts";
 import { taskOf, workOf } from "../../engine/scheduling/jobs.ts";
-import { ActionError } from "../../language/action-error.ts";
+import { ActionError } from "../../language/actions/action-error.ts";
 import { Backoff } from "../../platform/backoff.ts";
 import { logFault } from "../../platform/log.ts";
 import { Outage } from "../../store/outage.ts";

@@ -1,7 +1,7 @@
 import { MASK } from "../../basics/masking/masker.ts";
 import type { Job, Outcome } from "../../engine/events.ts";
 import { taskOf } from "../../engine/scheduling/jobs.ts";
-import { ActionError, RejectedError } from "../../language/action-error.ts";
+import { ActionError, RejectedError } from "../../language/actions/action-error.ts";
 import { ValueError } from "../../language/value-error.ts";
 import { logFault } from "../../platform/log.ts";
 import type { RunnerContext } from "../runner-context.ts";

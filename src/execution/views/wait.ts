@@ -1,7 +1,7 @@
 import { quietScopeOf } from "../../engine/state/scope.ts";
 import type { State } from "../../engine/state/state.ts";
 import { questionOf, type SignalQuestion } from "../../engine/waits/questions.ts";
-import type { Wait } from "../../language/wait.ts";
+import type { Wait } from "../../language/signals/wait.ts";
 
 export type WaitView = { state: "open"; title: string; question: SignalQuestion } | { state: "answered" | "closed" };
 

@@ -48,6 +48,10 @@ export interface ActionDefinition<A, Field extends string = FieldOf<A>> {
   code?(action: A): string;
   /** TypeScript that reshapes its result. */
   transformCode?(action: A): string | undefined;
+  /** The part of its output that is read when it serves as a `verify`. Default: all of it. */
+  verifyAnswer?(output: unknown): unknown;
+  /** Advice for when a `forEach` is given its output, and that is not an array. */
+  notAnArrayHint?: string;
   /** Whether it gives raw content blocks when the workflow reads it as `[0].text`. */
   mayGiveContent?(action: A): boolean;
 }

@@ -1,9 +1,9 @@
 import type { JsonObject } from "../../basics/json.ts";
-import { stepsReadAsContent } from "../content-readers.ts";
 import { buildDependencyEdges, groupStepsByLevel } from "../graph.ts";
 import type { Report } from "../validation/report.ts";
 import type { SoundWorkflow } from "../validation/workflow.ts";
 import { checkDataFlow } from "./check-data-flow.ts";
+import { stepsReadAsContent } from "./content-readers.ts";
 import { toMermaid } from "./mermaid.ts";
 import { schemasOf, type Tools } from "./step-schemas.ts";
 

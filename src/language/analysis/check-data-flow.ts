@@ -1,5 +1,5 @@
 import { type Path, shorten } from "../../basics/json.ts";
-import { actionCallsOf } from "../action-calls.ts";
+import { actionCallsOf } from "../actions/action-calls.ts";
 import { wholeReference } from "../references/parse.ts";
 import { referencesIn, type Site, sitesOf } from "../references/sites.ts";
 import type { Step } from "../schema/step.ts";

@@ -1,5 +1,5 @@
 import type { Path } from "../../basics/json.ts";
-import type { ActionCall } from "../action-calls.ts";
+import type { ActionCall } from "../actions/action-calls.ts";
 import type { ExpectedInput } from "../actions/definition.ts";
 import { definitionOf } from "../actions/registry.ts";
 import type { ToolDescription } from "../review/risk.ts";

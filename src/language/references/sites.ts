@@ -1,5 +1,5 @@
 import { isObject, type JsonObject, type Path } from "../../basics/json.ts";
-import { type ActionCall, actionCallsOf, isSubtask } from "../action-calls.ts";
+import { type ActionCall, actionCallsOf, isSubtask } from "../actions/action-calls.ts";
 import { definitionOf } from "../actions/registry.ts";
 import type { Step } from "../schema/step.ts";
 import { findMentions, type Mention, type StepNames } from "./parse.ts";

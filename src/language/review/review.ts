@@ -1,5 +1,5 @@
 import { formatPath, isObject, type Path, shorten } from "../../basics/json.ts";
-import { actionCallsOf } from "../action-calls.ts";
+import { actionCallsOf } from "../actions/action-calls.ts";
 import { definitionOf } from "../actions/registry.ts";
 import type { Tools } from "../analysis/step-schemas.ts";
 import { listNames } from "../nearest.ts";

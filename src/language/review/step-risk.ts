@@ -1,4 +1,4 @@
-import { actionCallsOf } from "../action-calls.ts";
+import { actionCallsOf } from "../actions/action-calls.ts";
 import { definitionOf } from "../actions/registry.ts";
 import { type Tools, toolKey } from "../analysis/step-schemas.ts";
 import type { Step } from "../schema/step.ts";

@@ -1,5 +1,5 @@
 import type { Path } from "../../basics/json.ts";
-import type { ActionCall } from "../action-calls.ts";
+import type { ActionCall } from "../actions/action-calls.ts";
 import { definitionOf } from "../actions/registry.ts";
 import { LIMITS } from "../limits.ts";
 import { parseTemplate } from "../references/parse.ts";

@@ -1,5 +1,5 @@
 import { type Path, shorten } from "../../basics/json.ts";
-import { actionCallsOf } from "../action-calls.ts";
+import { actionCallsOf } from "../actions/action-calls.ts";
 import { suggest } from "../nearest.ts";
 import { RESERVED_NAMES } from "../references/parse.ts";
 import { sitesOf } from "../references/sites.ts";

@@ -1,8 +1,8 @@
 import { describeType, isObject, type JsonObject, type Path } from "../../basics/json.ts";
-import { actionCallsIn } from "../action-calls.ts";
+import { actionCallsIn } from "../actions/action-calls.ts";
 import { definitionOf } from "../actions/registry.ts";
-import { stepsReadAsContent } from "../content-readers.ts";
-import { continued, describeCycle, findCycles } from "../graph.ts";
+import { stepsReadAsContent } from "../analysis/content-readers.ts";
+import { describeCycle, findCycles, stepsNamedBy } from "../graph.ts";
 import { formatCount, LIMITS, serialize } from "../limits.ts";
 import { suggest } from "../nearest.ts";
 import { normalizeWorkflow } from "../normalize.ts";
@@ -129,7 +129,7 @@ function checkMeaning({ steps: parts = [], input_schema, output, schedule }: Sou
 function checkContinuations(steps: Step[], report: Report): void {
   const conversations = steps.filter(({ action, forEach }) => isModel(action) && !forEach).map(({ name }) => name);
   for (const [index, step] of steps.entries()) {
-    for (const name of continued(step).filter((name) => !conversations.includes(name))) {
+    for (const name of stepsNamedBy(step).filter((name) => !conversations.includes(name))) {
       const hint = report.hint(() => suggest(name, conversations, "model steps")) ?? "";
       report.error(["steps", index, "action", "continueFrom"], `"${name}" is no model step without forEach. ${hint}`);
     }

@@ -1,6 +1,6 @@
 import { performerOf } from "../../actions/performer-of.ts";
 import { shorten } from "../../basics/json.ts";
-import { actionCallsIn } from "../../language/action-calls.ts";
+import { actionCallsIn } from "../../language/actions/action-calls.ts";
 import type { EntityUse } from "../../language/actions/definition.ts";
 import { entityUsesOf } from "../../language/actions/registry.ts";
 import type { Step } from "../../language/schema/step.ts";

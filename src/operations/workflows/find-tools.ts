@@ -3,7 +3,7 @@ import type { Path } from "../../basics/json.ts";
 import { chooseServer, describeUnlisted } from "../../connections/find-tool.ts";
 import { matchTools } from "../../connections/offered-tools.ts";
 import type { ServerOrError } from "../../connections/tool-resolver.ts";
-import { actionCallsIn } from "../../language/action-calls.ts";
+import { actionCallsIn } from "../../language/actions/action-calls.ts";
 import { definitionOf } from "../../language/actions/registry.ts";
 import { toolKey } from "../../language/analysis/step-schemas.ts";
 import { isToolPattern } from "../../language/tool-pattern.ts";

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { stepsReadAsContent } from "../../../src/language/content-readers.ts";
+import { stepsReadAsContent } from "../../../src/language/analysis/content-readers.ts";
 import { formatProblem, type Step, validateWorkflow, workflowSchema } from "../../../src/language/index.ts";
 import { readTime } from "../../../src/language/time.ts";
 import { whyUnfinished } from "../../../src/language/validation/workflow.ts";

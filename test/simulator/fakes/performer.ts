@@ -1,5 +1,5 @@
 import type { Performer } from "../../../src/execution/calls/performer.ts";
-import { ActionError, RejectedError } from "../../../src/language/action-error.ts";
+import { ActionError, RejectedError } from "../../../src/language/actions/action-error.ts";
 import type { Host, Instance } from "../host.ts";
 import type { Request } from "../log.ts";
 import { requestOf } from "../world.ts";

@@ -3,7 +3,7 @@ import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync, zstdCompress
 import { beforeEach, expect, onTestFinished, test, vi } from "vitest";
 import page from "../../../docs/guides/http-and-shell.md";
 import { http } from "../../../src/actions/http/perform.ts";
-import { RejectedError } from "../../../src/language/action-error.ts";
+import { RejectedError } from "../../../src/language/actions/action-error.ts";
 import { createOutside, type Outside } from "../../support/outside/outside.ts";
 import { crash, ended, eventually, objectOf, read, run, start, stepResult } from "../../support/worker.ts";
 

@@ -1,7 +1,7 @@
 import { type Resource, ResourceNotFoundError, type Server } from "@modelcontextprotocol/server";
 import languageReference from "../../../../docs/reference/language.md";
 import { Refusal } from "../../../basics/refusal.ts";
-import { workflowJsonSchema } from "../../../language/workflow-json-schema.ts";
+import { workflowJsonSchema } from "../../../language/schema/workflow-json-schema.ts";
 import type { Context } from "../../../operations/operation.ts";
 import { perform } from "../../../operations/perform.ts";
 import { answering } from "../answering.ts";

@@ -1,10 +1,10 @@
 /** What a signal step accepts. */
-import { withVerdict } from "../actions/signal/definition.ts";
-import { isObject, type JsonObject, own } from "../basics/json.ts";
-import { findMismatch, trimToSchema } from "./json-schema/json-schema.ts";
-import { propertiesOf } from "./matching/schema-parts.ts";
-import { isGate } from "./schema/action.ts";
-import type { Step } from "./schema/step.ts";
+import { withVerdict } from "../../actions/signal/definition.ts";
+import { isObject, type JsonObject, own } from "../../basics/json.ts";
+import { findMismatch, trimToSchema } from "../json-schema/json-schema.ts";
+import { propertiesOf } from "../matching/schema-parts.ts";
+import { isGate } from "../schema/action.ts";
+import type { Step } from "../schema/step.ts";
 
 const VERDICT_SCHEMA = { type: "object", properties: { approved: { type: "boolean" } }, required: ["approved"] };
 
@@ -23,7 +23,7 @@ export function withLists(form: JsonObject, schema: JsonObject): JsonObject {
 }
 
 /** Why a step cannot take a payload. A gate accepts a rejection without the fields that an approval would need. */
-export function misfit(step: Step, payload: unknown): string | undefined {
+export function findPayloadMismatch(step: Step, payload: unknown): string | undefined {
   if (isGate(step.action)) {
     if (findMismatch(VERDICT_SCHEMA, payload, "payload")) {
       return `"${step.name}" is a gate. Its payload needs "approved": true or "approved": false.`;

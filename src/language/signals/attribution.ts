@@ -1,6 +1,6 @@
-import { isObject, type JsonObject, own, shorten } from "../basics/json.ts";
-import { propertiesOf } from "./matching/schema-parts.ts";
-import type { Step } from "./schema/step.ts";
+import { isObject, type JsonObject, own, shorten } from "../../basics/json.ts";
+import { propertiesOf } from "../matching/schema-parts.ts";
+import type { Step } from "../schema/step.ts";
 
 /** These texts are cut short, because every signal's record stays in memory while its execution is loaded. */
 const MAX_LENGTH = { comment: 1000, name: 200 };

@@ -1,7 +1,7 @@
-import type { Path } from "../basics/json.ts";
-import { childWorkflowOf, definitionOf } from "./actions/registry.ts";
-import type { Subtask } from "./schema/action.ts";
-import type { Step } from "./schema/step.ts";
+import type { Path } from "../../basics/json.ts";
+import type { Subtask } from "../schema/action.ts";
+import type { Step } from "../schema/step.ts";
+import { childWorkflowOf, definitionOf } from "./registry.ts";
 
 /** An action with its input and settings: a step's own, or one of its subtasks. */
 export type ActionCall = Pick<Step, "action" | "input" | "config" | "outputSchema">;

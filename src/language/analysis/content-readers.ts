@@ -1,8 +1,8 @@
-import { codeOf, definitionOf } from "./actions/registry.ts";
-import { toIndex } from "./references/lookup.ts";
-import { type Reference, wholeReference } from "./references/parse.ts";
-import { referencesIn, sitesOf } from "./references/sites.ts";
-import type { Workflow } from "./schema/workflow.ts";
+import { codeOf, definitionOf } from "../actions/registry.ts";
+import { toIndex } from "../references/lookup.ts";
+import { type Reference, wholeReference } from "../references/parse.ts";
+import { referencesIn, sitesOf } from "../references/sites.ts";
+import type { Workflow } from "../schema/workflow.ts";
 
 const READS_FIRST_BLOCK = /\[0\]\s*[?!]?\.text\b/;
 

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { workflowSchema } from "./schema/workflow.ts";
+import { workflowSchema } from "./workflow.ts";
 
 const fileSchema = workflowSchema
   .extend({ $schema: z.string().optional() })
