@@ -67,9 +67,10 @@ export interface ChildReport extends Pick<ParentLink, "taskId" | "ticket"> {
   refused?: boolean;
   output?: unknown;
   rollback?: RollbackReport;
-  /** Once it has ended: what it leaves behind, and its warnings about failed items. */
+  /** Once it has ended: what it leaves behind, its warnings about failed items, and its other warnings. */
   effects?: Effects;
   failedItems?: string[];
+  warnings?: string[];
 }
 
 /** The events that a person, a program or another execution may send. */

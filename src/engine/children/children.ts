@@ -70,6 +70,7 @@ export function childReported(state: State, report: ChildReport): Verdict {
     childRolledBack(state, task, child, report.rollback);
   } else if (report.status === "success" && !report.rollback) {
     task.output.partial = describePartialChild(report.failedItems);
+    for (const warning of report.warnings ?? []) addWarning(state, `Step "${task.step}", in its child: ${warning}`);
     orFail(state, task, () => acceptResult(state, task, report.output));
   } else {
     // What was rolled back cannot resume, so a further attempt starts a new child.

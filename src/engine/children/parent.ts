@@ -31,14 +31,14 @@ export function reportPhaseChange(state: State): void {
 
 /** The report is made when its message is sent, so it is never out of date. */
 export function reportToParent(state: State, { taskId, ticket }: ParentLink): ChildReport {
-  const { status, error, refused, messages: serial } = state.execution;
+  const { status, error, refused, warnings, messages: serial } = state.execution;
   const output = status === "success" ? state.storage.value(KEYS.execution) : undefined;
   const { workflowId } = state.snapshot;
   const phase = phaseForParent(state);
   const report = { taskId, ticket, workflowId, serial, phase, status, error, refused, output };
   if (phase !== "ended") return report;
   const rollback = rollbackReport(state);
-  return { ...report, rollback, effects: remainingEffects(state), failedItems: failedItemWarnings(state) };
+  return { ...report, rollback, effects: remainingEffects(state), failedItems: failedItemWarnings(state), warnings };
 }
 
 export function phaseOf(state: State): Phase {

@@ -82,6 +82,15 @@ describe("a child", () => {
     expect(await run(steps)).toMatchObject({ warnings, waiting_for: [{ step: "ask", warnings }] });
   });
 
+  test("passes its other warnings on to its parent, each once", async () => {
+    const child = await save([codeStep("read", "1", { id: "@input.absent" })]);
+    const { warnings } = await run([
+      codeStep("list", "[1, 2]"),
+      childStep("load", child, { forEach: { ref: "@list" } }),
+    ]);
+    expect(warnings).toEqual([expect.stringMatching(/^Step "load", in its child: Step "read": .*@input.absent/)]);
+  });
+
   test("is cancelled and resumed with its parent, not replaced", async () => {
     const { outside, id, question } = await family();
     await steer("CANCEL", id);
