@@ -1,4 +1,4 @@
-// Counts what Cloudflare bills for, per execution of two examples and of chains, in local workerd. docs/guides/deploy.md has the counts.
+// Counts what Cloudflare bills for, per execution of two examples and of chains, in local workerd. docs/reference/performance.md has the counts.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";

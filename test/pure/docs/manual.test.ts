@@ -19,7 +19,10 @@ function linksOf(page: string): string[] {
 /** The anchors that GitHub gives a page's headings. */
 function anchorsOf(page: string): string[] {
   return [...proseOf(page).matchAll(/^#+ (.+)/gm)].map(([, heading]) =>
-    heading.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-"),
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, "")
+      .replaceAll(" ", "-"),
   );
 }
 
@@ -57,7 +60,8 @@ test("every test that a page names exists", () => {
   const named = citations.flatMap(([, file, titles]) =>
     [...titles.matchAll(/"([^"]+)"/g)].map(([, title]) => ({ file, title: title.replaceAll("\n", " ") })),
   );
-  const exists = ({ file, title }) => tests.some((path) => path.endsWith(`/${file}.test.ts`) && read(path).includes(title));
+  const exists = ({ file, title }) =>
+    tests.some((path) => path.endsWith(`/${file}.test.ts`) && read(path).includes(title));
   expect(named.length).toBeGreaterThan(100);
   expect(named.filter((one) => !exists(one))).toEqual([]);
 });

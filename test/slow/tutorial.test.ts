@@ -3,10 +3,10 @@ import { once } from "node:events";
 import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { OFFLINE } from "../../../scripts/run-wrangler.ts";
-import { PACKAGE_ROOT } from "../../../src/cli/host/bundle.ts";
-import { scratchFolder } from "../../support/scratch-folder.ts";
-import { cleanEnv, MAIN } from "../../support/studio-process.ts";
+import { OFFLINE } from "../../scripts/run-wrangler.ts";
+import { PACKAGE_ROOT } from "../../src/cli/host/bundle.ts";
+import { scratchFolder } from "../support/scratch-folder.ts";
+import { cleanEnv, MAIN } from "../support/studio-process.ts";
 
 const PAGE_URL = "http://127.0.0.1:8787";
 
@@ -46,7 +46,9 @@ test("the tutorial works as it is written", async () => {
   let url = PAGE_URL;
   let printed = "";
 
-  for (const [, language, block] of readFileSync("docs/start/tutorial.md", "utf8").matchAll(/^```(\w+)\n(.*?)^```/gms)) {
+  for (const [, language, block] of readFileSync("docs/start/tutorial.md", "utf8").matchAll(
+    /^```(\w+)\n(.*?)^```/gms,
+  )) {
     const text = block.replaceAll(PAGE_URL, url);
     if (text.startsWith("npm start")) {
       printed = await first(text, /is ready at \S+\n/);
