@@ -23,9 +23,9 @@ destructive), and says which connections answered. Look here before writing a to
     limit: z.int().min(1).max(500).optional().describe("Default 50."),
   }),
   handle: ({ query = "", connectionId, gateway_id, limit = DEFAULT_LIMIT }, context) =>
-    withToolResolver(context, gateway_id, async (survey) => {
+    withToolResolver(context, gateway_id, async (openServers) => {
       const only = connectionId || gateway_id;
-      const servers = await survey(only ? [only] : undefined);
+      const servers = await openServers(only ? [only] : undefined);
       const matches = search(servers.flatMap(entriesOf), query);
       const tools = withinBytes(matches.slice(0, limit));
       const truncated = tools.length < matches.length;

@@ -4,7 +4,7 @@ import { type ServerOrError, ToolResolver } from "../../connections/tool-resolve
 import type { Context } from "../operation.ts";
 
 /** Asks these servers, or all registered ones, for their tools. */
-export type Survey = (ids?: string[]) => Promise<ServerOrError[]>;
+export type OpenServers = (ids?: string[]) => Promise<ServerOrError[]>;
 
 /** A caller is waiting for the reply, so the timeout for each server is short. */
 const TIMEOUT_MS = 4_000;
@@ -13,7 +13,7 @@ const TIMEOUT_MS = 4_000;
 export async function withToolResolver<Result>(
   { env, meshToken }: Context,
   gatewayId: string | undefined,
-  use: (survey: Survey) => Promise<Result>,
+  use: (openServers: OpenServers) => Promise<Result>,
 ): Promise<Result> {
   const secrets = new Secrets(env);
   const directory = directoryOf(env, secrets, async () => meshToken);

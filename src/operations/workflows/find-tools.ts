@@ -9,7 +9,7 @@ import { toolKey } from "../../language/analysis/step-schemas.ts";
 import { isToolPattern } from "../../language/tool-pattern.ts";
 import type { Report } from "../../language/validation/report.ts";
 import type { SoundWorkflow } from "../../language/validation/workflow.ts";
-import type { Survey } from "../connections/with-tool-resolver.ts";
+import type { OpenServers } from "../connections/with-tool-resolver.ts";
 
 interface ToolUse {
   /** What its `toolKey` is for a tool of this name. */
@@ -23,7 +23,11 @@ interface ToolUse {
 }
 
 /** The tools that a workflow calls, each under its `toolKey`, sought where a run would seek it. */
-export async function findTools(workflow: SoundWorkflow, survey: Survey, report: Report): Promise<Map<string, Tool>> {
+export async function findTools(
+  workflow: SoundWorkflow,
+  openServers: OpenServers,
+  report: Report,
+): Promise<Map<string, Tool>> {
   const uses = actionCallsIn(workflow).flatMap(({ step, path, actionPath, actionCall: { action } }) =>
     (definitionOf(action).toolUses?.(action) ?? []).map(
       (use): ToolUse => ({
@@ -36,8 +40,8 @@ export async function findTools(workflow: SoundWorkflow, survey: Survey, report:
     ),
   );
   const [named, registered] = await Promise.all([
-    survey([...new Set(uses.flatMap(({ serverId }) => serverId ?? []))]),
-    uses.some(({ serverId }) => !serverId) ? survey() : [],
+    openServers([...new Set(uses.flatMap(({ serverId }) => serverId ?? []))]),
+    uses.some(({ serverId }) => !serverId) ? openServers() : [],
   ]);
 
   const tools = new Map<string, Tool>();

@@ -40,8 +40,8 @@ review of risks, such as a destructive step that no gate guards.`,
       ...(stored?.ignored ?? []).map(ignoredFieldWarning),
       ...(await findAbsent(workflow.steps, context.env)),
     );
-    return withToolResolver(context, workflow.gateway_id, async (survey) => {
-      const tools = await findTools(workflow, survey, report);
+    return withToolResolver(context, workflow.gateway_id, async (openServers) => {
+      const tools = await findTools(workflow, openServers, report);
       const analysis = analyzeWorkflow(workflow, tools, report);
       return {
         valid: report.errors.length === 0,
