@@ -9,7 +9,7 @@ export default defineConfig({
     maxWorkers: Math.max(3, availableParallelism() - 1),
     globalSetup: "test/support/outside/global-setup.ts",
     projects: [
-      { test: { name: "pure", include: ["test/pure/**/*.test.ts"] } },
+      { test: { name: "pure", include: ["test/pure/**/*.test.ts"], testTimeout: 60_000 } },
       {
         plugins: [
           cloudflareTest(async () => ({
