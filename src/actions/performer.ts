@@ -22,14 +22,14 @@ export interface SandboxPerformer<A> {
   compute(action: A, computation: Computation, sandbox: Sandbox): Computed;
 }
 
-export interface Computation {
+interface Computation {
   input: unknown;
   timeoutMs: number;
   /** Makes `Math.random` give the same numbers in every attempt. */
   seed: string;
 }
 
-export type Computed = ({ value: unknown } | { error: string }) & { logs: LogLine[]; workMs: number };
+type Computed = ({ value: unknown } | { error: string }) & { logs: LogLine[]; workMs: number };
 
 /** What a call may use of the server and of its execution. */
 export interface CallContext {

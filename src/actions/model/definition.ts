@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { JsonObject } from "../../basics/json.ts";
-import type { ActionDefinition, EntityUse, KnownTools } from "../../language/actions/definition.ts";
+import type { KnownTools } from "../../language/actions/contexts.ts";
+import type { ActionDefinition, EntityUse } from "../../language/actions/definition.ts";
 import { enforced, exactly, movedTo, trimmed } from "../../language/analysis/known-schema.ts";
 import { type Risk, riskOfTool, worst } from "../../language/review/risk.ts";
 import { maxRoundsSchema } from "../../language/schema/config.ts";

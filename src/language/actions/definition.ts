@@ -1,7 +1,8 @@
 import type { z } from "zod";
 import type { JsonObject, Path } from "../../basics/json.ts";
 import type { KnownSchema } from "../analysis/known-schema.ts";
-import type { Risk, ToolDescription } from "../review/risk.ts";
+import type { Risk } from "../review/risk.ts";
+import type { KnownTools, OutputContext, SchemaContext, ValidationContext } from "./contexts.ts";
 
 type FieldOf<A> = A extends unknown ? keyof A & string : never;
 
@@ -70,27 +71,6 @@ export interface Label {
   durationMs?: number;
 }
 
-/** What the servers say of an action's `toolUses`. Offline nothing is known. */
-export interface KnownTools {
-  called: ToolDescription | undefined;
-  /** The offered tools that a name or a pattern stands for. */
-  offered(entry: string): [name: string, tool: ToolDescription][];
-}
-
-export interface SchemaContext {
-  /** The tool that the action calls, if it is known. */
-  tool: ToolDescription | undefined;
-  /** The `Input` and `Output` that code declares. It is passed in, to keep the parser out of the console. */
-  declaredTypes(code: string): { input?: JsonObject; output?: JsonObject };
-}
-
-export interface OutputContext extends SchemaContext {
-  /** The step's own. */
-  outputSchema: JsonObject | undefined;
-  /** The workflow reads the step as `[0].text`. */
-  readAsContent: boolean;
-}
-
 export interface ExpectedInput extends KnownSchema {
   /** As a message names it: `the tool "FIND"`. */
   receiver: string;
@@ -98,17 +78,7 @@ export interface ExpectedInput extends KnownSchema {
   coerces: boolean;
 }
 
-/** Paths start beside the action, as in `["action", "url"]` or `["input", "body"]`. */
-export interface ValidationContext {
-  input: JsonObject;
-  error(path: Path, message: string): void;
-  warn(path: Path, message: string): void;
-  checkCode(path: Path, code: string): void;
-  /** Whether a value holds no reference, and so can be judged before a run. */
-  isLiteral(value: unknown): boolean;
-}
-
-export interface ToolUse {
+interface ToolUse {
   name: string;
   /** From the action. */
   path: Path;
