@@ -2,8 +2,8 @@ import { Activity, SearchX } from "lucide-react";
 import { type ReactNode, useMemo } from "react";
 import { Link } from "wouter";
 import type { Summary } from "../../execution/views/summary.ts";
-import { POLL_MS, useTool } from "../api/use-tool.ts";
-import { equal, matching, WAITING } from "../api/where.ts";
+import { SEARCHED_EXECUTIONS, useExecutions } from "../api/use-executions.ts";
+import { allOf, equal, WAITING } from "../api/where.ts";
 import { PageOf } from "../lists/page-of.tsx";
 import { usePaging } from "../lists/pager.tsx";
 import { SearchBox } from "../lists/search-box.tsx";
@@ -66,24 +66,21 @@ export function ExecutionList({ workflowId }: { workflowId?: string }): ReactNod
   const [filter, setFilter] = useFilters();
   const [status, search, hours] = [filter("status"), filter("search"), filter("hours")];
   const since = useMemo(() => new Date(Date.now() - Number(hours || Number.NaN) * HOUR_MS).toJSON(), [hours]);
-  const conditions = [
+  const where = allOf(
     status && (status === "waiting" ? WAITING : equal("status", status)),
     status === "running" && equal("waiting", false),
-    search && matching(search, ["title", "id", "error", "created_by"]),
-    since && { field: ["created_at"], operator: "gte", value: since },
-  ].filter(Boolean);
-  const where = conditions.length > 0 ? { operator: "and", conditions } : undefined;
-  const args = { workflow_id: workflowId, where, ...usePaging() };
-  const query = useTool("COLLECTION_WORKFLOW_EXECUTION_LIST", args, { everyMs: POLL_MS });
-  const empty = where ? (
-    <Empty icon={SearchX} title="No execution matches">
-      Try another status or a longer time. The search looks in titles, ids, errors and who started it.
-    </Empty>
-  ) : (
-    <Empty icon={Activity} title="Nothing has run yet">
-      Open a workflow and press Run, or call <code>WORKFLOW_RUN</code>. It appears here at once.
-    </Empty>
   );
+  const query = useExecutions({ workflowId, where, since, search, searchAll: filter("all") !== "", ...usePaging() });
+  const empty =
+    status || search || since ? (
+      <Empty icon={SearchX} title="No execution matches">
+        Try another status or a longer time. The search looks in titles, ids, errors and who started it.
+      </Empty>
+    ) : (
+      <Empty icon={Activity} title="Nothing has run yet">
+        Open a workflow and press Run, or call <code>WORKFLOW_RUN</code>. It appears here at once.
+      </Empty>
+    );
   return (
     <>
       <div className="row">
@@ -97,6 +94,14 @@ export function ExecutionList({ workflowId }: { workflowId?: string }): ReactNod
           ))}
         </select>
       </div>
+      {query.data?.isPartial && (
+        <div className="row">
+          <span className="muted">Only the newest {SEARCHED_EXECUTIONS.toLocaleString("en-US")} were searched.</span>
+          <button type="button" className="button" onClick={() => setFilter("all", "1")}>
+            Search all
+          </button>
+        </div>
+      )}
       <PageOf query={query} empty={empty}>
         {(rows) => <Table columns={COLUMNS} rows={rows} keyOf={({ id }) => id} />}
       </PageOf>
