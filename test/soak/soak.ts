@@ -119,8 +119,7 @@ class Soak {
     await this.#caller.until(() => this.#tools.openCalls.some(({ tool }) => tool === "write"), 12_000, 5);
     this.#tools.noteKill();
     await this.#studio.kill();
-    await this.#caller.pause(100);
-    this.#tools.noteRestart();
+    await this.#tools.noteRestart();
     await this.#studio.start();
   }
 

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
+import { promisify } from "node:util";
 import { getRequestListener } from "@hono/node-server";
 import { createMcpHandler, Server } from "@modelcontextprotocol/server";
 
@@ -40,8 +41,10 @@ export class ToolServer {
 
   /** In the mode "auto" a reply is JSON, whose headers come only with the answer. */
   constructor(responseMode: "auto" | "sse") {
-    const handler = createMcpHandler(() => this.#mcpServer(responseMode === "sse"), { responseMode });
     const answer = async (request: Request): Promise<Response> => {
+      // Read on arrival: on a busy machine, the tool's handler may run only after the restart.
+      const life = this.#life;
+      const handler = createMcpHandler(() => this.#mcpServer(responseMode === "sse", life), { responseMode });
       const began = Date.now();
       const response = await handler.fetch(request);
       this.headersMs = Math.max(this.headersMs, Date.now() - began);
@@ -71,18 +74,21 @@ export class ToolServer {
     for (const call of this.openCalls) call.outcome = "cut off";
   }
 
-  /** To be called once the killed server is gone: what it had sent before it died may arrive after the kill. */
-  noteRestart(): void {
+  /** What the killed server had sent may arrive after the kill, so its life ends only when its sockets have closed. */
+  async noteRestart(): Promise<void> {
+    const countSockets = promisify(this.#http.getConnections.bind(this.#http));
+    do await sleep(100);
+    while ((await countSockets()) > 0);
     this.#life++;
   }
 
-  #mcpServer(streams: boolean): Server {
+  #mcpServer(streams: boolean, life: number): Server {
     const server = new Server({ name: "witness", version: "1.0.0" }, { capabilities: { tools: {} } });
     server.setRequestHandler("tools/list", () => ({ tools }));
     server.setRequestHandler("tools/call", async ({ params }, { mcpReq }) => {
       const { run, step, n, ms, failures = 0 } = params.arguments as unknown as Arguments;
       const key = params._meta?.["mcp-studio/idempotencyKey"];
-      const call: LoggedCall = { tool: params.name, run, step, key, life: this.#life, outcome: "open" };
+      const call: LoggedCall = { tool: params.name, run, step, key, life, outcome: "open" };
       const fails = this.log.filter((other) => other.run === run && other.step === step).length < failures;
       this.log.push(call);
       // One message opens the stream, which is then silent until the answer.
