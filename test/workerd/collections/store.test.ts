@@ -14,6 +14,29 @@ import { call, eventually, request, rpc, save, start, unique } from "../../suppo
 const START = Date.UTC(2026, 0, 1);
 const timeOf = (n) => new Date(START + n * 1000).toISOString();
 
+/** The fields that these tests do not look at, but that every listed execution has. */
+const SUMMARY = {
+  description: null,
+  waiting: false,
+  dry_run: false,
+  parent_id: null,
+  workflow_id: null,
+  workflow_collection_id: null,
+  gateway_id: "",
+  virtual_mcp_id: "",
+  input: {},
+  output: null,
+  error: null,
+  created_by: "test",
+  created_at: timeOf(0),
+  updated_at: timeOf(0),
+  start_at_epoch_ms: START,
+  started_at_epoch_ms: null,
+  completed_at_epoch_ms: null,
+  timeout_ms: null,
+  deadline_at_epoch_ms: null,
+};
+
 /** Adds rows as the code of the first migration does. The first 600 are of every kind, and later ones all succeeded. */
 const addHistory = (from, to) =>
   env.DB.prepare(
@@ -23,7 +46,7 @@ const addHistory = (from, to) =>
     INSERT INTO executions (id, workflow_id, status, created_at, updated_at, duration_ms, dry_run, waiting, revision, body)
     SELECT 'e' || n, iif(n < 600, '["rare","busy",null]' ->> (n % 3), 'busy'), status, time, time,
       iif(status IN ('enqueued', 'running'), NULL, n % 97), n < 600 AND n % 7 = 0, status = 'running' AND n % 2 = 0, 1,
-      json_object('id', 'e' || n, 'title', 'Run ' || n, 'status', status) FROM made`,
+      json_set('${JSON.stringify(SUMMARY)}', '$.id', 'e' || n, '$.title', 'Run ' || n, '$.status', status) FROM made`,
   ).run();
 
 // The later migrations must find a history to count, so the database is built again from the first.
@@ -124,7 +147,7 @@ describe("the index of executions", () => {
   test("gives the counts, pages and statistics of a full scan, after every kind of write", async () => {
     const index = (id, changes, marks) => {
       const times = { created_at: timeOf(20_000), updated_at: timeOf(20_000), start_at_epoch_ms: 0 };
-      const summary = { id, workflow_id: "rare", dry_run: false, waiting: false, completed_at_epoch_ms: null };
+      const summary = { ...SUMMARY, id, title: id, workflow_id: "rare" };
       return indexExecution(env.DB, { ...summary, ...times, ...changes }, { sweepAt: null, asking: false, ...marks });
     };
     await index("parent", { status: "running", waiting: true }, { revision: 1 });
