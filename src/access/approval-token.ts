@@ -16,7 +16,7 @@ export function approvalUrl(origin: string, secret: string, wait: Wait): string 
   return `${origin.replace(/\/+$/, "")}/approve/${approvalToken(secret, wait)}`;
 }
 
-export function approvalToken(secret: string, { executionId, step, waitId }: Wait): string {
+function approvalToken(secret: string, { executionId, step, waitId }: Wait): string {
   const claim = utf8ToBytes(JSON.stringify([executionId, step, waitId]));
   return `${encode(claim)}.${encode(hmac(sha256, utf8ToBytes(`approval links ${secret}`), claim))}`;
 }

@@ -8,7 +8,7 @@ export const PERMISSIONS = ["read", "run", "edit", "approve", "admin", "signal"]
 
 export type Permission = (typeof PERMISSIONS)[number];
 
-export const ROLES = {
+const ROLES = {
   viewer: ["read"],
   approver: ["read", "approve"],
   runner: ["read", "run"],

@@ -62,7 +62,7 @@ export interface Attempt {
 }
 
 /** What is known of a task's output without reading it. */
-export interface OutputInfo {
+interface OutputInfo {
   bytes?: number;
   /** What it lacks because items failed: the task's own, or those of its child. */
   partial?: string;
