@@ -5,6 +5,8 @@
 import { z } from "zod";
 import { attemptsSchema, jsonObjectSchema } from "../language/schema/config.ts";
 import { oneOf } from "../language/schema/one-of.ts";
+import { stepSchemaOf } from "../language/schema/step-fields.ts";
+import { block } from "./block/definition.ts";
 import { code } from "./code/definition.ts";
 import { http } from "./http/definition.ts";
 import { instruction } from "./instruction/definition.ts";
@@ -36,4 +38,14 @@ export const DEFINITIONS = {
   sleep,
   model,
   instruction,
+  block: block(z.lazy((): z.ZodType<Step> => stepSchema)),
 };
+
+export const actionSchema = oneOf(DEFINITIONS).meta({ id: "action" });
+
+export const stepSchema = stepSchemaOf(actionSchema, subtaskSchema).meta({ id: "step" });
+
+type StepFields = Omit<z.infer<ReturnType<typeof stepSchemaOf<z.ZodUnknown, typeof subtaskSchema>>>, "action">;
+
+/** Written out, since a type that contains itself cannot be inferred. */
+export type Step = StepFields & { action: z.infer<typeof actionSchema> };

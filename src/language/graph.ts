@@ -1,17 +1,21 @@
 import { definitionOf } from "./actions/registry.ts";
+import { allSteps } from "./blocks.ts";
 import { readsOf } from "./references/sites.ts";
 import type { Step } from "./schema/step.ts";
 
-/** For each step, the steps that it reads, continues from, or names in `dependsOn`. */
+/**
+ * For each step of one list, the others that it reads, continues from, or names in `dependsOn`. A block waits for all
+ * that its steps wait for. Like all in this file, it takes the steps of a workflow or those of one block.
+ */
 export function dependenciesByStep(steps: readonly Step[]): Map<string, string[]> {
   const names = new Set(steps.map((step) => step.name));
   return new Map(
     steps.map((step) => {
-      const wanted = [
-        ...readsOf(step, names).map(({ root }) => root),
-        ...(step.dependsOn ?? []),
-        ...stepsNamedBy(step),
-      ];
+      const wanted = allSteps([step]).flatMap((part) => [
+        ...readsOf(part, names).map(({ root }) => root),
+        ...(part.dependsOn ?? []),
+        ...stepsNamedBy(part),
+      ]);
       return [step.name, [...new Set(wanted)].filter((name) => names.has(name))];
     }),
   );

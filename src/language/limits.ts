@@ -2,7 +2,9 @@ import { byteLength, formatBytes, MB } from "../basics/bytes.ts";
 import { ValueError } from "./value-error.ts";
 
 export const LIMITS = {
+  /** Those inside blocks count too. */
   steps: 1_000,
+  blockDepth: 8,
   workflowBytes: 1.5 * MB,
   /** Each `@` in a workflow may be a reference, which takes a hundred times its size once it is parsed. */
   atSigns: 100_000,
@@ -14,6 +16,9 @@ export const LIMITS = {
   loopIterations: 1_000,
   /** The items and loop iterations of all steps of one execution. Each takes about 1 KB while it is read back. */
   iterations: 50_000,
+  rateCalls: 10_000,
+  /** The shortest time between two reminders. */
+  remindEveryMs: 1_000,
   workflowDepth: 16,
   callMs: 14 * 60_000,
   waitMs: 366 * 24 * 3_600_000,

@@ -1,6 +1,7 @@
 import { isObject, type JsonObject, withoutNulls } from "../basics/json.ts";
 import { parseExactJson } from "../basics/parse-exact-json.ts";
 import { STEP_FIELDS, SUBTASK_FIELDS } from "./actions/registry.ts";
+import { LIMITS } from "./limits.ts";
 
 /** What the server adds to a workflow. Editors send these back when they save. */
 const READ_ONLY_FIELDS = [
@@ -23,12 +24,13 @@ export function normalizeWorkflow(raw: JsonObject): JsonObject {
   const { virtual_mcp_id, gateway_id, steps, ...fields } = withoutNulls(raw);
   for (const name of READ_ONLY_FIELDS) delete fields[name];
   if (isObject(fields.schedule)) fields.schedule = withoutNulls(fields.schedule);
+  if (isObject(fields.catch)) fields.catch = withoutAbsent(fields.catch);
   const gateway = gateway_id || virtual_mcp_id;
   const list = unwrapSteps(steps ?? []);
   return {
     ...fields,
     ...(gateway ? { gateway_id: gateway } : {}),
-    steps: Array.isArray(list) ? list.map(normalizeStep) : list,
+    steps: Array.isArray(list) ? list.map((step) => normalizeStep(step, 0)) : list,
   };
 }
 
@@ -45,13 +47,17 @@ function parseOrKeep(text: string): unknown {
   }
 }
 
-function normalizeStep(raw: unknown): unknown {
+function normalizeStep(raw: unknown, depth: number): unknown {
   if (!isObject(raw)) return raw;
   const step = withoutAbsent(raw);
   if ("name" in step) step.name = normalizeName(step.name);
   const { action } = step;
   for (const field of STEP_FIELDS) {
     if (isObject(action) && field in action) action[field] = normalizeName(action[field]);
+  }
+  // Validation refuses blocks that are nested deeper.
+  if (isObject(action) && Array.isArray(action.steps) && depth < LIMITS.blockDepth) {
+    action.steps = action.steps.map((inner) => normalizeStep(inner, depth + 1));
   }
   if (Array.isArray(step.dependsOn)) step.dependsOn = step.dependsOn.map(normalizeName);
   return step;

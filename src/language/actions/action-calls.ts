@@ -1,4 +1,5 @@
 import type { Path } from "../../basics/json.ts";
+import { stepsIn } from "../blocks.ts";
 import type { Subtask } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
 import { childWorkflowOf, definitionOf } from "./registry.ts";
@@ -36,10 +37,10 @@ export function actionCallsOf(step: Step): ActionCallOfStep[] {
   return calls;
 }
 
-/** Every action call of a workflow. Whatever must hold for all that a workflow can do is checked over this list. */
+/** Every action call of a workflow, in blocks too. Whatever must hold for all that a workflow can do is checked over this list. */
 export function actionCallsIn({ steps }: { steps: readonly Step[] }): PlacedActionCall[] {
-  return steps.flatMap((step, index) =>
-    actionCallsOf(step).map((call) => ({ ...call, step, actionPath: ["steps", index, ...call.path, "action"] })),
+  return stepsIn(steps).flatMap(({ step, path }) =>
+    actionCallsOf(step).map((call) => ({ ...call, step, actionPath: [...path, ...call.path, "action"] })),
   );
 }
 

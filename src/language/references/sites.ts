@@ -1,6 +1,7 @@
 import { isObject, type JsonObject, type Path } from "../../basics/json.ts";
 import { type ActionCall, actionCallsOf, isSubtask } from "../actions/action-calls.ts";
 import { definitionOf } from "../actions/registry.ts";
+import { isBlock } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
 import { findMentions, type Mention, type StepNames } from "./parse.ts";
 
@@ -15,8 +16,10 @@ export interface Site {
   seesOwnOutput?: boolean;
   /** Its value goes to a call and is never stored, so it may hold secrets. */
   takesSecrets?: boolean;
-  /** It is part of `notify`, so it may read `@ctx.approval_url`. */
+  /** It is part of `notify` or `remind`, so it may read `@ctx.approval_url`. */
   seesLink?: boolean;
+  /** It is the `output` of a block, so it reads the block's steps. */
+  seesInnerSteps?: boolean;
 }
 
 export function sitesOf(step: Step): Site[] {
@@ -39,7 +42,8 @@ function sitesOfActionCall({ action, input }: ActionCall, path: Path): Site[] {
   const sees = {
     perIteration: true,
     seesOwnOutput: path.length === 1,
-    seesLink: path.includes("notify"),
+    seesLink: path.includes("notify") || path.includes("remind"),
+    seesInnerSteps: isBlock(action),
     takesSecrets,
   };
   return [

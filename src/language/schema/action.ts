@@ -1,8 +1,8 @@
 import type { z } from "zod";
-import { DEFINITIONS, type subtaskSchema } from "../../actions/definitions.ts";
-import { keyOf, oneOf } from "./one-of.ts";
+import { actionSchema, DEFINITIONS, type subtaskSchema } from "../../actions/definitions.ts";
+import { keyOf } from "./one-of.ts";
 
-export const actionSchema = oneOf(DEFINITIONS).meta({ id: "action" });
+export { actionSchema };
 
 export type Action = z.infer<typeof actionSchema>;
 export type Subtask = z.infer<typeof subtaskSchema>;
@@ -15,6 +15,7 @@ export type KindThatRuns<Runs> = { [K in Kind]: Definitions[K]["runs"] extends R
 /** An action that holds no memory or socket while time passes. */
 export type WaitAction = ActionOf<KindThatRuns<"wait">>;
 export type SleepAction = ActionOf<"sleep">;
+export type BlockAction = ActionOf<"block">;
 export type ModelAction = ActionOf<"model">;
 
 const KEYS = Object.entries(DEFINITIONS).flatMap(([kind, { schemas }]) =>
@@ -41,6 +42,10 @@ export function isModel(action: Action): action is ModelAction {
 
 export function isSignal(action: Action): action is ActionOf<"signal"> {
   return kindOf(action) === "signal";
+}
+
+export function isBlock(action: Action): action is BlockAction {
+  return kindOf(action) === "block";
 }
 
 export function isGate(action: Action): boolean {

@@ -22,7 +22,13 @@ export const attemptsSchema = z.strictObject({
   timeoutMs: durationSchema.optional().describe("For each attempt. Default 30000; a wait has none."),
 });
 
+const rateSchema = z.strictObject({
+  calls: z.int().min(1).max(LIMITS.rateCalls, "The limit is 10,000 calls."),
+  perMs: durationSchema,
+});
+
 export const configSchema = attemptsSchema.extend({
   onError: z.enum(["fail", "continue"]).optional().describe('With "continue", a failure gives null.'),
   onSkipped: z.enum(["skip", "run"]).optional().describe('With "run", it runs although a dependency was skipped.'),
+  rate: rateSchema.optional().describe("Starts at most this many calls, retries included, in any span of perMs."),
 });

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { subtaskSchema } from "../../actions/definitions.ts";
 import { durationSchema, jsonObjectSchema } from "./config.ts";
 import { type Step, stepSchema } from "./step.ts";
 
@@ -22,6 +23,7 @@ export const workflowSchema = z.strictObject({
   output: z.unknown().optional().describe("The result, with references. Default: the output of the last steps."),
   timeoutMs: durationSchema.optional().describe("The deadline of the whole execution."),
   onFailure: z.enum(["stop", "rollback"]).optional().describe('"rollback" runs each compensate, newest first.'),
+  catch: subtaskSchema.optional().describe("Runs once if the execution fails, after any rollback. Reads @ctx.error."),
   schedule: scheduleSchema.optional().describe("Starts one execution at each tick."),
   status: z.enum(["active", "draft"]).optional().describe("A draft is saved even if it is invalid, and does not run."),
 });

@@ -17,6 +17,7 @@ const definitionFields = {
   output,
   timeoutMs: asSaved(timeoutMs).optional(),
   onFailure: asSaved(onFailure).optional(),
+  catch: asSaved(workflowSchema.shape.catch).optional(),
   schedule: asSaved(schedule).optional(),
 };
 

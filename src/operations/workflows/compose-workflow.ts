@@ -23,7 +23,8 @@ const LANGUAGE_VERSION = 2;
  */
 export function composeWorkflow(raw: JsonObject, access: Access, before: JsonObject = {}): Composed<JsonObject> {
   const normal = normalizeWorkflow(raw);
-  const version1Fields = version1FieldsOf(before).filter((field) => deepEqual(normal[field], before[field]));
+  const normalBefore = normalizeWorkflow(before);
+  const version1Fields = version1FieldsOf(before).filter((field) => deepEqual(normal[field], normalBefore[field]));
   const { definition, ignored = [] } = withoutIgnored(normal, version1Fields);
   const report = new Report();
   const { steps } = examineWorkflow(definition, report);
