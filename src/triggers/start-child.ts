@@ -1,5 +1,7 @@
+import { isObject } from "../basics/json.ts";
 import type { ChildRequest, Delivery, RunnerContext } from "../execution/runner-context.ts";
 import { whyNotAllowed } from "../language/allowed-tools.ts";
+import { omitNulls } from "../language/json-schema/omit-nulls.ts";
 import { ValueError } from "../language/value-error.ts";
 import { readWorkflow, workflowsIn } from "../store/collections/workflows.ts";
 import { startExecution } from "./start-execution.ts";
@@ -16,12 +18,13 @@ export async function startChild(parent: RunnerContext, child: ChildRequest): Pr
   const { snapshot, execution } = parent.state;
   try {
     const source = readWorkflow(entity);
+    const schema = source.definition.input_schema;
     await startExecution(
       {
         trigger: { type: "parent", childId: child.id, link: child.link },
         source: { ...source, definition: { gateway_id: snapshot.workflow.gateway_id, ...source.definition } },
         workflowId,
-        input: child.resolveInput(),
+        input: omitNulls(child.resolveInput(), isObject(schema) ? schema : undefined),
         by: execution.createdBy,
         starterTools: snapshot.tools,
         check({ steps }) {

@@ -6,6 +6,7 @@ import { imageBlocksBesideValue, toolFailure, unwrapResult } from "../../connect
 import { ActionError, RejectedError } from "../../language/actions/action-error.ts";
 import { withImageBlocks } from "../../language/conversation.ts";
 import { coerceArguments } from "../../language/json-schema/coerce-arguments.ts";
+import { omitNulls } from "../../language/json-schema/omit-nulls.ts";
 import { serialize } from "../../language/limits.ts";
 import type { Call, CallContext, CallPerformer } from "../performer.ts";
 import type { ToolAction } from "./definition.ts";
@@ -17,7 +18,9 @@ async function callTool(action: ToolAction, call: Call, { toolResolver, dialogue
   const { server, tool } = await findTool(toolResolver(), action, call);
   const request = {
     name: action.toolName,
-    arguments: coerceArguments(call.input as JsonObject, tool?.inputSchema, { rawIntegers: true }),
+    arguments: coerceArguments(omitNulls(call.input as JsonObject, tool?.inputSchema), tool?.inputSchema, {
+      rawIntegers: true,
+    }),
     meta: { "mcp-studio/idempotencyKey": call.idempotencyKey },
   };
   // A server may take names that it does not list, so the call is made, and the list only explains a failure.

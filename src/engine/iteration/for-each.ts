@@ -1,4 +1,5 @@
 import { definitionOf } from "../../language/actions/registry.ts";
+import { gathersOutputs } from "../../language/iteration.ts";
 import { formatCount, LIMITS } from "../../language/limits.ts";
 import type { Reference } from "../../language/references/parse.ts";
 import { isGate } from "../../language/schema/action.ts";
@@ -14,10 +15,12 @@ import { checkIterationLimit } from "./iteration-limit.ts";
 
 /** @throws ValueError if there is no array to go through, or no room for its items. */
 export function startIterating(state: State, parent: Task): void {
-  const count = countWithMock(state, parent, countItems(state, parent));
+  const { batch } = state.stepOf(parent).forEach ?? {};
+  const count = countWithMock(state, parent, Math.ceil(countItems(state, parent) / (batch ?? 1)));
   if (count > LIMITS.forEachItems) {
     const limit = formatCount(LIMITS.forEachItems);
-    throw new ValueError(`forEach has ${formatCount(count)} items; the limit is ${limit}. Group them into batches.`);
+    const [what, fix] = batch ? ["batches", "Raise"] : ["items", "Group them into batches with"];
+    throw new ValueError(`forEach has ${formatCount(count)} ${what}; the limit is ${limit}. ${fix} forEach.batch.`);
   }
   checkIterationLimit(state, parent, count);
   setIterating(state, parent, count);
@@ -66,7 +69,7 @@ function countItems(state: State, parent: Task): number {
 function hintFor({ plan, tasks }: State, { root, path }: Reference): string | undefined {
   const step = plan.steps.get(root);
   if (!step || tasks.get(root)?.state.status !== "success") return undefined;
-  return path.length === (step.forEach ? 1 : 0) ? definitionOf(step.action).notAnArrayHint : undefined;
+  return path.length === (gathersOutputs(step) ? 1 : 0) ? definitionOf(step.action).notAnArrayHint : undefined;
 }
 
 function windowOf(state: State, parent: Task): Window {

@@ -14,19 +14,20 @@ import { iterationCount, type Task } from "../state/task.ts";
 export function checkIterationLimit(state: State, parent: Task, count: number): void {
   if (count <= (iterationCount(parent) ?? 0)) return;
   const { plan, tasks } = state;
-  const ownList = state.stepOf(parent).forEach?.ref;
+  const own = state.stepOf(parent).forEach;
   const counts = new Map<string, number>();
   const expectedCount = ({ name, forEach }: PlannedStep): number => {
     if (!forEach || !plan.unconditional.has(name)) return 0;
-    if (forEach.ref === ownList) return count;
+    if (forEach.ref === own?.ref && forEach.batch === own.batch) return count;
     const list = wholeReference(forEach.ref, plan.steps);
-    return list?.path.length === 0 && plan.steps.get(list.root)?.forEach ? (counts.get(list.root) ?? 0) : 0;
+    const items = list?.path.length === 0 && plan.steps.get(list.root)?.forEach ? (counts.get(list.root) ?? 0) : 0;
+    return Math.ceil(items / (forEach.batch ?? 1));
   };
   let total = 0;
   for (const step of plan.repeating) {
-    const own = step.name === parent.step ? count : (iterationCount(tasks.get(step.name)) ?? expectedCount(step));
-    counts.set(step.name, own);
-    total += own;
+    const expected = step.name === parent.step ? count : (iterationCount(tasks.get(step.name)) ?? expectedCount(step));
+    counts.set(step.name, expected);
+    total += expected;
   }
   if (total <= LIMITS.iterations) return;
   throw new ValueError(

@@ -1,7 +1,19 @@
+import { holds } from "../../language/condition.ts";
+import { formatCount, LIMITS } from "../../language/limits.ts";
+import { arrayBytes } from "../state/outputs.ts";
 import { KEYS } from "../state/records.ts";
+import { addWarning, scopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
 import { iterationCount, type Task } from "../state/task.ts";
-import { ensureTask, failWithIteration, setIterating, setState, storeOutput, succeed } from "../state/transitions.ts";
+import {
+  ensureTask,
+  failWithIteration,
+  iterationsOf,
+  setIterating,
+  setState,
+  storeOutput,
+  succeed,
+} from "../state/transitions.ts";
 import { describeFailedItems } from "./failed-items.ts";
 import { checkIterationLimit } from "./iteration-limit.ts";
 
@@ -19,9 +31,7 @@ export function advanceLoop(state: State, parent: Task): void {
   if (latest.state.status !== "success") return;
 
   if (latest.output.endsLoop) {
-    storeOutput(state, parent, state.storage.json(KEYS.task(latest.id)));
-    parent.output.partial = describeFailedItems(state, parent);
-    succeed(state, parent);
+    endLoop(state, parent, latest);
     return;
   }
   checkIterationLimit(state, parent, count + 1);
@@ -29,4 +39,18 @@ export function advanceLoop(state: State, parent: Task): void {
   const next = ensureTask(state, parent.step, count);
   const { delayMs } = state.stepOf(parent).loop ?? {};
   if (delayMs) setState(state, next, { status: "delayed", wakeAt: state.now + Math.ceil(delayMs) });
+}
+
+/** @throws ValueError */
+function endLoop(state: State, parent: Task, last: Task): void {
+  const { loop } = state.stepOf(parent);
+  if (loop && !state.isMocked(parent) && !holds(loop.until, scopeOf(state, last))) {
+    const reached = `The loop stopped at maxIterations (${formatCount(iterationCount(parent) ?? 1)}) with "until" unmet`;
+    const fix = `Raise loop.maxIterations, up to ${formatCount(LIMITS.loopIterations)}, or check loop.until.`;
+    addWarning(state, `Step "${parent.step}": ${reached}, so its output may be incomplete. ${fix}`);
+  }
+  if (loop?.collect) parent.output.bytes = arrayBytes(iterationsOf(state, parent));
+  else storeOutput(state, parent, state.storage.json(KEYS.task(last.id)));
+  parent.output.partial = describeFailedItems(state, parent);
+  succeed(state, parent);
 }

@@ -22,6 +22,7 @@ export function fireDueTimers(state: State): void {
     else if (timer?.at !== at) failExecution(state, pastDeadline(state));
     else if (timer.task.state.status === "backoff") retry(state, timer.task);
     else if (timer.task.state.status === "delayed") setState(state, timer.task, { status: "ready" });
+    else if (timer.task.state.status === "throttled") setState(state, timer.task, { status: "throttled" });
     else endWait(state, timer.task);
     drainWorkQueue(state);
   }

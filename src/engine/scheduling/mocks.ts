@@ -9,6 +9,7 @@ import { isGate, isModel, isSignal, isSleep } from "../../language/schema/action
 import type { Step } from "../../language/schema/step.ts";
 import { approves, findPayloadMismatch, payloadSchemaOf } from "../../language/signals/payloads.ts";
 import { ValueError } from "../../language/value-error.ts";
+import { mockedIterations } from "../iteration/mocked-iterations.ts";
 import { inputOf } from "../state/inputs.ts";
 import { addWarning, scopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
@@ -21,8 +22,8 @@ import { acceptOutput, acceptUnchecked } from "./results.ts";
 /** Ends a task of a mocked step: the step, one of its iterations, or its `verify`. @throws ValueError */
 export function applyMock(state: State, task: Task): void {
   const step = state.stepOf(task);
-  const whole = state.snapshot.mocks?.[step.name];
-  const mock = step.forEach && Array.isArray(whole) ? whole[task.index ?? 0] : whole;
+  const each = mockedIterations(state, task);
+  const mock = each ? each[task.index ?? 0] : state.snapshot.mocks?.[step.name];
   if (hasItem(state, task)) resolveAction(state, task);
 
   if (task.subtask) {

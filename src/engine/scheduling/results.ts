@@ -11,6 +11,7 @@ import { isModel } from "../../language/schema/action.ts";
 import type { Condition } from "../../language/schema/condition.ts";
 import { DEFAULTS } from "../../language/schema/config.ts";
 import { ValueError } from "../../language/value-error.ts";
+import { mockedIterations } from "../iteration/mocked-iterations.ts";
 import { KEYS } from "../state/records.ts";
 import { scopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
@@ -59,8 +60,8 @@ export function acceptOutput(state: State, task: Task, json: string): void {
   task.attempt.stage = "verify";
   const scope = scopeOf(state, task);
   if (loop) {
-    // A mock stands for the last iteration.
-    const maxIterations = state.isMocked(task) ? 1 : (loop.maxIterations ?? DEFAULTS.maxIterations);
+    const mocked = state.isMocked(task) ? (mockedIterations(state, task)?.length ?? 1) : Infinity;
+    const maxIterations = Math.min(mocked, loop.maxIterations ?? DEFAULTS.maxIterations);
     task.output.endsLoop = holds(loop.until, scope) || (task.index ?? 0) + 1 >= maxIterations;
   }
 

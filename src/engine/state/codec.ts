@@ -163,6 +163,7 @@ function decodeState({ status, wakeAt, startedAt, endedAt = startedAt, order = 0
     case "supervising":
       return { status };
     case "waiting":
+    case "throttled":
       return { status, wakeAt };
     case "backoff":
     case "delayed":

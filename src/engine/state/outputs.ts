@@ -1,10 +1,11 @@
 /**
- * Reading what steps gave. The output of a `forEach` step is never stored as a whole: it is read from its
- * iterations, so it may be larger than any one value as long as nobody asks for all of it.
+ * Reading what steps gave. The output of a `forEach` step or a collecting loop is never stored as a whole: it is read
+ * from its iterations, so it may be larger than any one value as long as nobody asks for all of it.
  */
 
 import { formatBytes } from "../../basics/bytes.ts";
 import { describeType, type Path } from "../../basics/json.ts";
+import { gathersOutputs } from "../../language/iteration.ts";
 import { LIMITS } from "../../language/limits.ts";
 import { type Lookup, lookUp, missingItem, toIndex } from "../../language/references/lookup.ts";
 import { ValueError } from "../../language/value-error.ts";
@@ -47,9 +48,9 @@ export function outputJson(state: State, task: Task): string {
   return `[${iterationsOf(state, task).map((iteration) => outputJson(state, iteration))}]`;
 }
 
-/** How many items a task's output is gathered from, if it is a `forEach` step that ran. */
+/** How many items a task's output is gathered from, if it is a `forEach` step or a collecting loop that ran. */
 export function itemCount(state: State, task: Task): number | undefined {
-  return state.stepOf(task).forEach ? iterationCount(task) : undefined;
+  return gathersOutputs(state.stepOf(task)) ? iterationCount(task) : undefined;
 }
 
 export function arrayBytes(iterations: Task[]): number {

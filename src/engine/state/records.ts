@@ -154,6 +154,7 @@ export const KEYS = {
   replaced: (id: string): string => `replaced:${id}`,
   logs: (id: string): string => `logs:${id}`,
   conversation: (id: string): string => `conversation:${id}`,
+  callLog: (step: string): string => `calls:${step}`,
   message: (number: number): string => `letter:${number}`,
   signal: (number: number): string => `signal:${number}`,
 } as const;

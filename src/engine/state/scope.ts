@@ -1,9 +1,11 @@
-import { shorten } from "../../basics/json.ts";
+import { type Path, shorten } from "../../basics/json.ts";
+import { pathInList } from "../../language/iteration.ts";
 import { isOptionalAt } from "../../language/json-schema/json-schema.ts";
 import { type Lookup, lookUp } from "../../language/references/lookup.ts";
 import { type Reference, wholeReference } from "../../language/references/parse.ts";
 import type { Scope } from "../../language/references/resolve.ts";
 import type { Wait } from "../../language/signals/wait.ts";
+import { readBatch } from "./batches.ts";
 import { notAnArray, readOutput } from "./outputs.ts";
 import { KEYS } from "./records.ts";
 import type { State } from "./state.ts";
@@ -48,7 +50,11 @@ export function scopeOf(state: State, task?: Task, jobSecrets = MASKED): Scope {
     if (root === "index") return lookUp(task.index, path);
     if (!state.stepOf(task).forEach) return { missing: "a loop has no items" };
     const list = listOf(state, task);
-    return read({ ...list, path: [...list.path, task.index, ...path] });
+    const readList = (within: Path): Lookup => read({ ...list, path: [...list.path, ...within] });
+    const size = state.stepOf(task).forEach?.batch;
+    if (size === undefined) return readList([task.index, ...path]);
+    const source = list.path.length === 0 ? state.tasks.get(list.root) : undefined;
+    return readBatch(state, { index: task.index, size, readList, source }, path);
   };
 
   const isOptional = (reference: Reference): boolean => {
@@ -56,7 +62,7 @@ export function scopeOf(state: State, task?: Task, jobSecrets = MASKED): Scope {
     if (root === "input") return isOptionalAt(plan.workflow.input_schema ?? {}, storage.value(KEYS.input), path);
     if (root !== "item" || task?.index === undefined || !state.stepOf(task).forEach) return false;
     const list = listOf(state, task);
-    return isOptional({ ...list, path: [...list.path, task.index, ...path] });
+    return isOptional({ ...list, path: [...list.path, ...pathInList(state.stepOf(task), task.index, path)] });
   };
 
   const warn = (message: string): void => addWarning(state, `${task ? `Step "${task.step}"` : "output"}: ${message}`);

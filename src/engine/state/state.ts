@@ -26,6 +26,12 @@ export interface Window {
   open: Set<Task>;
 }
 
+/** The tasks of one step that wait for their turn, in order, and those that have it and have not begun their call. */
+export interface Throttle {
+  queue: Set<Task>;
+  allowed: Set<Task>;
+}
+
 /** One execution in memory: its records, and the indexes that are derived from them. */
 export class State {
   readonly execution: Execution;
@@ -51,6 +57,7 @@ export class State {
   /** For each step that has not ended, how many of its dependencies have not. */
   readonly unmet = new Map<string, number>();
   readonly windows = new Map<string, Window>();
+  readonly throttles = new Map<string, Throttle>();
   /** The token of the current job of each task that has one. */
   readonly jobs = new Map<string, number>();
   lastJobToken = 0;

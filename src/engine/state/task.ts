@@ -36,6 +36,8 @@ export type TaskState =
   | { status: "backoff"; wakeAt: number }
   /** The pause before an iteration of a loop. */
   | { status: "delayed"; wakeAt: number }
+  /** It waits for its turn under `config.rate`. Only the next in line has a `wakeAt`. */
+  | { status: "throttled"; wakeAt?: number }
   /** It waits for its iterations. */
   | { status: "iterating" }
   /** It waits for one of its subtasks. */

@@ -22,6 +22,7 @@ const STATUS_NAMES = {
   iterating: "running",
   supervising: "running",
   delayed: "waiting",
+  throttled: "waiting",
   skipped: "skipped",
   waiting: "waiting",
   backoff: "retrying",

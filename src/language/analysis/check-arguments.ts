@@ -1,4 +1,5 @@
 import { deepEqual, isObject, type JsonObject, jsonTypeOf, type Path, shorten } from "../../basics/json.ts";
+import { omitsNullAt } from "../json-schema/omit-nulls.ts";
 import { listNames, nearest } from "../nearest.ts";
 import { parseTemplate, type Reference, type StepNames } from "../references/parse.ts";
 import type { Report } from "../validation/report.ts";
@@ -44,6 +45,7 @@ function checkFields(fields: JsonObject, expected: Shape, path: Path, receiver: 
   const absent = new Set(expected.keys().filter((key) => !Object.hasOwn(fields, key)));
   const mistyped = new Set<string>();
   for (const [key, value] of Object.entries(fields)) {
+    if (value === null && receiver.coerces && omitsNullAt(expected, key)) continue;
     const shape = expected.at(key);
     if (typeof shape !== "string") {
       checkArguments(value, shape, [...path, key], receiver);

@@ -11,6 +11,8 @@ import type { KnownSchema } from "./known-schema.ts";
 import { describeTypes, Shape } from "./shape.ts";
 import { inputSchemaOf, type StepSchemas, type Tools, toolKey } from "./step-schemas.ts";
 
+const ANYTHING = new Shape({}, true);
+
 /** Checks what each step reads and is given against the schemas that are known. */
 export function checkDataFlow(
   workflow: SoundWorkflow,
@@ -38,7 +40,7 @@ export function checkDataFlow(
       report[listShape.enforced ? "error" : "warn"]([...path, "forEach", "ref"], message);
     }
 
-    const item = listShape?.item();
+    const item = step.forEach?.batch === undefined ? listShape?.item() : (listShape ?? ANYTHING).item().inArray();
     const result = shapeOf(known?.result);
     const inIteration: Roots = (root) => (root === "item" ? item : root === step.name ? result : shared(root));
     for (const site of sitesOf(step)) checkSite(site, site.perIteration ? inIteration : shared, path);

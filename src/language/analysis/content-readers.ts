@@ -1,4 +1,5 @@
 import { codeOf, definitionOf } from "../actions/registry.ts";
+import { gathersOutputs, pathInList } from "../iteration.ts";
 import { toIndex } from "../references/lookup.ts";
 import { type Reference, wholeReference } from "../references/parse.ts";
 import { referencesIn, sitesOf } from "../references/sites.ts";
@@ -29,7 +30,7 @@ export function stepsReadAsContent({ steps, output }: Pick<Workflow, "steps" | "
   const note = ({ root, path }: Pick<Reference, "root" | "path">, code = ""): void => {
     const source = candidates.get(root);
     if (!source) return;
-    const [block, field] = source.forEach ? path.slice(1) : path;
+    const [block, field] = gathersOutputs(source) ? path.slice(1) : path;
     if (block === undefined ? READS_FIRST_BLOCK.test(code) : toIndex(block) === 0 && field === "text") found.add(root);
   };
 
@@ -37,9 +38,13 @@ export function stepsReadAsContent({ steps, output }: Pick<Workflow, "steps" | "
     const code = codeOf(step.action);
     const list = wholeReference(step.forEach?.ref ?? "", names);
     // When a step iterates over the output of a forEach step, `@item` is one of that step's results.
-    const itemSource = list?.path.length === 0 && candidates.get(list.root)?.forEach ? list.root : undefined;
+    const listed = list?.path.length === 0 ? candidates.get(list.root) : undefined;
+    const itemSource = listed && gathersOutputs(listed) ? listed.name : undefined;
     for (const { root, path } of referencesIn(sitesOf(step), names)) {
-      note(root === "item" && itemSource ? { root: itemSource, path: [0, ...path] } : { root, path }, code);
+      note(
+        root === "item" && itemSource ? { root: itemSource, path: pathInList(step, 0, path) } : { root, path },
+        code,
+      );
     }
   }
   for (const reference of referencesIn([{ path: [], value: output }], names)) note(reference);

@@ -57,6 +57,11 @@ export class Shape {
     return this.#of(this.as("array").#options.map(({ prefixItems, items }) => (prefixItems ? {} : items)));
   }
 
+  /** The shape of an array of values of this shape. */
+  inArray(): Shape {
+    return this.#of([{ type: "array", items: { anyOf: this.#options } }]);
+  }
+
   at(key: string | number): Shape | Absence {
     const found = this.#options.flatMap((option) => {
       // An untyped schema that lists properties is meant for an object.

@@ -2,6 +2,7 @@ import type { Path } from "../../basics/json.ts";
 import type { ActionCall } from "../actions/action-calls.ts";
 import type { ExpectedInput } from "../actions/definition.ts";
 import { definitionOf } from "../actions/registry.ts";
+import { gathersOutputs } from "../iteration.ts";
 import type { ToolDescription } from "../review/risk.ts";
 import type { Step } from "../schema/step.ts";
 import { declaredTypes } from "./declared-types.ts";
@@ -19,7 +20,7 @@ export interface StepSchemas {
   input?: ExpectedInput;
   /** What one run of the action gives. */
   result?: KnownSchema;
-  /** What other steps read: under `forEach`, an array of results. */
+  /** What other steps read: under `forEach` or `loop.collect`, an array of results. */
   output?: KnownSchema;
 }
 
@@ -28,7 +29,7 @@ export function schemasOf(step: Step, tool: ToolDescription | undefined, readAsC
   const { action, outputSchema } = step;
   const input = inputSchemaOf(step, tool);
   const result = definitionOf(action).output(action, { outputSchema, tool, readAsContent, declaredTypes });
-  if (!step.forEach) return { input, result, output: result };
+  if (!gathersOutputs(step)) return { input, result, output: result };
   const schema = { type: "array", items: movedTo("/items", result?.schema ?? {}) };
   return { input, result, output: { schema, enforced: result?.enforced ?? true } };
 }
