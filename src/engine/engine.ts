@@ -30,6 +30,7 @@ import { childReported, messageDelivered } from "./children/children.ts";
 import { handleParentRequest, reportPhaseChange } from "./children/parent.ts";
 import { ACCEPTED, type Event, refuse, type Transition, type Verdict } from "./events.ts";
 import { restoreFailedItems } from "./iteration/failed-items.ts";
+import { advanceCatch, cancelCatch } from "./recovery/catch.ts";
 import { resumeExecution } from "./recovery/resume.ts";
 import { requestRollback, undoNext } from "./recovery/rollback.ts";
 import { drainWorkQueue } from "./scheduling/advance.ts";
@@ -48,7 +49,7 @@ export function apply(state: State, event: Event, now: number): Transition {
   fireDueTimers(state);
   const verdict = decide(state, event);
   do drainWorkQueue(state);
-  while (undoNext(state));
+  while (undoNext(state) || advanceCatch(state));
   const asking = state.asking.size > 0;
   if (asking !== Boolean(state.execution.asking)) updateExecution(state, { asking });
   const childAsking = state.askingThroughChild.size > 0;
@@ -83,7 +84,9 @@ function decide(state: State, event: Event): Verdict {
     case "submit":
       return refusingBadValues(() => receiveSubmission(state, event));
     case "cancel":
-      return cancelExecution(state, event.by);
+      return cancelCatch(state, event.by)
+        ? { success: true, message: "The execution had failed already. Its catch is cancelled." }
+        : cancelExecution(state, event.by);
     case "resume":
       return resumeExecution(state, event.by);
     case "rollback":

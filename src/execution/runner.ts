@@ -55,7 +55,7 @@ export class Runner implements RunnerContext {
     this.retention = new Retention(this, journal, index, isIdle);
     this.#backgroundJobs = [...others, this.retention];
 
-    const wasRunning = state.running || state.rollingBack;
+    const wasRunning = state.running || state.rollingBack || state.catching;
     this.send({ type: "open" });
     if (wasRunning && state.jobs.size > 0) this.#computes.suspectNextBatch();
   }

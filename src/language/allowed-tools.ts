@@ -1,16 +1,20 @@
 import { actionCallsIn } from "./actions/action-calls.ts";
+import type { Actions } from "./actions/catch.ts";
 import { definitionOf } from "./actions/registry.ts";
 import { listNames } from "./nearest.ts";
-import type { Step } from "./schema/step.ts";
 import { matchesTool } from "./tool-pattern.ts";
 
 /**
- * Why these steps go beyond an allow-list, if they do. `holder` names the key that has the list.
+ * Why a workflow goes beyond an allow-list, if it does. `holder` names the key that has the list.
  * A pattern among a model's tools passes only if the list covers all that it could match.
  */
-export function whyNotAllowed(steps: Step[], allowed: string[] | undefined, holder = "this key"): string | undefined {
+export function whyNotAllowed(
+  workflow: Actions,
+  allowed: string[] | undefined,
+  holder = "this key",
+): string | undefined {
   if (!allowed) return undefined;
-  for (const { step, actionCall } of actionCallsIn({ steps })) {
+  for (const { step, actionCall } of actionCallsIn(workflow)) {
     const entries = definitionOf(actionCall.action).allowListEntries(actionCall.action);
     const name = entries.find((entry) => entry && !isAllowed(entry, allowed));
     if (name)

@@ -40,7 +40,7 @@ export function admit(source: WorkflowSource, given: unknown, starterTools?: str
   const { definition, tools: saverTools, ignored } = source;
   const json = JSON.stringify(definition);
   const { workflow, warnings } = runnable.get(json) ?? runnable.set(json, json.length, () => checkRunnable(definition));
-  const forbidden = whyNotAllowed(workflow.steps, saverTools, "the key that saved the workflow");
+  const forbidden = whyNotAllowed(workflow, saverTools, "the key that saved the workflow");
   if (forbidden) throw new ValueError(forbidden);
   const { input_schema = {} } = workflow;
   const input = fillDefaults(input_schema, given ?? input_schema.default ?? {});

@@ -27,8 +27,8 @@ export async function startChild(parent: RunnerContext, child: ChildRequest): Pr
         input: omitNulls(child.resolveInput(), isObject(schema) ? schema : undefined),
         by: execution.createdBy,
         starterTools: snapshot.tools,
-        check({ steps }) {
-          const forbidden = whyNotAllowed(steps, snapshot.tools, "the key behind this run");
+        check(workflow) {
+          const forbidden = whyNotAllowed(workflow, snapshot.tools, "the key behind this run");
           if (forbidden) throw new ValueError(forbidden);
         },
         mocks: snapshot.mocks && {},

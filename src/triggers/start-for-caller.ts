@@ -37,7 +37,7 @@ export async function startForCaller(request: RunRequest, context: Context): Pro
       by: caller,
       starterTools: access.tools,
       async check(workflow) {
-        await demandTools(workflow.steps, context);
+        await demandTools(workflow, context);
         if (mocks) checkMocks(mocks, workflow);
       },
       mocks,

@@ -18,7 +18,8 @@ export async function follow(url: string, executionId: string): Promise<Details[
   for (;;) {
     const { item, step_results } = await read(url, executionId);
     log.show(step_results);
-    if (item.status !== "running" && item.status !== "enqueued" && item.rollback?.done !== false) return item;
+    const hasEnded = item.status !== "running" && item.status !== "enqueued";
+    if (hasEnded && item.rollback?.done !== false && item.catch?.done !== false) return item;
 
     const [first] = item.waiting_for;
     if (first && process.stdin.isTTY && process.stderr.isTTY) {

@@ -42,7 +42,7 @@ export function reportToParent(state: State, { taskId, ticket }: ParentLink): Ch
 }
 
 export function phaseOf(state: State): Phase {
-  if (state.ended && !state.rollingBack) return "ended";
+  if (state.over) return "ended";
   return isBlocked(state) ? "blocked" : "working";
 }
 

@@ -1,6 +1,7 @@
 import { definitionOf } from "../../language/actions/registry.ts";
 import { gathersOutputs } from "../../language/iteration.ts";
 import { formatCount, LIMITS } from "../../language/limits.ts";
+import { stepOfError } from "../../language/references/errors.ts";
 import type { Reference } from "../../language/references/parse.ts";
 import { isGate } from "../../language/schema/action.ts";
 import { ValueError } from "../../language/value-error.ts";
@@ -62,6 +63,8 @@ function countItems(state: State, parent: Task): number {
   if (count !== undefined) return count;
   const found = scopeOf(state, parent).read(list);
   if ("value" in found && Array.isArray(found.value)) return found.value.length;
+  // A step that did not fail has no failed items.
+  if ("value" in found && found.value === null && stepOfError(list) !== undefined) return 0;
   throw notAnArray(list.source, found, hintFor(state, list));
 }
 

@@ -6,6 +6,7 @@ import { KEYS } from "../state/records.ts";
 import type { State } from "../state/state.ts";
 import { childIdOf, hasEnded, isRepeatable, type Task } from "../state/task.ts";
 import { removeTask } from "../state/transitions.ts";
+import { clearCatch, isCatchUnderWay } from "./catch.ts";
 import { findStaleTasks } from "./stale.ts";
 
 export function resumeExecution(state: State, by: string): Verdict {
@@ -13,6 +14,8 @@ export function resumeExecution(state: State, by: string): Verdict {
   if (!state.ended) return refuse("conflict", `The execution is ${execution.status}, so there is nothing to resume.`);
   if (execution.rollback)
     return refuse("conflict", "The execution was rolled back, so it cannot resume. Start a new one.");
+  if (isCatchUnderWay(state))
+    return refuse("conflict", "The catch of its failure is under way. Resume when that has ended.");
 
   const { failed, outdated, reopened } = findStaleTasks(state);
   const rerun = [...failed, ...outdated];
@@ -32,6 +35,7 @@ export function resumeExecution(state: State, by: string): Verdict {
   if (busy)
     return refuse("conflict", `"${busy.id}" must run again, but its call is under way. Resume when it has ended.`);
 
+  clearCatch(state);
   for (const task of [...discarded, ...subtasks]) removeTask(state, task);
   for (const task of failed.filter(keepsItsWork)) cancelTask(state, task);
   for (const task of state.tasks.values()) {

@@ -65,6 +65,7 @@ export function rollbackWarnings(state: State): string[] {
 export function remainingEffects(state: State): Effects {
   const causes = leftoversIn(state).map(({ cause }) => cause);
   const effects = [...state.tasks.values()].map((task): Effects => {
+    if (task.subtask?.role === "catch") return {};
     if (changingCallOf(task)) return { uncertain: true };
     const performer = task.subtask?.role === "tool" ? state.ownerOf(task) : task;
     if (!performer || !performsStepAction(performer) || undoOf(state, performer)?.state.status === "success") return {};
@@ -89,7 +90,7 @@ function leftoversOf(state: State, task: Task): Leftover[] {
   const { id, step } = task;
   const role = task.subtask?.role;
   const { changed, uncertain, repeated } = progressAs(task, "call") ?? {};
-  if (role === "compensate" || role === "rollback") return [];
+  if (role === "compensate" || role === "rollback" || role === "catch") return [];
   const causes: Leftover["cause"][] = [];
   if (uncertain) causes.push("unknown");
   if (repeated) causes.push("replaced");

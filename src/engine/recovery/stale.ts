@@ -66,10 +66,10 @@ function outdatedExtentOf(state: State, step: Step, changing: Map<string, Extent
   if (stepsNamedBy(step).some((name) => changing.has(name))) return "all";
   const batch = step.forEach?.batch ?? 1;
   let items = new Set<number>();
-  for (const { root, path, place } of readsOf(step, state.plan.steps)) {
+  for (const { root, path, place, readsError } of readsOf(step, state.plan.steps)) {
     const extent = changing.get(root);
     if (extent === undefined || place[0] === "compensate") continue;
-    if (extent === "all") return "all";
+    if (extent === "all" || readsError) return "all";
     const [key] = path;
     if (key === undefined && place[0] === "forEach") items = new Set([...extent].map((at) => Math.floor(at / batch)));
     else if (key === undefined || extent.has(toIndex(key) ?? -1)) return "all";

@@ -1,3 +1,4 @@
+import type { Failure } from "../state/records.ts";
 import type { State } from "../state/state.ts";
 import { setState } from "../state/transitions.ts";
 import { endWait } from "../waits/waits.ts";
@@ -28,8 +29,9 @@ export function fireDueTimers(state: State): void {
   }
 }
 
-function pastDeadline(state: State): string {
+function pastDeadline(state: State): Failure {
   const [first] = state.live;
   const place = first ? ` while "${first.id}" was under way` : "";
-  return `The execution timed out: it passed its deadline of ${state.plan.workflow.timeoutMs} ms${place}.`;
+  const message = `The execution timed out: it passed its deadline of ${state.plan.workflow.timeoutMs} ms${place}.`;
+  return { step: first?.step ?? null, message };
 }

@@ -3,7 +3,7 @@ import { serialize } from "../../language/limits.ts";
 import { ValueError } from "../../language/value-error.ts";
 import { cancelChild } from "../children/outbox.ts";
 import { ACCEPTED, refuse, type Verdict } from "../events.ts";
-import { type AuditEntry, type Execution, KEYS } from "../state/records.ts";
+import { type AuditEntry, type Execution, type Failure, KEYS } from "../state/records.ts";
 import type { State } from "../state/state.ts";
 import type { Task } from "../state/task.ts";
 import { endTask } from "../state/transitions.ts";
@@ -18,12 +18,17 @@ export function succeedExecution(state: State, read: () => unknown, bailedAt?: s
     end(state, { status: "success", outputBytes: byteLength(json), bailedAt }, { type: "succeeded" });
   } catch (error) {
     if (!(error instanceof ValueError)) throw error;
-    failExecution(state, `The workflow's output could not be made. ${error.message}`);
+    failExecution(state, { step: null, message: `The workflow's output could not be made. ${error.message}` });
   }
 }
 
-export function failExecution(state: State, error: string, refused?: boolean): void {
-  end(state, { status: "error", error, refused }, { type: "failed" });
+export function failAtStep(state: State, step: string, message: string, refused?: boolean): void {
+  failExecution(state, { step, message }, { error: `Step "${step}" failed: ${message}`, refused });
+}
+
+export function failExecution(state: State, failure: Failure, changes?: Pick<Execution, "error" | "refused">): void {
+  const due = state.plan.workflow.catch && { done: false, error: failure };
+  end(state, { status: "error", error: failure.message, catch: due, ...changes }, { type: "failed" });
   if (state.plan.workflow.onFailure === "rollback")
     updateExecution(state, { rollback: { done: false } }, { type: "rollback_started" });
 }

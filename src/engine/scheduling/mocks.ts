@@ -19,7 +19,7 @@ import { questionOf } from "../waits/questions.ts";
 import { endOfSleep } from "../waits/sleeps.ts";
 import { acceptOutput, acceptUnchecked } from "./results.ts";
 
-/** Ends a task of a mocked step: the step, one of its iterations, or its `verify`. @throws ValueError */
+/** Ends a task of a mocked step: the step, one of its iterations, or its `verify`. Or a dry run's `catch`. @throws ValueError */
 export function applyMock(state: State, task: Task): void {
   const step = state.stepOf(task);
   const each = mockedIterations(state, task);
@@ -27,8 +27,14 @@ export function applyMock(state: State, task: Task): void {
   if (hasItem(state, task)) resolveAction(state, task);
 
   if (task.subtask) {
-    addWarning(state, `Step "${step.name}": verify was not run, since it would check a call that was not made.`);
-    storeOutput(state, task, "true");
+    const isCatch = task.subtask.role === "catch";
+    addWarning(
+      state,
+      isCatch
+        ? "The catch was not run, since this is a dry run."
+        : `Step "${step.name}": verify was not run, since it would check a call that was not made.`,
+    );
+    storeOutput(state, task, isCatch ? "null" : "true");
     succeed(state, task);
   } else if (isSignal(step.action)) {
     acceptOutput(state, task, serialize(signalOutput(state, step, step.action.signalName, mock), "The mock"));

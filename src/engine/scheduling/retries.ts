@@ -18,7 +18,7 @@ export function failAttempt(state: State, task: Task, error: string, retryAfterM
   if (
     task.attempt.number >= maxAttempts ||
     isGate(action) ||
-    !(state.running || task.subtask?.role === "compensate") ||
+    !(state.running || task.subtask?.role === "compensate" || task.subtask?.role === "catch") ||
     (isModel(action) && !task.subtask)
   ) {
     fail(state, task, error);

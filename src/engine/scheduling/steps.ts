@@ -7,9 +7,9 @@ import { ValueError } from "../../language/value-error.ts";
 import { readOutput } from "../state/outputs.ts";
 import { scopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
-import { errorOf, type Task, wasRefused } from "../state/task.ts";
+import { type Task, wasRefused } from "../state/task.ts";
 import { ensureTask } from "../state/transitions.ts";
-import { failExecution, succeedExecution } from "./ending.ts";
+import { failAtStep, succeedExecution } from "./ending.ts";
 
 /**
  * Goes through the graph from its roots. A step that has ended unblocks its dependents at once, so this is how an
@@ -25,7 +25,7 @@ export function stepEnded(state: State, task: Task): void {
   if (!state.running || state.unmet.get(task.step) !== 0) return;
   const step = state.stepOf(task);
   if (task.state.status === "error" && (step.config?.onError !== "continue" || isGate(step.action))) {
-    failExecution(state, `Step "${step.name}" failed: ${errorOf(task)}`, isGate(step.action) || wasRefused(task));
+    failAtStep(state, step.name, task.state.error, isGate(step.action) || wasRefused(task));
     return;
   }
   if (task.state.status === "success") testBail(state, task);
@@ -48,7 +48,7 @@ function testBail(state: State, task: Task): void {
     }
   } catch (error) {
     if (!(error instanceof ValueError)) throw error;
-    failExecution(state, `Step "${name}" failed: bail: ${error.message}`);
+    failAtStep(state, name, `bail: ${error.message}`);
   }
 }
 

@@ -1,3 +1,4 @@
+import { CATCH_NAME, catchStepOf } from "../../language/actions/catch.ts";
 import { stepsReadAsContent } from "../../language/analysis/content-readers.ts";
 import { dependenciesByStep, groupStepsByLevel } from "../../language/graph.ts";
 import { referencesIn } from "../../language/references/sites.ts";
@@ -16,6 +17,7 @@ export class Plan {
   readonly workflow: Workflow;
   readonly steps = new Map<string, PlannedStep>();
   readonly readAsContent: ReadonlySet<string>;
+  readonly #catch: PlannedStep | undefined;
   #order: string[] | undefined;
   #repeating: PlannedStep[] | undefined;
   #unconditional: Set<string> | undefined;
@@ -23,6 +25,8 @@ export class Plan {
   constructor(workflow: Workflow) {
     this.workflow = workflow;
     this.readAsContent = stepsReadAsContent(workflow);
+    const catchStep = catchStepOf(workflow);
+    this.#catch = catchStep && { ...catchStep, dependencies: [], dependents: [], whenPerItem: false };
     const dependencies = dependenciesByStep(workflow.steps);
     for (const step of workflow.steps) {
       const read = step.forEach ? referencesIn([{ path: [], value: step.when }], dependencies) : [];
@@ -65,7 +69,7 @@ export class Plan {
   }
 
   step(name: string): PlannedStep {
-    const step = this.steps.get(name);
+    const step = name === CATCH_NAME ? this.#catch : this.steps.get(name);
     if (!step) throw new Error(`The snapshot has no step "${name}".`);
     return step;
   }

@@ -46,6 +46,8 @@ export interface Execution {
   /** A child of it, at any depth, has a question open. */
   childAsking?: boolean;
   rollback?: { done: boolean };
+  /** It failed, and its workflow has a `catch`, which reads `error` as `@ctx.error`. */
+  catch?: { done: boolean; error: Failure; cancelledBy?: string };
   /** `told` is the phase that was last reported to the parent. */
   parent?: ParentLink & { told: Phase };
   /** How many children it has started, and how many messages it has put in its outbox. */
@@ -55,6 +57,12 @@ export interface Execution {
   outputBytes?: number;
   warnings: string[];
   audit: AuditEntry[];
+}
+
+/** Why an execution failed. `step` is the one that failed, or that was under way at the deadline. */
+export interface Failure {
+  step: string | null;
+  message: string;
 }
 
 /** The task of another execution that waits for this one. */
@@ -86,7 +94,7 @@ export interface Replaced extends Effects {
 
 /**
  * `asking`: it has a question open, and other work too. `blocked`: it can go on only with an answer from outside.
- * `ended`: any rollback is over too.
+ * `ended`: any rollback or catch is over too.
  */
 export type Phase = "working" | "asking" | "blocked" | "ended";
 

@@ -1,17 +1,20 @@
 import { type Path, shorten } from "../../basics/json.ts";
 import { pathInList } from "../../language/iteration.ts";
 import { isOptionalAt } from "../../language/json-schema/json-schema.ts";
+import { stepOfError } from "../../language/references/errors.ts";
 import { type Lookup, lookUp } from "../../language/references/lookup.ts";
 import { type Reference, wholeReference } from "../../language/references/parse.ts";
 import type { Scope } from "../../language/references/resolve.ts";
 import type { Wait } from "../../language/signals/wait.ts";
 import { readBatch } from "./batches.ts";
+import { stepErrorOf } from "./errors.ts";
 import { notAnArray, readOutput } from "./outputs.ts";
 import { KEYS } from "./records.ts";
 import type { State } from "./state.ts";
 import { iterationCount, iterationId, type Task, waitIdOf } from "./task.ts";
 
 const MAX_WARNINGS = 100;
+const ITEM: Reference = { source: "@item", root: "item", path: [], tentative: false };
 
 /** What references may read for a call, and must never be stored. */
 export interface JobSecrets {
@@ -44,6 +47,13 @@ export function scopeOf(state: State, task?: Task, jobSecrets = MASKED): Scope {
         path.slice(1),
       );
     }
+    const failed = stepOfError(reference);
+    if (failed !== undefined) {
+      const itemOf = (iteration: Task): Lookup => scopeOf(state, iteration).read(ITEM);
+      return lookUp(stepErrorOf(state, state.tasks.get(failed), itemOf), path.slice(2));
+    }
+    if (root === "ctx" && path[0] === "error" && task?.subtask?.role === "catch")
+      return lookUp(execution.catch?.error ?? null, path.slice(1));
     if (root === "ctx") return lookUp({ execution_id: execution.id }, path);
     if (root === "secrets") return { value: jobSecrets.secret(String(path[0])) };
     if (task?.index === undefined) return { missing: "this is no iteration" };

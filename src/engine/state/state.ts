@@ -88,7 +88,16 @@ export class State {
     return this.execution.rollback?.done === false;
   }
 
-  /** Whether a task may go on. After the end, only calls under way, their transforms and undos may. */
+  get catching(): boolean {
+    return this.execution.catch?.done === false;
+  }
+
+  /** It has ended, and so have its rollback and its catch. */
+  get over(): boolean {
+    return this.ended && !this.rollingBack && !this.catching;
+  }
+
+  /** Whether a task may go on. After the end, only calls under way, their transforms, undos and the catch may. */
   allows(task: Task): boolean {
     const role = task.subtask?.role;
     return (
@@ -96,7 +105,8 @@ export class State {
       task.state.status === "calling" ||
       task.attempt.stage === "transform" ||
       role === "compensate" ||
-      role === "rollback"
+      role === "rollback" ||
+      (role === "catch" && this.catching)
     );
   }
 
@@ -122,6 +132,7 @@ export class State {
 
   /** Whether a mock replaces a task's action. A `verify` that makes a call would find nothing, so it is mocked too. */
   isMocked(task: Task): boolean {
+    if (task.subtask?.role === "catch") return this.snapshot.mocks !== undefined;
     if (!this.snapshot.mocks || !Object.hasOwn(this.snapshot.mocks, task.step)) return false;
     return !task.subtask || (task.subtask?.role === "verify" && !this.computes(task));
   }

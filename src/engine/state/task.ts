@@ -128,7 +128,7 @@ interface AnswerProgress {
 
 /** `rollback` rolls the owner's child back. `reply` is a request to a model, and `tool` a call that a model asked for. */
 export type SubtaskKind =
-  { role: "verify" | "compensate" | "rollback" | "notify" | "reply" } | { role: "tool"; call: ToolCallRef };
+  { role: "verify" | "compensate" | "rollback" | "notify" | "catch" | "reply" } | { role: "tool"; call: ToolCallRef };
 
 export type Role = SubtaskKind["role"];
 

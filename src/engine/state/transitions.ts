@@ -2,6 +2,7 @@
 
 import { byteLength } from "../../basics/bytes.ts";
 import { shorten } from "../../basics/json.ts";
+import { CATCH_NAME } from "../../language/actions/catch.ts";
 import { ValueError } from "../../language/value-error.ts";
 import { keepEffectsOf } from "../recovery/effects.ts";
 import { encodeTask } from "./codec.ts";
@@ -38,6 +39,11 @@ export function ensureTask(state: State, step: string, index?: number): Task {
 
 export function ensureSubtask(state: State, owner: Task, { id, ...kind }: SubtaskRef): Task {
   return ensure(state, { id, step: owner.step, index: owner.index, subtask: { ...kind, owner: owner.id } });
+}
+
+/** The catch works for the execution, so no task owns it. */
+export function ensureCatchTask(state: State): Task {
+  return ensure(state, { id: CATCH_NAME, step: CATCH_NAME, subtask: { role: "catch", owner: "" } });
 }
 
 /** Has a task wait for a new subtask. */

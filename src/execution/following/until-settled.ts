@@ -40,9 +40,9 @@ export async function statusWhenSettled(
   }
 }
 
-/** The execution has ended, and no rollback is under way. */
-export function isOver({ completed_at_epoch_ms, rollback }: Status): boolean {
-  return completed_at_epoch_ms !== null && rollback?.done !== false;
+/** The execution has ended, and no rollback or catch is under way. */
+export function isOver({ completed_at_epoch_ms, rollback, catch: caught }: Status): boolean {
+  return completed_at_epoch_ms !== null && rollback?.done !== false && caught?.done !== false;
 }
 
 /** Reports at once, then at most once an interval, and only what is further on than the last report. */

@@ -40,7 +40,7 @@ export class Indexer implements BackgroundJob {
     const { state, secrets } = this.#context;
     await scheduler.wait(DEBOUNCE_MS);
     const { id, revision, asking = false } = state.execution;
-    const sweepAt = state.ended && !state.rollingBack ? null : Date.now() + SWEEP_GRACE_MS;
+    const sweepAt = state.over ? null : Date.now() + SWEEP_GRACE_MS;
     try {
       await this.#index.write(secrets.mask(summaryOf(state)), { revision, sweepAt, asking });
       this.#journal.write([{ key: INDEXED_KEY, value: String(revision) }]);

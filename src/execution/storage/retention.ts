@@ -85,7 +85,7 @@ export class Retention implements BackgroundJob {
   get #dueAt(): number | undefined {
     const { state, env } = this.#context;
     const keptMs = retentionMs(env);
-    return !state.ended || state.rollingBack || keptMs === undefined ? undefined : state.execution.updatedAt + keptMs;
+    return !state.over || keptMs === undefined ? undefined : state.execution.updatedAt + keptMs;
   }
 
   async #expire(): Promise<void> {

@@ -15,6 +15,7 @@ const MAX_BYTES_OF_ALL_OUTPUTS = 256 * 1024;
 const MAX_SIGNAL_EVENTS = 1000;
 
 export function detailsOf(state: State): Details {
+  const { steps, catch: handler } = state.snapshot.workflow;
   let room = MAX_BYTES_OF_ALL_OUTPUTS;
   const outputOf = (task: Task): unknown => {
     if (task.state.status !== "success") return null;
@@ -24,7 +25,7 @@ export function detailsOf(state: State): Details {
     return shown(bytes, limit, () => outputJson(state, task));
   };
   return {
-    item: { ...statusOf(state, () => true), steps: state.snapshot.workflow.steps },
+    item: { ...statusOf(state, () => true), steps, ...(handler && { catch_definition: handler }) },
     step_results: [...state.tasks.values()].map((task) => ({ ...stepStateOf(state, task), output: outputOf(task) })),
     events: eventsOf(state),
   };
@@ -55,11 +56,12 @@ export type SnapshotView = z.infer<typeof snapshotViewSchema>;
 
 /** The definition and input that the execution started with, in Mesh's shape. */
 export function snapshotOf({ execution, snapshot, storage }: State): SnapshotView {
-  const { steps, gateway_id = "" } = snapshot.workflow;
+  const { steps, catch: handler, gateway_id = "" } = snapshot.workflow;
   return {
     id: execution.id,
     workflow_collection_id: snapshot.workflowId ?? null,
     steps: steps.map(({ outputSchema: _, ...step }) => step),
+    ...(handler && { catch: handler }),
     input: storage.value(KEYS.input),
     gateway_id,
     virtual_mcp_id: gateway_id,

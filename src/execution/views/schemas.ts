@@ -3,6 +3,7 @@
 import { z } from "zod";
 import { jsonObjectSchema } from "../../language/schema/config.ts";
 import { stepSchema } from "../../language/schema/step.ts";
+import { workflowSchema } from "../../language/schema/workflow.ts";
 
 const names = z.array(z.string());
 const shownValue = z.unknown().describe("Any JSON, or {omitted: true, bytes} in place of a large value.");
@@ -82,6 +83,14 @@ export const statusSchema = summarySchema
     skipped_steps: names,
     waiting_for: z.array(questionSchema),
     rollback: rollbackSchema.nullable(),
+    catch: z
+      .object({
+        done: z.boolean(),
+        error: z.object({ step: z.string().nullable(), message: z.string() }),
+        cancelledBy: z.string().optional(),
+      })
+      .optional()
+      .describe('Present once a workflow with a catch has failed. Its result is that of the step "workflow catch".'),
     warnings: names,
   })
   .meta({ id: "execution" });
@@ -127,7 +136,7 @@ const eventSchema = z.object({
 
 export const detailsSchema = z
   .object({
-    item: statusSchema.extend({ steps: z.array(stepSchema) }),
+    item: statusSchema.extend({ steps: z.array(stepSchema), catch_definition: workflowSchema.shape.catch }),
     step_results: z.array(stepStateSchema.extend({ output: shownValue })),
     events: z.array(eventSchema),
   })
@@ -137,6 +146,7 @@ export const snapshotViewSchema = z.object({
   id: z.string(),
   workflow_collection_id: z.string().nullable(),
   steps: z.array(stepSchema).describe("Without their outputSchema."),
+  catch: workflowSchema.shape.catch,
   input: z.unknown(),
   gateway_id: z.string(),
   virtual_mcp_id: z.string(),

@@ -1,5 +1,6 @@
 import type { z } from "zod";
 import { failedItemWarnings } from "../../engine/iteration/failed-items.ts";
+import { catchWarnings } from "../../engine/recovery/catch.ts";
 import { rollbackReport, rollbackWarnings } from "../../engine/recovery/rollback-report.ts";
 import type { State } from "../../engine/state/state.ts";
 import { endedAtOf, hasEnded, iterationCount, type Task } from "../../engine/state/task.ts";
@@ -27,8 +28,14 @@ export function statusOf(state: State, listed: (task: Task) => boolean = isNotab
     },
     skipped_steps: tasks.filter((task) => task.state.status === "skipped").map((task) => task.id),
     rollback: rollbackReport(state) ?? null,
+    ...(state.execution.catch && { catch: state.execution.catch }),
     waiting_for: firstQuestions(state),
-    warnings: [...state.execution.warnings, ...failedItemWarnings(state), ...rollbackWarnings(state)],
+    warnings: [
+      ...state.execution.warnings,
+      ...failedItemWarnings(state),
+      ...rollbackWarnings(state),
+      ...catchWarnings(state),
+    ],
   };
 }
 

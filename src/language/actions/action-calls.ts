@@ -1,7 +1,7 @@
 import type { Path } from "../../basics/json.ts";
-import { stepsIn } from "../blocks.ts";
 import type { Subtask } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
+import { type Actions, stepsAndCatchIn } from "./catch.ts";
 import { childWorkflowOf, definitionOf } from "./registry.ts";
 
 /** An action with its input and settings: a step's own, or one of its subtasks. */
@@ -37,14 +37,14 @@ export function actionCallsOf(step: Step): ActionCallOfStep[] {
   return calls;
 }
 
-/** Every action call of a workflow, in blocks too. Whatever must hold for all that a workflow can do is checked over this list. */
-export function actionCallsIn({ steps }: { steps: readonly Step[] }): PlacedActionCall[] {
-  return stepsIn(steps).flatMap(({ step, path }) =>
+/** Every action call of a workflow, in blocks and its catch too. Whatever must hold for all that a workflow can do is checked over this list. */
+export function actionCallsIn(workflow: Actions): PlacedActionCall[] {
+  return stepsAndCatchIn(workflow).flatMap(({ step, path }) =>
     actionCallsOf(step).map((call) => ({ ...call, step, actionPath: [...path, ...call.path, "action"] })),
   );
 }
 
 /** The ids of the workflows that a workflow starts itself. */
-export function childWorkflowsOf(workflow: { steps: readonly Step[] }): string[] {
+export function childWorkflowsOf(workflow: Actions): string[] {
   return actionCallsIn(workflow).flatMap(({ actionCall }) => childWorkflowOf(actionCall.action) ?? []);
 }

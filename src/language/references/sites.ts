@@ -3,6 +3,7 @@ import { type ActionCall, actionCallsOf, isSubtask } from "../actions/action-cal
 import { definitionOf } from "../actions/registry.ts";
 import { isBlock } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
+import { stepOfError } from "./errors.ts";
 import { findMentions, type Mention, type StepNames } from "./parse.ts";
 
 /** A place where references are read, and what they can see from there. */
@@ -83,9 +84,17 @@ export function referencesIn(sites: Site[], steps: StepNames): PlacedMention[] {
   return sites.flatMap((site) => mentionsIn(site, steps)).filter(({ reading }) => reading === "reference");
 }
 
-/** The references by which a step reads other steps. */
-export function readsOf(step: Step, steps: StepNames): PlacedMention[] {
-  return referencesIn(sitesOf(step), steps).filter(
-    ({ root, site }) => steps.has(root) && !(root === step.name && site.seesOwnOutput),
-  );
+interface Read extends PlacedMention {
+  /** It was written as `@ctx.errors.STEP`. Its `root` is that step all the same. */
+  readsError?: boolean;
+}
+
+/** The references by which a step reads the outputs or errors of other steps. */
+export function readsOf(step: Step, steps: StepNames): Read[] {
+  return referencesIn(sitesOf(step), steps)
+    .map((mention): Read => {
+      const root = stepOfError(mention);
+      return root === undefined ? mention : { ...mention, root, path: mention.path.slice(2), readsError: true };
+    })
+    .filter(({ root, site }) => steps.has(root) && !(root === step.name && site.seesOwnOutput));
 }

@@ -33,5 +33,5 @@ export async function askExecution<Answer>(
 export async function demandToolsOf(executionId: string, context: Context): Promise<void> {
   if (!context.access.tools) return;
   const snapshot = await executionAt(context.env, executionId).snapshot();
-  await demandTools(snapshot?.steps ?? [], context);
+  if (snapshot) await demandTools(snapshot, context);
 }

@@ -27,18 +27,18 @@ export function composeWorkflow(raw: JsonObject, access: Access, before: JsonObj
   const version1Fields = version1FieldsOf(before).filter((field) => deepEqual(normal[field], normalBefore[field]));
   const { definition, ignored = [] } = withoutIgnored(normal, version1Fields);
   const report = new Report();
-  const { steps } = examineWorkflow(definition, report);
+  const workflow = examineWorkflow(definition, report);
   const { errors, warnings } = report;
   if (definition.schedule) demandMaySchedule(access);
   if (errors.length > 0 && definition.status !== "draft") throw refusalOf(errors);
-  if (errors.length === 0) demandOwnTools(steps, access);
+  if (errors.length === 0) demandOwnTools(workflow, access);
 
   // Unknown fields are warned of and kept: they may mean something to the author's own tools.
   const { id: _, title, description, ...body } = normal;
   const heading = checked(z.object(commonFields), { title, description });
   const tools = savedTools(access, "steps", body, before);
   const provenance = { language: LANGUAGE_VERSION, tools, ...(version1Fields.length > 0 && { version1Fields }) };
-  const isEmpty = errors.length === 0 && steps.length === 0;
+  const isEmpty = errors.length === 0 && workflow.steps.length === 0;
   const problems = [
     ...errors.map(({ path, message }) => ({ path, message: `Before it can be active: ${message}` })),
     ...(isEmpty ? [{ path: ["steps"], message: "There are no steps yet, so it cannot run." }] : []),

@@ -1,9 +1,9 @@
 import { performerOf } from "../../actions/performer-of.ts";
 import { shorten } from "../../basics/json.ts";
 import { actionCallsIn } from "../../language/actions/action-calls.ts";
+import type { Actions } from "../../language/actions/catch.ts";
 import type { EntityUse } from "../../language/actions/definition.ts";
 import { entityUsesOf } from "../../language/actions/registry.ts";
-import type { Step } from "../../language/schema/step.ts";
 import type { Problem } from "../../language/validation/report.ts";
 import type { Env } from "../../platform/env.ts";
 import { assistantsIn } from "../../store/collections/assistants.ts";
@@ -16,9 +16,9 @@ const COLLECTIONS = {
   assistant: assistantsIn,
 } satisfies Record<EntityUse["type"], unknown>;
 
-/** What steps name that this server does not have yet. It may come later, so these are only warnings. */
-export async function findAbsent(steps: Step[], env: Env): Promise<Problem[]> {
-  const calls = actionCallsIn({ steps });
+/** What a workflow names that this server does not have yet. It may come later, so these are only warnings. */
+export async function findAbsent(workflow: Actions, env: Env): Promise<Problem[]> {
+  const calls = actionCallsIn(workflow);
   const problems: Problem[] = [];
   for (const { actionCall, actionPath } of calls) {
     const message = performerOf(actionCall.action).whyUnavailable?.(env);

@@ -38,7 +38,7 @@ review of risks, such as a destructive step that no gate guards.`,
     const workflow = examineWorkflow(stored?.definition ?? given, report);
     report.warnings.push(
       ...(stored?.ignored ?? []).map(ignoredFieldWarning),
-      ...(await findAbsent(workflow.steps, context.env)),
+      ...(await findAbsent(workflow, context.env)),
     );
     return withToolResolver(context, workflow.gateway_id, async (openServers) => {
       const tools = await findTools(workflow, openServers, report);

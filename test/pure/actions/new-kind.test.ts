@@ -61,8 +61,8 @@ test("has its place in the graph, the review and a key's list of tools", () => {
   expect(buildDependencyEdges(steps)).toEqual([["first", "second"]]);
   expect(labelOf(steps[1].action)).toEqual({ kind: "shout", icon: "radio", subject: "@first.echo" });
   expect(reviewWorkflow({ steps }, new Map()).summary.destructive_steps).toBe(2);
-  expect(whyNotAllowed(steps, [":http"])).toContain('uses ":shout"');
-  expect(whyNotAllowed(steps, [":shout"])).toBeUndefined();
+  expect(whyNotAllowed({ steps }, [":http"])).toContain('uses ":shout"');
+  expect(whyNotAllowed({ steps }, [":shout"])).toBeUndefined();
 });
 
 test("has references into its output checked", () => {

@@ -375,7 +375,7 @@ describe("grip", () => {
     expect(await check("hold*")).toMatchObject({ valid: true, review: { summary: { writing_steps: 1 } } });
     expect((await check("crm_*")).errors).toMatchObject([{ path: "steps[0].action.tools[0]" }]);
 
-    const refused = (tools, allowed) => whyNotAllowed(workflow(tools).steps, allowed) !== undefined;
+    const refused = (tools, allowed) => whyNotAllowed(workflow(tools), allowed) !== undefined;
     expect([refused("*", ["crm_*"]), refused("crm*", ["crm_*"]), refused("crm_*", ["crm_a"])]).toEqual([
       true,
       true,

@@ -18,7 +18,7 @@ export async function listWorkflowTools(
   const { items, nextCursor } = await pageAfter("COLLECTION_WORKFLOW_LIST", { cursor }, context);
   return {
     tools: await Promise.all(
-      items.filter((item) => isOffered(item) && mayRun(item.steps, context.access)).map(workflowToolOf),
+      items.filter((item) => isOffered(item) && mayRun({ steps: item.steps }, context.access)).map(workflowToolOf),
     ),
     nextCursor,
   };
@@ -32,8 +32,9 @@ export async function findWorkflowTool(name: string, context: Context): Promise<
   return undefined;
 }
 
-function isOffered(workflow: StoredWorkflow): boolean {
-  return whyUnfinished(workflow) === undefined;
+/** A stored `catch` may be an unknown field of the first release, and hold anything. It is checked when a run starts. */
+function isOffered({ status, steps }: StoredWorkflow): boolean {
+  return whyUnfinished({ status, steps }) === undefined;
 }
 
 async function workflowToolOf({ id, title, description, input_schema }: StoredWorkflow): Promise<Tool> {
