@@ -29,6 +29,11 @@ export function allSteps(steps: readonly Step[]): Step[] {
   return steps.flatMap((step) => [step, ...allSteps(innerSteps(step))]);
 }
 
+/** The blocks at any depth. */
+export function blocksIn(steps: readonly Step[]): Step[] {
+  return allSteps(steps).filter(({ action }) => isBlock(action));
+}
+
 /** The names that references are parsed with: of every step, and of every item that `forEach.as` names. */
 export function namesIn(steps: readonly Step[]): Set<string> {
   return new Set(allSteps(steps).flatMap(({ name, forEach }) => (forEach?.as ? [name, forEach.as] : name)));

@@ -1,21 +1,25 @@
 import { definitionOf } from "./actions/registry.ts";
-import { allSteps } from "./blocks.ts";
+import { allSteps, blocksIn, innerSteps } from "./blocks.ts";
 import { readsOf } from "./references/sites.ts";
 import type { Step } from "./schema/step.ts";
 
 /**
  * For each step of one list, the others that it reads, continues from, or names in `dependsOn`. A block waits for all
- * that its steps wait for. Like all in this file, it takes the steps of a workflow or those of one block.
+ * that its steps wait for. It takes the steps of a workflow or those of one block.
  */
 export function dependenciesByStep(steps: readonly Step[]): Map<string, string[]> {
   const names = new Set(steps.map((step) => step.name));
   return new Map(
     steps.map((step) => {
-      const wanted = allSteps([step]).flatMap((part) => [
-        ...readsOf(part, names).map(({ root }) => root),
-        ...(part.dependsOn ?? []),
-        ...stepsNamedBy(part),
-      ]);
+      const wanted = allSteps([step]).flatMap((part) => {
+        const named = [
+          ...readsOf(part, names).map(({ root }) => root),
+          ...(part.dependsOn ?? []),
+          ...stepsNamedBy(part),
+        ];
+        // Validation refuses a step that names the block around it, and says more than that it is a cycle.
+        return part === step ? named : named.filter((name) => name !== step.name);
+      });
       return [step.name, [...new Set(wanted)].filter((name) => names.has(name))];
     }),
   );
@@ -52,9 +56,9 @@ export function validateNoCycles(steps: readonly Step[]): { isValid: boolean; er
   return cycle ? { isValid: false, error: describeCycle(cycle) } : { isValid: true };
 }
 
-/** Cycles that share no step, each as a path that ends where it starts. */
+/** Cycles that share no step, in blocks too, each as a path that ends where it starts. */
 export function findCycles(steps: readonly Step[]): string[][] {
-  return explore(steps).cycles;
+  return [steps, ...blocksIn(steps).map(innerSteps)].flatMap((list) => explore(list).cycles);
 }
 
 export function describeCycle(cycle: string[]): string {

@@ -1,4 +1,5 @@
 /** The workflow language as a library: pure, and free of Cloudflare. */
+export { innerSteps, type PlacedStep, stepsIn } from "./blocks.ts";
 export { buildDependencyEdges, computeStepLevels, groupStepsByLevel, validateNoCycles } from "./graph.ts";
 export { type Action, actionSchema } from "./schema/action.ts";
 export { type Condition, conditionSchema } from "./schema/condition.ts";

@@ -5,6 +5,7 @@ import type { JsonObject } from "../basics/json.ts";
 import { Refusal } from "../basics/refusal.ts";
 import { executionAt, type WaitOptions } from "../execution/execution-at.ts";
 import type { Status } from "../execution/views/status.ts";
+import { allSteps } from "../language/blocks.ts";
 import { serialize } from "../language/limits.ts";
 import { suggest } from "../language/nearest.ts";
 import type { Workflow } from "../language/schema/workflow.ts";
@@ -55,7 +56,7 @@ export async function startForCaller(request: RunRequest, context: Context): Pro
 /** Refuses a mock that names no step, since a mistyped name would let the real step run. */
 function checkMocks(mocks: JsonObject, { steps }: Workflow): void {
   serialize(mocks, "mocks");
-  const names = steps.map((step) => step.name);
+  const names = allSteps(steps).map((step) => step.name);
   for (const name of Object.keys(mocks)) {
     if (!names.includes(name))
       throw new Refusal("invalid", `mocks: "${name}" names no step. ${suggest(name, names, "steps")}`);

@@ -1,4 +1,5 @@
 import { stringify } from "yaml";
+import { isBlock } from "../../language/schema/action.ts";
 import type { Step } from "../../language/schema/step.ts";
 import { byPlace, formatFileProblem } from "../files/file-problem.ts";
 import { loadFile } from "../files/load-file.ts";
@@ -19,5 +20,6 @@ export async function run(path: string, { json }: { json?: boolean }): Promise<n
 
 /** Orders a step's keys so that its dependencies and conditions are printed before its action. */
 function inReadingOrder({ name, description, dependsOn, when, forEach, ...rest }: Step): Step {
+  if (isBlock(rest.action)) rest.action = { ...rest.action, steps: rest.action.steps.map(inReadingOrder) };
   return { name, description, dependsOn, when, forEach, ...rest };
 }

@@ -1,6 +1,7 @@
 import { shorten } from "../../basics/json.ts";
 import { labelOf } from "../../language/actions/registry.ts";
 import { toMermaid } from "../../language/analysis/mermaid.ts";
+import { innerSteps } from "../../language/blocks.ts";
 import { dependenciesByStep, groupStepsByLevel } from "../../language/graph.ts";
 import type { Step } from "../../language/schema/step.ts";
 import type { Workflow } from "../../language/schema/workflow.ts";
@@ -16,13 +17,17 @@ export async function run(file: string, { format }: { format: "text" | "mermaid"
   return 0;
 }
 
-/** A line for each step: its level, its name, what it does and what it waits for. */
 function toText({ id, title, steps }: Workflow): string {
+  return [`${title} (${id})`, ...linesOf(steps)].map(printable).join("\n");
+}
+
+/** A line for each step: its level, its name, what it does and what it waits for. A block's steps are indented below it. */
+function linesOf(steps: Step[]): string[] {
   const dependencies = dependenciesByStep(steps);
   const nameWidth = Math.max(...steps.map(({ name }) => name.normalize().length));
   const actionWidth = Math.max(...steps.map((step) => describe(step).length));
-  const lines = groupStepsByLevel(steps).flatMap((group, level) =>
-    group.map((step, index) => {
+  return groupStepsByLevel(steps).flatMap((group, level) =>
+    group.flatMap((step, index) => {
       const sources = dependencies.get(step.name)?.join(", ");
       const columns = [
         String(index === 0 ? level : "").padStart(3),
@@ -30,14 +35,13 @@ function toText({ id, title, steps }: Workflow): string {
         describe(step).padEnd(actionWidth),
         sources && `after ${sources}`,
       ];
-      return columns.join("  ").trimEnd();
+      return [columns.join("  ").trimEnd(), ...linesOf(innerSteps(step)).map((line) => `     ${line}`)];
     }),
   );
-  return [`${title} (${id})`, ...lines].map(printable).join("\n");
 }
 
 function describe({ action, forEach }: Step): string {
-  const each = forEach ? ` for each ${forEach.ref}` : "";
+  const each = forEach ? ` for each ${forEach.as ? `${forEach.as} of ` : ""}${forEach.ref}` : "";
   const { kind, subject } = labelOf(action);
   return `${kind} ${shorten(subject.replace(/\s+/g, " "), 40)}`.trimEnd() + each;
 }

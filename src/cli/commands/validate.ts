@@ -1,4 +1,5 @@
 import type { FoundWorkflow } from "../../formats/parse-workflow-file.ts";
+import { stepsIn } from "../../language/blocks.ts";
 import { type Review, reviewWorkflow } from "../../language/review/review.ts";
 import { byPlace, type FileProblem, formatFileProblem, printable } from "../files/file-problem.ts";
 import { loadFiles } from "../files/load-files.ts";
@@ -35,11 +36,11 @@ export async function run(paths: string[], { json }: { json?: boolean }): Promis
 }
 
 function placeFindings({ path, workflow, place, review }: Reviewed): (FileProblem & { severity: string })[] {
+  const paths = new Map(stepsIn(workflow.steps).map(({ step, path }) => [step.name, path]));
   return review.findings.map(({ severity, kind, step, message }) => {
-    const index = workflow.steps.findIndex(({ name }) => name === step);
     return {
       path,
-      ...place({ path: ["steps", index], message: `${message} [${kind}]` }),
+      ...place({ path: paths.get(step) ?? [], message: `${message} [${kind}]` }),
       severity: `review (${severity})`,
     };
   });
@@ -48,7 +49,7 @@ function placeFindings({ path, workflow, place, review }: Reviewed): (FileProble
 function describeReview({ workflow, review: { verdict, summary } }: Reviewed): string {
   const risks = `${summary.read_only_steps} read-only, ${summary.writing_steps} writing, ${summary.destructive_steps} destructive`;
   const gates = count({ length: summary.approval_gates }, "gate");
-  return `${printable(workflow.id)}: ${verdict === "approved" ? "no high finding" : "needs revision"}. ${count(workflow.steps, "step")}, ${gates}. Going by names alone: ${risks}.`;
+  return `${printable(workflow.id)}: ${verdict === "approved" ? "no high finding" : "needs revision"}. ${count({ length: summary.total_steps }, "step")}, ${gates}. Going by names alone: ${risks}.`;
 }
 
 function count({ length }: { length: number }, noun: string): string {

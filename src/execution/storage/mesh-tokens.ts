@@ -1,6 +1,7 @@
 import type { MeshToken } from "../../access/identity/mesh-token.ts";
 import type { State } from "../../engine/state/state.ts";
 import { childWorkflowOf } from "../../language/actions/registry.ts";
+import { allSteps } from "../../language/blocks.ts";
 import type { Env } from "../../platform/env.ts";
 import { Vault } from "../../store/vault.ts";
 import type { Journal } from "./journal.ts";
@@ -59,7 +60,9 @@ export class MeshTokens {
   /** Each poll from Mesh brings a token. Storing it is a wasted write once nothing can be resumed or rolled back. */
   #needsNoToken(): boolean {
     const { execution, tasks, plan } = this.#state;
-    const canBeUndone = plan.workflow.steps.some(({ compensate, action }) => compensate || childWorkflowOf(action));
+    const canBeUndone = allSteps(plan.workflow.steps).some(
+      ({ compensate, action }) => compensate || childWorkflowOf(action),
+    );
     return (
       execution.status === "success" &&
       !canBeUndone &&

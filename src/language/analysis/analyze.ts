@@ -1,5 +1,7 @@
 import type { JsonObject } from "../../basics/json.ts";
+import { allSteps, blocksIn, innerSteps } from "../blocks.ts";
 import { buildDependencyEdges, groupStepsByLevel } from "../graph.ts";
+import type { Step } from "../schema/step.ts";
 import type { Report } from "../validation/report.ts";
 import type { SoundWorkflow } from "../validation/workflow.ts";
 import { checkDataFlow } from "./check-data-flow.ts";
@@ -7,9 +9,14 @@ import { stepsReadAsContent } from "./content-readers.ts";
 import { toMermaid } from "./mermaid.ts";
 import { schemasOf, type Tools } from "./step-schemas.ts";
 
-export interface Analysis {
+interface Graph {
   levels: string[][];
   edges: [from: string, to: string][];
+}
+
+export interface Analysis extends Graph {
+  /** The graph inside each block, by the block's name. */
+  blocks: Record<string, Graph>;
   mermaid: string;
   /** By step name, for the steps of which anything is known. */
   schemas: Record<string, { input?: JsonObject; output?: JsonObject }>;
@@ -25,16 +32,23 @@ export interface Analysis {
 export function analyzeWorkflow(workflow: SoundWorkflow, tools: Tools, report: Report): Analysis {
   const { steps } = workflow;
   const asContent = stepsReadAsContent(workflow);
-  const known = new Map(steps.map((step) => [step, schemasOf(step, tools.get(step.name), asContent.has(step.name))]));
+  const known = new Map(
+    allSteps(steps).map((step) => [step, schemasOf(step, tools.get(step.name), asContent.has(step.name))]),
+  );
   checkDataFlow(workflow, known, tools, report);
 
   const schemas = [...known]
     .filter(([, { input, output }]) => input || output)
     .map(([{ name }, { input, output }]) => [name, { input: input?.schema, output: output?.schema }]);
   return {
-    levels: groupStepsByLevel(steps).map((level) => level.map(({ name }) => name)),
-    edges: buildDependencyEdges(steps),
+    ...graphOf(steps),
+    blocks: Object.fromEntries(blocksIn(steps).map((block) => [block.name, graphOf(innerSteps(block))])),
     mermaid: toMermaid(steps),
     schemas: Object.fromEntries(schemas),
   };
+}
+
+function graphOf(steps: readonly Step[]): Graph {
+  const levels = groupStepsByLevel(steps).map((level) => level.map(({ name }) => name));
+  return { levels, edges: buildDependencyEdges(steps) };
 }

@@ -2,6 +2,7 @@ import { formatPath, isObject, type Path, shorten } from "../../basics/json.ts";
 import { actionCallsOf } from "../actions/action-calls.ts";
 import { definitionOf } from "../actions/registry.ts";
 import type { Tools } from "../analysis/step-schemas.ts";
+import { stepsIn } from "../blocks.ts";
 import { listNames } from "../nearest.ts";
 import { referencesIn, sitesOf } from "../references/sites.ts";
 import { isGate } from "../schema/action.ts";
@@ -49,20 +50,21 @@ const MAY_BE_EMPTY = ["description", "target"];
  * Offline `tools` is empty, and a tool is judged by its name.
  */
 export function reviewWorkflow(workflow: SoundWorkflow, tools: Tools): Review {
-  const { steps } = workflow;
+  const placed = stepsIn(workflow.steps);
+  const steps = placed.map(({ step }) => step);
   const risks = new Map(steps.map((step) => [step, riskOfStep(step, tools)]));
-  const guarded = guardedSteps(steps);
-  const uses = usesAfterDelete(steps, risks);
+  const guarded = guardedSteps(workflow.steps);
+  const uses = usesAfterDelete(workflow.steps, risks);
   const unread = unreadSignals(workflow);
 
-  function* faultsOf(step: Step): Generator<[Kind, string]> {
+  function* faultsOf(step: Step, blocks: readonly Step[]): Generator<[Kind, string]> {
     const destroys = risks.get(step) === "destructive";
     const use = uses.get(step);
     if (destroys && !guarded.has(step.name)) {
       const fix = "Make it depend on a gate (a signal step with approval: true) that it cannot run without.";
       yield ["ungated_destructive", `is destructive and can run with nobody's approval. ${fix}`];
     }
-    if (destroys && !step.compensate) {
+    if (destroys && ![...blocks, step].some(({ compensate }) => compensate)) {
       yield [
         "no_compensate",
         "is destructive, and a rollback cannot undo it. Add a compensate, if there is a way back.",
@@ -89,8 +91,8 @@ export function reviewWorkflow(workflow: SoundWorkflow, tools: Tools): Review {
     }
   }
 
-  const findings = steps.flatMap((step) =>
-    Array.from(faultsOf(step), ([kind, fault]): Finding => {
+  const findings = placed.flatMap(({ step, blocks }) =>
+    Array.from(faultsOf(step, blocks), ([kind, fault]): Finding => {
       return { severity: SEVERITIES[kind], kind, step: step.name, message: `"${step.name}" ${fault}` };
     }),
   );

@@ -2,15 +2,8 @@ import { isObject, type Path, shorten } from "../../basics/json.ts";
 import { nearest, suggest } from "../nearest.ts";
 import { isKnownRoot, RESERVED_NAMES, wholeReference } from "../references/parse.ts";
 import { mentionsIn, type PlacedMention, type Site } from "../references/sites.ts";
-import type { Step } from "../schema/step.ts";
+import { type Holder, stepsAround, stepsInReach, whyNoItem, whyOutOfReach } from "./names.ts";
 import type { Report } from "./report.ts";
-
-/** Where a site is: in a step, or in the workflow itself. */
-export interface Holder {
-  path: Path;
-  step?: Step;
-  names: ReadonlySet<string>;
-}
 
 export function checkReferences(site: Site, holder: Holder, report: Report): void {
   for (const mention of mentionsIn(site, holder.names)) {
@@ -41,17 +34,26 @@ export function checkRefFields(value: unknown, path: Path, holder: Holder, repor
   }
 }
 
-function faultOf(mention: PlacedMention, { step, names }: Holder, report: Report): string | undefined {
+function faultOf(mention: PlacedMention, holder: Holder, report: Report): string | undefined {
   const { root, path, source, site } = mention;
-  if (names.has(root)) return undefined;
+  const { names, places } = holder;
   const found = quote(source);
   const literal = `For literal text, write ${quote(`@${source}`)}.`;
+  if (places.has(root)) {
+    const reason = whyOutOfReach(root, holder, site);
+    return reason && `${found} ${reason}`;
+  }
+  if (names.has(root)) {
+    const reason = whyNoItem(root, site, holder);
+    return reason && `${found} ${reason} ${literal}`;
+  }
   if (!isKnownRoot(root, names)) {
-    const hint = report.hint(() => correction(mention, names) ?? suggest(root, [...names], "steps"));
+    const hint = report.hint(() => correction(mention, names) ?? suggest(root, stepsInReach(holder, site), "steps"));
     return `${found} names no step. ${hint ?? "Check its spelling."} ${literal}`;
   }
-  const inForEach = site.perIteration && step?.forEach;
-  const inLoop = site.perIteration && step?.loop;
+  const around = stepsAround(site, holder);
+  const inForEach = around.some(({ forEach }) => forEach);
+  const inLoop = around.some(({ loop }) => loop);
   if ((root === "item" && !inForEach) || (root === "index" && !inForEach && !inLoop)) {
     const fix = site.perIteration ? "Add forEach to this step." : "This field is read outside any iteration.";
     return `${found} has a value only within an iteration of forEach. ${fix} ${literal}`;
@@ -62,7 +64,7 @@ function faultOf(mention: PlacedMention, { step, names }: Holder, report: Report
   if (root === "ctx" && path[0] === "approval_url") {
     return site.seesLink && site.takesSecrets
       ? undefined
-      : `${found} has a value only in a signal's notify, and not for a child workflow, which would store it.`;
+      : `${found} has a value only in a signal's notify or remind, and not for a child workflow, which would store it.`;
   }
   if (root === "ctx" && path.length > 0 && path[0] !== "execution_id") {
     return `${found} is unknown. ${suggest(String(path[0]), ["execution_id", "previous", "approval_url"], "keys of @ctx")}`;

@@ -28,9 +28,15 @@ const REFUSED_FIELDS: RefusedField[] = [
   },
   {
     within: ["forEach"],
-    names: "sort(by)?|orderby|reverse|unique|distinct|dedupe|batch(size)?|chunk(size)?",
+    names: "sort(by)?|orderby|reverse|unique|distinct|dedupe",
     harmless: false,
-    fix: 'Items are taken one by one, as they are listed. Prepare the list in a code step, and give that as "ref".',
+    fix: 'Items are taken as they are listed. Prepare the list in a code step, and give that as "ref".',
+  },
+  {
+    within: ["forEach"],
+    names: "batch(size)?|chunk(size)?",
+    harmless: false,
+    fix: 'To take several items at a time, give their number as "batch".',
   },
   {
     within: ["loop"],
@@ -63,7 +69,7 @@ const REFUSED_FIELDS: RefusedField[] = [
     within: ["workflow"],
     names: `onerror|(auto)?rollback(on${FAILURE})?`,
     harmless: false,
-    fix: 'Give the workflow "onFailure": "rollback" or "stop".',
+    fix: 'Give the workflow "onFailure": "rollback" or "stop". To run an action when it fails, give it "catch".',
   },
   {
     within: ["step"],
@@ -157,7 +163,7 @@ const REFUSED_FIELDS: RefusedField[] = [
 ];
 
 const PATTERNS = REFUSED_FIELDS.map((field) => ({ ...field, pattern: new RegExp(`^(${field.names})$`) }));
-const SUBTASKS: unknown[] = ["verify", "compensate", ...SUBTASK_FIELDS];
+const SUBTASKS: unknown[] = ["verify", "compensate", "catch", ...SUBTASK_FIELDS];
 
 /**
  * Why the unknown field at `path` of a workflow cannot be ignored: it would decide whether a step runs, or what the step
@@ -166,8 +172,9 @@ const SUBTASKS: unknown[] = ["verify", "compensate", ...SUBTASK_FIELDS];
 export function whyRefused(path: Path, value: unknown): string | undefined {
   const key = String(path.at(-1));
   const name = key.toLowerCase().replace(/[^a-z]/g, "");
-  const holders: unknown[] = path[0] === "steps" ? ["step", path.at(-2)] : ["workflow"];
-  if (path[0] === "steps" && (path.length === 3 || SUBTASKS.includes(path.at(-2)))) holders.push("call");
+  const inStep = path.length > 1 && (path[0] === "steps" || path[0] === "catch");
+  const holders: unknown[] = inStep ? ["step", path.at(-2)] : ["workflow"];
+  if (inStep && (path.at(-3) === "steps" || SUBTASKS.includes(path.at(-2)))) holders.push("call");
   const field = PATTERNS.find(({ within, pattern }) => within.some((at) => holders.includes(at)) && pattern.test(name));
   if (!field || value === field.harmless || value === null) return undefined;
   const subtask = path.slice(0, -1).findLast((part) => SUBTASKS.includes(part));

@@ -1,22 +1,28 @@
-import { type Path, shorten } from "../../basics/json.ts";
+import { shorten } from "../../basics/json.ts";
 import { actionCallsOf } from "../actions/action-calls.ts";
+import { stepsNamedBy } from "../graph.ts";
 import { suggest } from "../nearest.ts";
-import { RESERVED_NAMES } from "../references/parse.ts";
 import { sitesOf } from "../references/sites.ts";
-import { isGate } from "../schema/action.ts";
+import { isGate, isModel } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
 import { checkActionCall } from "./action-call.ts";
 import { checkJsonSchema } from "./json-schema.ts";
+import { checkItemName, checkStepName, type Holder, stepsInReach, whyOutOfReach } from "./names.ts";
 import { checkReferences, checkRefFields } from "./references.ts";
 import type { Report } from "./report.ts";
 
 /** Checks what a step says, once its shape is known. */
-export function checkStep(step: Step, path: Path, names: ReadonlySet<string>, report: Report): void {
-  checkName(step.name, [...path, "name"], report);
+export function checkStep(step: Step, holder: Holder, report: Report): void {
+  const { path, names } = holder;
+  checkStepName(step, holder, report);
+  checkItemName(step, holder, report);
   for (const { actionCall, path: within } of actionCallsOf(step))
     checkActionCall(actionCall, [...path, ...within], names, report);
   if (step.forEach && step.loop) {
-    report.error([...path, "loop"], "A step cannot have both loop and forEach. Move one into a workflow of its own.");
+    report.error(
+      [...path, "loop"],
+      "A step cannot have both loop and forEach. Put the step in a block, and give that one of them.",
+    );
   }
   if (isGate(step.action) && step.config?.onError === "continue") {
     report.warn(
@@ -26,25 +32,36 @@ export function checkStep(step: Step, path: Path, names: ReadonlySet<string>, re
   }
   checkJsonSchema(step.outputSchema, [...path, "outputSchema"], report);
 
-  for (const [index, name] of (step.dependsOn ?? []).entries()) {
-    if (name === undefined || names.has(name)) continue;
-    const hint = report.hint(() => suggest(name.replace(/^@/, ""), [...names], "steps")) ?? "Check its spelling.";
-    report.error([...path, "dependsOn", index], `"${shorten(name, 200)}" names no step. ${hint}`);
-  }
+  checkDependsOn(step, holder, report);
+  checkContinuation(step, holder, report);
 
-  const holder = { path, step, names };
   for (const site of sitesOf(step)) checkReferences(site, holder, report);
   for (const field of ["when", "forEach", "verify", "bail"] as const)
     checkRefFields(step[field], [...path, field], holder, report);
   checkRefFields(step.loop?.until, [...path, "loop", "until"], holder, report);
 }
 
-function checkName(name: string, path: Path, report: Report): void {
-  if (RESERVED_NAMES.includes(name)) {
-    report.error(path, `"${name}" is reserved for @${name}. Choose another name, such as "${name}_step".`);
-  } else if (/\[\d+\]$/.test(name)) {
-    report.error(path, `"${name}" would be taken for an iteration. Leave out the brackets.`);
-  } else if (name.length > 200) {
-    report.error(path, `The name has ${name.length} characters; the limit is 200. Shorten it.`);
+function checkDependsOn({ dependsOn = [] }: Step, holder: Holder, report: Report): void {
+  const hintFor = (name: string): string =>
+    report.hint(() => suggest(name.replace(/^@/, ""), stepsInReach(holder), "steps")) ?? "Check its spelling.";
+  for (const [index, name] of dependsOn.entries()) {
+    if (name === undefined) continue;
+    const fault = holder.places.has(name) ? whyOutOfReach(name, holder) : `names no step. ${hintFor(name)}`;
+    if (fault) report.error([...holder.path, "dependsOn", index], `"${shorten(name, 200)}" ${fault}`);
+  }
+}
+
+function checkContinuation(step: Step, holder: Holder, report: Report): void {
+  const canBeContinued = (name: string): boolean => {
+    const source = holder.places.get(name)?.step;
+    return source !== undefined && isModel(source.action) && !source.forEach;
+  };
+  const hintFor = (name: string): string =>
+    report.hint(() => suggest(name, stepsInReach(holder).filter(canBeContinued), "model steps")) ?? "";
+  for (const name of stepsNamedBy(step)) {
+    const path = [...holder.path, "action", "continueFrom"];
+    if (!canBeContinued(name)) report.error(path, `"${name}" is no model step without forEach. ${hintFor(name)}`);
+    else if (whyOutOfReach(name, holder))
+      report.error(path, `"${name}" is inside a block that this step is not in. Move this step into that block.`);
   }
 }

@@ -1,12 +1,12 @@
-import { describeType, isObject, type JsonObject, type Path } from "../../basics/json.ts";
+import { describeType, formatPath, isObject, type JsonObject, type Path } from "../../basics/json.ts";
 import { actionCallsIn } from "../actions/action-calls.ts";
 import { definitionOf } from "../actions/registry.ts";
 import { stepsReadAsContent } from "../analysis/content-readers.ts";
-import { describeCycle, findCycles, stepsNamedBy } from "../graph.ts";
+import { namesIn, stepsIn } from "../blocks.ts";
+import { describeCycle, findCycles } from "../graph.ts";
 import { formatCount, LIMITS, serialize } from "../limits.ts";
-import { suggest } from "../nearest.ts";
 import { normalizeWorkflow } from "../normalize.ts";
-import { isModel } from "../schema/action.ts";
+import { isBlock } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
 import { type Workflow, workflowSchema } from "../schema/workflow.ts";
 import { ValueError } from "../value-error.ts";
@@ -17,6 +17,7 @@ import { type Problem, Report } from "./report.ts";
 import { checkSchedule } from "./schedule.ts";
 import { checkShape } from "./shape.ts";
 import { checkStep } from "./step.ts";
+import { fitsStepLimits } from "./step-limits.ts";
 
 export interface Validation {
   /** The workflow in its normal form, without unknown fields. Present when there are no errors. */
@@ -74,11 +75,7 @@ function normalizeWithinLimits(raw: unknown, report: Report): JsonObject | undef
     return undefined;
   }
   const normal = normalizeWorkflow(raw);
-  if (Array.isArray(normal.steps) && normal.steps.length > LIMITS.steps) {
-    const counts = `${formatCount(normal.steps.length)} steps; the limit is ${formatCount(LIMITS.steps)}`;
-    report.error(["steps"], `There are ${counts}. Use forEach, or split the workflow.`);
-    return undefined;
-  }
+  if (!fitsStepLimits(normal.steps, report)) return undefined;
   try {
     checkAtSigns(serialize(normal, "The workflow", LIMITS.workflowBytes));
     return normal;
@@ -97,24 +94,18 @@ function checkAtSigns(json: string): void {
 }
 
 function checkMeaning({ steps: parts = [], input_schema, output, schedule }: SoundParts, report: Report): Step[] {
-  // A step whose name or action is malformed still has references worth checking.
-  const steps = parts.map((step, index) => ({ name: `steps[${index}] `, action: {}, ...step }) as Step);
-  const places = new Map<string, number>();
-  for (const [index, step] of parts.entries()) {
-    if (step?.name === undefined) continue;
-    const first = places.get(step.name);
-    if (first === undefined) places.set(step.name, index);
-    else report.error(["steps", index, "name"], `"${step.name}" is also the name of steps[${first}]. Rename one.`);
-  }
-
-  const names = new Set(places.keys());
-  const placeOf = (name = ""): [string, number] => ["steps", places.get(name) ?? 0];
-  for (const [index, step] of steps.entries()) checkStep(step, ["steps", index], names, report);
-  checkContinuations(steps, report);
+  const steps = withStandIns(parts, ["steps"]);
+  const placed = stepsIn(steps);
+  // Of two steps with one name, the first keeps it.
+  const places = new Map(placed.map((place) => [place.step.name, place]));
+  for (const place of placed.toReversed()) places.set(place.step.name, place);
+  const names = namesIn(steps);
+  const placeOf = (name = ""): Path => places.get(name)?.path ?? ["steps"];
+  for (const place of placed) checkStep(place.step, { ...place, names, places }, report);
   for (const cycle of findCycles(steps)) report.error(placeOf(cycle[0]), describeCycle(cycle));
   checkJsonSchema(input_schema, ["input_schema"], report);
   if (schedule) checkSchedule(schedule, input_schema ?? {}, report);
-  checkReferences({ path: ["output"], value: output }, { path: [], names }, report);
+  checkReferences({ path: ["output"], value: output }, { path: [], blocks: [], names, places }, report);
 
   for (const name of stepsReadAsContent({ steps, output })) {
     const choice = 'Set result to "content" to say so, or to "value" for the parsed result.';
@@ -126,12 +117,12 @@ function checkMeaning({ steps: parts = [], input_schema, output, schedule }: Sou
   return steps;
 }
 
-function checkContinuations(steps: Step[], report: Report): void {
-  const conversations = steps.filter(({ action, forEach }) => isModel(action) && !forEach).map(({ name }) => name);
-  for (const [index, step] of steps.entries()) {
-    for (const name of stepsNamedBy(step).filter((name) => !conversations.includes(name))) {
-      const hint = report.hint(() => suggest(name, conversations, "model steps")) ?? "";
-      report.error(["steps", index, "action", "continueFrom"], `"${name}" is no model step without forEach. ${hint}`);
-    }
-  }
+/** A step whose name or action is malformed still has references worth checking. */
+function withStandIns(parts: NonNullable<SoundParts["steps"]>, list: Path): Step[] {
+  return parts.map((part, index) => {
+    const path = [...list, index];
+    const step = { name: `${formatPath(path)} `, action: {}, ...part } as Step;
+    if (isBlock(step.action)) step.action.steps = withStandIns(step.action.steps, [...path, "action", "steps"]);
+    return step;
+  });
 }

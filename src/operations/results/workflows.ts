@@ -40,6 +40,11 @@ export const storedWorkflowSchema = z
 
 export type StoredWorkflow = z.infer<typeof storedWorkflowSchema>;
 
+const graphSchema = z.object({
+  levels: z.array(z.array(z.string())).describe("The steps, grouped by how many must run before them."),
+  edges: z.array(z.tuple([z.string(), z.string()])),
+});
+
 const versionSchema = z.looseObject({
   version: z.number(),
   title: z.string(),
@@ -91,8 +96,8 @@ export const WORKFLOW_RESULTS = {
     valid: z.boolean(),
     errors: problemsSchema,
     warnings: problemsSchema,
-    levels: z.array(z.array(z.string())).describe("The steps, grouped by how many must run before them."),
-    edges: z.array(z.tuple([z.string(), z.string()])),
+    ...graphSchema.shape,
+    blocks: z.record(z.string(), graphSchema).describe("The graph inside each block, by the block's name."),
     mermaid: z.string(),
     schemas: z.record(
       z.string(),

@@ -3,6 +3,7 @@ import { deepEqual, type JsonObject } from "../../basics/json.ts";
 import { Refusal } from "../../basics/refusal.ts";
 import { type FoundWorkflow, parseWorkflowFile } from "../../formats/parse-workflow-file.ts";
 import type { PlacedProblem } from "../../formats/places.ts";
+import { actionCallsIn } from "../../language/actions/action-calls.ts";
 import { entityUsesOf } from "../../language/actions/registry.ts";
 import { formatProblems } from "../../language/validation/report.ts";
 import type { Env } from "../../platform/env.ts";
@@ -57,7 +58,7 @@ function withLine({ line, column, message }: PlacedProblem): { path: []; message
 /** A file's workflow hides a stored one of the same id, so an imported workflow that would be hidden is renamed. */
 async function renameIdsHeldByFiles(found: FoundWorkflow[], env: Env): Promise<PlacedProblem[]> {
   const warnings: PlacedProblem[] = [];
-  const actions = found.flatMap(({ workflow }) => workflow.steps.map(({ action }) => action));
+  const actions = found.flatMap(({ workflow }) => actionCallsIn(workflow).map(({ actionCall }) => actionCall.action));
   for (const { workflow, place } of found) {
     const { id } = workflow;
     if (!(await workflowsIn(env.DB).get(id))?.file) continue;
