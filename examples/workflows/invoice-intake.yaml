@@ -36,7 +36,8 @@ steps:
       maxRounds: 5
     verify:
       action: *was_saved
-      input: { calls: "@lines.toolCalls", tool: SAVE_LINES }
+      # The model may have saved the lines along with the header, so this looks at the whole conversation.
+      input: { calls: "@lines.conversation.toolCalls", tool: SAVE_LINES }
 
   - name: totals
     action:

@@ -19,6 +19,9 @@ export const LIMITS = {
   rateCalls: 10_000,
   /** The shortest time between two reminders. */
   remindEveryMs: 1_000,
+  remindersOfWait: 100,
+  /** Of all the waits of one execution. */
+  reminders: 10_000,
   workflowDepth: 16,
   callMs: 14 * 60_000,
   waitMs: 366 * 24 * 3_600_000,

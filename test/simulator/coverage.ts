@@ -11,12 +11,26 @@ const QUOTAS: [least: number, what: string[]][] = [
   [3_000, ["request", "result"]],
   [200, ["succeeded", "failed", "cancelled", "resumed", "reload", "result compared", "result after resume compared"]],
   [100, [...KINDS, ...OPTIONS].map((feature) => `success with ${feature}`)],
-  [100, ["act", "transform", "verify", "compensate", "notify", "reply", "tool"].map((role) => `${role} request`)],
+  [
+    100,
+    ["act", "transform", "verify", "compensate", "notify", "remind", "reply", "tool"].map((role) => `${role} request`),
+  ],
   [100, ["reads", "is idempotent", "writes", "computes"].map((effect) => `request that ${effect}`)],
   [100, ["crash before a commit", "crash after a commit", "crash between events", "lost reply", "repeated alarm"]],
   [100, ["duplicate signal", "message sent twice", "message out of order", "rollback_ended", "approved", "skipped"]],
   [50, ["lost batch of code", "late alarm", "index outage", "early signal", "early approval", "success on a retry"]],
-  [5, ["interrupted write", "refused gate", "bail", "deadline", "expired wait", "failed transform"]],
+  [
+    5,
+    [
+      "interrupted write",
+      "refused gate",
+      "rejection passed on",
+      "bail",
+      "deadline",
+      "expired wait",
+      "failed transform",
+    ],
+  ],
   [5, ["join after a skip", "failure passed over", "rollback on failure"]],
   [5, ["effect named", "unknown outcome named", "effect of a child named"]],
 ];

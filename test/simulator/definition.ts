@@ -54,13 +54,16 @@ function stepOf(step: StepSketch): object {
 
 function actionOf(step: StepSketch): object {
   const { name, kind, effect, child } = step;
-  const signal = { signalName: name, notify: subtaskOf(step, step.notify, "notify", "@ctx.approval_url") };
+  const notify = subtaskOf(step, step.notify, "notify", "@ctx.approval_url");
+  const reminder = subtaskOf(step, step.remind?.kind, "remind", "@ctx.approval_url");
+  const remind = reminder && { ...reminder, afterMs: step.remind?.afterMs, everyMs: 1_000 };
+  const signal = { signalName: name, notify, remind };
   return {
     ...SUBTASKS,
     transformed: { toolName: "TOOL", transformCode: CODE },
     http: { ...SUBTASKS.http, method: effect === "reads" ? "GET" : "POST" },
     signal,
-    gate: { ...signal, approval: true },
+    gate: { ...signal, approval: true, onReject: step.onReject },
     sleep: { sleepMs: 500 },
     child: { workflowId: child?.id },
     model: { prompt: "Find the number.", tools: ["TOOL"], maxRounds: 4 },

@@ -63,13 +63,15 @@ function runLoop(step: StepSketch, seen: Gist[], run: Run): Ending {
   return verified(step, previous);
 }
 
-function perform({ name, kind, child, brokenAt }: StepSketch, index: number, seen: Gist, run: Run): Ending {
+function perform(step: StepSketch, index: number, seen: Gist, run: Run): Ending {
+  const { name, kind, child, brokenAt } = step;
   if (child) {
     const [ending = null, ...others] = interpret(child, { ...run, seen });
     if (others.length > 0) throw new Race();
     return ending;
   }
-  if (index === brokenAt && !run.repaired) return "error";
+  // A broken gate gets a no, which holds no number, unless it is left to expire.
+  if (index === brokenAt && !run.repaired) return step.onReject && step.effect !== "writes" ? null : "error";
   if (kind === "sleep") return null;
   // A signal may be sent before its question is known.
   if (kind === "signal") return answerTo(name, index);

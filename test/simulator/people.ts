@@ -75,8 +75,9 @@ export class People {
       return;
     }
     const signal = { name: step.name, stepId: question.step, waitId: question.waitId };
-    if (question.approval && broken) host.world.count("refused gate");
-    const approved = question.approval && !broken ? question.step : undefined;
+    if (question.approval && broken) host.world.count(step.onReject ? "rejection passed on" : "refused gate");
+    // With `onReject: "continue"`, any answer lets the steps behind the gate start.
+    const approved = question.approval && (!broken || step.onReject) ? question.step : undefined;
     this.#signal(host, { ...signal, payload: { n, approved: !broken } }, approved);
   }
 

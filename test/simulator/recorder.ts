@@ -1,6 +1,8 @@
 import type { Job, Outcome } from "../../src/engine/events.ts";
 import { taskOf, workOf } from "../../src/engine/scheduling/jobs.ts";
 import { KEYS } from "../../src/engine/state/records.ts";
+import type { State } from "../../src/engine/state/state.ts";
+import { questionsOf } from "../../src/engine/waits/questions.ts";
 import type { AppliedEvent } from "../../src/execution/runner-dependencies.ts";
 import type { Host } from "./host.ts";
 import { demand, type Fact, nameOf, type Request } from "./log.ts";
@@ -14,6 +16,12 @@ interface StoredRecord {
   status: string;
   error?: string;
   audit?: { type: Extract<Fact, { type: "audit" }>["event"] }[];
+}
+
+function demandOpenWait(state: State, request: Request): void {
+  if (request.role !== "remind") return;
+  const isOpen = [...questionsOf(state)].some(({ step }) => step === request.task);
+  demand(isOpen, "reminders", `${nameOf(request)} began after its wait was over.`);
 }
 
 /** Turns the events of one instance into facts for the log. They become true at the next commit, or never. */
@@ -37,8 +45,10 @@ export class Recorder {
       // A call counts as made from the commit of its record on: after a crash nobody can know that it was not.
       const request = requestOf(sketch, workOf(state, task, JOB_SECRETS));
       this.#begun.set(event.job, request);
+      demandOpenWait(state, request);
       this.uncommitted.push({ type: "request", request });
     }
+    if (event.type === "finish" && verdict.success && this.computed) demandOpenWait(state, this.computed);
     if (event.type === "finish") this.#finished(event.job, event.outcome, verdict.success);
 
     world.trace?.(`${id} ← ${JSON.stringify(event)} ${verdict.message ?? ""}`);

@@ -27,6 +27,8 @@ export interface StepSketch {
   bail?: "always" | "condition";
   compensate?: SubtaskKind;
   notify?: SubtaskKind;
+  remind?: { kind: SubtaskKind; afterMs: number };
+  onReject?: "continue";
   child?: Sketch;
   maxAttempts: number;
   timeoutMs?: number;
@@ -91,6 +93,8 @@ function stepSketch(random: Random, weather: Weather, id: string, depth: number,
   const maxAttempts = 1 + random.below(3);
   const brokenAt = kind === "sleep" || kind === "child" ? undefined : random.maybe(12, [0, 0, 1, 2]);
   const perItem = forEach && kind !== "gate" ? ["item" as const] : [];
+  const isSignal = kind === "signal" || kind === "gate";
+  const reminder = isSignal ? subtask(50) : undefined;
   const reads = [random.maybe(65, before), random.maybe(25, before)].filter((from) => from !== undefined);
   return {
     name,
@@ -104,11 +108,13 @@ function stepSketch(random: Random, weather: Weather, id: string, depth: number,
     verify: hasNumber({ kind }) && random.percent(8) ? "condition" : subtask(14),
     bail: branches ? random.maybe(5, ["always", hasNumber({ kind }) ? "condition" : "always"] as const) : undefined,
     compensate: subtask(50),
-    notify: kind === "signal" || kind === "gate" ? subtask(50) : undefined,
+    notify: isSignal ? subtask(50) : undefined,
+    remind: reminder && { kind: reminder, afterMs: random.pick([1, 1, 300]) },
+    onReject: kind === "gate" && branches ? random.maybe(50, ["continue"] as const) : undefined,
     child: kind === "child" ? sketch(random, weather, `${id}-${name}`, depth + 1) : undefined,
     maxAttempts,
     timeoutMs:
-      asks && brokenAt !== undefined ? 1_000 : random.maybe(asks || weather === "storm" ? 25 : 0, [400, 2_000]),
+      asks && brokenAt !== undefined ? 2_500 : random.maybe(asks || weather === "storm" ? 25 : 0, [400, 2_000]),
     // A resume leaves a child that succeeded alone, so in passing weather no child may hide a failure.
     onError: !branches && depth > 0 ? "fail" : random.maybe(60, ["continue", "continue", "fail"] as const),
     onSkipped: random.maybe(50, ["run"] as const),

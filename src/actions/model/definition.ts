@@ -18,7 +18,12 @@ const modelFields = {
     .optional()
     .describe('The only tools that the model may call. "crm_*" is a prefix, and "*" is all.'),
   maxRounds: maxRoundsSchema.describe("Requests to the model at most. Default 10."),
-  continueFrom: z.string().optional().describe("A model step whose conversation this one goes on with."),
+  continueFrom: z
+    .string()
+    .optional()
+    .describe(
+      "A model step whose conversation this one goes on with. The output then has conversation: {text, toolCalls}, for all of it.",
+    ),
 };
 const promptSchema = z.strictObject({
   prompt: z.string().min(1).describe("Asks a model. The output is {text, data (by outputSchema), toolCalls, usage}."),
@@ -44,7 +49,8 @@ export const model = {
   }),
   allowListEntries: ({ tools = [] }) => tools,
   risk: ({ tools = [] }, known) => worst(tools.map((entry = "") => riskOfOffered(entry, known))),
-  output: (_, { outputSchema }) => enforced(modelOutput(trimmed(outputSchema))),
+  output: ({ continueFrom }, { outputSchema }) =>
+    enforced(modelOutput(trimmed(outputSchema), continueFrom !== undefined)),
   // An assistant may bring a gateway of its own, so its tools cannot be looked up before a run.
   toolUses: ({ tools = [], assistantId }) =>
     assistantId
@@ -66,12 +72,15 @@ function riskOfOffered(entry: string, known: KnownTools): Risk | undefined {
   return isToolPattern(entry) && byName !== "read-only" ? "destructive" : byName;
 }
 
-function modelOutput(answer: JsonObject | undefined): JsonObject {
+function modelOutput(answer: JsonObject | undefined, continues: boolean): JsonObject {
   const count = { type: "number" };
+  const text = { type: "string" };
+  const toolCalls = { type: "array", items: exactly({ name: text, arguments: {}, result: {}, error: {} }) };
   return exactly({
-    text: { type: "string" },
+    text,
     ...(answer && { data: movedTo("/properties/data", answer) }),
-    toolCalls: { type: "array", items: exactly({ name: { type: "string" }, arguments: {}, result: {}, error: {} }) },
+    toolCalls,
+    ...(continues && { conversation: exactly({ text, toolCalls }) }),
     usage: exactly({ inputTokens: count, outputTokens: count, totalTokens: count }),
   });
 }

@@ -27,7 +27,7 @@ import {
   type ToolCallRef,
 } from "../state/task.ts";
 import { awaitSubtask, fail, takeFeedback } from "../state/transitions.ts";
-import { readAnswer } from "./model-answer.ts";
+import { readAnswer, summarize } from "./model-answer.ts";
 
 /** Starts a model step, or goes on with one whose answer `verify` rejected. @throws ValueError */
 export function startConversation(state: State, task: Task, action: ModelAction): void {
@@ -96,7 +96,10 @@ function continueConversation(state: State, task: Task, action: ModelAction): vo
   } else {
     const answer = readAnswer(conversation, last.text, state.stepOf(task).outputSchema);
     if ("feedback" in answer) askModel(state, task, action, answer.feedback);
-    else acceptOutput(state, task, serialize(answer.output, "The output"));
+    else {
+      const whole = action.continueFrom !== undefined && { conversation: summarize(conversation) };
+      acceptOutput(state, task, serialize({ ...answer.output, ...whole }, "The output"));
+    }
   }
 }
 

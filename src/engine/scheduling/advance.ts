@@ -3,7 +3,7 @@ import { iterationEnded, slideWindow, startIterating } from "../iteration/for-ea
 import { advanceLoop, startLoop } from "../iteration/loop.ts";
 import { modelSubtaskEnded, startConversation } from "../model/conversations.ts";
 import type { State } from "../state/state.ts";
-import { hasEnded, type Task } from "../state/task.ts";
+import { hasEnded, isNotification, type Task } from "../state/task.ts";
 import { endTask, ensureSubtask, orFail, setState } from "../state/transitions.ts";
 import { isOutdatedNotification, notificationEnded } from "../waits/notifications.ts";
 import { openWait } from "../waits/waits.ts";
@@ -28,8 +28,7 @@ export function drainWorkQueue(state: State): void {
 function advance(state: State, task: Task): void {
   if (hasEnded(task)) {
     if (task.state.status !== "cancelled") propagateEnd(state, task);
-  } else if (!state.allows(task) || (task.state.status === "ready" && isOutdatedNotification(state, task)))
-    cancelTask(state, task);
+  } else if (!state.allows(task) || isOutdatedNotification(state, task)) cancelTask(state, task);
   else if (task.state.status === "ready") orFail(state, task, () => start(state, task));
   else if (task.state.status === "iterating")
     orFail(state, task, () => (state.stepOf(task).loop ? advanceLoop : slideWindow)(state, task));
@@ -39,7 +38,7 @@ function advance(state: State, task: Task): void {
 function propagateEnd(state: State, task: Task): void {
   const owner = state.ownerOf(task);
   if (owner?.state.status === "supervising") state.workQueue.add(owner);
-  if (task.subtask?.role === "notify") notificationEnded(state, task);
+  if (isNotification(task)) notificationEnded(state, task);
   if (!task.subtask) (task.index === undefined ? stepEnded : iterationEnded)(state, task);
 }
 

@@ -1,6 +1,8 @@
 import type { Failure } from "../state/records.ts";
 import type { State } from "../state/state.ts";
+import { remindersOf } from "../state/task.ts";
 import { setState } from "../state/transitions.ts";
+import { remind } from "../waits/reminders.ts";
 import { endWait } from "../waits/waits.ts";
 import { drainWorkQueue } from "./advance.ts";
 import { failExecution } from "./ending.ts";
@@ -24,6 +26,7 @@ export function fireDueTimers(state: State): void {
     else if (timer.task.state.status === "backoff") retry(state, timer.task);
     else if (timer.task.state.status === "delayed") setState(state, timer.task, { status: "ready" });
     else if (timer.task.state.status === "throttled") setState(state, timer.task, { status: "throttled" });
+    else if (remindersOf(timer.task)?.dueAt === at) remind(state, timer.task);
     else endWait(state, timer.task);
     drainWorkQueue(state);
   }

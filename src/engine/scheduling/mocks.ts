@@ -5,11 +5,12 @@ import { templateOf } from "../../language/actions/registry.ts";
 import { findMismatch, trimToSchema } from "../../language/json-schema/json-schema.ts";
 import { formatCount, serialize } from "../../language/limits.ts";
 import { resolveText } from "../../language/references/resolve.ts";
-import { isGate, isModel, isSignal, isSleep } from "../../language/schema/action.ts";
+import { continuesOnReject, isGate, isModel, isSignal, isSleep } from "../../language/schema/action.ts";
 import type { Step } from "../../language/schema/step.ts";
-import { approves, findPayloadMismatch, payloadSchemaOf } from "../../language/signals/payloads.ts";
+import { approves, findPayloadMismatch, takenPayload } from "../../language/signals/payloads.ts";
 import { ValueError } from "../../language/value-error.ts";
 import { mockedIterations } from "../iteration/mocked-iterations.ts";
+import { withMockedConversation } from "../model/mocked-conversation.ts";
 import { inputOf } from "../state/inputs.ts";
 import { addWarning, scopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
@@ -38,8 +39,10 @@ export function applyMock(state: State, task: Task): void {
     succeed(state, task);
   } else if (isSignal(step.action)) {
     acceptOutput(state, task, serialize(signalOutput(state, step, step.action.signalName, mock), "The mock"));
-  } else if (isModel(step.action)) acceptOutput(state, task, serialize(modelOutput(step, mock), "The mock"));
-  else acceptUnchecked(state, task, mock);
+  } else if (isModel(step.action)) {
+    const output = withMockedConversation(state, task, step.action, modelOutput(step, mock));
+    acceptOutput(state, task, serialize(output, "The mock"));
+  } else acceptUnchecked(state, task, mock);
 }
 
 /**
@@ -78,8 +81,9 @@ function signalOutput({ now }: State, step: Step, signalName: string, mock: unkn
   const given = isOutput ? mock : { payload: mock };
   const mismatch = findPayloadMismatch(step, given.payload);
   if (mismatch) throw new ValueError(`The mock would be refused as a signal. ${mismatch}`);
-  if (gate && !approves(given.payload)) throw new ValueError("It was rejected by its mock.");
-  const payload = trimToSchema(payloadSchemaOf(step), given.payload);
+  if (gate && !approves(given.payload) && !continuesOnReject(step.action))
+    throw new ValueError("It was rejected by its mock.");
+  const payload = takenPayload(step, given.payload);
   return { signalName, receivedAt: now, waitDurationMs: 0, sentBy: "mock", ...given, payload };
 }
 

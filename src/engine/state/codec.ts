@@ -10,7 +10,9 @@ import {
   endingOrderOf,
   errorOf,
   type Progress,
+  type Reminders,
   type Role,
+  remindersOf,
   type SubtaskRef,
   type Task,
   type TaskState,
@@ -42,6 +44,7 @@ export interface StoredTask extends Effects {
 
   status: TaskStatus;
   wakeAt?: number;
+  reminders?: Reminders;
   endedAt?: number;
   order?: number;
   error?: string;
@@ -90,6 +93,7 @@ export function encodeTask(task: Task): StoredTask {
 
     status: task.state.status,
     wakeAt: wakeAtOf(task),
+    reminders: remindersOf(task),
     endedAt: endedAtOf(task),
     order: endingOrderOf(task) || undefined,
     error: errorOf(task),
@@ -155,7 +159,8 @@ function decodeSubtask({ id, role, owner, call }: StoredTask): Task["subtask"] {
   return { role, owner, call };
 }
 
-function decodeState({ status, wakeAt, startedAt, endedAt = startedAt, order = 0, error = "" }: StoredTask): TaskState {
+function decodeState(stored: StoredTask): TaskState {
+  const { status, wakeAt, reminders, startedAt, endedAt = startedAt, order = 0, error = "" } = stored;
   switch (status) {
     case "ready":
     case "calling":
@@ -163,6 +168,7 @@ function decodeState({ status, wakeAt, startedAt, endedAt = startedAt, order = 0
     case "supervising":
       return { status };
     case "waiting":
+      return { status, wakeAt, reminders };
     case "throttled":
       return { status, wakeAt };
     case "backoff":

@@ -53,6 +53,8 @@ export interface Execution {
   /** How many children it has started, and how many messages it has put in its outbox. */
   children: number;
   messages: number;
+  /** How many reminders it has started. */
+  reminders?: number;
   inputBytes: number;
   outputBytes?: number;
   warnings: string[];

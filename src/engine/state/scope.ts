@@ -11,7 +11,7 @@ import { stepErrorOf } from "./errors.ts";
 import { notAnArray, readOutput } from "./outputs.ts";
 import { KEYS } from "./records.ts";
 import type { State } from "./state.ts";
-import { iterationCount, iterationId, type Task, waitIdOf } from "./task.ts";
+import { isNotification, iterationCount, iterationId, type Task, waitIdOf } from "./task.ts";
 
 const MAX_WARNINGS = 100;
 const ITEM: Reference = { source: "@item", root: "item", path: [], tentative: false };
@@ -40,7 +40,7 @@ export function scopeOf(state: State, task?: Task, jobSecrets = MASKED): Scope {
     if (root === "ctx" && path[0] === "previous" && task?.index !== undefined && state.stepOf(task).loop) {
       return readOutput(state, iterationId(task.step, task.index - 1), path.slice(1));
     }
-    const asker = task?.subtask?.role === "notify" ? state.ownerOf(task) : undefined;
+    const asker = task && isNotification(task) ? state.ownerOf(task) : undefined;
     if (root === "ctx" && path[0] === "approval_url" && asker) {
       return lookUp(
         jobSecrets.approvalUrl({ executionId: execution.id, step: asker.id, waitId: waitIdOf(asker) }),

@@ -119,6 +119,7 @@ export class State {
     if (task.subtask?.role === "reply")
       return { action: step.action, input: step.input, config: { timeoutMs: DEFAULTS.modelTimeoutMs, ...step.config } };
     if (task.subtask?.role === "notify" && isSignal(step.action) && step.action.notify) return step.action.notify;
+    if (task.subtask?.role === "remind" && isSignal(step.action) && step.action.remind) return step.action.remind;
     if (task.subtask?.role === "rollback") return { action: step.action };
     if (task.subtask?.role !== "compensate" || !step.compensate) return step;
     // An undo gets the timeout and retries of the call that it undoes, unless it has its own.

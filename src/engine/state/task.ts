@@ -31,7 +31,7 @@ export type TaskState =
   /** A call is recorded and may be under way. */
   | { status: "calling" }
   /** For a signal, a submission, a time or a child. `wakeAt` is the end of the sleep, or the timeout. */
-  | { status: "waiting"; wakeAt?: number }
+  | { status: "waiting"; wakeAt?: number; reminders?: Reminders }
   /** The pause before the next attempt. */
   | { status: "backoff"; wakeAt: number }
   /** The pause before an iteration of a loop. */
@@ -49,6 +49,15 @@ export type TaskState =
 export type Ending = { status: "success" | "skipped" | "cancelled" } | { status: "error"; error: string };
 
 export type TaskStatus = TaskState["status"];
+
+/** How far one wait has got with its `remind`. */
+export interface Reminders {
+  count: number;
+  /** The id of the newest one's subtask. */
+  latest?: string;
+  /** When the next is due, if there is to be one. */
+  dueAt?: number;
+}
 
 export interface Attempt {
   /** From 1. */
@@ -128,7 +137,8 @@ interface AnswerProgress {
 
 /** `rollback` rolls the owner's child back. `reply` is a request to a model, and `tool` a call that a model asked for. */
 export type SubtaskKind =
-  { role: "verify" | "compensate" | "rollback" | "notify" | "catch" | "reply" } | { role: "tool"; call: ToolCallRef };
+  | { role: "verify" | "compensate" | "rollback" | "notify" | "remind" | "catch" | "reply" }
+  | { role: "tool"; call: ToolCallRef };
 
 export type Role = SubtaskKind["role"];
 
@@ -184,6 +194,15 @@ export function endingOrderOf({ state }: Task): number {
 
 export function wakeAtOf({ state }: Task): number | undefined {
   return "wakeAt" in state ? state.wakeAt : undefined;
+}
+
+export function remindersOf(task: Task | undefined): Reminders | undefined {
+  return task?.state.status === "waiting" ? task.state.reminders : undefined;
+}
+
+/** Whether it tells someone of a wait, and so may read the approval link. */
+export function isNotification(task: Task | undefined): boolean {
+  return task?.subtask?.role === "notify" || task?.subtask?.role === "remind";
 }
 
 /** Why the task failed, or else why its previous attempt did. */

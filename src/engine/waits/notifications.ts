@@ -1,9 +1,10 @@
-/** The `notify` of a signal step: a subtask that runs beside the wait, and whose failure only warns. */
+/** The `notify` and the reminders of a signal step: subtasks that run beside the wait, and whose failure only warns. */
 
 import { addWarning } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
-import { subtaskId, type Task } from "../state/task.ts";
+import { remindersOf, subtaskId, type Task } from "../state/task.ts";
 import { ensureSubtask, setState } from "../state/transitions.ts";
+import { isOutdatedReminder } from "./reminders.ts";
 
 /** The notification is stored together with the wait, so a crash cannot lose it. */
 export function startNotification(state: State, owner: Task): void {
@@ -16,23 +17,25 @@ export function startNotification(state: State, owner: Task): void {
 
 /** Whether a task would notify someone of a wait that is over. */
 export function isOutdatedNotification(state: State, task: Task): boolean {
-  if (task.subtask?.role !== "notify") return false;
+  if (task.subtask?.role !== "notify") return isOutdatedReminder(state, task);
+  if (task.state.status !== "ready") return false;
   const owner = state.ownerOf(task);
   return owner?.state.status !== "waiting" || task.id !== latestNotificationId(owner);
 }
 
-/** Called when a wait ends, so that `advance` cancels a notification that has not been sent yet. */
+/** Called just before a wait ends, so that `advance` cancels a notification that has not been sent yet. */
 export function recheckNotification(state: State, owner: Task): void {
-  const notification = state.tasks.get(latestNotificationId(owner));
-  if (notification) state.workQueue.add(notification);
+  for (const id of [latestNotificationId(owner), remindersOf(owner)?.latest]) {
+    const notification = state.tasks.get(id ?? "");
+    if (notification) state.workQueue.add(notification);
+  }
 }
 
 export function notificationEnded(state: State, task: Task): void {
   if (task.state.status !== "error") return;
-  addWarning(
-    state,
-    `Step "${task.subtask?.owner}": notify failed, so nobody may know that it waits. ${task.state.error}`,
-  );
+  const what =
+    task.subtask?.role === "remind" ? "a reminder failed" : "notify failed, so nobody may know that it waits";
+  addWarning(state, `Step "${task.subtask?.owner}": ${what}. ${task.state.error}`);
 }
 
 function latestNotificationId(owner: Task): string {

@@ -1,10 +1,10 @@
 import type { JsonObject } from "../../basics/json.ts";
 import { resolve, resolveText, type Scope } from "../../language/references/resolve.ts";
-import { isGate, isSignal } from "../../language/schema/action.ts";
+import { continuesOnReject, isGate, isSignal } from "../../language/schema/action.ts";
 import { warningsBefore } from "../iteration/failed-items.ts";
 import { quietScopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
-import { hasEnded, progressAs, type Task, waitIdOf } from "../state/task.ts";
+import { hasEnded, progressAs, remindersOf, type Task, waitIdOf } from "../state/task.ts";
 
 interface Asked {
   /** Where the answer goes: this execution, or a child of it. */
@@ -19,6 +19,10 @@ export interface SignalQuestion extends Asked {
   kind: "signal";
   signalName: string;
   approval: boolean;
+  /** Set on a gate whose "no" lets the execution go on. */
+  onReject?: "continue";
+  /** Set if the step has `remind`. */
+  reminders?: { sent: number; nextAt?: number };
   message: string | null;
   /** A signal that carries this id can answer only this wait, and no later one of the same step. */
   waitId: string;
@@ -57,11 +61,14 @@ export function questionOf(state: State, task: Task, scope: Scope): Question | u
   const asked = { executionId: state.execution.id, step: task.id, input: resolve(input, scope), outputSchema };
   if (isSignal(action)) {
     const message = action.message === undefined ? null : resolveText(action.message, scope);
+    const reminders = remindersOf(task);
     return {
       ...asked,
       kind: "signal",
       signalName: action.signalName,
       approval: isGate(action),
+      ...(continuesOnReject(action) && { onReject: "continue" }),
+      ...(reminders && { reminders: { sent: reminders.count, nextAt: reminders.dueAt } }),
       message,
       waitId: waitIdOf(task),
       warnings: warningsBefore(state, task.step),

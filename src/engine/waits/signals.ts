@@ -1,11 +1,16 @@
 import { byteLength, formatBytes } from "../../basics/bytes.ts";
 import { isObject } from "../../basics/json.ts";
 import { coerceArguments } from "../../language/json-schema/coerce-arguments.ts";
-import { trimToSchema } from "../../language/json-schema/json-schema.ts";
 import { formatCount, LIMITS, serialize } from "../../language/limits.ts";
-import { isGate } from "../../language/schema/action.ts";
+import { continuesOnReject, isGate } from "../../language/schema/action.ts";
 import { attributionOf } from "../../language/signals/attribution.ts";
-import { approves, findPayloadMismatch, payloadSchemaOf, withLists } from "../../language/signals/payloads.ts";
+import {
+  approves,
+  findPayloadMismatch,
+  payloadSchemaOf,
+  takenPayload,
+  withLists,
+} from "../../language/signals/payloads.ts";
 import { refuse, type SignalEvent, type Verdict } from "../events.ts";
 import { acceptOutput } from "../scheduling/results.ts";
 import { KEYS, type Signal } from "../state/records.ts";
@@ -86,7 +91,7 @@ export function takeBufferedSignal(state: State, task: Task): void {
 function deliver(state: State, signal: Signal, task: Task): void {
   const step = state.stepOf(task);
   const key = KEYS.signal(signal.number);
-  const payload = trimToSchema(payloadSchemaOf(step), state.storage.value(key));
+  const payload = takenPayload(step, state.storage.value(key));
   signal.takenBy = task.id;
   signal.waitId = waitIdOf(task);
   signal.approved = isGate(step.action) ? approves(payload) : undefined;
@@ -95,7 +100,7 @@ function deliver(state: State, signal: Signal, task: Task): void {
   state.storage.writeValue(key, "null");
   recheckNotification(state, task);
 
-  if (signal.approved === false) {
+  if (signal.approved === false && !continuesOnReject(step.action)) {
     const comment = isObject(payload) && typeof payload.comment === "string" && payload.comment.trim();
     fail(state, task, `It was rejected by ${signal.sentBy}${comment ? `: ${comment}` : "."}`);
     return;

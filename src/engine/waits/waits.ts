@@ -11,6 +11,7 @@ import { childIdOf, progressAs, type Task, wakeAtOf } from "../state/task.ts";
 import { orFail, setState } from "../state/transitions.ts";
 import { recheckNotification, startNotification } from "./notifications.ts";
 import { questionOf } from "./questions.ts";
+import { firstReminders } from "./reminders.ts";
 import { takeBufferedSignal } from "./signals.ts";
 import { endOfSleep } from "./sleeps.ts";
 
@@ -28,7 +29,8 @@ export function openWait(state: State, task: Task, action: WaitAction): void {
     state.now + Math.ceil(config?.timeoutMs ?? Infinity),
   );
   task.attempt.waitingSince = state.now;
-  setState(state, task, { status: "waiting", wakeAt: Number.isFinite(wakeAt) ? wakeAt : undefined });
+  const reminders = isSignal(action) ? firstReminders(action, state.now) : undefined;
+  setState(state, task, { status: "waiting", wakeAt: Number.isFinite(wakeAt) ? wakeAt : undefined, reminders });
   if (isSignal(action) && !isGate(action)) takeBufferedSignal(state, task);
   if (isSignal(action) && action.notify && task.state.status === "waiting") startNotification(state, task);
 }

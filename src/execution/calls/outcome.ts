@@ -1,6 +1,7 @@
 import { MASK } from "../../basics/masking/masker.ts";
 import type { Job, Outcome } from "../../engine/events.ts";
 import { taskOf } from "../../engine/scheduling/jobs.ts";
+import { isNotification } from "../../engine/state/task.ts";
 import { ActionError, RejectedError } from "../../language/actions/action-error.ts";
 import { ValueError } from "../../language/value-error.ts";
 import { logFault } from "../../platform/log.ts";
@@ -28,8 +29,8 @@ function masked({ state, secrets }: RunnerContext, job: Job, outcome: Outcome): 
   if ("error" in outcome) return { ...outcome, logs, error: secrets.maskMessage(outcome.error) };
   try {
     const value = secrets.mask(outcome.value);
-    // No warning for a notify: chat servers echo the approval link, and no step reads that result.
-    const isAltered = value !== outcome.value && taskOf(state, job)?.subtask?.role !== "notify";
+    // No warning for a notification: chat servers echo the approval link, and no step reads that result.
+    const isAltered = value !== outcome.value && !isNotification(taskOf(state, job));
     return { logs, value, warning: isAltered ? ALTERED : undefined };
   } catch {
     return { logs, error: "The output is nested deeper than the limit of 100 levels.", final: true };

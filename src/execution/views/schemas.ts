@@ -49,6 +49,11 @@ const questionSchema = z
       kind: z.literal("signal"),
       signalName: z.string(),
       approval: z.boolean(),
+      onReject: z.literal("continue").optional().describe('Set on a gate whose "no" lets the execution go on.'),
+      reminders: z
+        .object({ sent: z.number(), nextAt: z.number().optional().describe("In milliseconds since 1970.") })
+        .optional()
+        .describe("Set if the step has remind."),
       message: z.string().nullable(),
       waitId: z.string().describe("An answer that gives this is taken by this wait or by none."),
       warnings: names.describe("Items failed in earlier steps, so what this one shows may be partial."),

@@ -51,3 +51,8 @@ export function isBlock(action: Action): action is BlockAction {
 export function isGate(action: Action): boolean {
   return isSignal(action) && action.approval === true;
 }
+
+/** Whether it is a gate whose "no" is an output, and no failure. */
+export function continuesOnReject(action: Action): boolean {
+  return isSignal(action) && isGate(action) && action.onReject === "continue";
+}

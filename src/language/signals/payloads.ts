@@ -35,6 +35,13 @@ export function findPayloadMismatch(step: Step, payload: unknown): string | unde
   return mismatch && `The payload does not fit the outputSchema of "${step.name}". ${mismatch}`;
 }
 
+/** What a step keeps of a payload that it has accepted. A rejection was not checked, so only its comment stays. */
+export function takenPayload(step: Step, payload: unknown): unknown {
+  if (!isGate(step.action) || approves(payload)) return trimToSchema(payloadSchemaOf(step), payload);
+  const comment = isObject(payload) ? payload.comment : undefined;
+  return { approved: false, ...(typeof comment === "string" && { comment }) };
+}
+
 export function approves(payload: unknown): boolean {
   return isObject(payload) && payload.approved === true;
 }

@@ -37,10 +37,10 @@ function checkNotEnded(request: Request, before: Entry[]): void {
 
 function checkNotRecorded(request: Request, before: Entry[]): void {
   const { step, role, task, key } = request;
-  // `verify` sends a step round again, and each wait has its own notice.
+  // `verify` sends a step round again, and each notice and reminder is a call of its own.
   if (step.verify && (role === "act" || role === "transform")) return;
   const isSame = (other: Request): boolean =>
-    role === "verify" || role === "notify" ? other.key === key : nameOf(other) === nameOf(request);
+    ["verify", "notify", "remind"].includes(role) ? other.key === key : nameOf(other) === nameOf(request);
   const recorded = since(before, (entry) => reruns(entry, task)).some(
     (entry) => entry.type === "result" && entry.ok && isSame(entry.request),
   );
