@@ -13,7 +13,7 @@ import { applyMock } from "./mocks.ts";
 import { verifierEnded } from "./results.ts";
 import { isToBeSkipped } from "./skipping.ts";
 import { stepEnded } from "./steps.ts";
-import { takeTurn, updateThrottle } from "./throttle.ts";
+import { needsTurn, queueForTurn, updateThrottle } from "./throttle.ts";
 
 /** Advances every task that has changed. It uses a queue, so that a long chain of steps cannot overflow the stack. */
 export function drainWorkQueue(state: State): void {
@@ -52,7 +52,7 @@ function start(state: State, task: Task): void {
   else if (isWholeStep && forEach) startIterating(state, task);
   else if (isWholeStep && loop) startLoop(state, task);
   else if (state.isMocked(task)) applyMock(state, task);
-  else if (!takeTurn(state, task)) setState(state, task, { status: "throttled" });
+  else if (needsTurn(state, task)) queueForTurn(state, task);
   else if (isModel(action) && !task.subtask) startConversation(state, task, action);
   else if (isWait(action)) openWait(state, task, action);
   else scheduleJob(state, task);

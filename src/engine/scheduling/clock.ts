@@ -25,8 +25,9 @@ export function fireDueTimers(state: State): void {
     else if (timer?.at !== at) failExecution(state, pastDeadline(state));
     else if (timer.task.state.status === "backoff") retry(state, timer.task);
     else if (timer.task.state.status === "delayed") setState(state, timer.task, { status: "ready" });
-    else if (timer.task.state.status === "throttled") setState(state, timer.task, { status: "throttled" });
     else if (remindersOf(timer.task)?.dueAt === at) remind(state, timer.task);
+    else if (timer.task.state.status === "throttled")
+      setState(state, timer.task, { ...timer.task.state, wakeAt: undefined });
     else endWait(state, timer.task);
     drainWorkQueue(state);
   }

@@ -9,14 +9,14 @@ import type { State, Throttle } from "../state/state.ts";
 import { type Task, wakeAtOf } from "../state/task.ts";
 import { setState } from "../state/transitions.ts";
 
-/** Gives a ready task its turn, if the rate has room and no other task is waiting. */
-export function takeTurn(state: State, task: Task): boolean {
-  const rate = rateOf(state, task);
-  if (!rate) return true;
-  const { queue, allowed } = throttleOf(state, task);
-  if (queue.size === 0 && (nextCallAt(rate, logOf(state, task), allowed.size) ?? Infinity) <= state.now)
-    allowed.add(task);
-  return allowed.has(task);
+export function needsTurn(state: State, task: Task): boolean {
+  return rateOf(state, task) !== undefined && !hasTurn(task);
+}
+
+/** If the rate has room, the task is given its turn before the event is done. */
+export function queueForTurn(state: State, task: Task): void {
+  const place = ++throttleOf(state, task).lastPlace;
+  setState(state, task, { status: "throttled", place });
 }
 
 /** Follows a change of a task's status: counts the call that it began, and lets waiting tasks go. */
@@ -26,7 +26,7 @@ export function updateThrottle(state: State, task: Task): void {
   const throttle = throttleOf(state, task);
   const { status } = task.state;
   throttle.queue[status === "throttled" ? "add" : "delete"](task);
-  if (status !== "ready" && throttle.allowed.delete(task) && status !== "cancelled") {
+  if (!hasTurn(task) && throttle.allowed.delete(task) && status !== "cancelled") {
     state.storage.writeValue(KEYS.callLog(task.step), JSON.stringify(logCall(rate, logOf(state, task), state.now)));
   }
   release(state, throttle, rate);
@@ -39,11 +39,11 @@ function release(state: State, { queue, allowed }: Throttle, rate: Rate): void {
     if (task.state.status === "throttled") {
       const wakeAt = nextCallAt(rate, logOf(state, task), allowed.size);
       if (wakeAt === undefined || wakeAt > state.now) {
-        if (wakeAt !== wakeAtOf(task)) setState(state, task, { status: "throttled", wakeAt });
+        if (wakeAt !== wakeAtOf(task)) setState(state, task, { ...task.state, wakeAt });
         return;
       }
       allowed.add(task);
-      setState(state, task, { status: "ready" });
+      setState(state, task, { status: "ready", hasTurn: true });
     }
     queue.delete(task);
   }
@@ -57,10 +57,24 @@ function rateOf(state: State, task: Task): Rate | undefined {
   return role === "compensate" || role === (isModel(action) ? "reply" : undefined) ? config.rate : undefined;
 }
 
-function throttleOf({ throttles }: State, { step }: Task): Throttle {
-  const throttle = throttles.get(step) ?? { queue: new Set(), allowed: new Set() };
-  throttles.set(step, throttle);
+/** After a load, it is rebuilt from the tasks. */
+function throttleOf(state: State, { step }: Task): Throttle {
+  let throttle = state.throttles.get(step);
+  if (!throttle) {
+    const tasks = [...state.live].filter((task) => task.step === step);
+    const queue = tasks.filter((task) => placeOf(task) > 0).sort((a, b) => placeOf(a) - placeOf(b));
+    throttle = { queue: new Set(queue), allowed: new Set(tasks.filter(hasTurn)), lastPlace: placeOf(queue.at(-1)) };
+    state.throttles.set(step, throttle);
+  }
   return throttle;
+}
+
+function hasTurn({ state }: Task): boolean {
+  return state.status === "ready" && state.hasTurn === true;
+}
+
+function placeOf(task: Task | undefined): number {
+  return task?.state.status === "throttled" ? task.state.place : 0;
 }
 
 function logOf({ storage }: State, { step }: Task): CallLog {

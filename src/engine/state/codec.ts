@@ -45,6 +45,8 @@ export interface StoredTask extends Effects {
   status: TaskStatus;
   wakeAt?: number;
   reminders?: Reminders;
+  place?: number;
+  hasTurn?: boolean;
   endedAt?: number;
   order?: number;
   error?: string;
@@ -94,6 +96,8 @@ export function encodeTask(task: Task): StoredTask {
     status: task.state.status,
     wakeAt: wakeAtOf(task),
     reminders: remindersOf(task),
+    place: task.state.status === "throttled" ? task.state.place : undefined,
+    hasTurn: task.state.status === "ready" ? task.state.hasTurn : undefined,
     endedAt: endedAtOf(task),
     order: endingOrderOf(task) || undefined,
     error: errorOf(task),
@@ -160,17 +164,18 @@ function decodeSubtask({ id, role, owner, call }: StoredTask): Task["subtask"] {
 }
 
 function decodeState(stored: StoredTask): TaskState {
-  const { status, wakeAt, reminders, startedAt, endedAt = startedAt, order = 0, error = "" } = stored;
+  const { status, wakeAt, startedAt, endedAt = startedAt, order = 0, error = "" } = stored;
   switch (status) {
     case "ready":
+      return { status, hasTurn: stored.hasTurn };
     case "calling":
     case "iterating":
     case "supervising":
       return { status };
     case "waiting":
-      return { status, wakeAt, reminders };
+      return { status, wakeAt, reminders: stored.reminders };
     case "throttled":
-      return { status, wakeAt };
+      return { status, wakeAt, place: stored.place ?? 0 };
     case "backoff":
     case "delayed":
       return { status, wakeAt: wakeAt ?? startedAt };

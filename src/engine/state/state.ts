@@ -30,6 +30,7 @@ export interface Window {
 export interface Throttle {
   queue: Set<Task>;
   allowed: Set<Task>;
+  lastPlace: number;
 }
 
 /** One execution in memory: its records, and the indexes that are derived from them. */

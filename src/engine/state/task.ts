@@ -27,7 +27,7 @@ export interface Task {
 
 export type TaskState =
   /** About to be performed. It need not be stored: nothing has happened, and a load finds it again. */
-  | { status: "ready" }
+  | { status: "ready"; hasTurn?: boolean }
   /** A call is recorded and may be under way. */
   | { status: "calling" }
   /** For a signal, a submission, a time or a child. `wakeAt` is the end of the sleep, or the timeout. */
@@ -36,8 +36,8 @@ export type TaskState =
   | { status: "backoff"; wakeAt: number }
   /** The pause before an iteration of a loop. */
   | { status: "delayed"; wakeAt: number }
-  /** It waits for its turn under `config.rate`. Only the next in line has a `wakeAt`. */
-  | { status: "throttled"; wakeAt?: number }
+  /** It waits at `place` in line under `config.rate`, until it is `ready` and `hasTurn`. Only the first has a `wakeAt`. */
+  | { status: "throttled"; place: number; wakeAt?: number }
   /** It waits for its iterations. */
   | { status: "iterating" }
   /** It waits for one of its subtasks. */
