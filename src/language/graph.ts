@@ -50,6 +50,12 @@ export function groupStepsByLevel<S extends Step>(steps: readonly S[]): S[][] {
   return [...groups].sort(([a], [b]) => a - b).map(([, group]) => group);
 }
 
+/** The steps that no other waits for. They give the output of a workflow or block that names none. */
+export function lastSteps(steps: readonly Step[]): Step[] {
+  const awaited = new Set([...dependenciesByStep(steps).values()].flat());
+  return steps.filter(({ name }) => !awaited.has(name));
+}
+
 /** @example validateNoCycles(steps) // {isValid: false, error: "These steps wait for each other, in a cycle: a → b → a. …"} */
 export function validateNoCycles(steps: readonly Step[]): { isValid: boolean; error?: string } {
   const [cycle] = findCycles(steps);

@@ -1,13 +1,12 @@
 import type { JsonObject } from "../../basics/json.ts";
-import { allSteps, blocksIn, innerSteps } from "../blocks.ts";
+import { blocksIn, innerSteps } from "../blocks.ts";
 import { buildDependencyEdges, groupStepsByLevel } from "../graph.ts";
 import type { Step } from "../schema/step.ts";
 import type { Report } from "../validation/report.ts";
 import type { SoundWorkflow } from "../validation/workflow.ts";
 import { checkDataFlow } from "./check-data-flow.ts";
-import { stepsReadAsContent } from "./content-readers.ts";
 import { toMermaid } from "./mermaid.ts";
-import { schemasOf, type Tools } from "./step-schemas.ts";
+import { schemasByStep, type Tools } from "./step-schemas.ts";
 
 interface Graph {
   levels: string[][];
@@ -31,10 +30,7 @@ export interface Analysis extends Graph {
  */
 export function analyzeWorkflow(workflow: SoundWorkflow, tools: Tools, report: Report): Analysis {
   const { steps } = workflow;
-  const asContent = stepsReadAsContent(workflow);
-  const known = new Map(
-    allSteps(steps).map((step) => [step, schemasOf(step, tools.get(step.name), asContent.has(step.name))]),
-  );
+  const known = schemasByStep(workflow, tools);
   checkDataFlow(workflow, known, tools, report);
 
   const schemas = [...known]

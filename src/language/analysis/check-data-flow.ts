@@ -1,5 +1,6 @@
 import { type Path, shorten } from "../../basics/json.ts";
 import { actionCallsOf } from "../actions/action-calls.ts";
+import { allSteps, namesIn, stepsIn } from "../blocks.ts";
 import { wholeReference } from "../references/parse.ts";
 import { referencesIn, type Site, sitesOf } from "../references/sites.ts";
 import type { Step } from "../schema/step.ts";
@@ -20,20 +21,22 @@ export function checkDataFlow(
   tools: Tools,
   report: Report,
 ): void {
-  const outputs = new Map(workflow.steps.map((step) => [step.name, shapeOf(schemas.get(step)?.output)]));
+  const names = namesIn(workflow.steps);
+  const outputs = new Map(allSteps(workflow.steps).map((step) => [step.name, shapeOf(schemas.get(step)?.output)]));
   const input = new Shape(workflow.input_schema ?? {}, true);
-  const shared: Roots = (root) => (root === "input" ? input : outputs.get(root));
+  const outermost: Roots = (root) => (root === "input" ? input : outputs.get(root));
+  const rootsInside = new Map<Step | undefined, Roots>();
 
   const checkSite = (site: Site, roots: Roots, path: Path): void => {
-    for (const reference of referencesIn([site], outputs)) {
+    for (const reference of referencesIn([site], names)) {
       if (!reference.tentative) checkPath(reference, roots, [...path, ...reference.place], report);
     }
   };
 
-  for (const [index, step] of workflow.steps.entries()) {
-    const path = ["steps", index];
+  for (const { step, path, blocks } of stepsIn(workflow.steps)) {
+    const shared = rootsInside.get(blocks.at(-1)) ?? outermost;
     const known = schemas.get(step);
-    const list = wholeReference(step.forEach?.ref ?? "", outputs);
+    const list = wholeReference(step.forEach?.ref ?? "", names);
     const listShape = list && shapeRead(list, shared);
     if (list && listShape && !listShape.types().includes("array")) {
       const message = `"${shorten(list.source, 200)}" is ${describeTypes(listShape.types())}. Refer to an array.`;
@@ -42,7 +45,9 @@ export function checkDataFlow(
 
     const item = step.forEach?.batch === undefined ? listShape?.item() : (listShape ?? ANYTHING).item().inArray();
     const result = shapeOf(known?.result);
-    const inIteration: Roots = (root) => (root === "item" ? item : root === step.name ? result : shared(root));
+    const itemNames = step.forEach ? ["item", step.forEach.as] : [];
+    const inIteration: Roots = (root) => (itemNames.includes(root) ? item : root === step.name ? result : shared(root));
+    rootsInside.set(step, inIteration);
     for (const site of sitesOf(step)) checkSite(site, site.perIteration ? inIteration : shared, path);
 
     for (const { path: place, actionCall } of actionCallsOf(step)) {
@@ -51,7 +56,7 @@ export function checkDataFlow(
       const receiver = {
         name: expected.receiver,
         coerces: expected.coerces,
-        names: outputs,
+        names,
         roots: inIteration,
         report,
       };
@@ -59,7 +64,7 @@ export function checkDataFlow(
       checkArguments(actionCall.input ?? {}, shape, [...path, ...place, "input"], receiver);
     }
   }
-  checkSite({ path: ["output"], value: workflow.output }, shared, []);
+  checkSite({ path: ["output"], value: workflow.output }, outermost, []);
 }
 
 function shapeOf(known: KnownSchema | undefined): Shape | undefined {

@@ -1,8 +1,10 @@
 import { codeOf, definitionOf } from "../actions/registry.ts";
+import { allSteps, namesIn, stepsIn } from "../blocks.ts";
 import { gathersOutputs, pathInList } from "../iteration.ts";
 import { toIndex } from "../references/lookup.ts";
 import { type Reference, wholeReference } from "../references/parse.ts";
 import { referencesIn, sitesOf } from "../references/sites.ts";
+import type { Step } from "../schema/step.ts";
 import type { Workflow } from "../schema/workflow.ts";
 
 const READS_FIRST_BLOCK = /\[0\]\s*[?!]?\.text\b/;
@@ -13,7 +15,9 @@ const READS_FIRST_BLOCK = /\[0\]\s*[?!]?\.text\b/;
  */
 export function stepsReadAsContent({ steps, output }: Pick<Workflow, "steps" | "output">): Set<string> {
   const candidates = new Map(
-    steps.filter(({ action }) => definitionOf(action).mayGiveContent?.(action)).map((step) => [step.name, step]),
+    allSteps(steps)
+      .filter(({ action }) => definitionOf(action).mayGiveContent?.(action))
+      .map((step) => [step.name, step]),
   );
   const found = new Set<string>();
   if (candidates.size === 0) return found;
@@ -26,7 +30,7 @@ export function stepsReadAsContent({ steps, output }: Pick<Workflow, "steps" | "
     candidates.delete(name);
   }
 
-  const names = new Set(steps.map((step) => step.name));
+  const names = namesIn(steps);
   const note = ({ root, path }: Pick<Reference, "root" | "path">, code = ""): void => {
     const source = candidates.get(root);
     if (!source) return;
@@ -34,18 +38,20 @@ export function stepsReadAsContent({ steps, output }: Pick<Workflow, "steps" | "
     if (block === undefined ? READS_FIRST_BLOCK.test(code) : toIndex(block) === 0 && field === "text") found.add(root);
   };
 
-  for (const step of steps) {
-    const code = codeOf(step.action);
-    const list = wholeReference(step.forEach?.ref ?? "", names);
-    // When a step iterates over the output of a forEach step, `@item` is one of that step's results.
+  // When a step iterates over the output of a forEach step, its item is one of that step's results.
+  const behindItem = (reference: Reference, around: Step[]): Pick<Reference, "root" | "path"> => {
+    const { root, path } = reference;
+    const owner = around.findLast(({ forEach }) => forEach && (root === "item" || root === forEach.as));
+    const list = wholeReference(owner?.forEach?.ref ?? "", names);
     const listed = list?.path.length === 0 ? candidates.get(list.root) : undefined;
-    const itemSource = listed && gathersOutputs(listed) ? listed.name : undefined;
-    for (const { root, path } of referencesIn(sitesOf(step), names)) {
-      note(
-        root === "item" && itemSource ? { root: itemSource, path: pathInList(step, 0, path) } : { root, path },
-        code,
-      );
-    }
+    return owner && listed && gathersOutputs(listed)
+      ? { root: listed.name, path: pathInList(owner, 0, path) }
+      : reference;
+  };
+
+  for (const { step, blocks } of stepsIn(steps)) {
+    const code = codeOf(step.action);
+    for (const reference of referencesIn(sitesOf(step), names)) note(behindItem(reference, [...blocks, step]), code);
   }
   for (const reference of referencesIn([{ path: [], value: output }], names)) note(reference);
   return found;

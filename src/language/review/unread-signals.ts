@@ -1,5 +1,5 @@
 import { allSteps, namesIn } from "../blocks.ts";
-import { buildDependencyEdges } from "../graph.ts";
+import { lastSteps } from "../graph.ts";
 import { referencesIn, sitesOf } from "../references/sites.ts";
 import { isBlock, isGate, isSignal } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
@@ -12,16 +12,11 @@ export function unreadSignals({ steps, output }: SoundWorkflow): Set<Step> {
   const toAnswers = references.filter(({ path }) => path.includes("payload") || path.every(isIndex));
   const read = new Set(toAnswers.map(({ root }) => root));
   const blocks = all.map(({ action }) => action).filter(isBlock);
-  const outputs = new Set([{ steps, output }, ...blocks].flatMap(stepsThatAreOutput));
+  const outputs = new Set(
+    [{ steps, output }, ...blocks].flatMap((list) => (list.output === undefined ? lastSteps(list.steps) : [])),
+  );
   const signals = all.filter(({ action }) => isSignal(action) && !isGate(action));
   return new Set(signals.filter((step) => !read.has(step.name) && !step.bail && !outputs.has(step)));
-}
-
-/** The last steps of a workflow or a block that has no `output` of its own. */
-function stepsThatAreOutput({ steps, output }: Pick<SoundWorkflow, "steps" | "output">): Step[] {
-  if (output !== undefined) return [];
-  const awaited = new Set(buildDependencyEdges(steps).map(([from]) => from));
-  return steps.filter(({ name }) => !awaited.has(name));
 }
 
 function isIndex(key: string | number): boolean {
