@@ -48,7 +48,9 @@ export class Recorder {
       demandOpenWait(state, request);
       this.uncommitted.push({ type: "request", request });
     }
-    if (event.type === "finish" && verdict.success && this.computed) demandOpenWait(state, this.computed);
+    // Code begins and ends in one event, unless it was recorded first.
+    if (event.type === "finish" && verdict.success && this.computed && !this.#begun.has(event.job))
+      demandOpenWait(state, this.computed);
     if (event.type === "finish") this.#finished(event.job, event.outcome, verdict.success);
 
     world.trace?.(`${id} ← ${JSON.stringify(event)} ${verdict.message ?? ""}`);
