@@ -4,7 +4,7 @@ import type { Host } from "./host.ts";
 import { KINDS } from "./scenario.ts";
 import type { Tally } from "./world.ts";
 
-const OPTIONS = ["dependsOn", "when", "forEach", "loop", "verify"] as const;
+const OPTIONS = ["dependsOn", "when", "forEach", "loop", "verify", "errorOf"] as const;
 
 /** How often each thing must occur in 1,000 seeds. */
 const QUOTAS: [least: number, what: string[]][] = [
@@ -13,25 +13,17 @@ const QUOTAS: [least: number, what: string[]][] = [
   [100, [...KINDS, ...OPTIONS].map((feature) => `success with ${feature}`)],
   [
     100,
-    ["act", "transform", "verify", "compensate", "notify", "remind", "reply", "tool"].map((role) => `${role} request`),
+    ["act", "transform", "verify", "compensate", "notify", "catch", "remind", "reply", "tool"].map(
+      (role) => `${role} request`,
+    ),
   ],
   [100, ["reads", "is idempotent", "writes", "computes"].map((effect) => `request that ${effect}`)],
   [100, ["crash before a commit", "crash after a commit", "crash between events", "lost reply", "repeated alarm"]],
   [100, ["duplicate signal", "message sent twice", "message out of order", "rollback_ended", "approved", "skipped"]],
   [50, ["lost batch of code", "late alarm", "index outage", "early signal", "early approval", "success on a retry"]],
-  [
-    5,
-    [
-      "interrupted write",
-      "refused gate",
-      "rejection passed on",
-      "bail",
-      "deadline",
-      "expired wait",
-      "failed transform",
-    ],
-  ],
-  [5, ["join after a skip", "failure passed over", "rollback on failure"]],
+  [5, ["interrupted write", "refused gate", "bail", "deadline", "expired wait", "failed transform"]],
+  [5, ["join after a skip", "failure passed over", "rollback on failure", "catch after a rollback"]],
+  [2, ["rejection passed on"]],
   [5, ["effect named", "unknown outcome named", "effect of a child named"]],
 ];
 

@@ -17,9 +17,12 @@ const WRAPPINGS: Partial<Record<Kind, string>> = {
   model: ".data",
 };
 
-export function definitionOf({ id, steps, timeoutMs, onFailure }: Sketch): object {
+export function definitionOf({ id, steps, timeoutMs, onFailure, catch: handler }: Sketch): object {
   const output = { all: steps.map(({ name }) => `@${name}`) };
-  return JSON.parse(JSON.stringify({ title: id, timeoutMs, onFailure, steps: steps.map(stepOf), output }));
+  const caught = handler && subtaskOf(handler, handler.kind as SubtaskKind, "catch", "@ctx.error");
+  return JSON.parse(
+    JSON.stringify({ title: id, timeoutMs, onFailure, catch: caught, steps: steps.map(stepOf), output }),
+  );
 }
 
 export function workflowOf(sketch: Sketch): Workflow {
@@ -33,6 +36,7 @@ function stepOf(step: StepSketch): object {
   const seen = [
     "@input.seen",
     ...step.reads.map(({ from, firstItem }) => `@${from.name}${firstItem ? ".0" : ""}`),
+    ...(step.errorOf ? [`@ctx.errors.${step.errorOf.name}`] : []),
     ...(forEach ? ["@item"] : loop ? ["@ctx.previous"] : []),
   ];
   const until = kind === "child" ? { ref: "@index", gte: 1 } : isBelow(step, BELOW.until);

@@ -1,6 +1,6 @@
 /** What a workflow means, one step after another. It shares no code with the engine. */
 import { dependenciesOf, type Sketch, type StepSketch } from "./scenario.ts";
-import { answerTo, BELOW, type Gist, MAX_ITERATIONS, passes, transform } from "./script.ts";
+import { answerTo, BELOW, FAILED, type Gist, MAX_ITERATIONS, passes, transform } from "./script.ts";
 
 export type Ending = Gist | "error";
 
@@ -16,6 +16,7 @@ interface Run {
 /** The ways in which it can end. There are several only if a bail runs beside a failure or another bail. */
 export function interpret({ steps }: Sketch, run: Run): Ending[] {
   const outputs = new Map<StepSketch, Gist>();
+  const errors = new Map<StepSketch, Gist>();
   const skipped = new Set<StepSketch>();
   const endings: Ending[] = [];
   for (const step of steps) {
@@ -28,7 +29,8 @@ export function interpret({ steps }: Sketch, run: Run): Ending[] {
       outputs.set(step, null);
       continue;
     }
-    const output = runStep(step, outputs, run);
+    const output = runStep(step, outputs, errors, run);
+    if (output === "error") errors.set(step, step.forEach ? [] : FAILED);
     if (output !== "error" && (bail === "always" || (bail && isBelow(first(output), BELOW.bail)))) endings.push(output);
     else if (output !== "error") outputs.set(step, output);
     else if (step.onError === "continue" && step.kind !== "gate") outputs.set(step, null);
@@ -37,8 +39,9 @@ export function interpret({ steps }: Sketch, run: Run): Ending[] {
   return endings.length > 0 ? [...new Set(endings)] : [[...outputs.values()]];
 }
 
-function runStep(step: StepSketch, outputs: Map<StepSketch, Gist>, run: Run): Ending {
+function runStep(step: StepSketch, outputs: Map<StepSketch, Gist>, errors: Map<StepSketch, Gist>, run: Run): Ending {
   const read = step.reads.map(({ from, firstItem }) => (firstItem ? first(outputs.get(from)) : outputs.get(from)));
+  if (step.errorOf) read.push(errors.get(step.errorOf));
   const seen = [run.seen, ...read.map((value) => value ?? null)];
   if (step.loop) return runLoop(step, seen, run);
   if (!step.forEach) return verified(step, perform(step, 0, seen, run));
@@ -49,6 +52,8 @@ function runStep(step: StepSketch, outputs: Map<StepSketch, Gist>, run: Run): En
     step.when === "item" && index === 1 ? null : verified(step, perform(step, index, [...seen, item], run)),
   );
   if (results.includes("error") && (step.onError === "fail" || step.kind === "gate")) return "error";
+  const failed = results.flatMap((result, index) => (result === "error" ? index : []));
+  if (failed.length > 0) errors.set(step, failed);
   return results.map((result) => (result === "error" ? null : result));
 }
 

@@ -8,7 +8,7 @@ export interface Request {
   index: number;
   /** `s1`, or `s1[2]`. */
   task: string;
-  role: "act" | "transform" | "verify" | "compensate" | "notify" | "remind" | "reply" | "tool";
+  role: "act" | "transform" | "verify" | "compensate" | "notify" | "catch" | "remind" | "reply" | "tool";
   /** How far a model's conversation has come. */
   turn?: number;
   seen: Gist;

@@ -19,6 +19,8 @@ export interface StepSketch {
   effect: Effect;
   reads: { from: StepSketch; firstItem: boolean }[];
   dependsOn?: StepSketch;
+  /** It reads that step's error. */
+  errorOf?: StepSketch;
   /** It runs if that step's number is low, or for all items but the second. */
   when?: StepSketch | "item";
   forEach?: { over?: StepSketch; concurrency: number };
@@ -45,6 +47,7 @@ export interface Sketch {
   steps: StepSketch[];
   timeoutMs?: number;
   onFailure?: "rollback";
+  catch?: StepSketch;
 }
 
 export interface Scenario {
@@ -59,8 +62,10 @@ export function scenarioOf(random: Random): Scenario {
   return { weather, items, main: sketch(random, weather, "main", 0) };
 }
 
-export function dependenciesOf({ reads, dependsOn, when, forEach }: StepSketch): StepSketch[] {
-  return [...reads.map(({ from }) => from), dependsOn, when, forEach?.over].filter((step) => typeof step === "object");
+export function dependenciesOf({ reads, dependsOn, errorOf, when, forEach }: StepSketch): StepSketch[] {
+  return [...reads.map(({ from }) => from), dependsOn, errorOf, when, forEach?.over].filter(
+    (step) => typeof step === "object",
+  );
 }
 
 export function isWorker({ kind }: StepSketch): boolean {
@@ -77,7 +82,15 @@ function sketch(random: Random, weather: Weather, id: string, depth: number): Sk
     steps,
     timeoutMs: weather === "storm" ? random.maybe(20, [300, 3_000]) : undefined,
     onFailure: weather === "passing" ? undefined : random.maybe(25, ["rollback"] as const),
+    catch: random.percent(50) ? catchSketch(random) : undefined,
   };
+}
+
+function catchSketch(random: Random): StepSketch {
+  const maxAttempts = 1 + random.below(3);
+  const kind = random.pick<Kind>(["tool", "code", "http"]);
+  const effect = random.pick<Effect>(["idempotent", "writes"]);
+  return { name: "catch", kind, effect, reads: [], maxAttempts, flaky: random.below(maxAttempts) };
 }
 
 function stepSketch(random: Random, weather: Weather, id: string, depth: number, before: StepSketch[]): StepSketch {
@@ -102,6 +115,10 @@ function stepSketch(random: Random, weather: Weather, id: string, depth: number,
     effect: random.pick<Effect>(["reads", "idempotent", "writes", "writes"]),
     reads: reads.map((from) => ({ from, firstItem: from.forEach !== undefined && random.percent(40) })),
     dependsOn: random.maybe(30, before),
+    errorOf: random.maybe(
+      40,
+      before.filter((step) => step.brokenAt !== undefined || step.verify),
+    ),
     when: branches ? random.maybe(30, [...before.filter(hasNumber), ...perItem]) : undefined,
     forEach,
     loop: forEach || kind === "gate" ? undefined : random.maybe(15, [{ delayMs: random.pick([0, 200]) }]),

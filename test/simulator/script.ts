@@ -9,9 +9,13 @@ export type Gist = number | null | Gist[];
 export const BELOW = { when: 60, until: 40, verify: 85, bail: 50 };
 export const MAX_ITERATIONS = 3;
 export const BACKOFF_MS = 100;
+/** The gist of an error. That of a `forEach` step's is the indexes of its failed items. */
+export const FAILED = -1;
 
 export function gistOf(value: unknown): Gist {
   if (Array.isArray(value)) return value.map(gistOf);
+  if (isObject(value) && "message" in value)
+    return Array.isArray(value.items) ? value.items.map(({ index }) => index) : FAILED;
   if (isObject(value)) return gistOf(value.all ?? value.body ?? value.payload ?? value.data ?? value.n);
   return typeof value === "number" ? value : null;
 }

@@ -6,6 +6,7 @@
 import { setImmediate } from "node:timers/promises";
 import { phaseOf } from "../../src/engine/children/parent.ts";
 import { rollbackReport } from "../../src/engine/recovery/rollback-report.ts";
+import { checkCatch } from "./checks/catch.ts";
 import { checkEffects } from "./checks/effects.ts";
 import { checkReload } from "./checks/reload.ts";
 import { checkRequests } from "./checks/requests.ts";
@@ -129,7 +130,8 @@ class Simulation {
     if (busy && world.strikes("crash between events", 4)) host.crash();
     if (busy && world.strikes("slow world", 6)) world.now += world.random.below(600);
     if (busy && world.strikes("repeated alarm", 5)) host.ringAlarm();
-    if (!over && world.strikes("cancel", 3)) this.#people.order(world.random.pick([main, main, host]), "cancel");
+    if (!main.instance?.state.over && world.strikes("cancel", 3))
+      this.#people.order(world.random.pick([main, main, host]), "cancel");
     if (world.strikes("resume", over ? 12 : 1)) this.#people.order(main, "resume");
     if (world.scenario.weather === "storm" && world.strikes("rollback", over ? 3 : 1)) {
       this.#people.order(main, "rollback");
@@ -151,6 +153,7 @@ function judge(host: Host, hosts: Map<string, Host>): void {
   const report = rollbackReport(state);
   if (report) checkRollback(host.log, report);
   if (report) checkEffects(host, report, hosts);
+  checkCatch(host, state.execution.catch?.cancelledBy !== undefined);
   checkSignals(host);
   checkInterruptions(host);
   checkReload(host);

@@ -75,9 +75,12 @@ export class World {
 }
 
 /** Reads a request as its server would. */
-export function requestOf({ steps }: Sketch, { action, input, dialogue, idempotencyKey: key }: Work): Request {
+export function requestOf(
+  { steps, catch: handler }: Sketch,
+  { action, input, dialogue, idempotencyKey: key }: Work,
+): Request {
   const label = ("url" in action ? (input as { query: Label }).query : input) as Label;
-  const step = steps.find(({ name }) => name === label.step) as StepSketch;
+  const step = (label.role === "catch" ? handler : steps.find(({ name }) => name === label.step)) as StepSketch;
   const task = label.index === undefined ? step.name : `${step.name}[${label.index}]`;
   const common = { step, task, key, index: label.index ?? 0, seen: gistOf(label.seen) };
   if ("prompt" in action)

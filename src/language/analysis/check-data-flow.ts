@@ -1,6 +1,7 @@
 import { type Path, shorten } from "../../basics/json.ts";
 import { actionCallsOf } from "../actions/action-calls.ts";
-import { allSteps, namesIn, stepsIn } from "../blocks.ts";
+import { stepsAndCatchIn } from "../actions/catch.ts";
+import { allSteps, namesIn } from "../blocks.ts";
 import { wholeReference } from "../references/parse.ts";
 import { referencesIn, type Site, sitesOf } from "../references/sites.ts";
 import type { Step } from "../schema/step.ts";
@@ -8,6 +9,7 @@ import type { Report } from "../validation/report.ts";
 import type { SoundWorkflow } from "../validation/workflow.ts";
 import { checkArguments } from "./check-arguments.ts";
 import { checkPath, type Roots, shapeRead } from "./check-paths.ts";
+import { CONTEXT_SHAPE } from "./context-shape.ts";
 import type { KnownSchema } from "./known-schema.ts";
 import { describeTypes, Shape } from "./shape.ts";
 import { inputSchemaOf, type StepSchemas, type Tools, toolKey } from "./step-schemas.ts";
@@ -24,7 +26,7 @@ export function checkDataFlow(
   const names = namesIn(workflow.steps);
   const outputs = new Map(allSteps(workflow.steps).map((step) => [step.name, shapeOf(schemas.get(step)?.output)]));
   const input = new Shape(workflow.input_schema ?? {}, true);
-  const outermost: Roots = (root) => (root === "input" ? input : outputs.get(root));
+  const outermost: Roots = (root) => (root === "input" ? input : root === "ctx" ? CONTEXT_SHAPE : outputs.get(root));
   const rootsInside = new Map<Step | undefined, Roots>();
 
   const checkSite = (site: Site, roots: Roots, path: Path): void => {
@@ -33,7 +35,7 @@ export function checkDataFlow(
     }
   };
 
-  for (const { step, path, blocks } of stepsIn(workflow.steps)) {
+  for (const { step, path, blocks } of stepsAndCatchIn(workflow)) {
     const shared = rootsInside.get(blocks.at(-1)) ?? outermost;
     const known = schemas.get(step);
     const list = wholeReference(step.forEach?.ref ?? "", names);
@@ -51,7 +53,8 @@ export function checkDataFlow(
     for (const site of sitesOf(step)) checkSite(site, site.perIteration ? inIteration : shared, path);
 
     for (const { path: place, actionCall } of actionCallsOf(step)) {
-      const expected = actionCall === step ? known?.input : inputSchemaOf(actionCall, tools.get(toolKey(step, place)));
+      const expected =
+        actionCall === step && known ? known.input : inputSchemaOf(actionCall, tools.get(toolKey(step, place)));
       if (!expected) continue;
       const receiver = {
         name: expected.receiver,

@@ -1,5 +1,6 @@
+import { stepsAndCatchIn } from "../actions/catch.ts";
 import { codeOf, definitionOf } from "../actions/registry.ts";
-import { allSteps, namesIn, stepsIn } from "../blocks.ts";
+import { allSteps, namesIn } from "../blocks.ts";
 import { gathersOutputs, pathInList } from "../iteration.ts";
 import { toIndex } from "../references/lookup.ts";
 import { type Reference, wholeReference } from "../references/parse.ts";
@@ -13,7 +14,8 @@ const READS_FIRST_BLOCK = /\[0\]\s*[?!]?\.text\b/;
  * The tool steps that are read the way Mesh workflows read text, as `[0].text` of the content blocks.
  * Unless they say otherwise with `result`, they go on giving those blocks.
  */
-export function stepsReadAsContent({ steps, output }: Pick<Workflow, "steps" | "output">): Set<string> {
+export function stepsReadAsContent(workflow: Pick<Workflow, "steps" | "output" | "catch">): Set<string> {
+  const { steps, output } = workflow;
   const candidates = new Map(
     allSteps(steps)
       .filter(({ action }) => definitionOf(action).mayGiveContent?.(action))
@@ -49,7 +51,7 @@ export function stepsReadAsContent({ steps, output }: Pick<Workflow, "steps" | "
       : reference;
   };
 
-  for (const { step, blocks } of stepsIn(steps)) {
+  for (const { step, blocks } of stepsAndCatchIn(workflow)) {
     const code = codeOf(step.action);
     for (const reference of referencesIn(sitesOf(step), names)) note(behindItem(reference, [...blocks, step]), code);
   }

@@ -1,8 +1,9 @@
 import { formatPath, isObject, type Path, shorten } from "../../basics/json.ts";
 import { actionCallsOf } from "../actions/action-calls.ts";
+import { CATCH_NAME, stepsAndCatchIn } from "../actions/catch.ts";
 import { definitionOf } from "../actions/registry.ts";
 import type { Tools } from "../analysis/step-schemas.ts";
-import { stepsIn } from "../blocks.ts";
+import { allSteps } from "../blocks.ts";
 import { listNames } from "../nearest.ts";
 import { referencesIn, sitesOf } from "../references/sites.ts";
 import { isGate } from "../schema/action.ts";
@@ -50,21 +51,24 @@ const MAY_BE_EMPTY = ["description", "target"];
  * Offline `tools` is empty, and a tool is judged by its name.
  */
 export function reviewWorkflow(workflow: SoundWorkflow, tools: Tools): Review {
-  const placed = stepsIn(workflow.steps);
-  const steps = placed.map(({ step }) => step);
-  const risks = new Map(steps.map((step) => [step, riskOfStep(step, tools)]));
+  const placed = stepsAndCatchIn(workflow);
+  const steps = allSteps(workflow.steps);
+  const risks = new Map(placed.map(({ step }) => [step, riskOfStep(step, tools)]));
   const guarded = guardedSteps(workflow.steps);
   const uses = usesAfterDelete(workflow.steps, risks);
   const unread = unreadSignals(workflow);
 
   function* faultsOf(step: Step, blocks: readonly Step[]): Generator<[Kind, string]> {
     const destroys = risks.get(step) === "destructive";
+    const isCatch = step.name === CATCH_NAME;
     const use = uses.get(step);
     if (destroys && !guarded.has(step.name)) {
-      const fix = "Make it depend on a gate (a signal step with approval: true) that it cannot run without.";
+      const fix = isCatch
+        ? "It runs after a rejection too. To undo a step, give that step a compensate."
+        : "Make it depend on a gate (a signal step with approval: true) that it cannot run without.";
       yield ["ungated_destructive", `is destructive and can run with nobody's approval. ${fix}`];
     }
-    if (destroys && ![...blocks, step].some(({ compensate }) => compensate)) {
+    if (destroys && !isCatch && ![...blocks, step].some(({ compensate }) => compensate)) {
       yield [
         "no_compensate",
         "is destructive, and a rollback cannot undo it. Add a compensate, if there is a way back.",

@@ -1,75 +1,48 @@
 /** Checks the references to `@ctx.errors.STEP`, and to the `@ctx.error` of a `catch`. */
-import { type Path, shorten } from "../../basics/json.ts";
-import { CATCH_NAME, stepsAndCatchIn } from "../actions/catch.ts";
-import { namesIn, type PlacedStep, stepsIn } from "../blocks.ts";
+import { shorten } from "../../basics/json.ts";
+import { CATCH_NAME } from "../actions/catch.ts";
 import { suggest } from "../nearest.ts";
 import { stepOfError } from "../references/errors.ts";
-import { type PlacedMention, referencesIn, type Site, sitesOf } from "../references/sites.ts";
-import type { Step } from "../schema/step.ts";
-import type { Workflow } from "../schema/workflow.ts";
+import type { PlacedMention } from "../references/sites.ts";
+import { type Holder, stepsInReach, whyOutOfReach } from "./names.ts";
 import type { Report } from "./report.ts";
 
-/** What holds a reference: a step, the catch, or with no step the workflow's `output`. */
-interface Reader {
-  step?: Step;
-  path: Path;
-  blocks: readonly Step[];
-  sites: Site[];
+/** Why `@ctx.error` cannot be read here. It completes a sentence about the reference. */
+export function whyNoFailure({ path: [, key] }: PlacedMention, { step }: Holder): string | undefined {
+  if (step?.name === CATCH_NAME) return whyNoKey(key, ["step", "message"]);
+  return `has a value only in the workflow's catch. For the error of a step, write "@ctx.errors.STEP".`;
 }
 
-export function checkErrorReferences(workflow: Pick<Workflow, "steps" | "catch" | "output">, report: Report): void {
-  const names = namesIn(workflow.steps);
-  const sources = new Map(stepsIn(workflow.steps).map((placed) => [placed.step.name, placed]));
-  const readers: Reader[] = [
-    ...stepsAndCatchIn(workflow).map((placed) => ({ ...placed, sites: sitesOf(placed.step) })),
-    { path: [], blocks: [], sites: [{ path: ["output"], value: workflow.output }] },
-  ];
-  for (const reader of readers) {
-    for (const mention of referencesIn(reader.sites, names)) {
-      const [key] = mention.path;
-      if (mention.root !== "ctx" || mention.tentative || (key !== "error" && key !== "errors")) continue;
-      const place = [...reader.path, ...mention.place];
-      const found = `"${shorten(mention.source, 200)}"`;
-      const name = stepOfError(mention);
-      const source = name === undefined ? undefined : sources.get(name);
-      if (key === "errors" && !source) {
-        const hint = name && report.hint(() => suggest(name, [...sources.keys()], "steps"));
-        report.error(place, `${found} names no step. ${hint ?? 'Write "@ctx.errors.STEP".'}`);
-        continue;
-      }
-      const fault = source ? faultOfStepError(mention, reader, source) : faultOfFailure(mention, reader);
-      if (fault) report.error(place, `${found} ${fault}`);
-      else if (source && isAlwaysNull(mention, reader, source.step)) {
-        const fix = `Give "${name}" "config": {"onError": "continue"}, or read it in the workflow's catch.`;
-        report.warn(place, `${found} is always null here, since nothing goes on after "${name}" fails. ${fix}`);
-      }
-    }
+/** Why `@ctx.errors.STEP` cannot be read here. It completes a sentence about the reference. */
+export function whyNoStepError(mention: PlacedMention, holder: Holder, report: Report): string | undefined {
+  const { path, site } = mention;
+  const name = stepOfError(mention);
+  if (name === undefined) return 'names no step. Write "@ctx.errors.STEP".';
+  const source = holder.places.get(name);
+  if (!source) {
+    const hint = report.hint(() => suggest(name, stepsInReach(holder, site), "steps"));
+    return `names no step. ${hint ?? "Check its spelling."}`;
   }
-}
-
-function faultOfFailure({ path: [, key] }: PlacedMention, { step }: Reader): string | undefined {
-  if (step?.name !== CATCH_NAME)
-    return `has a value only in the workflow's catch. For the error of a step, write "@ctx.errors.STEP".`;
-  return faultOfKey(key, ["step", "message"]);
-}
-
-function faultOfStepError({ path, site }: PlacedMention, reader: Reader, source: PlacedStep): string | undefined {
-  const block = source.blocks.find((it) => !reader.blocks.includes(it) && !(site.seesInnerSteps && it === reader.step));
-  if (block) return `reads a step inside the block "${block.name}". From outside it, read "@ctx.errors.${block.name}".`;
+  const outOfReach = whyOutOfReach(name, holder, site);
+  if (outOfReach) return outOfReach;
   const [, , key, index, itemKey] = path;
-  if (key === "items" && !source.step.forEach)
-    return `reads "items", which only a step with forEach has. Read "message".`;
-  if (key === "items" && index !== "length") return faultOfKey(itemKey, ["index", "item", "message"]);
-  return faultOfKey(key, source.step.forEach ? ["message", "items"] : ["message"]);
-}
-
-function faultOfKey(key: string | number | undefined, keys: string[]): string | undefined {
-  if (key === undefined || keys.includes(String(key))) return undefined;
-  return `reads "${shorten(String(key), 60)}", which an error does not have. ${suggest(String(key), keys, "keys")}`;
+  if (key !== "items") return whyNoKey(key, source.step.forEach ? ["message", "items"] : ["message"]);
+  if (!source.step.forEach) return 'reads "items", which only the error of a forEach step has. Read "message".';
+  return whyNoKey(index, ["length"], /^\d+$/) ?? whyNoKey(itemKey, ["index", "item", "message"]);
 }
 
 /** A catch or an undo runs after a failure. Anything else sees only the failures that are passed over. */
-function isAlwaysNull({ place }: PlacedMention, { step }: Reader, { config, forEach }: Step): boolean {
-  if (step?.name === CATCH_NAME || place[0] === "compensate") return false;
-  return (config?.onError ?? (forEach ? "continue" : "fail")) === "fail";
+export function doubtAboutStepError(mention: PlacedMention, { step, places }: Holder): string | undefined {
+  const source = places.get(stepOfError(mention) ?? "")?.step;
+  if (!source || step?.name === CATCH_NAME || mention.place[0] === "compensate") return undefined;
+  if ((source.config?.onError ?? (source.forEach ? "continue" : "fail")) === "continue") return undefined;
+  const name = shorten(source.name, 200);
+  const fix = `Give that step "config": {"onError": "continue"}, or read its error in the workflow's catch.`;
+  return `The error of "${name}" is always null here, since nothing goes on after it fails. ${fix}`;
+}
+
+function whyNoKey(key: string | number | undefined, keys: string[], pattern?: RegExp): string | undefined {
+  if (key === undefined || keys.includes(String(key)) || pattern?.test(String(key))) return undefined;
+  const fix = pattern ? 'Name a position, as in "items.0".' : suggest(String(key), keys, "keys");
+  return `reads "${shorten(String(key), 60)}", which is not there. ${fix}`;
 }

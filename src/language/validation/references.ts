@@ -1,9 +1,13 @@
 import { isObject, type Path, shorten } from "../../basics/json.ts";
+import { CATCH_NAME } from "../actions/catch.ts";
 import { nearest, suggest } from "../nearest.ts";
 import { isKnownRoot, RESERVED_NAMES, wholeReference } from "../references/parse.ts";
 import { mentionsIn, type PlacedMention, type Site } from "../references/sites.ts";
+import { doubtAboutStepError, whyNoFailure, whyNoStepError } from "./error-references.ts";
 import { type Holder, stepsAround, stepsInReach, whyNoItem, whyOutOfReach } from "./names.ts";
 import type { Report } from "./report.ts";
+
+const CTX_KEYS = ["execution_id", "previous", "approval_url", "errors", "error"];
 
 export function checkReferences(site: Site, holder: Holder, report: Report): void {
   for (const mention of mentionsIn(site, holder.names)) {
@@ -12,6 +16,8 @@ export function checkReferences(site: Site, holder: Holder, report: Report): voi
     if (doubt) report.warn(path, doubt);
     const fault = mention.reading === "reference" && !mention.tentative && faultOf(mention, holder, report);
     if (fault) report.error(path, fault);
+    const futile = mention.reading === "reference" && !fault && doubtAboutStepError(mention, holder);
+    if (futile) report.warn(path, futile);
   }
 }
 
@@ -55,7 +61,8 @@ function faultOf(mention: PlacedMention, holder: Holder, report: Report): string
   const inForEach = around.some(({ forEach }) => forEach);
   const inLoop = around.some(({ loop }) => loop);
   if ((root === "item" && !inForEach) || (root === "index" && !inForEach && !inLoop)) {
-    const fix = site.perIteration ? "Add forEach to this step." : "This field is read outside any iteration.";
+    const mayRepeat = site.perIteration && holder.step?.name !== CATCH_NAME;
+    const fix = mayRepeat ? "Add forEach to this step." : "This field is read outside any iteration.";
     return `${found} has a value only within an iteration of forEach. ${fix} ${literal}`;
   }
   if (root === "ctx" && path[0] === "previous") {
@@ -66,8 +73,12 @@ function faultOf(mention: PlacedMention, holder: Holder, report: Report): string
       ? undefined
       : `${found} has a value only in a signal's notify or remind, and not for a child workflow, which would store it.`;
   }
+  if (root === "ctx" && (path[0] === "errors" || path[0] === "error")) {
+    const reason = path[0] === "error" ? whyNoFailure(mention, holder) : whyNoStepError(mention, holder, report);
+    return reason && `${found} ${reason}`;
+  }
   if (root === "ctx" && path.length > 0 && path[0] !== "execution_id") {
-    return `${found} is unknown. ${suggest(String(path[0]), ["execution_id", "previous", "approval_url"], "keys of @ctx")}`;
+    return `${found} is unknown. ${suggest(String(path[0]), CTX_KEYS, "keys of @ctx")}`;
   }
   if (root === "secrets" && !site.takesSecrets) {
     return `${found} would be shown or stored here. A secret can only go into a tool, code, HTTP or shell action. ${literal}`;

@@ -63,7 +63,7 @@ const REFUSED_FIELDS: RefusedField[] = [
     within: ["step"],
     names: `on${FAILURE}|error(handling|handler|policy|mode|strategy)|catch|fallback`,
     harmless: "fail",
-    fix: 'Give the step "config": {"onError": "continue"} or "fail". A later step can test its null output in "when".',
+    fix: 'Give the step "config": {"onError": "continue"} or "fail". A later step can test "@ctx.errors.STEP" in "when".',
   },
   {
     within: ["workflow"],

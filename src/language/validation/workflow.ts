@@ -1,5 +1,6 @@
 import { describeType, formatPath, isObject, type JsonObject, type Path } from "../../basics/json.ts";
 import { actionCallsIn } from "../actions/action-calls.ts";
+import { stepsAndCatchIn } from "../actions/catch.ts";
 import { definitionOf } from "../actions/registry.ts";
 import { stepsReadAsContent } from "../analysis/content-readers.ts";
 import { namesIn, stepsIn } from "../blocks.ts";
@@ -55,14 +56,17 @@ export function examineWorkflow(raw: unknown, report: Report): SoundWorkflow {
   };
   const normal = normalizeWithinLimits(raw, report);
   const sound = normal && (checkShape(workflowSchema, normal, [], report, refuse) as SoundParts);
+  // Nothing more can be said of a catch whose action is malformed.
+  if (sound?.catch && !sound.catch.action) delete sound.catch;
   return { ...sound, steps: sound ? checkMeaning(sound, report) : [] };
 }
 
 /** Why a workflow that may be saved cannot run yet. */
-export function whyUnfinished({ status, steps }: Pick<Workflow, "status" | "steps">): string | undefined {
+export function whyUnfinished(workflow: Pick<Workflow, "status" | "steps" | "catch">): string | undefined {
+  const { status, steps } = workflow;
   if (status === "draft") return 'It is a draft. Set its status to "active".';
   if (steps.length === 0) return "It has no steps. Add at least one.";
-  for (const { step, actionCall } of actionCallsIn({ steps })) {
+  for (const { step, actionCall } of actionCallsIn(workflow)) {
     const reason = definitionOf(actionCall.action).whyUnfinished?.(actionCall.action);
     if (reason) return `Step "${step.name}" ${reason}`;
   }
@@ -93,7 +97,8 @@ function checkAtSigns(json: string): void {
   throw new ValueError(`The workflow has ${counts}. Pass data in as input.`);
 }
 
-function checkMeaning({ steps: parts = [], input_schema, output, schedule }: SoundParts, report: Report): Step[] {
+function checkMeaning(sound: SoundParts, report: Report): Step[] {
+  const { steps: parts = [], input_schema, output, schedule } = sound;
   const steps = withStandIns(parts, ["steps"]);
   const placed = stepsIn(steps);
   // Of two steps with one name, the first keeps it.
@@ -101,13 +106,13 @@ function checkMeaning({ steps: parts = [], input_schema, output, schedule }: Sou
   for (const place of placed.toReversed()) places.set(place.step.name, place);
   const names = namesIn(steps);
   const placeOf = (name = ""): Path => places.get(name)?.path ?? ["steps"];
-  for (const place of placed) checkStep(place.step, { ...place, names, places }, report);
+  for (const place of stepsAndCatchIn({ ...sound, steps })) checkStep(place.step, { ...place, names, places }, report);
   for (const cycle of findCycles(steps)) report.error(placeOf(cycle[0]), describeCycle(cycle));
   checkJsonSchema(input_schema, ["input_schema"], report);
   if (schedule) checkSchedule(schedule, input_schema ?? {}, report);
   checkReferences({ path: ["output"], value: output }, { path: [], blocks: [], names, places }, report);
 
-  for (const name of stepsReadAsContent({ steps, output })) {
+  for (const name of stepsReadAsContent({ ...sound, steps })) {
     const choice = 'Set result to "content" to say so, or to "value" for the parsed result.';
     report.warn(
       [...placeOf(name), "action"],

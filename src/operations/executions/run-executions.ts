@@ -89,7 +89,7 @@ const createExecution = defineOperation({
   input: z.object({
     workflow_collection_id: z.string().optional(),
     workflow_id: z.string().optional().describe("Another name for workflow_collection_id."),
-    steps: z.unknown().optional().describe("Run in place of the stored workflow's steps."),
+    steps: z.unknown().optional().describe("Run in place of the stored workflow's steps and catch."),
     ...startFields,
     virtual_mcp_id: z.string().optional().describe("Overrides the workflow's gateway_id."),
     gateway_id: z.string().optional().describe("Another name for virtual_mcp_id."),
@@ -112,7 +112,8 @@ const createExecution = defineOperation({
     if (timeout_ms && timeout_ms !== stored.timeoutMs) demand(context.access, ["edit"], "Choosing another deadline");
     const definition = {
       ...stored,
-      ...(steps !== undefined && { steps }),
+      // The stored catch goes with the steps that it was written for, since the limits of whoever saved it go too.
+      ...(steps !== undefined && { steps, catch: null }),
       ...(gateway && { gateway_id: gateway }),
       ...(timeout_ms && { timeoutMs: timeout_ms }),
     };

@@ -57,7 +57,7 @@ output. A signal that comes early is kept until the step waits.`,
 const cancel = defineOperation({
   name: "CANCEL_EXECUTION",
   description:
-    "Cancels an execution. Nothing new starts and every wait closes; calls under way finish and are recorded.",
+    "Cancels an execution. Nothing new starts and every wait closes; calls under way finish and are recorded. Of a failed execution, it stops the catch.",
   effect: "runs",
   input: executionIdSchema,
   handle: ({ executionId }, context) => steer(context, executionId, { type: "cancel", by: context.caller }),

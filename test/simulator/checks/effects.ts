@@ -51,7 +51,13 @@ function callsWithEffect(log: Entry[]): Call[] {
   for (const entry of log) {
     if (entry.type !== "cut" && (entry.type !== "result" || entry.rejected)) continue;
     const { request } = entry;
-    if (request.role === "compensate" || request.effect === "reads" || request.effect === "computes") continue;
+    if (
+      request.role === "compensate" ||
+      request.role === "catch" ||
+      request.effect === "reads" ||
+      request.effect === "computes"
+    )
+      continue;
     const isCertain = entry.type === "result" && entry.ok;
     if (isCertain && request.effect === "idempotent") calls = calls.filter((call) => call.request.key !== request.key);
     calls.push({ request, isCertain });

@@ -11,6 +11,9 @@ export function checkReload(host: Host): void {
   const { state } = host.wake();
   const loaded = loadState(host.store);
   demand(loaded, "promise 1", `${host.id} is not stored.`);
+  // A job warns of a missing value before its next event, which stores that. After a crash it would warn again.
+  const unstored = state.execution.warnings.slice(loaded.execution.warnings.length);
+  if (state.jobs.size > 0 && unstored.some((warning) => warning.includes("has no value"))) return;
   compare(recordsOf(state), recordsOf(loaded));
   const isDue = (nextWakeAt(state) ?? Infinity) <= state.now;
   if (isDue || [...state.live].some((task) => task.state.status === "calling")) return;

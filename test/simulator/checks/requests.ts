@@ -29,7 +29,7 @@ function checkNotEnded(request: Request, before: Entry[]): void {
   if (request.role === "compensate") {
     const phase = lately.findLast((entry) => isAudit(entry, "rollback_started", "rollback_ended"));
     demand(phase && isAudit(phase, "rollback_started"), "promise 6", `${nameOf(request)} ran outside a rollback.`);
-  } else if (request.role !== "transform") {
+  } else if (request.role !== "transform" && request.role !== "catch") {
     const ended = lately.some((entry) => isAudit(entry, "cancelled", "failed", "succeeded"));
     demand(!ended, "promise 4", `${nameOf(request)} started after the end.`);
   }
@@ -37,10 +37,10 @@ function checkNotEnded(request: Request, before: Entry[]): void {
 
 function checkNotRecorded(request: Request, before: Entry[]): void {
   const { step, role, task, key } = request;
-  // `verify` sends a step round again, and each notice and reminder is a call of its own.
+  // `verify` sends a step round again, and each notice, reminder and catch is a call of its own.
   if (step.verify && (role === "act" || role === "transform")) return;
   const isSame = (other: Request): boolean =>
-    ["verify", "notify", "remind"].includes(role) ? other.key === key : nameOf(other) === nameOf(request);
+    ["verify", "notify", "remind", "catch"].includes(role) ? other.key === key : nameOf(other) === nameOf(request);
   const recorded = since(before, (entry) => reruns(entry, task)).some(
     (entry) => entry.type === "result" && entry.ok && isSame(entry.request),
   );
