@@ -1,17 +1,18 @@
 import { HEADER_NAME } from "../../basics/http.ts";
-import { describeType, isObject, type JsonObject } from "../../basics/json.ts";
 import { USER_AGENT } from "../../basics/user-agent.ts";
 import { serialize } from "../../language/limits.ts";
 import { ValueError } from "../../language/value-error.ts";
 import type { Call } from "../performer.ts";
 import { buildUrl } from "./build-url.ts";
 import type { HttpAction } from "./definition.ts";
+import { encodeBody, type RequestBody } from "./encode-body.ts";
+import { asText, encodeForm, fieldsOf } from "./fields.ts";
 
 export interface HttpRequest {
   url: URL;
   method: string;
   headers: Headers;
-  body?: string | FormData;
+  body?: RequestBody;
 }
 
 export const OWN_HEADERS = { "user-agent": USER_AGENT };
@@ -34,34 +35,14 @@ export function buildRequest(action: HttpAction, call: Call): HttpRequest {
     if (value !== null) setHeader(headers, name, asText(value).trim());
   }
 
-  const { body = null } = input;
-  if (body === null) return { url, method, headers };
+  const body = encodeBody(input, headers);
+  if (body === undefined) return { url, method, headers };
   if (onlyReads(method)) throw new ValueError(`A ${method} has no body. Use input.query, or set the method to POST.`);
-  return { url, method, headers, body: encodeBody(body, headers) };
+  return { url, method, headers, body };
 }
 
 export function onlyReads(method: string): boolean {
   return method === "GET" || method === "HEAD";
-}
-
-/** Writes the body as its Content-Type says, and completes that header. */
-function encodeBody(body: unknown, headers: Headers): string | FormData {
-  const isText = typeof body === "string";
-  const type = headers.get("content-type") ?? (isText ? "text/plain; charset=utf-8" : "application/json");
-  headers.set("content-type", type);
-  if (isText) return body;
-  if (/^application\/x-www-form-urlencoded\b/i.test(type)) return encodeForm(fieldsOf(body, "The body of a form"));
-  if (!/^multipart\//i.test(type)) return asText(body);
-  if (!/^multipart\/form-data\b/i.test(type)) {
-    throw new ValueError(
-      "Of the multipart types, only multipart/form-data is built from fields. Give the body as text.",
-    );
-  }
-  // `fetch` then writes the header, with the boundary that it chooses.
-  headers.delete("content-type");
-  const form = new FormData();
-  for (const [key, value] of pairsOf(fieldsOf(body, "The body of a form"))) form.append(key, value);
-  return form;
 }
 
 function setHeader(headers: Headers, name: string, value: string): void {
@@ -72,25 +53,4 @@ function setHeader(headers: Headers, name: string, value: string): void {
     throw new ValueError(`${place} holds a line break or another character that is not printable ASCII. Encode it.`);
   }
   headers.set(name, value);
-}
-
-function encodeForm(fields: JsonObject): string {
-  return new URLSearchParams(pairsOf(fields)).toString();
-}
-
-/** An array repeats its key, and `null` is left out. */
-function pairsOf(fields: JsonObject): [string, string][] {
-  return Object.entries(fields).flatMap(([key, value]) =>
-    [value].flat().flatMap((item): [string, string][] => (item === null ? [] : [[key, asText(item)]])),
-  );
-}
-
-function fieldsOf(value: unknown, what: string): JsonObject {
-  if (value === undefined || value === null) return {};
-  if (isObject(value)) return value;
-  throw new ValueError(`${what} is ${describeType(value)}. It must be an object of names and values.`);
-}
-
-function asText(value: unknown): string {
-  return typeof value === "string" ? value : JSON.stringify(value);
 }

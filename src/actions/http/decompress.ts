@@ -3,6 +3,9 @@ import { brotliDecompressSync, gunzipSync, inflateRawSync, inflateSync, zstdDeco
 /** How much of a body is looked at to tell text from packed data. */
 const SAMPLE_BYTES = 1024;
 
+/** What servers put in this header for a body that is not compressed. */
+const UNCOMPRESSED = /^(identity|none|binary|[78]bit|utf-?8|aws-chunked)$/;
+
 /** A body is not in the Content-Encoding that its reply names, or that encoding is unknown. */
 export class EncodingError extends Error {}
 
@@ -18,9 +21,9 @@ export function decompress(packed: Uint8Array, contentEncoding: string, maxBytes
     .split(",")
     .map((name) => name.trim())
     .reverse()) {
-    if (bytes.length === 0 || coding === "identity") continue;
+    if (bytes.length === 0 || UNCOMPRESSED.test(coding)) continue;
     const undo = decompressorOf(coding, bytes);
-    // Some servers put a charset or "none" in this header, and send plain text.
+    // Some servers put another charset in this header, and send plain text.
     if (!undo && isText(bytes)) continue;
     if (!undo) throw new EncodingError(`is encoded as "${coding}". Only gzip, deflate, br and zstd can be read.`);
     try {

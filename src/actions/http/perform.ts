@@ -8,6 +8,7 @@ import { ValueError } from "../../language/value-error.ts";
 import type { Call, CallContext, CallPerformer } from "../performer.ts";
 import { buildRequest, type HttpRequest, onlyReads } from "./build-request.ts";
 import { checkAddress, entriesOf } from "./check-address.ts";
+import { parseText, textOf } from "./decode-body.ts";
 import { EncodingError } from "./decompress.ts";
 import type { HttpAction } from "./definition.ts";
 import { readBody } from "./read-body.ts";
@@ -16,6 +17,8 @@ import { redirectOf } from "./redirect.ts";
 const MAX_REDIRECTS = 5;
 const FAILURE_BYTES = 64 * KB;
 const EXCERPT_LENGTH = 300;
+/** Base64 takes four characters for three bytes. */
+const FILE_BYTES = (LIMITS.valueBytes / 4) * 3;
 
 /** Cloudflare's cache would answer a GET for a file such as a CSV. Redirects and decompression are done here. */
 const FETCH_OPTIONS = { cache: "no-store", redirect: "manual", encodeResponseBody: "manual" } as const;
@@ -27,6 +30,7 @@ interface HttpReply {
   status: number;
   headers: Record<string, string>;
   body: unknown;
+  encoding?: "base64";
 }
 
 export const http: CallPerformer<HttpAction> = { perform: callHttp };
@@ -44,7 +48,7 @@ async function callHttp(action: HttpAction, call: Call, { env }: CallContext): P
     for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
       const { url, ...init } = request;
       const response = await network.fetch(url, { ...init, ...FETCH_OPTIONS, signal: call.signal });
-      if (response.ok) return await replyOf(request, response);
+      if (response.ok) return await replyOf(request, response, action, call);
       const failure = await failureOf(request, response, call, request === first);
       const next = redirectOf(request, response);
       if (!next) throw failure;
@@ -70,16 +74,30 @@ function explain(error: unknown, request: HttpRequest, isFirst: boolean): Error 
   return new ActionError(withHint(message, explainFetchLimit(request.url)));
 }
 
-async function replyOf(request: HttpRequest, response: Response): Promise<HttpReply> {
-  const { body, isWhole } = await readBody(response, LIMITS.valueBytes);
-  if (!isWhole) throw tooLarge(`The reply to ${describe(request)}`, `over ${formatBytes(LIMITS.valueBytes)}`);
+async function replyOf(request: HttpRequest, response: Response, action: HttpAction, call: Call): Promise<HttpReply> {
+  const what = `The reply to ${describe(request)}`;
+  const { bytes, isWhole } = await readBody(response, LIMITS.valueBytes);
+  if (!isWhole) throw tooLarge(what, `over ${formatBytes(LIMITS.valueBytes)}`);
   const headers = [...response.headers.keys()].map((name) => [name, response.headers.get(name)]);
-  return { status: response.status, headers: Object.fromEntries(headers), body };
+  const head = { status: response.status, headers: Object.fromEntries(headers) };
+  const type = response.headers.get("content-type") ?? "";
+  const text = action.result === "base64" ? undefined : textOf(bytes, type);
+  if (text !== undefined) return { ...head, body: parseText(text, type) };
+
+  if (bytes.length > FILE_BYTES) throw tooLarge(what, `a file of ${formatBytes(bytes.length)}`, FILE_BYTES);
+  // In base64 a credential would slip past the masker, and masking it here would damage the file.
+  const legible = new TextDecoder().decode(bytes).replace(/\0+/g, " ");
+  if (call.mask(legible) !== legible) {
+    throw new ValueError(`${what} is a file that holds a credential or an approval link, so it cannot be stored.`);
+  }
+  return { ...head, body: bytes.toBase64(), encoding: "base64" };
 }
 
 async function failureOf(request: HttpRequest, response: Response, call: Call, isFirst: boolean): Promise<ActionError> {
   // The status is worth telling even if the body breaks off.
-  const { body } = await readBody(response, FAILURE_BYTES).catch(() => ({ body: null }));
+  const { bytes } = await readBody(response, FAILURE_BYTES).catch(() => ({ bytes: new Uint8Array() }));
+  const type = response.headers.get("content-type") ?? "";
+  const body = parseText(textOf(bytes, type) ?? "", type);
   const text = call.mask(typeof body === "string" ? body : body === null ? "" : JSON.stringify(body));
   const excerpt = shorten(text.replace(/\s+/g, " ").trim(), EXCERPT_LENGTH);
   const { status } = response;

@@ -1,58 +1,32 @@
-import { parseExactJson } from "../../basics/parse-exact-json.ts";
 import { LIMITS } from "../../language/limits.ts";
 import { decompress } from "./decompress.ts";
 
-const JSON_TYPE = /^[^;]*[/+]json\s*(;|$)/i;
-const CHARSET = /;\s*charset="?([^\s";]+)/i;
+interface BodyBytes {
+  bytes: Uint8Array;
+  /** False if reading stopped at the limit. */
+  isWhole: boolean;
+}
 
 /**
- * A reply's body: parsed if it is JSON, `null` if it is empty, else text. Reading stops once it passes `maxBytes`.
+ * The bytes of a reply, decompressed. Reading stops past `maxBytes` or, if they are compressed, past the size of a value.
  * The reply must have been fetched with `encodeResponseBody: "manual"`.
  * @throws EncodingError
  */
-export async function readBody(response: Response, maxBytes: number): Promise<{ body: unknown; isWhole: boolean }> {
-  const type = response.headers.get("content-type") ?? "";
-  const decoder = decoderFor(CHARSET.exec(type)?.[1]);
+export async function readBody(response: Response, maxBytes: number): Promise<BodyBytes> {
   const encoding = response.headers.get("content-encoding");
-  const chunks = encoding ? await readEncoded(response, encoding) : (response.body ?? []);
-  if (!chunks) return { body: null, isWhole: false };
-  let text = "";
-  let bytes = 0;
-  for await (const chunk of chunks) {
-    text += decoder.decode(chunk.subarray(0, maxBytes), { stream: true });
-    bytes += chunk.byteLength;
-    if (bytes > maxBytes) return { body: text, isWhole: false };
-  }
-  text += decoder.decode();
-  return { body: JSON_TYPE.test(type) ? parsedIfValid(text) : text || null, isWhole: true };
+  if (!encoding) return readUpTo(response, maxBytes);
+  const packed = await readUpTo(response, LIMITS.valueBytes);
+  const bytes = packed.isWhole ? decompress(packed.bytes, encoding, LIMITS.valueBytes) : undefined;
+  return { bytes: bytes ?? new Uint8Array(), isWhole: bytes !== undefined };
 }
 
-/** `undefined` if the body is larger than a value may be, before or after it is decompressed. */
-async function readEncoded(response: Response, encoding: string): Promise<Uint8Array[] | undefined> {
+async function readUpTo(response: Response, maxBytes: number): Promise<BodyBytes> {
   const chunks: Uint8Array[] = [];
-  let bytes = 0;
+  let size = 0;
   for await (const chunk of response.body ?? []) {
-    chunks.push(chunk);
-    bytes += chunk.byteLength;
-    if (bytes > LIMITS.valueBytes) return undefined;
+    chunks.push(chunk.subarray(0, maxBytes - size));
+    size += chunk.byteLength;
+    if (size > maxBytes) break;
   }
-  const plain = decompress(await new Blob(chunks).bytes(), encoding, LIMITS.valueBytes);
-  return plain && [plain];
-}
-
-function decoderFor(charset = "utf-8"): TextDecoder {
-  try {
-    return new TextDecoder(charset);
-  } catch {
-    return new TextDecoder();
-  }
-}
-
-/** The server has acted, so a body that is not what it claims to be is no reason to fail and call again. */
-function parsedIfValid(text: string): unknown {
-  try {
-    return parseExactJson(text);
-  } catch {
-    return text || null;
-  }
+  return { bytes: await new Blob(chunks).bytes(), isWhole: size <= maxBytes };
 }

@@ -70,10 +70,10 @@ export function workOf(state: State, task: Task, jobSecrets: JobSecrets): Work {
     return { ...common, action: { code }, segments: [], input: state.storage.value(KEYS.task(task.id)) };
   }
   const scope = scopeOf(state, task, jobSecrets);
-  const reading = !task.subtask && state.plan.readAsContent.has(task.step) && { result: "content" as const };
+  const givesContent = "toolName" in action && !task.subtask && state.plan.readAsContent.has(task.step);
   return {
     ...common,
-    action: { ...action, ...reading },
+    action: givesContent ? { ...action, result: "content" } : action,
     input: inputOf(state, task, scope),
     segments: resolveSegments(templateOf(action), scope),
   };

@@ -1,9 +1,11 @@
 import { runDurableObjectAlarm } from "cloudflare:test";
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync, zstdCompressSync } from "node:zlib";
 import { beforeEach, expect, onTestFinished, test, vi } from "vitest";
+import { parse } from "yaml";
 import page from "../../../docs/guides/http-and-shell.md";
 import { http } from "../../../src/actions/http/perform.ts";
 import { RejectedError } from "../../../src/language/actions/action-error.ts";
+import { validateWorkflow } from "../../../src/language/validation/workflow.ts";
 import { createOutside, type Outside } from "../../support/outside/outside.ts";
 import { crash, ended, eventually, objectOf, read, run, start, stepResult } from "../../support/worker.ts";
 
@@ -105,6 +107,95 @@ test.each([
 test("a reply in an unknown encoding fails, unless it is plain text", async () => {
   expect((await packed("UTF-8", "[1]")).body).toEqual([1]);
   await expect(packed("compress", [0x1f, 0x9d, 0x90])).rejects.toThrow('is encoded as "compress"');
+});
+
+const EVERY_BYTE = Buffer.from(Array.from({ length: 256 }, (_, byte) => byte));
+
+/** Answers a GET with `bytes`, and keeps the other requests as they would go out. */
+function mockFiles(bytes, headers = {}) {
+  const sent = [];
+  mockFetch(async (url, init) => {
+    if (init.method === "GET") return new Response(bytes, { headers });
+    const request = new Request(url, init);
+    sent.push({ method: request.method, type: request.headers.get("content-type"), bytes: await bytesOf(request) });
+    return url.search ? Response.redirect(outside.apiUrl, 307) : new Response();
+  });
+  return sent;
+}
+const formOf = ({ bytes, type }) => new Response(bytes, { headers: { "content-type": type } }).formData();
+const post = (input) => callHttp("127.0.0.1", { method: "POST" }, callTo(outside.apiUrl, input));
+const bytesOf = async (body) => Buffer.from(await body.arrayBuffer());
+
+test.each([
+  ["a compressed PDF", EVERY_BYTE, { "content-type": "application/pdf", "content-encoding": "gzip" }],
+  ["a CSV file in Latin-1", Buffer.from("a;é\r\n", "latin1"), { "content-type": "text/csv" }],
+  ["JSON with a byte order mark", Buffer.from("\ufeff{ }"), { "content-type": "application/json" }],
+  ["an empty file", Buffer.alloc(0), {}],
+])("the docs' example passes on %s byte for byte", async (_, bytes, headers) => {
+  const sent = mockFiles(headers["content-encoding"] ? gzipSync(bytes) : bytes, headers);
+  const steps = parse(/### Files\s+```yaml\n(.*?)^```/ms.exec(page)[1]);
+  expect(await run(steps, { input: { api: outside.apiUrl } })).toMatchObject({ status: "success" });
+  const { PUT, POST } = Object.fromEntries(sent.map((request) => [request.method, request]));
+  expect(PUT.bytes).toEqual(bytes);
+  const file = (await formOf(POST)).get("file");
+  expect([file.name, file.type, await bytesOf(file)]).toEqual(["q3.pdf", "application/pdf", bytes]);
+});
+
+test.each([
+  ["application/pdf", "%PDF-1.4", undefined],
+  ["image/png; charset=ISO-8859-1", "abc", undefined],
+  ["text/plain; charset=ISO-8859-1", "\x89PNG\r\n\x1a\n\0", undefined],
+  ["application/octet-stream", "\0\x01", undefined],
+  ["", "caf\xe9", undefined],
+  ["", "caf\xc3\xa9", "café"],
+  ["application/octet-stream", "a,b\n", "a,b\n"],
+  ["application/csv; charset=windows-1252", "caf\xe9", "café"],
+  ["image/svg+xml", "<svg/>", "<svg/>"],
+  ["text/plain", "a\0b", "a\0b"],
+  ["text/csv", "\xff\xfea\0\xe9\0", "aé"],
+])("a reply of the type %j with the bytes %j is text or base64", async (type, bytes, text) => {
+  const { body, encoding } = await ask({ type, hex: hex(bytes) });
+  expect([body, encoding]).toEqual(text ? [text, undefined] : [btoa(bytes), "base64"]);
+});
+
+test("a form takes several files with odd names, through a redirect too", async () => {
+  const sent = mockFiles();
+  const files = [
+    { filename: 'é "1"\r\nX: y\\', base64: EVERY_BYTE.toString("base64url") },
+    { filename: "b.csv", text: "a\nb" },
+  ];
+  await post({ query: { redirect: 1 }, form: { files, n: 1, none: null } });
+  const raw = sent[1].bytes.toString();
+  expect(raw).toContain('filename="é %221%22%0D%0AX: y%5C"\r\nContent-Type: application/octet-stream');
+  const form = await formOf(sent[1]);
+  expect([...form.keys()]).toEqual(["files", "files", "n"]);
+  expect(await Promise.all(form.getAll("files").map(bytesOf))).toEqual([EVERY_BYTE, Buffer.from("a\nb")]);
+});
+
+test("a file that is too large, or holds a secret, fails the step", async () => {
+  const query = { type: "image/png", hex: hex("\0s3cret/of the test\xff") };
+  expect((await fetched("GET", { query })).error).toContain("a file that holds a credential");
+  mockFiles(Buffer.alloc(7 * 2 ** 20));
+  await expect(ask({})).rejects.toThrow("is a file of 7 MB; the limit is 6 MB");
+});
+
+test.each([
+  [{ body: "a", encoding: "hex" }, 'input.encoding: The only encoding is "base64"'],
+  [{ body: {}, encoding: "base64" }, "input.body: It is an object, not base64"],
+  [{ body: "a", form: {} }, 'input.form: A request has a "body" or a "form"'],
+  [{ form: [] }, "input.form: It is an array"],
+  [{ form: { f: { base64: "" } } }, 'input.form.f: A file needs a "filename"'],
+  [{ form: { f: { filename: "a" } } }, "input.form.f: A file needs its content"],
+  [{ form: { f: { filename: "a", content: "" } } }, 'input.form.f: A file takes no "content"'],
+  [{ form: { f: { filename: "a", text: "", type: "a\r\nb" } } }, "must be printable ASCII"],
+])("the input %j is refused when it is saved and when it is sent", async (input, message) => {
+  await expect(post(input)).rejects.toThrow(message);
+  expect(validateWorkflow({ title: "T", steps: [step("POST", input)] }).errors).toHaveLength(1);
+});
+
+test("text that is called base64 is not sent", async () => {
+  await expect(post({ body: "a,b", encoding: "base64" })).rejects.toThrow(/input.body: It is not base64.*"result"/);
+  expect(await outside.requests()).toEqual([]);
 });
 
 test("no request may be answered from Cloudflare's cache", async () => {
