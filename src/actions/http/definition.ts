@@ -3,7 +3,7 @@ import { isObject } from "../../basics/json.ts";
 import type { ActionDefinition } from "../../language/actions/definition.ts";
 import { exactly, trimmedOutput } from "../../language/analysis/known-schema.ts";
 import { suggest } from "../../language/nearest.ts";
-import { findBodyProblems } from "./check-body.ts";
+import { findBodyProblems } from "../../language/validation/http-body.ts";
 
 const httpSchema = z
   .strictObject({

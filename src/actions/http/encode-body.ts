@@ -1,6 +1,6 @@
 import { formatPath, type JsonObject, type Path } from "../../basics/json.ts";
+import { findBodyProblems, isFile } from "../../language/validation/http-body.ts";
 import { ValueError } from "../../language/value-error.ts";
-import { findBodyProblems, isFile } from "./check-body.ts";
 import { asText, encodeForm, fieldsOf, pairsOf } from "./fields.ts";
 
 /** Each can be sent again after a redirect. */

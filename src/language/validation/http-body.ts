@@ -1,7 +1,6 @@
 import { describeType, isObject, type JsonObject, shorten } from "../../basics/json.ts";
-import { suggest } from "../../language/nearest.ts";
-import type { Problem } from "../../language/validation/report.ts";
-import { pairsOf } from "./fields.ts";
+import { suggest } from "../nearest.ts";
+import type { Problem } from "./report.ts";
 
 const FILE_FIELDS = ["filename", "type", "base64", "text"];
 
@@ -13,7 +12,7 @@ export function isFile(value: unknown): value is JsonObject {
   return isObject(value) && ("filename" in value || "base64" in value);
 }
 
-/** What is wrong with the `body`, `encoding` and `form` of an input, when it is saved and again when it is sent. */
+/** What is wrong with the `body`, `encoding` and `form` of an HTTP step's input, when it is saved and again when it is sent. */
 export function* findBodyProblems(input: JsonObject, isKnown: IsKnown): Generator<Problem> {
   const { body = null, encoding = null, form = null } = input;
   if (encoding !== null && encoding !== "base64" && isKnown(encoding)) {
@@ -31,9 +30,11 @@ export function* findBodyProblems(input: JsonObject, isKnown: IsKnown): Generato
     yield { path: ["form"], message: `It is ${describeType(form)}. It must be an object of names and values.` };
     return;
   }
-  for (const [name, value] of pairsOf(form)) {
-    const message = isFile(value) && whyNoFile(value, isKnown);
-    if (message) yield { path: ["form", name], message };
+  for (const [name, value] of Object.entries(form)) {
+    for (const file of [value].flat().filter(isFile)) {
+      const message = whyNoFile(file, isKnown);
+      if (message) yield { path: ["form", name], message };
+    }
   }
 }
 
