@@ -12,6 +12,8 @@
  *       │          ▼
  *       └◄───── backoff ──► error          when the attempts run out
  *
+ * A **block** is `running` while the tasks of its own steps work: they form a graph like the workflow's.
+ *
  * Every change puts its task on a work queue, and `advance` does what the new status calls for. Steps count their
  * unmet dependencies, so an event costs the same however large the workflow is.
  *

@@ -31,7 +31,7 @@ export function requestChild(state: State, task: Task): void {
 
 /** What a message tells the child of the task that sent it. */
 export function linkTo(state: State, task: Task, request: number): ParentLink {
-  const warnings = warningsBefore(state, task.step);
+  const warnings = warningsBefore(state, task);
   return { id: state.execution.id, taskId: task.id, ticket: request, ...(warnings.length > 0 && { warnings }) };
 }
 

@@ -1,6 +1,8 @@
 /** A `forEach` goes on past an item that fails. Whoever relies on its output is told that it is partial. */
+
 import { shorten } from "../../basics/json.ts";
 import { formatCount } from "../../language/limits.ts";
+import { blockOf, idIn, outwardsFrom, stepTasksIn } from "../state/nesting.ts";
 import type { State } from "../state/state.ts";
 import { errorOf, iterationCount, type Task } from "../state/task.ts";
 import { iterationsOf } from "../state/transitions.ts";
@@ -33,21 +35,32 @@ export function describePartialChild([first, ...others]: string[] = []): string 
   return first && shorten(`Its child workflow had failed items${more}. ${first}`, MAX_LENGTH);
 }
 
-/** These warnings are derived from the tasks, so they go once a resume has made the items succeed. */
-export function failedItemWarnings(state: State, steps: Iterable<string> = state.plan.steps.keys()): string[] {
-  const warnings: string[] = [];
-  for (const name of steps) {
-    const task = state.tasks.get(name);
-    if (task?.state.status === "success" && task.output.partial)
-      warnings.push(`Step "${name}": ${task.output.partial}`);
-  }
-  return warnings.slice(0, MAX_WARNINGS);
+/** What is missing from the output of a block whose steps have all ended. */
+export function describePartialBlock(state: State, block: Task): string | undefined {
+  const [first] = warningsOf(stepTasksIn(state, block));
+  return first && shorten(first, MAX_LENGTH);
 }
 
-/** The warnings of all steps that a step depends on, directly or not, and those of the parent executions. */
-export function warningsBefore(state: State, step: string): string[] {
-  const before = new Set(state.plan.step(step).dependencies);
-  for (const name of before) for (const further of state.plan.step(name).dependencies) before.add(further);
-  const inherited = state.execution.parent?.warnings ?? [];
-  return [...failedItemWarnings(state, before), ...inherited].slice(0, MAX_WARNINGS);
+/** These warnings are derived from the tasks, so they go once a resume has made the items succeed. */
+export function failedItemWarnings({ plan, tasks }: State): string[] {
+  return warningsOf(plan.top.steps.map(({ name }) => tasks.get(name)));
+}
+
+/** The warnings of all steps that a task or a block around it depends on, directly or not, and those of the parent executions. */
+export function warningsBefore(state: State, task: Task): string[] {
+  const earlier = outwardsFrom(state, task).flatMap((level) => {
+    const before = new Set(state.stepOf(level).dependencies);
+    for (const name of before) for (const further of state.plan.step(name).dependencies) before.add(further);
+    return [...before].map((name) => state.tasks.get(idIn(blockOf(state, level), name)));
+  });
+  return [...warningsOf(earlier), ...(state.execution.parent?.warnings ?? [])].slice(0, MAX_WARNINGS);
+}
+
+function warningsOf(tasks: (Task | undefined)[]): string[] {
+  const warnings: string[] = [];
+  for (const task of tasks) {
+    if (task?.state.status === "success" && task.output.partial)
+      warnings.push(`Step "${task.id}": ${task.output.partial}`);
+  }
+  return warnings.slice(0, MAX_WARNINGS);
 }

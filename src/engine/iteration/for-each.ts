@@ -6,11 +6,12 @@ import type { Reference } from "../../language/references/parse.ts";
 import { isGate } from "../../language/schema/action.ts";
 import { ValueError } from "../../language/value-error.ts";
 import { countWithMock } from "../scheduling/mocks.ts";
+import { idSeenFrom, parentOf } from "../state/nesting.ts";
 import { arrayBytes, itemCount, notAnArray } from "../state/outputs.ts";
 import { listOf, scopeOf } from "../state/scope.ts";
 import type { State, Window } from "../state/state.ts";
 import { hasEnded, iterationCount, type Task } from "../state/task.ts";
-import { ensureTask, failWithIteration, iterationsOf, setIterating, succeed } from "../state/transitions.ts";
+import { ensureIteration, failWithIteration, iterationsOf, setIterating, succeed } from "../state/transitions.ts";
 import { describeFailedItems } from "./failed-items.ts";
 import { checkIterationLimit } from "./iteration-limit.ts";
 
@@ -32,7 +33,7 @@ export function slideWindow(state: State, parent: Task): void {
   const { concurrency = 1 } = state.stepOf(parent).forEach ?? {};
   const window = windowOf(state, parent);
   while (window.open.size < concurrency && window.next < (iterationCount(parent) ?? 0)) {
-    const iteration = ensureTask(state, parent.step, window.next++);
+    const iteration = ensureIteration(state, parent, window.next++);
     // An iteration that failed before a restart enters the window too, so that `iterationEnded` sees its failure.
     if (iteration.state.status !== "success") window.open.add(iteration);
   }
@@ -44,7 +45,7 @@ export function slideWindow(state: State, parent: Task): void {
 }
 
 export function iterationEnded(state: State, iteration: Task): void {
-  const parent = state.tasks.get(iteration.step);
+  const parent = parentOf(state, iteration);
   if (parent?.state.status !== "iterating") return;
   state.windows.get(parent.id)?.open.delete(iteration);
   const { action, config } = state.stepOf(parent);
@@ -57,7 +58,7 @@ export function iterationEnded(state: State, iteration: Task): void {
 
 function countItems(state: State, parent: Task): number {
   const list = listOf(state, parent);
-  const source = list.path.length === 0 ? state.tasks.get(list.root) : undefined;
+  const source = list.path.length === 0 ? state.tasks.get(idSeenFrom(state, parent, list.root)) : undefined;
   // Another forEach step is counted without gathering its outputs.
   const count = source?.state.status === "success" ? itemCount(state, source) : undefined;
   if (count !== undefined) return count;
@@ -65,13 +66,13 @@ function countItems(state: State, parent: Task): number {
   if ("value" in found && Array.isArray(found.value)) return found.value.length;
   // A step that did not fail has no failed items.
   if ("value" in found && found.value === null && stepOfError(list) !== undefined) return 0;
-  throw notAnArray(list.source, found, hintFor(state, list));
+  throw notAnArray(list.source, found, hintFor(state, parent, list));
 }
 
 /** The advice of the action whose whole output a reference reads, if it has any. */
-function hintFor({ plan, tasks }: State, { root, path }: Reference): string | undefined {
-  const step = plan.steps.get(root);
-  if (!step || tasks.get(root)?.state.status !== "success") return undefined;
+function hintFor(state: State, parent: Task, { root, path }: Reference): string | undefined {
+  const step = state.plan.steps.get(root);
+  if (!step || state.tasks.get(idSeenFrom(state, parent, root))?.state.status !== "success") return undefined;
   return path.length === (gathersOutputs(step) ? 1 : 0) ? definitionOf(step.action).notAnArrayHint : undefined;
 }
 

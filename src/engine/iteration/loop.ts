@@ -6,7 +6,7 @@ import { addWarning, scopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
 import { iterationCount, type Task } from "../state/task.ts";
 import {
-  ensureTask,
+  ensureIteration,
   failWithIteration,
   iterationsOf,
   setIterating,
@@ -26,7 +26,7 @@ export function startLoop(state: State, parent: Task): void {
 /** Looks at a loop's latest iteration: waits for it, starts the next, or ends the step with its output. @throws ValueError */
 export function advanceLoop(state: State, parent: Task): void {
   const count = iterationCount(parent) ?? 1;
-  const latest = ensureTask(state, parent.step, count - 1);
+  const latest = ensureIteration(state, parent, count - 1);
   if (latest.state.status === "error") failWithIteration(state, parent, latest);
   if (latest.state.status !== "success") return;
 
@@ -36,7 +36,7 @@ export function advanceLoop(state: State, parent: Task): void {
   }
   checkIterationLimit(state, parent, count + 1);
   setIterating(state, parent, count + 1);
-  const next = ensureTask(state, parent.step, count);
+  const next = ensureIteration(state, parent, count);
   const { delayMs } = state.stepOf(parent).loop ?? {};
   if (delayMs) setState(state, next, { status: "delayed", wakeAt: state.now + Math.ceil(delayMs) });
 }

@@ -2,6 +2,7 @@
  * Model steps. Each request to the model and each tool call is a subtask, recorded like any other call, so a
  * restart repeats none that finished. The conversation so far says which subtask comes next.
  */
+
 import {
   type Conversation,
   type Reply,
@@ -14,6 +15,7 @@ import type { ModelAction } from "../../language/schema/action.ts";
 import { DEFAULTS } from "../../language/schema/config.ts";
 import { ValueError } from "../../language/value-error.ts";
 import { acceptOutput } from "../scheduling/results.ts";
+import { idSeenFrom } from "../state/nesting.ts";
 import { KEYS } from "../state/records.ts";
 import { addWarning } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
@@ -32,7 +34,7 @@ import { readAnswer, summarize } from "./model-answer.ts";
 /** Starts a model step, or goes on with one whose answer `verify` rejected. @throws ValueError */
 export function startConversation(state: State, task: Task, action: ModelAction): void {
   const feedback = takeFeedback(task);
-  if (feedback === undefined) store(state, task, inherited(state, action));
+  if (feedback === undefined) store(state, task, inherited(state, task, action));
   askModel(state, task, action, feedback);
 }
 
@@ -130,14 +132,14 @@ function unanswered({ turns }: Conversation): ToolCall[] {
   return turn?.role === "assistant" ? turn.toolCalls.slice(turns.length - at - 1) : [];
 }
 
-function inherited(state: State, { continueFrom }: ModelAction): Conversation {
+function inherited(state: State, task: Task, { continueFrom }: ModelAction): Conversation {
   const usage = { inputTokens: 0, outputTokens: 0, totalTokens: 0 };
   if (continueFrom === undefined) return { turns: [], from: 0, usage };
-  const source = state.tasks.get(continueFrom);
+  const source = state.tasks.get(idSeenFrom(state, task, continueFrom));
   if (source?.state.status !== "success")
     throw new ValueError(`It continues from "${continueFrom}", which did not succeed.`);
   const count = iterationCount(source);
-  const id = count === undefined ? source.id : iterationId(source.step, count - 1);
+  const id = count === undefined ? source.id : iterationId(source.id, count - 1);
   // A mocked step had no conversation.
   const { persona, turns = [] } = (conversationOf(state, id) as Conversation | null) ?? {};
   return { persona, turns, from: turns.length, usage };

@@ -41,7 +41,9 @@ export function isCatchUnderWay(state: State): boolean {
 /** Makes room for the catch of a later failure. What this one did is no effect of a step, so none is kept. */
 export function clearCatch(state: State): void {
   state.execution.catch = undefined;
-  if (!state.tasks.delete(CATCH_NAME)) return;
+  const task = state.tasks.get(CATCH_NAME);
+  if (!task) return;
+  state.deleteTask(task);
   state.storage.remove(KEYS.task(CATCH_NAME));
   state.storage.remove(KEYS.logs(CATCH_NAME));
 }

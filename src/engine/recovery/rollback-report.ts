@@ -6,7 +6,7 @@ import type { Effects } from "../state/records.ts";
 import type { State } from "../state/state.ts";
 import { progressAs, subtaskId, type Task } from "../state/task.ts";
 import { changingCallOf, childEffectsOf } from "./effects.ts";
-import { inEndingOrder, isComplete, performsStepAction, undoRoleOf } from "./rollback.ts";
+import { compensatedBlockOf, inEndingOrder, isComplete, performsStepAction, undoRoleOf } from "./rollback.ts";
 
 const MAX_WARNINGS = 50;
 
@@ -40,7 +40,7 @@ export function rollbackReport(state: State): RollbackReport | undefined {
     const undidNothing = progressAs(undo, "child")?.undidNothing;
     if (undo?.state.status === "error") failed.push(task.id);
     else if (undo?.state.status === "success" && !undidNothing) undone.push(task.id);
-    else if (performsStepAction(task) && isComplete(task) && (undidNothing || !undoRoleOf(state, task))) {
+    else if (answersForItself(state, task) && isComplete(task) && (undidNothing || !undoRoleOf(state, task))) {
       irreversible.add(task.step);
     }
     leftoversOf(state, task).forEach(name);
@@ -68,13 +68,19 @@ export function remainingEffects(state: State): Effects {
     if (task.subtask?.role === "catch") return {};
     if (changingCallOf(task)) return { uncertain: true };
     const performer = task.subtask?.role === "tool" ? state.ownerOf(task) : task;
-    if (!performer || !performsStepAction(performer) || undoOf(state, performer)?.state.status === "success") return {};
+    if (!performer || !performsStepAction(performer)) return {};
+    if (undoOf(state, compensatedBlockOf(state, performer) ?? performer)?.state.status === "success") return {};
     return progressAs(task, "call")?.changed ? { changed: true } : childEffectsOf(task);
   });
   return {
     changed: causes.some((cause) => cause !== "unknown") || effects.some(({ changed }) => changed),
     uncertain: causes.includes("unknown") || effects.some(({ uncertain }) => uncertain),
   };
+}
+
+/** A block has no effect but those of its steps, and these are not named if its `compensate` undoes them. */
+function answersForItself(state: State, task: Task): boolean {
+  return performsStepAction(task) && task.progress?.kind !== "block" && !compensatedBlockOf(state, task);
 }
 
 function undoOf({ tasks }: State, task: Task): Task | undefined {
@@ -98,12 +104,13 @@ function leftoversOf(state: State, task: Task): Leftover[] {
     const child = childEffectsOf(task);
     const owner = state.ownerOf(task);
     // The `compensate` of a model step is there to undo the model's tool calls.
-    const covered = role === "tool" && owner && undoRoleOf(state, owner);
+    const covered = role === "tool" && owner && undoRoleOf(state, compensatedBlockOf(state, owner) ?? owner);
     if ((changed && !covered) || child.changed) causes.push("subtask");
     if (child.uncertain) causes.push("unknown");
   } else {
     const hasUndo = state.execution.rollback?.done ? undoOf(state, task) : undoRoleOf(state, task);
-    if (changed && !hasUndo) causes.push(state.stepOf(task).compensate ? "unusable" : "plain");
+    if (changed && !hasUndo && !compensatedBlockOf(state, task))
+      causes.push(state.stepOf(task).compensate ? "unusable" : "plain");
     const undo = state.tasks.get(subtaskId(task, "rollback"));
     const left = progressAs(undo, "child")?.effects;
     if (undo?.state.status === "success" && left?.changed) causes.push("child");

@@ -1,6 +1,7 @@
 import { referencesIn, sitesOf } from "../../language/references/sites.ts";
 import { ACCEPTED, refuse, type Verdict } from "../events.ts";
 import { cancelExecution, updateExecution } from "../scheduling/ending.ts";
+import { blockOf, outwardsFrom } from "../state/nesting.ts";
 import { quietScopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
 import { childIdOf, endingOrderOf, iterationCount, progressAs, subtaskId, type Task } from "../state/task.ts";
@@ -43,8 +44,16 @@ export function isComplete({ state, attempt, output }: Task): boolean {
   return state.status === "success" || attempt.stage === "verify" || output.rejected === true;
 }
 
+/** The outermost block around a task that has completed and has a `compensate`. That takes the place of its steps' own. */
+export function compensatedBlockOf(state: State, task: Task): Task | undefined {
+  return outwardsFrom(state, blockOf(state, task)).findLast(
+    (block) => state.stepOf(block).compensate && isComplete(block),
+  );
+}
+
 /** How a task is undone. A call with an unknown outcome is not: refunding a charge that was never made would do harm. */
 export function undoRoleOf(state: State, task: Task): "compensate" | "rollback" | undefined {
+  if (compensatedBlockOf(state, task)) return undefined;
   const canBeCompensated = (): boolean =>
     isComplete(task) || (progressAs(task, "call")?.changed === true && hasWhatItReads(state, task));
   if (state.stepOf(task).compensate && canBeCompensated()) return "compensate";

@@ -1,4 +1,5 @@
-import { isModel, isWait } from "../../language/schema/action.ts";
+import { isBlock, isModel, isWait } from "../../language/schema/action.ts";
+import { advanceBlock, startBlock } from "../blocks/blocks.ts";
 import { iterationEnded, slideWindow, startIterating } from "../iteration/for-each.ts";
 import { advanceLoop, startLoop } from "../iteration/loop.ts";
 import { modelSubtaskEnded, startConversation } from "../model/conversations.ts";
@@ -32,6 +33,7 @@ function advance(state: State, task: Task): void {
   else if (task.state.status === "ready") orFail(state, task, () => start(state, task));
   else if (task.state.status === "iterating")
     orFail(state, task, () => (state.stepOf(task).loop ? advanceLoop : slideWindow)(state, task));
+  else if (task.state.status === "running") orFail(state, task, () => advanceBlock(state, task));
   else if (task.state.status === "supervising") checkSubtask(state, task);
 }
 
@@ -45,7 +47,7 @@ function propagateEnd(state: State, task: Task): void {
 function start(state: State, task: Task): void {
   const { action } = state.actionCallOf(task);
   const { forEach, loop } = state.stepOf(task);
-  const isWholeStep = task.id === task.step;
+  const isWholeStep = !task.subtask && task.index === undefined;
   if (task.subtasks?.awaited) setState(state, task, { status: "supervising" });
   else if (task.attempt.stage === "transform") scheduleJob(state, task);
   else if (isToBeSkipped(state, task)) endTask(state, task, { status: "skipped" });
@@ -54,6 +56,7 @@ function start(state: State, task: Task): void {
   else if (state.isMocked(task)) applyMock(state, task);
   else if (needsTurn(state, task)) queueForTurn(state, task);
   else if (isModel(action) && !task.subtask) startConversation(state, task, action);
+  else if (isBlock(action)) startBlock(state, task);
   else if (isWait(action)) openWait(state, task, action);
   else scheduleJob(state, task);
 }

@@ -1,3 +1,4 @@
+import { timeOutBlock } from "../blocks/stopping.ts";
 import type { Failure } from "../state/records.ts";
 import type { State } from "../state/state.ts";
 import { remindersOf } from "../state/task.ts";
@@ -28,6 +29,7 @@ export function fireDueTimers(state: State): void {
     else if (remindersOf(timer.task)?.dueAt === at) remind(state, timer.task);
     else if (timer.task.state.status === "throttled")
       setState(state, timer.task, { ...timer.task.state, wakeAt: undefined });
+    else if (timer.task.state.status === "running") timeOutBlock(state, timer.task);
     else endWait(state, timer.task);
     drainWorkQueue(state);
   }

@@ -1,4 +1,5 @@
 import { holds } from "../../language/condition.ts";
+import { idSeenFrom } from "../state/nesting.ts";
 import { scopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
 import type { Task } from "../state/task.ts";
@@ -8,7 +9,9 @@ export function isToBeSkipped(state: State, task: Task): boolean {
   if (task.subtask) return false;
   const { when, whenPerItem, dependencies, config } = state.stepOf(task);
   const isIteration = task.index !== undefined;
-  const followsSkipped = !isIteration && dependencies.some((name) => state.tasks.get(name)?.state.status === "skipped");
+  const followsSkipped =
+    !isIteration &&
+    dependencies.some((name) => state.tasks.get(idSeenFrom(state, task, name))?.state.status === "skipped");
   if (followsSkipped && config?.onSkipped !== "run") return true;
   return when !== undefined && whenPerItem === isIteration && !holds(when, scopeOf(state, task));
 }

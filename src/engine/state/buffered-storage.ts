@@ -21,7 +21,7 @@ export class BufferedStorage {
 
   /** `record` is called when the changes are taken, so a record that changes often in one event is encoded once. */
   writeRecord(key: string, record: () => object): void {
-    this.#pending.set(key, { ...this.#pending.get(key), key, record });
+    this.#pending.set(key, { key, record, value: this.#pending.get(key)?.value });
   }
 
   writeValue(key: string, json: string): void {

@@ -36,6 +36,7 @@ export interface StoredTask extends Effects {
   id: string;
   step: string;
   index?: number;
+  block?: string;
   role?: Role;
   owner?: string;
   call?: ToolCallRef;
@@ -70,6 +71,7 @@ export interface StoredTask extends Effects {
   repeated?: boolean;
   count?: number;
   refused?: boolean;
+  runsSteps?: true;
   child?: string;
   ticket?: number;
   childPhase?: Phase;
@@ -83,10 +85,11 @@ export interface StoredTask extends Effects {
 
 export function encodeTask(task: Task): StoredTask {
   const { subtask, attempt, output, subtasks } = task;
-  return {
+  const stored: StoredTask = {
     id: task.id,
     step: task.step,
     index: task.index,
+    block: task.block,
     role: subtask?.role,
     owner: subtask?.owner,
     call: subtask?.role === "tool" ? subtask.call : undefined,
@@ -115,8 +118,9 @@ export function encodeTask(task: Task): StoredTask {
 
     errands: subtasks?.count,
     errand: subtasks?.awaited,
-    ...(task.progress && encodeProgress(task.progress)),
   };
+  // A spread would take several times as long, and this runs for every change of every task.
+  return task.progress ? Object.assign(stored, encodeProgress(task.progress)) : stored;
 }
 
 function encodeProgress(progress: Progress): Partial<StoredTask> {
@@ -127,6 +131,8 @@ function encodeProgress(progress: Progress): Partial<StoredTask> {
     }
     case "iterations":
       return { count: progress.count, refused: progress.refused };
+    case "block":
+      return { runsSteps: true, refused: progress.refused };
     case "child": {
       const { id: child, request: ticket, phase, serial, effects, refused, undidNothing } = progress;
       return { child, ticket, childPhase: phase, childSerial: serial, childEffects: effects, refused, undidNothing };
@@ -145,6 +151,7 @@ export function decodeTask(stored: StoredTask): Task {
     id,
     step,
     index,
+    block: stored.block,
     subtask: decodeSubtask(stored),
     generation,
     startedAt,
@@ -174,6 +181,8 @@ function decodeState(stored: StoredTask): TaskState {
       return { status };
     case "waiting":
       return { status, wakeAt, reminders: stored.reminders };
+    case "running":
+      return { status, wakeAt };
     case "throttled":
       return { status, wakeAt, place: stored.place ?? 0 };
     case "backoff":
@@ -193,6 +202,7 @@ function decodeProgress(stored: StoredTask): Progress | undefined {
   const { effect, changed, uncertain, repeated, count, refused, ticket, sleepsUntil, objections } = stored;
   if (effect !== undefined) return { kind: "call", effect, changed, uncertain, repeated };
   if (count !== undefined) return { kind: "iterations", count, refused };
+  if (stored.runsSteps) return { kind: "block", refused };
   if (ticket !== undefined) {
     const { child: id, childPhase: phase, childSerial: serial, childEffects: effects, undidNothing } = stored;
     return { kind: "child", id, request: ticket, phase, serial, effects, refused, undidNothing };

@@ -33,7 +33,7 @@ export function readOutput(state: State, taskId: string, path: Path): Lookup {
   if (key === "length") return lookUp(count, rest);
   const index = toIndex(key);
   if (index === undefined || index >= count) return missingItem(key, count);
-  return readOutput(state, iterationId(task.step, index), rest);
+  return readOutput(state, iterationId(task.id, index), rest);
 }
 
 /** @throws ValueError if it is the output of a `forEach` step that is too large to hold. */

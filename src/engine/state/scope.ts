@@ -8,7 +8,9 @@ import type { Scope } from "../../language/references/resolve.ts";
 import type { Wait } from "../../language/signals/wait.ts";
 import { readBatch } from "./batches.ts";
 import { stepErrorOf } from "./errors.ts";
+import { blockOf, idIn, idSeenFrom, parentOf } from "./nesting.ts";
 import { notAnArray, readOutput } from "./outputs.ts";
+import type { PlannedStep } from "./plan.ts";
 import { KEYS } from "./records.ts";
 import type { State } from "./state.ts";
 import { isNotification, iterationCount, iterationId, type Task, waitIdOf } from "./task.ts";
@@ -35,10 +37,12 @@ export function scopeOf(state: State, task?: Task, jobSecrets = MASKED): Scope {
       const id = task.subtask?.owner ?? task.id;
       return lookUp(storage.value(state.tasks.get(id)?.output.invalid ? KEYS.invalidOutput(id) : KEYS.task(id)), path);
     }
-    if (plan.steps.has(root)) return readOutput(state, root, path);
+    if (plan.steps.has(root)) return readOutput(state, idSeenFrom(state, task, root), path);
     if (root === "input") return lookUp(storage.value(KEYS.input), path);
-    if (root === "ctx" && path[0] === "previous" && task?.index !== undefined && state.stepOf(task).loop) {
-      return readOutput(state, iterationId(task.step, task.index - 1), path.slice(1));
+    const round = root === "ctx" && path[0] === "previous" && nearestIteration(state, task, ({ loop }) => loop);
+    if (round) {
+      const previous = iterationId(idIn(blockOf(state, round), round.step), (round.index ?? 0) - 1);
+      return readOutput(state, previous, path.slice(1));
     }
     const asker = task && isNotification(task) ? state.ownerOf(task) : undefined;
     if (root === "ctx" && path[0] === "approval_url" && asker) {
@@ -50,34 +54,57 @@ export function scopeOf(state: State, task?: Task, jobSecrets = MASKED): Scope {
     const failed = stepOfError(reference);
     if (failed !== undefined) {
       const itemOf = (iteration: Task): Lookup => scopeOf(state, iteration).read(ITEM);
-      return lookUp(stepErrorOf(state, state.tasks.get(failed), itemOf), path.slice(2));
+      return lookUp(stepErrorOf(state, state.tasks.get(idSeenFrom(state, task, failed)), itemOf), path.slice(2));
     }
     if (root === "ctx" && path[0] === "error" && task?.subtask?.role === "catch")
       return lookUp(execution.catch?.error ?? null, path.slice(1));
     if (root === "ctx") return lookUp({ execution_id: execution.id }, path);
     if (root === "secrets") return { value: jobSecrets.secret(String(path[0])) };
-    if (task?.index === undefined) return { missing: "this is no iteration" };
-    if (root === "index") return lookUp(task.index, path);
-    if (!state.stepOf(task).forEach) return { missing: "a loop has no items" };
-    const list = listOf(state, task);
-    const readList = (within: Path): Lookup => read({ ...list, path: [...list.path, ...within] });
-    const size = state.stepOf(task).forEach?.batch;
-    if (size === undefined) return readList([task.index, ...path]);
-    const source = list.path.length === 0 ? state.tasks.get(list.root) : undefined;
-    return readBatch(state, { index: task.index, size, readList, source }, path);
+    const iteration = iterationNamed(state, task, root);
+    if (iteration?.index === undefined) return { missing: "this is in no such iteration" };
+    return root === "index" ? lookUp(iteration.index, path) : readItem(state, iteration, iteration.index, path);
   };
 
   const isOptional = (reference: Reference): boolean => {
     const { root, path } = reference;
     if (root === "input") return isOptionalAt(plan.workflow.input_schema ?? {}, storage.value(KEYS.input), path);
-    if (root !== "item" || task?.index === undefined || !state.stepOf(task).forEach) return false;
-    const list = listOf(state, task);
-    return isOptional({ ...list, path: [...list.path, ...pathInList(state.stepOf(task), task.index, path)] });
+    const iteration = root === "index" ? undefined : iterationNamed(state, task, root);
+    if (iteration?.index === undefined) return false;
+    const list = listOf(state, iteration);
+    const within = pathInList(state.stepOf(iteration), iteration.index, path);
+    return scopeOf(state, parentOf(state, iteration)).isOptional({ ...list, path: [...list.path, ...within] });
   };
 
   const warn = (message: string): void => addWarning(state, `${task ? `Step "${task.step}"` : "output"}: ${message}`);
 
-  return { steps: plan.steps, read, isOptional, warn };
+  return { steps: plan.names, read, isOptional, warn };
+}
+
+/** The iteration that `@item`, `@index` or the name of an item stands for. */
+function iterationNamed(state: State, task: Task | undefined, root: string): Task | undefined {
+  if (root === "index") return nearestIteration(state, task, () => true);
+  return nearestIteration(state, task, ({ forEach }) => forEach && (root === "item" || root === forEach.as));
+}
+
+function nearestIteration(
+  state: State,
+  from: Task | undefined,
+  fits: (step: PlannedStep) => unknown,
+): Task | undefined {
+  let task = from;
+  while (task && (task.index === undefined || !fits(state.stepOf(task)))) task = blockOf(state, task);
+  return task;
+}
+
+/** The list is read as the whole step sees it: there, `@item` is that of the loop further out. */
+function readItem(state: State, iteration: Task, index: number, path: Path): Lookup {
+  const list = listOf(state, iteration);
+  const { read } = scopeOf(state, parentOf(state, iteration));
+  const readList = (within: Path): Lookup => read({ ...list, path: [...list.path, ...within] });
+  const size = state.stepOf(iteration).forEach?.batch;
+  if (size === undefined) return readList([index, ...path]);
+  const source = list.path.length === 0 ? state.tasks.get(idSeenFrom(state, iteration, list.root)) : undefined;
+  return readBatch(state, { index, size, readList, source }, path);
 }
 
 /** A scope that adds no warnings, for showing what a task was given. */
@@ -88,7 +115,7 @@ export function quietScopeOf(state: State, task: Task): Scope {
 /** The reference to the array that a `forEach` step goes through. */
 export function listOf(state: State, task: Task): Reference {
   const source = state.stepOf(task).forEach?.ref ?? "";
-  const reference = wholeReference(source, state.plan.steps);
+  const reference = wholeReference(source, state.plan.names);
   if (!reference) throw notAnArray(source, { value: source });
   return reference;
 }

@@ -16,7 +16,8 @@ import {
   type Snapshot,
   type Stored,
 } from "./records.ts";
-import { endingOrderOf, hasEnded, progressAs, type Task } from "./task.ts";
+import { endingOrderOf, hasEnded, iterationCount, progressAs, type Task } from "./task.ts";
+import { TaskGroups } from "./task-groups.ts";
 import { Timers } from "./timers.ts";
 import { upgradeTask } from "./upgrade.ts";
 
@@ -33,6 +34,9 @@ export interface Throttle {
   lastPlace: number;
 }
 
+/** For each step of a graph that has not ended, how many of its dependencies have not. */
+export type Unmet = Map<string, number>;
+
 /** One execution in memory: its records, and the indexes that are derived from them. */
 export class State {
   readonly execution: Execution;
@@ -48,6 +52,10 @@ export class State {
   now = 0;
   /** The tasks that have not ended. */
   readonly live = new Set<Task>();
+  /** Those of them that are directly in a block, by its run. */
+  readonly liveInBlock = new TaskGroups();
+  /** All subtasks, by their owner. */
+  readonly subtasks = new TaskGroups();
   /** The tasks to look at again before the event is done. */
   readonly workQueue = new Set<Task>();
   /** The tasks that wait for a signal or a submission. */
@@ -55,8 +63,10 @@ export class State {
   /** The tasks whose child has a question open, itself or further down. */
   readonly askingThroughChild = new Set<Task>();
   readonly timers = new Timers();
-  /** For each step that has not ended, how many of its dependencies have not. */
-  readonly unmet = new Map<string, number>();
+  /** By running block, and under `undefined` for the workflow's own steps. */
+  readonly unmet = new Map<Task | undefined, Unmet>();
+  /** What the iterations inside blocks count towards the limit. It is summed when it is first needed. */
+  nestedIterations: number | undefined;
   readonly windows = new Map<string, Window>();
   readonly throttles = new Map<string, Throttle>();
   /** The token of the current job of each task that has one. */
@@ -98,11 +108,11 @@ export class State {
     return this.ended && !this.rollingBack && !this.catching;
   }
 
-  /** Whether a task may go on. After the end, only calls under way, their transforms, undos and the catch may. */
+  /** Whether a task may go on. After its block or the execution stops, only calls under way, their transforms, undos and the catch may. */
   allows(task: Task): boolean {
     const role = task.subtask?.role;
     return (
-      this.running ||
+      (this.running && (task.block === undefined || this.tasks.get(task.block)?.state.status === "running")) ||
       task.state.status === "calling" ||
       task.attempt.stage === "transform" ||
       role === "compensate" ||
@@ -139,13 +149,28 @@ export class State {
     return !task.subtask || (task.subtask?.role === "verify" && !this.computes(task));
   }
 
+  addTask(task: Task): void {
+    this.tasks.set(task.id, task);
+    if (task.subtask) this.subtasks.add(task.subtask.owner, task);
+    this.track(task);
+  }
+
+  /** The task must have ended. */
+  deleteTask(task: Task): void {
+    this.tasks.delete(task.id);
+    if (task.subtask) this.subtasks.delete(task.subtask.owner, task);
+    if (iterationCount(task) !== undefined) this.nestedIterations = undefined;
+  }
+
   /** Brings the indexes in line with a task's state. */
   track(task: Task): void {
     const waiting = task.state.status === "waiting";
     const child = progressAs(task, "child");
     const asks = waiting && child?.id === undefined && task.progress?.kind !== "sleep";
     const childAsks = waiting && (child?.phase === "asking" || child?.phase === "blocked");
-    this.live[hasEnded(task) ? "delete" : "add"](task);
+    const change = hasEnded(task) ? "delete" : "add";
+    this.live[change](task);
+    if (task.block !== undefined) this.liveInBlock[change](task.block, task);
     this.asking[asks ? "add" : "delete"](task);
     this.askingThroughChild[childAsks ? "add" : "delete"](task);
     this.timers.add(task);
@@ -180,8 +205,7 @@ export function loadState(stored: Stored): State | undefined {
     [...records].filter(([key]) => key.startsWith(prefix)).map(([, record]) => record as T);
   for (const record of under<StoredTask>("task:").sort(inStartingOrder)) {
     const task = decodeTask(upgradeTask(record));
-    state.tasks.set(task.id, task);
-    state.track(task);
+    state.addTask(task);
     state.lastOrder = Math.max(state.lastOrder, endingOrderOf(task));
   }
   for (const replaced of under<Replaced>("replaced:")) state.replaced.set(replaced.id, replaced);

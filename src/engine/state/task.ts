@@ -6,11 +6,13 @@ import type { Effect, Effects, Phase } from "./records.ts";
 
 /** One step, one iteration of a step, or a subtask of either. The value under its storage key is its output. */
 export interface Task {
-  /** `pay`, `each[3]`, or `each[3] verify`. No step has a space in its name. */
+  /** `pay`, `each[3]`, `each[3] verify`, or in blocks `line[3][0]`. No step has a space in its name. */
   readonly id: string;
   readonly step: string;
   /** Which iteration it is, or belongs to. */
   readonly index?: number;
+  /** The id of the run of a block that it is in. */
+  readonly block?: string;
   /** Set if it is a subtask: what it does, and the id of the task that it does it for. */
   readonly subtask?: SubtaskKind & { owner: string };
   /** The execution's `resumes` when the task was made. It is part of the idempotency key. */
@@ -40,6 +42,8 @@ export type TaskState =
   | { status: "throttled"; place: number; wakeAt?: number }
   /** It waits for its iterations. */
   | { status: "iterating" }
+  /** A block waits for its steps. `wakeAt` is its timeout. */
+  | { status: "running"; wakeAt?: number }
   /** It waits for one of its subtasks. */
   | { status: "supervising" }
   /** `order` is its place in the order in which tasks ended, which a rollback reverses. */
@@ -86,7 +90,8 @@ interface OutputInfo {
 }
 
 /** What a task keeps across attempts and resumes, by the kind of its work. It is absent until there is something. */
-export type Progress = CallProgress | IterationsProgress | ChildProgress | SleepProgress | AnswerProgress;
+export type Progress =
+  CallProgress | IterationsProgress | BlockProgress | ChildProgress | SleepProgress | AnswerProgress;
 
 export interface CallProgress extends Effects {
   kind: "call";
@@ -102,6 +107,13 @@ interface IterationsProgress {
   /** The number of items, or of the loop's iterations so far. */
   count: number;
   /** The iteration that failed the step was refused at a gate of its child. */
+  refused?: boolean;
+}
+
+/** Of a run of a block that has started its steps. */
+interface BlockProgress {
+  kind: "block";
+  /** It failed at a gate. */
   refused?: boolean;
 }
 
@@ -168,9 +180,9 @@ export function iterationCount(task: Task | undefined): number | undefined {
   return progressAs(task, "iterations")?.count;
 }
 
-/** Whether it failed because someone said no at a gate of a child. */
+/** Whether it failed because someone said no at a gate in a block or a child. */
 export function wasRefused({ progress }: Task): boolean | undefined {
-  return progress?.kind === "child" || progress?.kind === "iterations" ? progress.refused : undefined;
+  return progress && "refused" in progress ? progress.refused : undefined;
 }
 
 /** Whether its latest call does no harm if made twice. */
@@ -210,8 +222,8 @@ export function errorOf({ state, attempt }: Task): string | undefined {
   return state.status === "error" ? state.error : attempt.lastError;
 }
 
-export function iterationId(step: string, index: number): string {
-  return `${step}[${index}]`;
+export function iterationId(parentId: string, index: number): string {
+  return `${parentId}[${index}]`;
 }
 
 export function subtaskId(owner: Task, role: Role, number = 1): string {

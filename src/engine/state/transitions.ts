@@ -6,6 +6,7 @@ import { CATCH_NAME } from "../../language/actions/catch.ts";
 import { ValueError } from "../../language/value-error.ts";
 import { keepEffectsOf } from "../recovery/effects.ts";
 import { encodeTask } from "./codec.ts";
+import { idIn } from "./nesting.ts";
 import { KEYS, type LogLine } from "./records.ts";
 import type { State } from "./state.ts";
 import {
@@ -28,17 +29,22 @@ const LOG_LINES = 300;
 /** The iterations of a step that have started, in order. */
 export function iterationsOf(state: State, parent: Task): Task[] {
   return Array.from({ length: iterationCount(parent) ?? 0 }, (_, index) =>
-    state.tasks.get(iterationId(parent.step, index)),
+    state.tasks.get(iterationId(parent.id, index)),
   ).filter((task) => task !== undefined);
 }
 
-/** Queues the task of a step or iteration. It is made if there is none, and gets fresh attempts if it was cancelled. */
-export function ensureTask(state: State, step: string, index?: number): Task {
-  return ensure(state, { id: index === undefined ? step : iterationId(step, index), step, index });
+/** Queues the task of a step. It is made if there is none, and gets fresh attempts if it was cancelled. */
+export function ensureStep(state: State, step: string, block: Task | undefined): Task {
+  return ensure(state, { id: idIn(block, step), step, block: block?.id });
+}
+
+export function ensureIteration(state: State, { id, step, block }: Task, index: number): Task {
+  return ensure(state, { id: iterationId(id, index), step, index, block });
 }
 
 export function ensureSubtask(state: State, owner: Task, { id, ...kind }: SubtaskRef): Task {
-  return ensure(state, { id, step: owner.step, index: owner.index, subtask: { ...kind, owner: owner.id } });
+  const { step, index, block } = owner;
+  return ensure(state, { id, step, index, block, subtask: { ...kind, owner: owner.id } });
 }
 
 /** The catch works for the execution, so no task owns it. */
@@ -53,22 +59,26 @@ export function awaitSubtask(state: State, task: Task, kind: SubtaskKind): void 
   setState(state, task, { status: "supervising" });
 }
 
-function ensure(state: State, { id, step, index, subtask }: Pick<Task, "id" | "step" | "index" | "subtask">): Task {
+type Identity = Pick<Task, "id" | "step" | "index" | "block" | "subtask">;
+
+function ensure(state: State, { id, step, index, block, subtask }: Identity): Task {
   let task = state.tasks.get(id);
   if (!task) {
     task = {
       id,
       step,
       index,
+      block,
       subtask,
       generation: state.execution.resumes,
       startedAt: state.now,
       state: { status: "ready" },
       attempt: { number: 1, stage: "act" },
       output: {},
+      progress: undefined,
+      subtasks: undefined,
     };
-    state.tasks.set(id, task);
-    state.live.add(task);
+    state.addTask(task);
   } else if (task.state.status === "cancelled") {
     task.attempt = { ...task.attempt, number: 1, interruptions: undefined, lastError: undefined };
     setState(state, task, { status: "ready" });
@@ -89,7 +99,7 @@ export function setState(state: State, task: Task, next: TaskState): void {
 export function endTask(state: State, task: Task, ending: Ending): void {
   // A task that is skipped or cancelled goes on showing its last error.
   task.attempt.lastError = ending.status === "success" || ending.status === "error" ? undefined : errorOf(task);
-  setState(state, task, { endedAt: state.now, order: ++state.lastOrder, ...ending });
+  setState(state, task, Object.assign({ endedAt: state.now, order: ++state.lastOrder }, ending));
 }
 
 export function succeed(state: State, task: Task): void {
@@ -158,7 +168,7 @@ export function takeFeedback(task: Task): string | undefined {
 export function removeTask(state: State, task: Task): void {
   keepEffectsOf(state, task);
   dropInvalidOutput(state, task);
-  state.tasks.delete(task.id);
+  state.deleteTask(task);
   state.storage.remove(KEYS.task(task.id));
 }
 

@@ -1,11 +1,14 @@
 /** Which step a signal is for. */
+
 import { listNames, suggest } from "../../language/nearest.ts";
 import { isGate, isSignal } from "../../language/schema/action.ts";
 import { DEFAULTS } from "../../language/schema/config.ts";
 import type { Step } from "../../language/schema/step.ts";
+import { parentOf } from "../state/nesting.ts";
+import { type PlannedStep, repeats } from "../state/plan.ts";
 import type { Signal } from "../state/records.ts";
 import type { State } from "../state/state.ts";
-import { childIdOf, hasEnded, iterationCount, type Task } from "../state/task.ts";
+import { childIdOf, hasEnded, iterationCount, iterationId, type Task } from "../state/task.ts";
 
 type Address = Pick<Signal, "name" | "stepId">;
 
@@ -14,7 +17,7 @@ export type Addressee = { step: Step; waiting?: Task } | { refusal: string };
 
 export function findAddressee(state: State, address: Address): Addressee {
   const { name, stepId } = address;
-  const steps = [...state.plan.steps.values()].filter((step) => signalNameOf(step) && isUnfinished(state, step.name));
+  const steps = [...state.plan.steps.values()].filter((step) => signalNameOf(step) && isToCome(state, step, step.name));
   const receivers = steps.filter((step) => signalNameOf(step) === name);
   if (receivers.length === 0) {
     const names = [...new Set(steps.flatMap((step) => signalNameOf(step) ?? []))];
@@ -32,9 +35,7 @@ export function findAddressee(state: State, address: Address): Addressee {
   }
   if (matches[0]) return { step: state.stepOf(matches[0]), waiting: matches[0] };
 
-  const coming = receivers.filter(
-    (step) => stepId === undefined || (owns(state, step, stepId) && isUnfinished(state, stepId)),
-  );
+  const coming = receivers.filter((step) => stepId === undefined || isToCome(state, step, stepId));
   const step = coming.find((step) => !isGate(step.action));
   if (step) return { step };
   if (coming[0])
@@ -45,7 +46,8 @@ export function findAddressee(state: State, address: Address): Addressee {
 }
 
 export function isAddressed(state: State, task: Task, { name, stepId = task.id }: Address): boolean {
-  return !task.subtask && signalNameOf(state.stepOf(task)) === name && (stepId === task.id || stepId === task.step);
+  if (task.subtask || signalNameOf(state.stepOf(task)) !== name) return false;
+  return stepId === task.id || stepId === task.step || stepId === parentOf(state, task)?.id;
 }
 
 function waitingFor(state: State, address: Address, atMost: number): Task[] {
@@ -60,12 +62,30 @@ function signalNameOf({ action }: Step): string | undefined {
   return isSignal(action) ? action.signalName : undefined;
 }
 
-/** Whether a step can have a task with this id. A signal for any other would be accepted and never delivered. */
-function owns(state: State, { name, forEach, loop }: Step, taskId: string): boolean {
-  const [, step, index] = /^(.*)\[(0|[1-9]\d*)\]$/.exec(taskId) ?? [];
-  if (step !== name) return taskId === name;
-  if (loop) return Number(index) < (loop.maxIterations ?? DEFAULTS.maxIterations);
-  return forEach !== undefined && Number(index) < (iterationCount(state.tasks.get(name)) ?? Infinity);
+/**
+ * Whether a step may yet have an unfinished task with this id, or with any id if it is the step's name. A signal for
+ * any other would be accepted and never delivered.
+ */
+function isToCome(state: State, step: PlannedStep, taskId: string): boolean {
+  const suffix = taskId.slice(step.name.length);
+  if (!taskId.startsWith(step.name) || !/^(\[(0|[1-9]\d*)\])*$/.test(suffix)) return false;
+  const indexes = (suffix.match(/\d+/g) ?? []).map(Number);
+  const levels: PlannedStep[] = [];
+  for (let level: PlannedStep | undefined = step; level; level = level.block) levels.unshift(level);
+
+  let outer = "";
+  for (const level of levels) {
+    const id = level.name + outer;
+    if (!isUnfinished(state, id)) return false;
+    if (!repeats(level)) continue;
+    const index = indexes.shift();
+    if (index === undefined) return suffix === "" || level === step;
+    const { loop } = level;
+    const count = loop ? (loop.maxIterations ?? DEFAULTS.maxIterations) : iterationCount(state.tasks.get(id));
+    if (index >= (count ?? Infinity) || !isUnfinished(state, iterationId(id, index))) return false;
+    outer = iterationId(outer, index);
+  }
+  return indexes.length === 0;
 }
 
 function isUnfinished(state: State, taskId: string): boolean {

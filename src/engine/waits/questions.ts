@@ -2,6 +2,7 @@ import type { JsonObject } from "../../basics/json.ts";
 import { resolve, resolveText, type Scope } from "../../language/references/resolve.ts";
 import { continuesOnReject, isGate, isSignal } from "../../language/schema/action.ts";
 import { warningsBefore } from "../iteration/failed-items.ts";
+import { blockOf, graphOf, idIn, outwardsFrom } from "../state/nesting.ts";
 import { quietScopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
 import { hasEnded, progressAs, remindersOf, type Task, waitIdOf } from "../state/task.ts";
@@ -71,13 +72,10 @@ export function questionOf(state: State, task: Task, scope: Scope): Question | u
       ...(reminders && { reminders: { sent: reminders.count, nextAt: reminders.dueAt } }),
       message,
       waitId: waitIdOf(task),
-      warnings: warningsBefore(state, task.step),
+      warnings: warningsBefore(state, task),
     };
   }
-  const ahead = state.plan.order.filter((name) => {
-    const started = state.tasks.get(name);
-    return name !== task.step && !(started && hasEnded(started));
-  });
+  const ahead = outwardsFrom(state, task).flatMap((level) => stepsAhead(state, level));
   return {
     ...asked,
     kind: "instruction",
@@ -86,4 +84,13 @@ export function questionOf(state: State, task: Task, scope: Scope): Question | u
     upcoming: ahead.slice(0, UPCOMING_STEPS),
     remaining: ahead.length,
   };
+}
+
+/** The other steps of a task's graph that have not ended. */
+function stepsAhead(state: State, task: Task): string[] {
+  const block = blockOf(state, task);
+  return graphOf(state, block).order.flatMap(({ name }) => {
+    const started = state.tasks.get(idIn(block, name));
+    return name === task.step || (started && hasEnded(started)) ? [] : name;
+  });
 }

@@ -4,6 +4,7 @@ import { listNames } from "../../language/nearest.ts";
 import { ACCEPTED, refuse, type SubmitEvent, type Verdict } from "../events.ts";
 import { acceptOutput } from "../scheduling/results.ts";
 import { failAttempt } from "../scheduling/retries.ts";
+import { parentOf } from "../state/nesting.ts";
 import type { State } from "../state/state.ts";
 import { orFail, takeFeedback } from "../state/transitions.ts";
 
@@ -11,7 +12,7 @@ import { orFail, takeFeedback } from "../state/transitions.ts";
 export function receiveSubmission(state: State, { stepId, result, error }: SubmitEvent): Verdict {
   if (state.ended) return refuse("conflict", `The execution has ended with the status "${state.execution.status}".`);
   const open = [...state.asking].filter((task) => "instruction" in state.actionCallOf(task).action);
-  const named = open.filter((task) => task.id === stepId || task.step === stepId);
+  const named = open.filter((task) => [task.id, task.step, parentOf(state, task)?.id].includes(stepId));
   const [task] = named;
   if (!task || named.length > 1) {
     const now =

@@ -58,7 +58,8 @@ export function* askingChildren(state: State): Generator<string> {
 export function isBlocked(state: State): boolean {
   if (state.jobs.size > 0 || state.live.size === 0) return false;
   for (const task of state.live) {
-    if (task.state.status === "iterating" || task.state.status === "supervising") continue;
+    const { status } = task.state;
+    if (status === "iterating" || status === "running" || status === "supervising") continue;
     if (!state.asking.has(task) && !(task.state.status === "waiting" && progressAs(task, "child")?.phase === "blocked"))
       return false;
   }

@@ -10,9 +10,11 @@ export interface Progress {
 }
 
 export function progressOf({ plan, unmet, windows, tasks, live }: State): Progress {
-  const total = plan.steps.size;
-  let done = total - unmet.size;
-  for (const [step, { next, open }] of windows)
-    done += Math.max(next - open.size, 0) / (iterationCount(tasks.get(step)) || 1);
+  const total = plan.top.steps.length;
+  let done = total - (unmet.get(undefined)?.size ?? 0);
+  for (const [id, { next, open }] of windows) {
+    const parent = tasks.get(id);
+    if (parent?.block === undefined) done += Math.max(next - open.size, 0) / (iterationCount(parent) || 1);
+  }
   return { done, total, message: `Running: ${listNames(new Set([...live].map((task) => task.step)))}` };
 }

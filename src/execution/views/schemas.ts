@@ -103,6 +103,7 @@ export const statusSchema = summarySchema
 export const stepStateSchema = z.object({
   execution_id: z.string(),
   step_id: z.string(),
+  block_id: z.string().optional().describe("The step_id of the run of a block that it is in."),
   status: z.enum(["running", "waiting", "retrying", "skipped", "success", "error", "cancelled"]),
   error: z.string().nullable(),
   attempts: z.number(),

@@ -2,6 +2,7 @@ import type { z } from "zod";
 import { failedItemWarnings } from "../../engine/iteration/failed-items.ts";
 import { catchWarnings } from "../../engine/recovery/catch.ts";
 import { rollbackReport, rollbackWarnings } from "../../engine/recovery/rollback-report.ts";
+import { outwardsFrom, parentOf } from "../../engine/state/nesting.ts";
 import type { State } from "../../engine/state/state.ts";
 import { endedAtOf, hasEnded, iterationCount, type Task } from "../../engine/state/task.ts";
 import { type Question, questionsOf } from "../../engine/waits/questions.ts";
@@ -41,8 +42,12 @@ export function statusOf(state: State, listed: (task: Task) => boolean = isNotab
 
 /** Thousands of iterations that went well would only fill an agent's context. */
 function isNotable(state: State): (task: Task) => boolean {
-  return ({ index, step, state: { status } }) =>
-    index === undefined || status === "error" || (iterationCount(state.tasks.get(step)) ?? 0) <= MAX_LISTED_ITERATIONS;
+  const runsOf = (task: Task): number =>
+    outwardsFrom(state, task).reduce(
+      (runs, level) => runs * (level.index === undefined ? 1 : (iterationCount(parentOf(state, level)) ?? 1)),
+      1,
+    );
+  return (task) => task.state.status === "error" || runsOf(task) <= MAX_LISTED_ITERATIONS;
 }
 
 function firstQuestions(state: State): Question[] {

@@ -7,7 +7,7 @@ import type { State } from "../../engine/state/state.ts";
 import { childIdOf, endedAtOf, errorOf, type Task, type TaskStatus } from "../../engine/state/task.ts";
 import { readLogs } from "../../engine/state/transitions.ts";
 import { LIMITS, serialize } from "../../language/limits.ts";
-import { suggest } from "../../language/nearest.ts";
+import { listNames, suggest } from "../../language/nearest.ts";
 import { ValueError } from "../../language/value-error.ts";
 import type { stepResultSchema, stepStateSchema } from "./schemas.ts";
 import { shown } from "./shown.ts";
@@ -20,6 +20,7 @@ const STATUS_NAMES = {
   ready: "running",
   calling: "running",
   iterating: "running",
+  running: "running",
   supervising: "running",
   delayed: "waiting",
   throttled: "waiting",
@@ -36,6 +37,7 @@ export function stepStateOf(state: State, task: Task): StepState {
   return {
     execution_id: state.execution.id,
     step_id: task.id,
+    ...(task.block !== undefined && { block_id: task.block }),
     status: STATUS_NAMES[task.state.status],
     error: errorOf(task) ?? null,
     attempts: task.attempt.number,
@@ -49,7 +51,13 @@ export function stepResultOf(state: State, stepId: string): StepResult | { missi
   const task = state.tasks.get(stepId);
   if (!task) {
     const { steps } = state.plan;
-    if (steps.has(stepId.replace(/\[\d+\]$/, ""))) return { missing: `"${stepId}" has not started.` };
+    const name = stepId.replace(/(\[\d+\])+$/, "");
+    if (steps.has(name)) {
+      const runs = [...state.tasks.values()].filter((run) => run.step === name && run.block && !run.subtask);
+      if (runs.length === 0) return { missing: `"${stepId}" has not started.` };
+      const ids = listNames(runs.map(({ id }) => id));
+      return { missing: `"${name}" is in a block, and has no run "${stepId}". These have started: ${ids}.` };
+    }
     return { missing: `The execution has no step "${stepId}". ${suggest(stepId, [...steps.keys()], "steps")}` };
   }
   const rejected = task.state.status === "error" && task.attempt.stage === "verify";

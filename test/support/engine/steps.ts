@@ -25,3 +25,7 @@ export function gate(name: string, more: object = {}): object {
 export function subtask(input: object = {}, more: object = {}): object {
   return { action: { toolName: "TOOL" }, input, ...more };
 }
+
+export function block(name: string, steps: object[], more: object = {}, output?: unknown): object {
+  return { name, action: { steps, ...(output !== undefined && { output }) }, ...more };
+}
