@@ -99,6 +99,28 @@ async function scale({ studio }: BenchContext): Promise<void> {
   await compare("forEach, ms an item", 7, { "1,000 items": each(1000), "10,000 items": each(10_000) });
 }
 
+/** The same 3,000 runs of code, as the items of one step and as three steps in a block. */
+async function blocks({ studio }: BenchContext): Promise<void> {
+  const add = (name: string, n: string) => ({
+    name,
+    action: { code: "export default ({ n }) => n + 1" },
+    input: { n },
+  });
+  const trial = async (step: object, items: number, added: number): Promise<Trial> => {
+    const run = await studio.save([{ ...step, forEach: { ref: "@input" } }]);
+    const input = Array.from({ length: items }, (_, at) => at);
+    return timed(
+      async () => (await run(input)).output,
+      input.map((n) => n + added),
+    );
+  };
+  const block = { name: "each", action: { steps: [add("a", "@item"), add("b", "@a"), add("c", "@b")] } };
+  await compare("Steps in a block, ms", 7, {
+    "3,000 plain items": await trial(add("each", "@item"), 3000, 1),
+    "1,000 items of three steps": await trial(block, 1000, 3),
+  });
+}
+
 /** Three branches of 1,000 ms each, cut differently. With a barrier between levels they would take 1,900. */
 async function graph({ studio }: BenchContext): Promise<void> {
   const steps = [
@@ -146,6 +168,7 @@ export const CASES: Record<string, (context: BenchContext) => Promise<void>> = {
   signal,
   throughput,
   scale,
+  blocks,
   graph,
   agent,
   waiting: ({ studio }) => measureWaiting(studio),
