@@ -31,7 +31,9 @@ export function checkDataFlow(
 
   const checkSite = (site: Site, roots: Roots, path: Path): void => {
     for (const reference of referencesIn([site], names)) {
-      if (!reference.tentative) checkPath(reference, roots, [...path, ...reference.place], report);
+      // The keys of `@ctx` are checked on saving.
+      if (!reference.tentative && reference.root !== "ctx")
+        checkPath(reference, roots, [...path, ...reference.place], report);
     }
   };
 

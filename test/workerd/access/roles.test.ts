@@ -243,6 +243,13 @@ describe("a key with a list of tools", () => {
     );
   });
 
+  test("holds for a catch, and for the child of one", async () => {
+    for (const action of [destroy.action, { workflowId: await save([destroy]) }]) {
+      const workflow = { steps: [codeStep("a", "1")], catch: { action } };
+      await expect(call("WORKFLOW_RUN", { workflow }, await limited())).rejects.toThrow("allows only: ec*");
+    }
+  });
+
   test("holds for a child that is changed after the start", async () => {
     const outside = await connectOutside();
     const child = await save([toolStep("ok", "echo")]);
