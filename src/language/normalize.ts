@@ -59,6 +59,8 @@ function normalizeStep(raw: unknown, depth: number): unknown {
   if (isObject(action) && Array.isArray(action.steps) && depth < LIMITS.blockDepth) {
     action.steps = action.steps.map((inner) => normalizeStep(inner, depth + 1));
   }
+  // Every item has this name already.
+  if (isObject(step.forEach) && step.forEach.as === "item") delete step.forEach.as;
   if (Array.isArray(step.dependsOn)) step.dependsOn = step.dependsOn.map(normalizeName);
   return step;
 }

@@ -43,7 +43,6 @@ export function checkItemName({ forEach }: Step, { path, blocks, places }: Holde
   const namesake = places.get(name);
   const outer = blocks.find((block) => block.forEach?.as === name);
   if (!ITEM_NAME.test(name)) refuse('is no name. Write one word without "@", such as "customer".');
-  else if (name === "item") refuse('is always the nearest item. Leave out "as", or choose a name such as "customer".');
   else if ([...RESERVED_NAMES, "secrets"].includes(name)) refuse(`is reserved for @${name}. Choose another name.`);
   else if (namesake) refuse(`is also the name of the step at ${formatPath(namesake.path)}. Rename one.`);
   else if (outer) refuse(`already names the item of the block "${outer.name}" around this step. Rename one.`);

@@ -42,7 +42,6 @@ describe("validation", () => {
       block("customers", [tool("orders"), lines], each("@input.all", "customer")),
       tool("again", { id: "@customer.id" }, each("@input.all", "customer")),
       poll,
-      nested(8),
     ]);
   });
 
@@ -51,6 +50,10 @@ describe("validation", () => {
       block("b", [tool("my step", undefined, { when: null }), tool("c", {}, { dependsOn: ["my step"] })]),
     ]).steps;
     expect(steps[0].action.steps).toEqual([tool("my_step"), tool("c", {}, { dependsOn: ["my_step"] })]);
+  });
+
+  test('an item may be given the name "item", which it has anyway', () => {
+    expect(valid([tool("x", { v: "@item" }, each("@input.a", "item"))]).steps[0].forEach).toEqual({ ref: "@input.a" });
   });
 
   const b = block("b", [tool("inner")]);
@@ -85,18 +88,20 @@ describe("validation", () => {
     [[block("b", [7])], /^steps\[0\].action.steps\[0\]: Found 7/],
     [[{ name: "b", action: { steps: "x" } }], /^steps\[0\].action.steps: .*Expected an array/],
     [[tool("x", {}, { compensate: { action: { steps: [] } } })], /compensate.action: .*one of these keys/],
-    [[nested(9)], /deeper than the limit of 8 blocks/],
-    [
-      [
-        block(
-          "b",
-          Array.from({ length: 1000 }, (_, i) => tool(`s${i}`)),
-        ),
-      ],
-      /1,001 steps; the limit is 1,000/,
-    ],
   ])("refuses case %# with one error", (steps, expected) => {
     expect(errorsOf(steps)).toEqual([expect.stringMatching(expected)]);
+  });
+
+  test("blocks nest 8 deep, and their steps count", () => {
+    const full = (count: number) => [
+      block(
+        "b",
+        Array.from({ length: count - 1 }, (_, i) => tool(`s${i}`)),
+      ),
+    ];
+    expect([errorsOf([nested(8)]), errorsOf(full(1000))]).toEqual([[], []]);
+    expect(errorsOf([nested(9)])).toEqual([expect.stringContaining("deeper than the limit of 8 blocks")]);
+    expect(errorsOf(full(1001))).toEqual([expect.stringContaining("1,001 steps; the limit is 1,000")]);
   });
 
   test("an empty block may be saved, but not run", () => {

@@ -228,6 +228,39 @@ describe("a workflow that version 1 of the language stored", () => {
     expect((await model.requests()).map(({ model }) => model)).toEqual(["scripted", "scripted", "other"]);
   });
 
+  test("gains no block, batch, rate, reminder or catch from a field of that name, also when it is saved back", async () => {
+    const outside = await connectOutside();
+    const tell = { action: { toolName: "echo" }, input: null };
+    const forEach = { ref: "@input.ns", as: "n", batch: 2 };
+    const each = codeStep("each", "1", {}, { forEach, config: { rate: { calls: 1, perMs: 1e9 } } });
+    const action = { code: "export default (i) => i.text", steps: [{ name: "in ner", ...tell }], output: 0 };
+    const remind = { afterMs: 1, ...tell };
+    const steps = [
+      { ...each, action, input: { text: "@item for @n" } },
+      codeStep("last", "1", {}, { dependsOn: ["each"], loop: { until: { ref: "@last" }, collect: true } }),
+      {
+        name: "gate",
+        action: { signalName: "ok", approval: true, onReject: "continue", remind, message: "@each @last" },
+      },
+    ];
+    const id = await storeAsReleased({ gateway_id: outside.id, steps, catch: tell });
+    const expectAsReleased = async () => {
+      const executionId = (await call("WORKFLOW_RUN", { id, input: { ns: [1, 2] } })).item.id;
+      const waits = await eventually(async () => {
+        const { waiting_for } = await read(executionId);
+        expect(waiting_for).toHaveLength(1);
+        return waiting_for;
+      });
+      expect(waits[0].message).toBe('["1 for @n","2 for @n"] 1');
+      await send(executionId, "ok", { approved: false });
+      expect((await ended(executionId)).status).toBe("error");
+    };
+    await expectAsReleased();
+    await update(id, { ...(await call("COLLECTION_WORKFLOW_GET", { id })).item, title: "Saved back" });
+    await expectAsReleased();
+    expect(await outside.calls()).toEqual([]);
+  });
+
   test("runs with a guard that would be refused today, and says that it is ignored", async () => {
     const id = await storeAsReleased({ steps: [codeStep("a", "1", {}, { config: { skipIf: "x" }, color: "red" })] });
     const { output, warnings } = await runStored(id);
