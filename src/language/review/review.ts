@@ -6,7 +6,7 @@ import type { Tools } from "../analysis/step-schemas.ts";
 import { allSteps } from "../blocks.ts";
 import { listNames } from "../nearest.ts";
 import { referencesIn, sitesOf } from "../references/sites.ts";
-import { isGate } from "../schema/action.ts";
+import { continuesOnReject, isGate } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
 import type { SoundWorkflow } from "../validation/workflow.ts";
 import { type Argument, argumentsIn } from "./arguments-in.ts";
@@ -65,7 +65,7 @@ export function reviewWorkflow(workflow: SoundWorkflow, tools: Tools): Review {
     if (destroys && !guarded.has(step.name)) {
       const fix = isCatch
         ? "It runs after a rejection too. To undo a step, give that step a compensate."
-        : "Make it depend on a gate (a signal step with approval: true) that it cannot run without.";
+        : howToGuard(steps);
       yield ["ungated_destructive", `is destructive and can run with nobody's approval. ${fix}`];
     }
     if (destroys && !isCatch && ![...blocks, step].some(({ compensate }) => compensate)) {
@@ -79,7 +79,9 @@ export function reviewWorkflow(workflow: SoundWorkflow, tools: Tools): Review {
       yield ["delete_then_use", `${found}. If that removes it, use it first.`];
     }
     if (unread.has(step)) {
-      const fix = "Test its payload with when, or set approval: true.";
+      const fix = isGate(step.action)
+        ? `Test "@${step.name}.payload.approved" with when, or leave onReject out.`
+        : "Test its payload with when, or set approval: true.";
       yield ["unread_signal", `waits for an answer that nothing reads, so "no" goes on like "yes". ${fix}`];
     }
     const unfilled = placeholdersIn(step, workflow);
@@ -112,6 +114,13 @@ export function reviewWorkflow(workflow: SoundWorkflow, tools: Tools): Review {
       approval_gates: steps.filter(({ action }) => isGate(action)).length,
     },
   };
+}
+
+function howToGuard(steps: readonly Step[]): string {
+  const gate = steps.find(({ action }) => continuesOnReject(action));
+  return gate
+    ? `A gate with onReject: "continue" lets a "no" through, so test it in when, as {"ref": "@${gate.name}.payload.approved"}.`
+    : "Make it depend on a gate (a signal step with approval: true) that it cannot run without.";
 }
 
 function argumentsOf(step: Step): Argument[] {

@@ -1,22 +1,26 @@
 import { allSteps, namesIn } from "../blocks.ts";
 import { lastSteps } from "../graph.ts";
 import { referencesIn, sitesOf } from "../references/sites.ts";
-import { isBlock, isGate, isSignal } from "../schema/action.ts";
+import { continuesOnReject, isBlock, isGate, isSignal } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
 import type { SoundWorkflow } from "../validation/workflow.ts";
 
-/** The signal steps, other than gates, whose payload reaches no step, no condition and no output. */
+const VERDICT_PATH: unknown[] = ["payload", "approved"];
+
+/** The signal steps that go on after any answer, and whose answer reaches no step, no condition and no output. */
 export function unreadSignals({ steps, output }: SoundWorkflow): Set<Step> {
   const all = allSteps(steps);
   const references = referencesIn([...all.flatMap(sitesOf), { path: [], value: output }], namesIn(steps));
   const toAnswers = references.filter(({ path }) => path.includes("payload") || path.every(isIndex));
-  const read = new Set(toAnswers.map(({ root }) => root));
+  const toVerdicts = toAnswers.filter(({ path }) => path.every((key) => isIndex(key) || VERDICT_PATH.includes(key)));
+  const [answers, verdicts] = [toAnswers, toVerdicts].map((found) => new Set(found.map(({ root }) => root)));
+  const isRead = ({ name, action }: Step): boolean => Boolean((isGate(action) ? verdicts : answers)?.has(name));
   const blocks = all.map(({ action }) => action).filter(isBlock);
   const outputs = new Set(
     [{ steps, output }, ...blocks].flatMap((list) => (list.output === undefined ? lastSteps(list.steps) : [])),
   );
-  const signals = all.filter(({ action }) => isSignal(action) && !isGate(action));
-  return new Set(signals.filter((step) => !read.has(step.name) && !step.bail && !outputs.has(step)));
+  const signals = all.filter(({ action }) => isSignal(action) && (!isGate(action) || continuesOnReject(action)));
+  return new Set(signals.filter((step) => !isRead(step) && !step.bail && !outputs.has(step)));
 }
 
 function isIndex(key: string | number): boolean {

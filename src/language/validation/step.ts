@@ -3,13 +3,14 @@ import { actionCallsOf } from "../actions/action-calls.ts";
 import { stepsNamedBy } from "../graph.ts";
 import { suggest } from "../nearest.ts";
 import { sitesOf } from "../references/sites.ts";
-import { isGate, isModel } from "../schema/action.ts";
+import { isModel } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
 import { checkActionCall } from "./action-call.ts";
 import { checkJsonSchema } from "./json-schema.ts";
 import { checkItemName, checkStepName, type Holder, stepsInReach, whyOutOfReach } from "./names.ts";
 import { checkReferences, checkRefFields } from "./references.ts";
 import type { Report } from "./report.ts";
+import { checkSignalStep } from "./signal.ts";
 
 /** Checks what a step says, once its shape is known. */
 export function checkStep(step: Step, holder: Holder, report: Report): void {
@@ -24,12 +25,7 @@ export function checkStep(step: Step, holder: Holder, report: Report): void {
       "A step cannot have both loop and forEach. Put the step in a block, and give that one of them.",
     );
   }
-  if (isGate(step.action) && step.config?.onError === "continue") {
-    report.warn(
-      [...path, "config", "onError"],
-      "It has no effect on a gate. To branch on the answer, use a plain signal and when.",
-    );
-  }
+  checkSignalStep(step, path, report);
   checkJsonSchema(step.outputSchema, [...path, "outputSchema"], report);
 
   checkDependsOn(step, holder, report);

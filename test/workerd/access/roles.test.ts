@@ -234,6 +234,7 @@ describe("a key with a list of tools", () => {
   test.each([
     ["a step", async () => destroy],
     ["a compensate", async () => codeStep("a", "1", {}, { compensate: { action: destroy.action } })],
+    ["a reminder", async () => gate("a", { remind: { afterMs: 1, action: destroy.action } })],
     ["a model's tools", async () => ({ name: "a", action: { prompt: "Go", tools: ["destroy"] } })],
     ["an HTTP step", async () => ({ name: "a", action: { url: "https://example.com" } })],
     ["a child", async () => ({ name: "a", action: { workflowId: await save([destroy]) } })],
@@ -314,5 +315,26 @@ describe("notify", () => {
     await expect(save([codeStep(unique("a"), "i", { link: "@ctx.approval_url" })])).rejects.toThrow(
       "only in a signal's notify",
     );
+  });
+});
+
+describe("remind", () => {
+  const remind = { afterMs: 50, action: { toolName: "echo" }, input: { text: "@ctx.approval_url" } };
+
+  test("sends the link, which a runner neither sees nor replaces, and whose no can be a branch", async () => {
+    const outside = await connectOutside();
+    const steps = [gate("gate", { onReject: "continue", remind })];
+    const { id, waiting_for } = await run(steps, { gateway_id: outside.id });
+    const [{ approval_url, signalName, onReject }] = waiting_for;
+    const token = approval_url.split("/").at(-1);
+    await outside.called("echo", 1);
+    expect([onReject, await outside.calls()]).toMatchObject(["continue", [{ arguments: { text: approval_url } }]]);
+
+    const no = { payload: { approved: false } };
+    await expect(call("SEND_SIGNAL", { executionId: id, signalName, ...no }, as("runner"))).rejects.toThrow("approver");
+    await answerLink(env, token, no);
+    const { item } = await call("COLLECTION_WORKFLOW_EXECUTION_GET", { id }, as("runner"));
+    expect(item).toMatchObject({ status: "success", output: no, warnings: [] });
+    expect(JSON.stringify(item)).not.toContain(token);
   });
 });
