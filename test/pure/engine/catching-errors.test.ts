@@ -20,6 +20,18 @@ describe("@ctx.errors", () => {
     expect(rig.begin("told").input).toEqual({ bad: { message: "Card declined" }, good: null });
   });
 
+  test("in a block it is the error of the same iteration, and a block that fails lists its item", () => {
+    const steps = [tool("try", lenient), tool("note", { input: { why: "@ctx.errors.try.message" } })];
+    const each = { name: "each", forEach: { ref: "@input", concurrency: 2 }, action: { steps } };
+    const rig = new Rig({ steps: [each], output: "@ctx.errors.each.items" }, { input: ["a", "b"] });
+    rig.finish("try[0]", { error: "down" });
+    rig.finish("try[1]", { value: 1 });
+    expect([rig.begin("note[0]").input, rig.begin("note[1]").input]).toEqual([{ why: "down" }, { why: null }]);
+    rig.finish("note[0]", { value: 1 });
+    rig.finish("note[1]", { error: "full" });
+    expect(rig.output).toEqual([{ index: 1, item: "b", message: 'Step "note[1]" failed: full' }]);
+  });
+
   const secondTry = [
     tool("each", { forEach: { ref: "@input" } }),
     tool("again", { forEach: { ref: "@ctx.errors.each.items" }, input: { failed: "@item" } }),
@@ -58,6 +70,12 @@ describe("catch", () => {
       catch: { done: true },
       warnings: [],
     });
+  });
+
+  test("a failure inside a block is that of the block, and names the inner step", () => {
+    const rig = new Rig({ steps: [{ name: "order", action: { steps: [tool("pay")] } }], catch: tell });
+    rig.finish("pay", { error: "down" });
+    expect(rig.begin(CATCH).input).toEqual({ error: { step: "order", message: 'Step "pay" failed: down' } });
   });
 
   test("at a deadline it does not wait for the call that was too slow", () => {

@@ -168,6 +168,26 @@ test("a rollback goes on after a crash in the middle of an undo", async () => {
   expect(await outside.calls("destroy")).toHaveLength(1);
 });
 
+test("a catch goes on after a crash, and whoever waits is answered after it", async () => {
+  const outside = await connectOutside();
+  const handler = { action: { toolName: "hold_read" }, input: { key: "@ctx.error.step" } };
+  const id = await start([toolStep("pay", "fail")], { gateway_id: outside.id, catch: handler });
+  await outside.called("hold_read");
+  await crash();
+  const waiting = call("EXECUTION_WAIT", { executionId: id });
+  await outside.release("pay");
+  expect((await waiting).item).toMatchObject({ status: "error", catch: { done: true }, warnings: [] });
+});
+
+test("a catch may be a child workflow, and a parent waits for its child's catch", async () => {
+  const outside = await connectOutside();
+  const page = await save([toolStep("page", "echo", { text: "@input.step" })]);
+  const handler = { action: { workflowId: page }, input: { step: "@ctx.error.step" } };
+  const child = await save([toolStep("pay", "fail")], { catch: handler });
+  expect((await run([childStep("sub", child)], { gateway_id: outside.id })).status).toBe("error");
+  expect(await outside.calls("echo")).toHaveLength(1);
+});
+
 describe("the manual's example", () => {
   const examples = [...manual.matchAll(/^```json\n(.*?)^```/gms)].map(([, text]) => JSON.parse(text));
 
@@ -197,6 +217,8 @@ describe("the manual's example", () => {
     ["Route a ticket", { severity: 1 }, { output: "support", skipped_steps: ["page"] }],
     ["Double up to a target", { target: 10 }, { output: { size: 16, rounds: 4 } }],
     ["Scale and check", {}, { output: { n: 2 } }],
+    ["Charge, or send an invoice", { login: "ada" }, { output: { note: expect.stringMatching(/not charged: ./) } }],
+    ["Publish, and page someone if that fails", { id: 7 }, { output: { id: 7 } }],
     ["Open an account", { login: "ada" }, { status: "error", rollback: { done: true, undone: ["user"] } }],
   ])("%s runs", async (title, input, expected) => {
     expect(await runExample(title, input)).toMatchObject(expected);
