@@ -26,6 +26,13 @@ export function checkStep(step: Step, holder: Holder, report: Report): void {
     );
   }
   checkSignalStep(step, path, report);
+  if (step.config?.rate && ![step, ...holder.blocks].some(mayCallAgain)) {
+    report.warn(
+      [...path, "config", "rate"],
+      "It has no effect: a rate counts this step's calls within one execution, and it makes only one. " +
+        "Put it on the step that has forEach or loop.",
+    );
+  }
   checkJsonSchema(step.outputSchema, [...path, "outputSchema"], report);
 
   checkDependsOn(step, holder, report);
@@ -35,6 +42,10 @@ export function checkStep(step: Step, holder: Holder, report: Report): void {
   for (const field of ["when", "forEach", "verify", "bail"] as const)
     checkRefFields(step[field], [...path, field], holder, report);
   checkRefFields(step.loop?.until, [...path, "loop", "until"], holder, report);
+}
+
+function mayCallAgain({ action, forEach, loop, compensate, config }: Step): boolean {
+  return Boolean(forEach ?? loop ?? compensate) || (config?.maxAttempts ?? 1) > 1 || isModel(action);
 }
 
 function checkDependsOn({ dependsOn = [] }: Step, holder: Holder, report: Report): void {
