@@ -4,7 +4,7 @@ import type { Host } from "./host.ts";
 import { KINDS } from "./scenario.ts";
 import type { Tally } from "./world.ts";
 
-const OPTIONS = ["dependsOn", "when", "forEach", "loop", "verify", "errorOf"] as const;
+const OPTIONS = ["dependsOn", "when", "forEach", "loop", "rate", "verify", "errorOf"] as const;
 
 /** How often each thing must occur in 1,000 seeds. */
 const QUOTAS: [least: number, what: string[]][] = [
@@ -21,6 +21,7 @@ const QUOTAS: [least: number, what: string[]][] = [
   [100, ["crash before a commit", "crash after a commit", "crash between events", "lost reply", "repeated alarm"]],
   [100, ["duplicate signal", "message sent twice", "message out of order", "rollback_ended", "approved", "skipped"]],
   [50, ["lost batch of code", "late alarm", "index outage", "early signal", "early approval", "success on a retry"]],
+  [20, ["success with batches", "success with collected outputs", "call held back by a rate"]],
   [5, ["interrupted write", "refused gate", "bail", "deadline", "expired wait", "failed transform"]],
   [5, ["join after a skip", "failure passed over", "rollback on failure", "catch after a rollback"]],
   [2, ["rejection passed on"]],
@@ -51,6 +52,8 @@ export function countFeatures(host: Host): void {
     if (tasks.get(step.name)?.state.status !== "success") continue;
     for (const feature of [step.kind, ...OPTIONS.filter((option) => step[option])])
       world.count(`success with ${feature}`);
+    if (step.forEach?.batch) world.count("success with batches");
+    if (step.loop?.collect) world.count("success with collected outputs");
     if (plan.step(step.name).dependencies.some((name) => tasks.get(name)?.state.status === "skipped")) {
       world.count("join after a skip");
     }

@@ -45,13 +45,17 @@ function stepOf(step: StepSketch): object {
     action: actionOf(step),
     input: kind === "child" ? { seen, items: "@input.items" } : inputOf(step, kind, "act", seen),
     outputSchema: kind === "model" ? { type: "object", properties: { n: { type: "number" } } } : undefined,
-    config: { maxAttempts, backoffMs: BACKOFF_MS, timeoutMs, onError, onSkipped },
+    config: { maxAttempts, backoffMs: BACKOFF_MS, timeoutMs, onError, onSkipped, rate: step.rate },
     dependsOn: step.dependsOn && [step.dependsOn.name],
-    when: when === "item" ? { ref: "@index", neq: 1 } : when && isBelow(when, BELOW.when, when.forEach && ".0"),
-    forEach: forEach && { ref: `@${forEach.over?.name ?? "input.items"}`, concurrency: forEach.concurrency },
+    when: when === "item" ? { ref: "@index", neq: 1 } : when && isBelow(when, BELOW.when, firstOf(when)),
+    forEach: forEach && {
+      ref: `@${forEach.over?.name ?? "input.items"}`,
+      concurrency: forEach.concurrency,
+      batch: forEach.batch,
+    },
     loop: loop && { ...loop, until, maxIterations: MAX_ITERATIONS },
     verify: verify === "condition" ? isBelow(step, BELOW.verify) : subtaskOf(step, verify, "verify", `@${name}`),
-    bail: bail === "condition" ? isBelow(step, BELOW.bail, forEach && ".0") : bail && true,
+    bail: bail === "condition" ? isBelow(step, BELOW.bail, firstOf(step)) : bail && true,
     compensate: subtaskOf(step, step.compensate, "compensate", `@${name}`),
   };
 }
@@ -84,6 +88,11 @@ function subtaskOf(step: StepSketch, kind: SubtaskKind | undefined, role: string
 function inputOf({ name, forEach, loop }: StepSketch, kind: Kind, role: string, seen: unknown): object {
   const request = { step: name, index: forEach || loop ? "@index" : undefined, role, seen };
   return kind === "http" ? { query: request } : request;
+}
+
+/** The path to the first result in a step's output. */
+function firstOf({ forEach, loop }: StepSketch): string {
+  return forEach || loop?.collect ? ".0" : "";
 }
 
 function isBelow({ name, kind }: StepSketch, limit: number, item = ""): object {

@@ -48,7 +48,7 @@ function runStep(step: StepSketch, outputs: Map<StepSketch, Gist>, errors: Map<S
 
   const items = step.forEach.over ? outputs.get(step.forEach.over) : run.items;
   if (!Array.isArray(items)) return "error";
-  const results = items.map((item, index) =>
+  const results = inBatches(items, step.forEach.batch).map((item, index) =>
     step.when === "item" && index === 1 ? null : verified(step, perform(step, index, [...seen, item], run)),
   );
   if (results.includes("error") && (step.onError === "fail" || step.kind === "gate")) return "error";
@@ -58,14 +58,20 @@ function runStep(step: StepSketch, outputs: Map<StepSketch, Gist>, errors: Map<S
 }
 
 function runLoop(step: StepSketch, seen: Gist[], run: Run): Ending {
-  let previous: Gist = null;
+  const collected: Gist[] = [];
   for (let index = 0; index < MAX_ITERATIONS; index++) {
-    const output = perform(step, index, [...seen, previous], run);
+    const output = perform(step, index, [...seen, collected.at(-1) ?? null], run);
     if (output === "error") return output;
-    previous = output;
+    collected.push(output);
     if (step.child ? index >= 1 : isBelow(output, BELOW.until)) break;
   }
-  return verified(step, previous);
+  const last = verified(step, collected.at(-1) ?? null);
+  return step.loop?.collect && last !== "error" ? collected : last;
+}
+
+function inBatches(items: Gist[], size: number | undefined): Gist[] {
+  if (size === undefined || items.length === 0) return items;
+  return [items.slice(0, size), ...inBatches(items.slice(size), size)];
 }
 
 function perform(step: StepSketch, index: number, seen: Gist, run: Run): Ending {

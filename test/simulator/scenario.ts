@@ -23,8 +23,9 @@ export interface StepSketch {
   errorOf?: StepSketch;
   /** It runs if that step's number is low, or for all items but the second. */
   when?: StepSketch | "item";
-  forEach?: { over?: StepSketch; concurrency: number };
-  loop?: { delayMs: number };
+  forEach?: { over?: StepSketch; concurrency: number; batch?: number };
+  loop?: { delayMs: number; collect: boolean };
+  rate?: { calls: number; perMs: number };
   verify?: SubtaskKind | "condition";
   bail?: "always" | "condition";
   compensate?: SubtaskKind;
@@ -68,6 +69,11 @@ export function dependenciesOf({ reads, dependsOn, errorOf, when, forEach }: Ste
   );
 }
 
+/** How many iterations a `forEach` step has, if the workflow's input has so many items. */
+export function iterationCountOf({ forEach }: StepSketch, itemCount: number): number {
+  return Math.ceil((forEach?.over ? iterationCountOf(forEach.over, itemCount) : itemCount) / (forEach?.batch ?? 1));
+}
+
 export function isWorker({ kind }: StepSketch): boolean {
   return WORKERS.some((worker) => worker === kind);
 }
@@ -102,7 +108,8 @@ function stepSketch(random: Random, weather: Weather, id: string, depth: number,
   const branches = weather !== "passing";
 
   const lists = before.filter((step) => step.forEach);
-  const forEach = random.maybe(25, [{ over: random.maybe(50, lists), concurrency: 1 + random.below(3) }]);
+  const batch = random.maybe(25, [1, 2, 2]);
+  const forEach = random.maybe(25, [{ over: random.maybe(50, lists), concurrency: 1 + random.below(3), batch }]);
   const maxAttempts = 1 + random.below(3);
   const brokenAt = kind === "sleep" || kind === "child" ? undefined : random.maybe(12, [0, 0, 1, 2]);
   const perItem = forEach && kind !== "gate" ? ["item" as const] : [];
@@ -121,7 +128,11 @@ function stepSketch(random: Random, weather: Weather, id: string, depth: number,
     ),
     when: branches ? random.maybe(30, [...before.filter(hasNumber), ...perItem]) : undefined,
     forEach,
-    loop: forEach || kind === "gate" ? undefined : random.maybe(15, [{ delayMs: random.pick([0, 200]) }]),
+    loop:
+      forEach || kind === "gate"
+        ? undefined
+        : random.maybe(15, [{ delayMs: random.pick([0, 200]), collect: random.percent(40) }]),
+    rate: random.maybe(forEach ? 40 : 15, [{ calls: 1 + random.below(2), perMs: random.pick([150, 700]) }]),
     verify: hasNumber({ kind }) && random.percent(8) ? "condition" : subtask(14),
     bail: branches ? random.maybe(5, ["always", hasNumber({ kind }) ? "condition" : "always"] as const) : undefined,
     compensate: subtask(50),

@@ -8,6 +8,7 @@ import { phaseOf } from "../../src/engine/children/parent.ts";
 import { rollbackReport } from "../../src/engine/recovery/rollback-report.ts";
 import { checkCatch } from "./checks/catch.ts";
 import { checkEffects } from "./checks/effects.ts";
+import { checkRates } from "./checks/rate.ts";
 import { checkReload } from "./checks/reload.ts";
 import { checkRequests } from "./checks/requests.ts";
 import { checkInterruptions, checkRest, checkSignals } from "./checks/rest.ts";
@@ -154,6 +155,7 @@ function judge(host: Host, hosts: Map<string, Host>): void {
   if (report) checkRollback(host.log, report);
   if (report) checkEffects(host, report, hosts);
   checkCatch(host, state.execution.catch?.cancelledBy !== undefined);
+  checkRates(host.log, host.world);
   checkSignals(host);
   checkInterruptions(host);
   checkReload(host);

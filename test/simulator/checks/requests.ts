@@ -1,6 +1,6 @@
 /** Promises 2 to 5 and the gates, judged by the requests that reached the outside. */
 import { demand, type Entry, nameOf, type Request, reruns } from "../log.ts";
-import { dependenciesOf, type StepSketch } from "../scenario.ts";
+import { dependenciesOf, iterationCountOf, type StepSketch } from "../scenario.ts";
 import { BACKOFF_MS } from "../script.ts";
 
 export function checkRequests(log: Entry[], itemCount: number): void {
@@ -84,9 +84,12 @@ function checkApproved(request: Request, before: Entry[], itemCount: number): vo
     since(before, (entry) => entry.type === "audit" && entry.rerun !== undefined && reruns(entry, task)).some(
       (entry) => entry.type === type && entry.task === task,
     );
-  for (const { name, kind, forEach } of ancestorsOf(request.step)) {
+  for (const ancestor of ancestorsOf(request.step)) {
+    const { name, kind, forEach } = ancestor;
     if (kind !== "gate" || has("skipped", name)) continue;
-    for (const task of forEach ? Array.from({ length: itemCount }, (_, index) => `${name}[${index}]`) : [name]) {
+    for (const task of forEach
+      ? Array.from({ length: iterationCountOf(ancestor, itemCount) }, (_, index) => `${name}[${index}]`)
+      : [name]) {
       demand(has("approved", task), "gates", `${nameOf(request)} ran without the approval of ${task}.`);
     }
   }
