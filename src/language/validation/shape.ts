@@ -42,7 +42,8 @@ export function checkShape(
 
   const [issue] = z.safeParse(schema, value).error?.issues ?? [];
   if (!issue) return value;
-  report.error(path, `${describeFound(value)} ${describeExpected(issue)}`);
+  const fields = schema instanceof z.ZodObject ? ` Its fields are: ${listNames(Object.keys(schema.shape))}.` : "";
+  report.error(path, `${describeFound(value)} ${describeExpected(issue)}${fields}`);
   return undefined;
 }
 
