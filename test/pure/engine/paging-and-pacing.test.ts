@@ -39,7 +39,10 @@ describe("a loop that collects", () => {
   });
 
   test.each([
-    [[{ next: "b" }, { next: "c" }], [{ next: "b" }, { next: "c" }]],
+    [
+      [{ next: "b" }, { next: "c" }],
+      [{ next: "b" }, { next: "c" }],
+    ],
     [{ next: "b" }, [{ next: "b" }]],
   ])("is mocked with its pages, or with one", (mock, output) => {
     const rig = new Rig({ steps: [pages()] }, { mocks: { pages: mock } });
@@ -68,7 +71,10 @@ describe("batches", () => {
   });
 
   test("are refused if too large to hold", () => {
-    const rig = new Rig({ steps: [tool("rows", { forEach: { ref: "@input" } }), batched("@rows", 2)] }, { input: [1, 2] });
+    const rig = new Rig(
+      { steps: [tool("rows", { forEach: { ref: "@input" } }), batched("@rows", 2)] },
+      { input: [1, 2] },
+    );
     for (const id of ["rows[0]", "rows[1]"]) rig.finish(id, { value: "x".repeat(5_000_000) });
     expect(() => rig.begin("some[0]")).toThrow("Make forEach.batch smaller.");
   });
@@ -88,9 +94,10 @@ describe("a rate", () => {
     return new Rig({ steps: [step] }, { input: range(count) });
   };
   /** Runs to the end, and gives the time of each job. */
-  function timesOf(rig: Rig, answer = echo.answer): number[] {
+  function timesOf(rig: Rig): number[] {
     const times: number[] = [];
-    play(rig, { ...echo, answer: (turn) => (times.push(rig.now), answer(turn)) });
+    const answer = () => ({ value: times.push(rig.now) });
+    play(rig, { ...echo, answer });
     return times;
   }
 
