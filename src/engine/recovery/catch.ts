@@ -4,7 +4,7 @@ import { updateExecution } from "../scheduling/ending.ts";
 import { KEYS } from "../state/records.ts";
 import type { State } from "../state/state.ts";
 import { errorOf, hasEnded } from "../state/task.ts";
-import { ensureCatchTask } from "../state/transitions.ts";
+import { ensureCatchTask, setState } from "../state/transitions.ts";
 
 /**
  * Starts the catch once any rollback is over, or notes its end. Answers whether it started it.
@@ -16,7 +16,8 @@ export function advanceCatch(state: State): boolean {
   const task = state.tasks.get(CATCH_NAME);
   if (task && hasEnded(task)) updateExecution(state, { catch: { ...due, done: true } });
   if (task || state.rollingBack) return false;
-  ensureCatchTask(state);
+  // It is stored at once, so that a rollback that is asked for later stays behind it through a restart.
+  setState(state, ensureCatchTask(state), { status: "ready" });
   return true;
 }
 
