@@ -2,7 +2,7 @@ import { holds } from "../../language/condition.ts";
 import { formatCount, LIMITS } from "../../language/limits.ts";
 import { arrayBytes } from "../state/outputs.ts";
 import { KEYS } from "../state/records.ts";
-import { addWarning, scopeOf } from "../state/scope.ts";
+import { addWarning, quietScopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
 import { iterationCount, type Task } from "../state/task.ts";
 import {
@@ -44,7 +44,7 @@ export function advanceLoop(state: State, parent: Task): void {
 /** @throws ValueError */
 function endLoop(state: State, parent: Task, last: Task): void {
   const { loop } = state.stepOf(parent);
-  if (loop && !state.isMocked(parent) && !holds(loop.until, scopeOf(state, last))) {
+  if (loop && !state.isMocked(parent) && !holds(loop.until, quietScopeOf(state, last))) {
     const reached = `The loop stopped at maxIterations (${formatCount(iterationCount(parent) ?? 1)}) with "until" unmet`;
     const fix = `Raise loop.maxIterations, up to ${formatCount(LIMITS.loopIterations)}, or check loop.until.`;
     addWarning(state, `Step "${parent.step}": ${reached}, so its output may be incomplete. ${fix}`);

@@ -13,7 +13,7 @@ import { DEFAULTS } from "../../language/schema/config.ts";
 import { ValueError } from "../../language/value-error.ts";
 import { mockedIterations } from "../iteration/mocked-iterations.ts";
 import { KEYS } from "../state/records.ts";
-import { scopeOf } from "../state/scope.ts";
+import { quietScopeOf, scopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
 import { errorOf, progressAs, type Task } from "../state/task.ts";
 import {
@@ -62,7 +62,9 @@ export function acceptOutput(state: State, task: Task, json: string): void {
   if (loop) {
     const mocked = state.isMocked(task) ? (mockedIterations(state, task)?.length ?? 1) : Infinity;
     const maxIterations = Math.min(mocked, loop.maxIterations ?? DEFAULTS.maxIterations);
-    task.output.endsLoop = holds(loop.until, scope) || (task.index ?? 0) + 1 >= maxIterations;
+    // A last page often lacks its cursor. A misspelt key shows in the first iteration, so only that one warns.
+    const untilScope = task.index ? quietScopeOf(state, task) : scope;
+    task.output.endsLoop = holds(loop.until, untilScope) || (task.index ?? 0) + 1 >= maxIterations;
   }
 
   if (!verify || task.output.endsLoop === false) succeed(state, task);

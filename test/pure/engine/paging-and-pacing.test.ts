@@ -31,6 +31,7 @@ describe("a loop that collects", () => {
   test.each([
     ["c", [expect.stringContaining('Step "pages": The loop stopped at maxIterations (2) with "until" unmet')]],
     [null, []],
+    [undefined, []],
   ])("warns at maxIterations only if until is unmet: %s", (next, warnings) => {
     const rig = new Rig({ steps: [pages({ maxIterations: 2 })] });
     rig.finish("pages[0]", { value: { next: "b" } });
