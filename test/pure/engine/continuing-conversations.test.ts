@@ -43,3 +43,23 @@ test("a dry run makes the conversation of the mocks", () => {
   const rig = new Rig({ steps, output: { all: "@third.conversation" } }, { mocks });
   expect(rig.output).toEqual({ all: { text: "Read.\n\nChecked.", toolCalls: [saved] } });
 });
+
+test("each item of a block has a conversation of its own", () => {
+  const inner = [
+    { name: "first", action: { prompt: "Read @item" } },
+    { name: "second", action: { prompt: "Check @item", continueFrom: "first" } },
+  ];
+  const action = { steps: inner, output: { text: "@second.conversation.text" } };
+  const rig = new Rig(
+    { steps: [{ name: "each", forEach: { ref: "@input", concurrency: 2 }, action }] },
+    { input: [1, 2] },
+  );
+  play(rig, {
+    effect: "reads",
+    answer: ({ segments }) => {
+      const text = segments.map((segment) => segment.text).join("");
+      return { value: { turns: [{ role: "assistant", text, toolCalls: [] }], usage } };
+    },
+  });
+  expect(rig.output).toEqual([{ text: "Read 1\n\nCheck 1" }, { text: "Read 2\n\nCheck 2" }]);
+});

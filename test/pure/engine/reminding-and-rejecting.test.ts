@@ -137,3 +137,30 @@ describe('a gate with onReject: "continue"', () => {
     expect(rig.output).toMatchObject([{ payload: { approved: false } }, { payload: { approved: true } }]);
   });
 });
+
+describe("in a block", () => {
+  const remind = { afterMs: 500, everyMs: 1_000, ...subtask({ order: "@order", link: "@ctx.approval_url" }) };
+  const ask = { name: "ask", action: { signalName: "go", approval: true, onReject: "continue", remind } };
+  const forEach = { ref: "@input", as: "order", concurrency: 2 };
+  const each = (steps: object[]): Rig =>
+    new Rig({ steps: [{ name: "each", forEach, action: { steps } }] }, { input: ["a", "b"] });
+
+  test("each item has its own reminders and its own answer", () => {
+    const rig = each([ask, tool("pay", { when: { ref: "@ask.payload.approved" } })]);
+    rig.signal("go", { approved: false }, { stepId: "ask[0]" });
+    rig.crash();
+    rig.tick(500);
+    expect(rig.jobs).toEqual(["ask[1] remind"]);
+    rig.finish("ask[1] remind", SENT);
+    expect(rig.calls[0]?.input).toEqual({ order: "b", link: "link 0.1.0" });
+    rig.signal("go", { approved: true });
+    expect([rig.jobs, rig.wakeAt]).toEqual([["pay[1]"], undefined]);
+  });
+
+  test("no reminder is sent for an item that has failed", () => {
+    const rig = each([ask, tool("check", { config: { maxAttempts: 1 } })]);
+    rig.tick(500);
+    rig.finish("check[0]", { error: "Down." });
+    expect(rig.jobs).toEqual(["check[1]", "ask[1] remind"]);
+  });
+});
