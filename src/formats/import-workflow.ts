@@ -1,5 +1,6 @@
-import { formatPath, isObject } from "../basics/json.ts";
+import { formatPath, isObject, type Path } from "../basics/json.ts";
 import { checkBulk, LIMITS } from "../language/limits.ts";
+import type { Step } from "../language/schema/step.ts";
 import type { Workflow } from "../language/schema/workflow.ts";
 import type { Problem } from "../language/validation/report.ts";
 import { ValueError } from "../language/value-error.ts";
@@ -22,8 +23,8 @@ export interface Translation {
 
 export interface Imported {
   format: string;
-  /** The workflow, and then the bodies of its loops. None if there are errors. */
-  translations: Translation[];
+  /** Absent if there are errors. */
+  translation?: Translation;
   errors: Problem[];
   warnings: Problem[];
 }
@@ -50,27 +51,34 @@ export function importWorkflow(
     checkBulk(data, "The workflow", LIMITS.workflowBytes);
   } catch (error) {
     if (!(error instanceof ValueError)) throw error;
-    return { format, translations: [], errors: [{ path: [], message: error.message }], warnings: [] };
+    return { format, errors: [{ path: [], message: error.message }], warnings: [] };
   }
   const source = new Source(data, defaultId, assistants);
   const { errors, warnings } = source.report;
   try {
-    const workflows = [importer.convert(source), ...source.children];
-    return { format, translations: workflows.map((workflow) => translationOf(workflow, source)), errors, warnings };
+    return { format, translation: translationOf(importer.convert(source), source), errors, warnings };
   } catch (error) {
     if (!(error instanceof Untranslatable)) throw error;
-    return { format, translations: [], errors, warnings };
+    return { format, errors, warnings };
   }
 }
 
 function translationOf(workflow: Workflow, { origins }: Source): Translation {
   const trace = ({ path, message }: Problem): Problem => {
-    const step = path[0] === "steps" ? workflow.steps[Number(path[1])] : undefined;
-    const origin = step && origins.get(step);
-    const field = formatPath(origin ? path.slice(2) : path);
+    const found = stepAt(workflow.steps, path);
+    const origin = found && origins.get(found.step);
+    const field = formatPath(origin ? found.field : path);
     const subject = `${origin ? `Step "${origin.label}"` : "The workflow"}, as converted`;
     return { path: origin?.path ?? [], message: [subject, field, message].filter(Boolean).join(": ") };
   };
   // The round trip through JSON drops the fields that are undefined.
   return { raw: JSON.parse(JSON.stringify(workflow)), trace };
+}
+
+/** The innermost step that a path leads into, and the rest of the path. */
+function stepAt(steps: Step[], [key, index, ...field]: Path): { step: Step; field: Path } | undefined {
+  const step = key === "steps" ? steps[Number(index)] : undefined;
+  if (!step) return undefined;
+  const inner = field[0] === "action" && "steps" in step.action ? stepAt(step.action.steps, field.slice(1)) : undefined;
+  return inner ?? { step, field };
 }

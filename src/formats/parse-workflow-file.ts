@@ -109,12 +109,12 @@ function validateAll(parsed: Parsed, { fileId, placeOf, assistants }: FileContex
       tell(imported, place);
     }
     const asWritten: Translation = { raw: unnamed ? { ...raw, id } : raw, trace: (problem) => problem };
-    for (const translation of imported?.translations ?? [asWritten]) {
-      const placeTraced = (problem: Problem): PlacedProblem => place(translation.trace(problem));
-      const validation = validate(translation.raw);
-      if (validation.workflow) file.workflows.push({ workflow: { id, ...validation.workflow }, place: placeTraced });
-      tell(validation, placeTraced);
-    }
+    const translation = imported ? imported.translation : asWritten;
+    if (!translation) continue;
+    const placeTraced = (problem: Problem): PlacedProblem => place(translation.trace(problem));
+    const validation = validate(translation.raw);
+    if (validation.workflow) file.workflows.push({ workflow: { id, ...validation.workflow }, place: placeTraced });
+    tell(validation, placeTraced);
   }
   return file;
 }

@@ -15,9 +15,7 @@ export interface Choice {
   siblings?: { file: string; childIds: string[] };
 }
 
-/**
- * What `run` is to run. Of a file's several workflows, that is the one that starts the rest, as a converted loop does.
- */
+/** What `run` is to run. Of a file's several workflows, that is the one that starts the rest. */
 export async function chooseWorkflow(target: string): Promise<Choice> {
   const isFile = hasWorkflowExtension(target) || statSync(target, { throwIfNoEntry: false })?.isFile();
   if (!isFile) return { subject: { id: target } };

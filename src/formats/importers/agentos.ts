@@ -138,11 +138,14 @@ function loopStep(flow: Flow, foreign: ForeignStep, name: string): { step: Step;
     return { step: { ...step, loop }, result: resultOf(foreign) };
   }
 
-  // A looping step cannot read an earlier value in its first pass and its own result later, so the body becomes a child
-  // workflow.
+  // A looping step cannot read an earlier value in its first pass and its own result later, so it is put in a block.
   if (!variables.has("input")) variables.declare("input", { default: "" });
   const step = repeatingStep(flow, { name, writes }, maxIterations, (body) => {
-    const pass = callStep(body, { ...foreign, errorMode: errorMode === "retry" ? "retry" : "fail" }, name);
+    const pass = callStep(
+      body,
+      { ...foreign, errorMode: errorMode === "retry" ? "retry" : "fail" },
+      flow.source.names.claim(`${name}_pass`),
+    );
     body.add(pass);
     for (const variable of writes) body.variables.save(variable, pass, resultOf(foreign));
     return until ? provided(body.at.guard, contains(body, body.variables.read("input"), until), false) : body.at.guard;

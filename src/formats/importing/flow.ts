@@ -1,4 +1,5 @@
 import type { JsonObject } from "../../basics/json.ts";
+import { allSteps } from "../../language/blocks.ts";
 import { readsOf } from "../../language/references/sites.ts";
 import type { Step } from "../../language/schema/step.ts";
 import type { Workflow } from "../../language/schema/workflow.ts";
@@ -21,13 +22,14 @@ export class Flow {
   readonly variables: Variables;
   /** Where the next step goes. */
   at = START;
-  readonly #steps: Step[] = [];
+  readonly steps: Step[] = [];
   readonly #guards = new Map<string, Guard>();
   readonly #computed = new Map<string, string>();
 
-  constructor(source: Source) {
+  /** With `outer`, it builds the steps of a block that is to be added at that flow's position. */
+  constructor(source: Source, outer?: Flow) {
     this.source = source;
-    this.variables = new Variables(this);
+    this.variables = new Variables(this, outer?.variables);
   }
 
   /** Adds a step here, and moves past it. `guard` narrows when it runs. */
@@ -60,7 +62,7 @@ export class Flow {
   }
 
   finish({ output, ...heading }: Omit<Workflow, "steps">): Workflow {
-    return { id: this.source.id, ...heading, input_schema: this.variables.inputSchema(), steps: this.#steps, output };
+    return { id: this.source.id, ...heading, input_schema: this.variables.inputSchema(), steps: this.steps, output };
   }
 
   /**
@@ -68,7 +70,8 @@ export class Flow {
    * skipped step, so only the first step of an arm needs `when`, and only a join needs `onSkipped`.
    */
   #place(step: Step, { guard, after }: Position): void {
-    const reads = (reader: Step): string[] => readsOf(reader, this.#guards).map(({ root }) => root);
+    const reads = (reader: Step): string[] =>
+      allSteps([reader]).flatMap((part) => readsOf(part, this.#guards).map(({ root }) => root));
     const guardsOf = (names: string[]): Guard[] => names.map((name) => this.#guards.get(name) ?? ALWAYS);
     const ranToo = (other: Guard): boolean => implies(guard, other);
 
@@ -89,7 +92,7 @@ export class Flow {
       ...rest,
       config: unlessEmpty({ ...config, onSkipped: joins ? ("run" as const) : undefined }),
     };
-    this.#steps.push(placed);
+    this.steps.push(placed);
     this.#guards.set(name, guard);
     this.source.origins.set(placed, this.source.origin);
   }

@@ -36,13 +36,8 @@ export class Source {
   readonly assistants: ReadonlySet<string>;
   readonly names: Names;
   readonly report = new Report();
-  /** The child workflows that were made for loops over several steps. */
-  readonly children: Workflow[] = [];
   readonly origins = new Map<Step, Origin | undefined>();
-  /**
-   * The variables that some step fills with text. Kept here because `Ref.isText` is lost at the edge of a child
-   * workflow.
-   */
+  /** The variables that some step fills with text. Kept here because `Ref.isText` is lost in a block's output. */
   readonly textVariables = new Set<string>();
   /** The foreign step that is being converted, which warnings and refusals name. */
   origin?: Origin;

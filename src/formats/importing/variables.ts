@@ -29,25 +29,31 @@ const PARSE = String.raw`({ text }) => {
   }
 }`;
 
-/** A condition that holds if a step with `onError: "continue"` has succeeded: a failed one gives null. */
+/** A condition that holds unless a step with `onError: "continue"` has failed. */
 export function succeeded(name: string): Condition {
-  return { ref: reference({ path: [name] }), neq: null };
+  return { ref: reference({ path: ["ctx", "errors", name] }), eq: null };
 }
 
 /** Turns the foreign program's mutable variables into references to whichever step wrote them last. */
 export class Variables {
   readonly inputs = new Map<string, { schema: JsonObject; required: boolean }>();
-  /** Inputs that are no variables of the foreign program. */
+  /** In the body of a loop, where each variable that it sets is found after the pass before. */
+  readonly carried = new Map<string, Ref>();
+  /** Variables that are not offered to a step here. */
   readonly hidden = new Set<string>();
   readonly #flow: FlowContext;
+  readonly #outer?: Variables;
   readonly #writes = new Map<string, { ref: Ref; guard: Guard }[]>();
 
-  constructor(flow: FlowContext) {
+  /** In a block, `outer` has the variables of the steps around it. */
+  constructor(flow: FlowContext, outer?: Variables) {
     this.#flow = flow;
+    this.#outer = outer;
   }
 
   declare(name: string, schema: JsonObject = {}, required = false): void {
-    this.inputs.set(name, { schema, required });
+    if (this.#outer) this.#outer.declare(name, schema, required);
+    else this.inputs.set(name, { schema, required });
   }
 
   write(name: string, ref: Ref, guard = this.#flow.at.guard): void {
@@ -70,22 +76,30 @@ export class Variables {
 
   /** The variables that may have a value here. */
   known(): string[] {
-    const names = new Set([...this.inputs.keys(), ...this.#writes.keys()]);
+    const names = new Set([
+      ...(this.#outer?.known() ?? this.inputs.keys()),
+      ...this.carried.keys(),
+      ...this.#writes.keys(),
+    ]);
     return [...names].filter((name) => this.has(name) && !this.hidden.has(name));
   }
 
   has(name: string): boolean {
-    return this.inputs.has(name) || this.#writersOf(name).refs.length > 0;
+    return (this.#outer ?? this.inputs).has(name) || this.carried.has(name) || this.#writersOf(name).refs.length > 0;
   }
 
   /** A variable that nothing has written becomes an input, which is optional if the reader can do without. */
   read(name: string, keys: Path = [], need: "required" | "optional" = "required"): Ref {
     const { refs, isCertain } = this.#writersOf(name);
-    if (!this.has(name)) this.declare(name, {}, need === "required" && !this.#writes.get(name)?.length);
-    if (!isCertain && this.inputs.has(name)) refs.push({ path: ["input", name] });
+    if (!this.has(name)) this.declare(name, {}, need === "required" && !this.#isEverWritten(name));
+    const carried = isCertain ? undefined : this.carried.get(name);
+    if (carried) refs.push(carried);
+    if (!isCertain && (this.#outer ?? this.inputs).has(name))
+      refs.push(this.#outer?.read(name) ?? { path: ["input", name] });
 
     let [found] = refs;
-    if (!found || refs.length > 1) {
+    // A carried value always gets a step, because `@ctx.previous` means something else within an inner loop.
+    if (!found || refs.length > 1 || carried) {
       const latest = this.#flow.compute(`latest_${name}`, FIRST_VALUE, { newestFirst: refs.map(reference) }, ALWAYS);
       found = { ...latest, isText: refs.every(({ isText }) => isText) };
     }
@@ -110,6 +124,11 @@ export class Variables {
     const required = [...this.inputs].filter(([, input]) => input.required).map(([name]) => name);
     const properties = Object.fromEntries([...this.inputs].map(([name, { schema }]) => [name, schema]));
     return { type: "object", properties, ...(required.length > 0 && { required }) };
+  }
+
+  #isEverWritten(name: string): boolean {
+    if (this.#writes.get(name)?.length) return true;
+    return this.#outer ? this.#outer.#isEverWritten(name) : false;
   }
 
   /** The writes that may reach this point, newest first. It stops once one of them is certain to have run. */

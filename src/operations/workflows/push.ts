@@ -5,6 +5,7 @@ import { Refusal } from "../../basics/refusal.ts";
 import { jsonObjectSchema } from "../../language/schema/config.ts";
 import type { Mirrored } from "../../store/collections/collection.ts";
 import { connectionsIn } from "../../store/collections/connections.ts";
+import { readLoopBodiesInUse } from "../../store/collections/loop-bodies.ts";
 import { workflowsIn } from "../../store/collections/workflows.ts";
 import { readSetting, writeSetting } from "../../store/settings.ts";
 import { rearmSchedules } from "../../triggers/schedules/schedules.ts";
@@ -43,7 +44,8 @@ const pushWorkflows = defineOperation({
     const byFile = Map.groupBy(entities, ({ file }) => file);
     const listed = files.map(({ path }) => ({ path, workflows: (byFile.get(path) ?? []).map(outlineOf) }));
     const source = writeSetting(env.DB, "files", hasSource ? { ...origin, files: listed } : null);
-    const changes = await workflowsIn(env.DB).mirror(entities, caller, source);
+    const inUse = await readLoopBodiesInUse(env.DB, entities);
+    const changes = await workflowsIn(env.DB).mirror([...entities, ...inUse], caller, source);
     // Every schedule is armed again: a removed file may have hidden a stored one, and a local server has no sweep.
     await rearmSchedules(env);
     return { success: true, count: entities.length, ...changes };

@@ -64,7 +64,8 @@ test("any forward jumps run the steps that a sequential interpreter would", () =
     }
 
     const { steps } = read([...theirs, shell("end")]).workflows[0].workflow;
-    const values = { input: { on: plans.map(({ enabled }) => enabled) } };
+    const errors = Object.fromEntries(steps.map(({ name }) => [name, null]));
+    const values = { input: { on: plans.map(({ enabled }) => enabled) }, ctx: { errors } };
     const ran = [];
     for (const { name, when, config } of steps) {
       const followsSkipped = dependenciesByStep(steps)
@@ -72,7 +73,7 @@ test("any forward jumps run the steps that a sequential interpreter would", () =
         .some((earlier) => !ran.includes(earlier));
       if ((followsSkipped && config.onSkipped !== "run") || (when && !holds(when, scopeOf(steps, values)))) continue;
       ran.push(name);
-      values[name] = plans[name.slice(1)]?.fails ? null : {};
+      if (plans[name.slice(1)]?.fails) errors[name] = { message: "It failed." };
     }
     expect(ran).toEqual([...expected, "end"]);
   });
@@ -92,6 +93,10 @@ test.each([
   [[{ name: "a", prompt: "Hi", system_prompt: "Be brief." }], '"assistantId"'],
   [[{ id: "a", type: "ftp" }], "steps[0].type"],
   [[{ id: "a", type: "prompt", promptId: "p", input: { key: "{{ env.KEY }}" } }], 'Step "a", as converted'],
+  [
+    [shell("a"), { id: "b", type: "prompt", promptId: "p", input: { key: "{{ env.KEY }}" }, onFailure: "a" }],
+    'Step "b", as converted: input.key',
+  ],
   [[{ action: "a", tool: "t", params: { x: "__from_step_0__" } }], "names no earlier step"],
   [
     [

@@ -48,6 +48,29 @@ describe("WORKFLOW_IMPORT", () => {
     expect((await load(native(b))).items[0].version).toBe(1);
   });
 
+  test("keeps the loop body that the first release made of a file, while an execution may need it", async () => {
+    const id = unique("old");
+    const push = (...workflows) =>
+      call("WORKFLOW_PUSH", { from: "push", files: [{ path: "a.json", workflows }], errors: [] });
+    const listed = (status) =>
+      eventually(async () => {
+        const { items } = await call("COLLECTION_WORKFLOW_EXECUTION_LIST", { workflow_id: id });
+        expect(items).toMatchObject([{ status }]);
+      });
+    const body = { ...native(`${id}-repeat_nap`), output: { saved: {} } };
+    const steps = [
+      { name: "wait", action: { signalName: "go" } },
+      { name: "repeat_nap", dependsOn: ["wait"], action: { workflowId: body.id } },
+    ];
+    await push({ id, title: "Old", steps }, body, native(`${id}-other`));
+    const item = await launch({ items: [{ id }] });
+    await listed("running");
+    expect((await push(native(id))).removed).toEqual([`${id}-other`]);
+    await send(item.id, "go", {});
+    await listed("success");
+    expect((await push(native(id))).removed).toEqual([body.id]);
+  });
+
   test("gives a foreign workflow another id if a file holds its own", async () => {
     const id = unique("shared");
     await call("WORKFLOW_PUSH", { from: "push", files: [{ path: "a.yaml", workflows: [native(id)] }], errors: [] });
@@ -139,6 +162,35 @@ describe("workflows-mcp", () => {
     ];
     const run = await guide({ steps }, { cups: ["a", "b", "c"] }, results);
     expect([run.heads, run.output]).toEqual([heads, { clean: ["A", "B"] }]);
+  });
+
+  test("nests loops in one workflow, an inner step reading the outer item and the pass before", async () => {
+    const steps = [
+      step(1, "each", { action: "loop", over: "shelves", as: "shelf", steps: [2, 3] }),
+      step(2, "open {{shelf.name}}"),
+      step(3, "each", { action: "loop", over: "shelf.cups", as: "cup", steps: [4] }),
+      step(4, "wash {{cup}} of {{shelf.name}}/{{verdict}}"),
+      step(5, "inspect", { save_result_as: "verdict" }),
+      branch(6, { "verdict == 'dirty'": 1 }),
+      step(7, "leave {{verdict}}"),
+    ];
+    const shelves = [{ name: "top", cups: ["a"] }];
+    const run = await guide({ steps }, { shelves }, [1, 1, "dirty", 1, 1, "clean", 1]);
+    const pass = (verdict) => ["open top", `wash a of top/${verdict}`, "inspect"];
+    expect(run.heads).toEqual([...pass(""), ...pass("dirty"), "leave clean"]);
+    expect(run.asked.map(({ executionId }) => executionId)).toEqual(Array(7).fill(run.id));
+  });
+
+  test("runs a loop's steps although a variable that they read was set in an arm not taken", async () => {
+    const steps = [
+      branch(1, { "rush == false": 3 }),
+      step(2, "hurry", { save_result_as: "note" }),
+      step(3, "each", { action: "loop", over: "cups", as: "cup", steps: [4, 5] }),
+      step(4, "wash {{cup}}/{{note}}"),
+      step(5, "dry {{cup}}"),
+    ];
+    const run = await guide({ inputs: { rush: { type: "boolean" } }, steps }, { rush: false, cups: ["a"] }, [1, 1]);
+    expect([run.status, run.heads]).toEqual(["success", ["wash a/", "dry a"]]);
   });
 
   test("opens parallel steps together, and fails on a false assertion", async () => {
@@ -270,6 +322,18 @@ describe("mcp-prompts", () => {
       get("end", "end"),
     ]);
     expect([status, paths.join(" ")]).toEqual(["success", "once once nudge poll nudge poll p p mend end"]);
+  });
+
+  test("a no at an approval with onFailure takes that way, and the step is still a gate", async () => {
+    const steps = [
+      { id: "ok", type: "human-approval", onSuccess: "ship", onFailure: "shelve" },
+      { id: "shelve", type: "human-approval" },
+      { id: "ship", type: "human-approval" },
+    ];
+    const item = await launch(await load({ name: "Ship", steps }));
+    expect(item.waiting_for).toMatchObject([{ step: "ok", approval: true, onReject: "continue" }]);
+    await send(item.id, "ok", { approved: false });
+    expect((await settled(item.id)).waiting_for).toMatchObject([{ step: "shelve" }]);
   });
 
   test("asks a model with the stored prompt, and a person at an approval", async () => {

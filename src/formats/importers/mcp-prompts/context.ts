@@ -3,9 +3,7 @@ import { isObject, type JsonObject, type Path } from "../../../basics/json.ts";
 import type { Flow } from "../../importing/flow.ts";
 import type { Ref } from "../../importing/template.ts";
 
-/**
- * The execution's id is kept as a variable, so that a loop's body, which runs as a child execution, sees its parent's.
- */
+/** The execution's id is kept as a variable, so that conditions and expressions read it like any other. */
 const EXECUTION_ID = "metadata.executionId";
 
 export function declareExecutionId({ source: { data }, variables }: Flow): void {

@@ -85,7 +85,7 @@ function actionCallOf(
   foreign: Single,
   name: string,
   toleratesFailure: boolean,
-): Pick<Step, "action" | "input" | "outputSchema"> {
+): Pick<Step, "action" | "input"> {
   const { source } = flow;
   const placeholders = new Placeholders(flow, (inside) => resolvePlaceholder(flow, inside));
   if (foreign.type === "prompt") {
@@ -99,12 +99,7 @@ function actionCallOf(
   }
   if (foreign.type === "human-approval") {
     const action = { signalName: name, message: foreign.prompt && placeholders.text(foreign.prompt) };
-    // A rejected approval ends the run, so a step that must go on after a rejection becomes a plain signal.
-    if (!toleratesFailure) return { action: { ...action, approval: true } };
-    return {
-      action,
-      outputSchema: { type: "object", properties: { approved: { type: "boolean" } }, required: ["approved"] },
-    };
+    return { action: { ...action, approval: true, onReject: toleratesFailure ? "continue" : undefined } };
   }
 
   const { url, method, auth, body } = foreign;

@@ -1,7 +1,7 @@
 /** Converts the workflows-mcp steps other than branches: single steps, loops and parallel groups. */
 import type { Step } from "../../../language/schema/step.ts";
 import type { Flow } from "../../importing/flow.ts";
-import { childStep } from "../../importing/loops.ts";
+import { blockStep } from "../../importing/loops.ts";
 import { splitPath } from "../../importing/placeholders.ts";
 import { reference } from "../../importing/template.ts";
 import { configOf, instructionStep, translateConditions } from "./instructions.ts";
@@ -75,6 +75,10 @@ function addParallel(flow: Flow, program: Program, foreign: ForeignStep): void {
   if (name) variables.write(name, flow.compute(name, "(results) => results", variables.pick(saved)));
 }
 
+function holdsLoop(program: Program, foreign: ForeignStep): boolean {
+  return membersOf(program, foreign).some((member) => member.action === "loop" || holdsLoop(program, member));
+}
+
 function addLoop(flow: Flow, program: Program, foreign: ForeignStep): void {
   const { source, variables } = flow;
   const { over = "", as = "item", max_iterations, save_result_as } = foreign;
@@ -92,10 +96,12 @@ function addLoop(flow: Flow, program: Program, foreign: ForeignStep): void {
 
   const writes = [...new Set(members.flatMap((member) => writesOf(program, member)))];
   const isSingle = members.length === 1 && !["loop", "parallel", "branch", "retry"].includes(first.action);
-  const step = variables.within(as, { path: ["item"] }, () => {
+  // Within an inner loop `@item` is that loop's, so this one's needs a name.
+  const itemName = holdsLoop(program, foreign) ? source.names.claim(as) : undefined;
+  const step = variables.within(as, { path: [itemName ?? "item"] }, () => {
     if (isSingle) return instructionStep(flow, program, first, [`Do it for this one: {{${as}}}`]);
     const name = source.names.claim(`each_${as}`);
-    return childStep(flow, { name, writes }, (body) => {
+    return blockStep(flow, { name, writes }, (body) => {
       for (const member of members) addStep(body, program, member);
       return undefined;
     });
@@ -104,7 +110,7 @@ function addLoop(flow: Flow, program: Program, foreign: ForeignStep): void {
   flow.add({
     ...step,
     description: foreign.description,
-    forEach: { ref: reference(items) },
+    forEach: { ref: reference(items), as: itemName },
     config: { ...step.config, onError },
   });
 
