@@ -1,4 +1,5 @@
 import { createInterface } from "node:readline/promises";
+import { withoutFiles } from "../../basics/embedded-files.ts";
 import { isObject } from "../../basics/json.ts";
 import { parseExactJson } from "../../basics/parse-exact-json.ts";
 import type { Question, SignalQuestion } from "../../engine/waits/questions.ts";
@@ -77,7 +78,8 @@ function describe(question: Question): string {
     `${step} waits for ${wanted}.`,
     text && `  ${text}`,
     ...warnings.map((warning) => `  Warning: ${warning}`),
-    hasInput && `  About: ${JSON.stringify(input)}`,
+    question.kind === "signal" && question.onReject && "  After a no, the workflow goes on.",
+    hasInput && `  About: ${JSON.stringify(withoutFiles(input).value)}`,
     outputSchema && `  Expects: ${JSON.stringify(outputSchema)}`,
   ];
   return lines.flatMap((line) => (line ? printable(line) : [])).join("\n");

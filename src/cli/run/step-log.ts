@@ -39,11 +39,12 @@ export class StepLog {
       const step = step_id.replace(ITERATION, "");
       if (step !== step_id && !OPEN.has(status)) itemsDone.set(step, (itemsDone.get(step) ?? 0) + 1);
     }
-    // Iterations that succeed are only counted.
+    // Iterations that succeed are only counted, and so is a block's iteration for all the steps in it that do.
     const steps = all
       // The subtasks that verify a result or ask a model get no line: their step's line shows the outcome.
       .filter(({ step_id }) => !/ (verify|reply)\b/.test(step_id))
       .filter(({ step_id, status }) => !ITERATION.test(step_id) || (status !== "success" && status !== "running"))
+      .filter(({ step_id, status, block_id }) => !(block_id && ITERATION.test(step_id) && status === "skipped"))
       .sort((a, b) => (a.completed_at_epoch_ms ?? Number.MAX_VALUE) - (b.completed_at_epoch_ms ?? Number.MAX_VALUE));
     const isRedrawn = ({ status }: StepState): boolean => this.#live && OPEN.has(status);
 
@@ -70,9 +71,11 @@ export class StepLog {
   #write(step: StepState, itemsDone: number | undefined, width: number): void {
     const { step_id, status, attempts, error, started_at_epoch_ms: start, completed_at_epoch_ms: end } = step;
     const notes = [
+      step.block_id && `in ${step.block_id}`,
       (end !== null || this.#live) && formatDuration((end ?? Date.now()) - start),
       itemsDone && `${itemsDone} ${itemsDone === 1 ? "iteration" : "iterations"}`,
       attempts > 1 && `attempt ${attempts}`,
+      step.rejected && "rejected",
       error,
     ];
     const text = printable([step_id, ...notes.filter(Boolean)].join("  ")).slice(0, width);

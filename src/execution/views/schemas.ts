@@ -106,6 +106,7 @@ export const stepStateSchema = z.object({
   block_id: z.string().optional().describe("The step_id of the run of a block that it is in."),
   status: z.enum(["running", "waiting", "retrying", "skipped", "success", "error", "cancelled"]),
   error: z.string().nullable(),
+  rejected: z.literal(true).optional().describe('Set on a gate that succeeded with a "no".'),
   attempts: z.number(),
   child_execution_id: z.string().optional().describe("The execution that a workflow step started."),
   started_at_epoch_ms: z.number(),

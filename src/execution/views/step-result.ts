@@ -1,6 +1,6 @@
 import type { z } from "zod";
 import { inputOf } from "../../engine/state/inputs.ts";
-import { itemCount, outputJson } from "../../engine/state/outputs.ts";
+import { itemCount, outputJson, readOutput } from "../../engine/state/outputs.ts";
 import { KEYS } from "../../engine/state/records.ts";
 import { quietScopeOf } from "../../engine/state/scope.ts";
 import type { State } from "../../engine/state/state.ts";
@@ -8,6 +8,7 @@ import { childIdOf, endedAtOf, errorOf, type Task, type TaskStatus } from "../..
 import { readLogs } from "../../engine/state/transitions.ts";
 import { LIMITS, serialize } from "../../language/limits.ts";
 import { listNames, suggest } from "../../language/nearest.ts";
+import { continuesOnReject } from "../../language/schema/action.ts";
 import { ValueError } from "../../language/value-error.ts";
 import type { stepResultSchema, stepStateSchema } from "./schemas.ts";
 import { shown } from "./shown.ts";
@@ -40,11 +41,19 @@ export function stepStateOf(state: State, task: Task): StepState {
     ...(task.block !== undefined && { block_id: task.block }),
     status: STATUS_NAMES[task.state.status],
     error: errorOf(task) ?? null,
+    ...(wasRejected(state, task) && { rejected: true }),
     attempts: task.attempt.number,
     ...(childId && { child_execution_id: childId }),
     started_at_epoch_ms: task.startedAt,
     completed_at_epoch_ms: endedAtOf(task) ?? null,
   };
+}
+
+function wasRejected(state: State, task: Task): boolean {
+  if (task.state.status !== "success" || task.subtask || !continuesOnReject(state.stepOf(task).action)) return false;
+  if (itemCount(state, task) !== undefined) return false;
+  const answer = readOutput(state, task.id, ["payload", "approved"]);
+  return "value" in answer && answer.value === false;
 }
 
 export function stepResultOf(state: State, stepId: string): StepResult | { missing: string } {

@@ -3,8 +3,8 @@ import { isObject, type JsonObject, type Path } from "../../basics/json.ts";
 import { parseJson } from "../../formats/parse-json.ts";
 import { parseYaml } from "../../formats/parse-yaml.ts";
 import { type Diagnostic, type Parsed, ParseError } from "../../formats/parsed.ts";
+import { type Actions, stepsAndCatchIn } from "../../language/actions/catch.ts";
 import { analyzeWorkflow } from "../../language/analysis/analyze.ts";
-import type { Step } from "../../language/schema/step.ts";
 import { Report } from "../../language/validation/report.ts";
 import { examineWorkflow } from "../../language/validation/workflow.ts";
 import type { Validation } from "../api/types.ts";
@@ -19,7 +19,7 @@ export interface Checked {
   findings: Finding[];
   /** Absent if the text is not an object in JSON or YAML. */
   parsed?: Parsed & { value: JsonObject };
-  steps: Step[];
+  workflow: Actions;
 }
 
 export function formatOf(text: string): Format {
@@ -44,18 +44,22 @@ export function checkText(text: string): Checked {
       ...parsed.warnings.map((remark): Finding => ({ ...remark, severity: "warning" })),
     ];
     const steps = [...new Map(workflow.steps.map((step) => [step.name, step])).values()];
-    return { findings, steps, parsed: isObject(parsed.value) ? { ...parsed, value: parsed.value } : undefined };
+    return {
+      findings,
+      workflow: { steps, catch: workflow.catch },
+      parsed: isObject(parsed.value) ? { ...parsed, value: parsed.value } : undefined,
+    };
   } catch (error) {
     if (!(error instanceof ParseError || error instanceof RangeError)) throw error;
     const offset = error instanceof ParseError ? error.offset : 0;
-    return { findings: [{ offset, severity: "error", message: error.message }], steps: [] };
+    return { findings: [{ offset, severity: "error", message: error.message }], workflow: { steps: [] } };
   }
 }
 
 /** Adds what only the server could find: the checks against live tools, and its review. */
-export function withValidation({ findings, parsed, steps }: Checked, validation?: Validation): Finding[] {
+export function withValidation({ findings, parsed, workflow }: Checked, validation?: Validation): Finding[] {
   if (!parsed || !validation) return findings;
-  const stepPath = (name: string): Path => ["steps", steps.findIndex((step) => step.name === name)];
+  const stepPath = (name: string): Path => pathOfStep(workflow, name) ?? [];
   const all = [
     ...validation.errors.map(({ path, message }) => findingAt(parsed, parsePath(path), "error", message)),
     ...findings,
@@ -65,6 +69,10 @@ export function withValidation({ findings, parsed, steps }: Checked, validation?
     ),
   ];
   return [...new Map(all.map((finding) => [`${finding.offset} ${finding.message}`, finding])).values()];
+}
+
+export function pathOfStep(workflow: Actions, name?: string): Path | undefined {
+  return stepsAndCatchIn(workflow).find(({ step }) => step.name === name)?.path;
 }
 
 function findingAt(parsed: Parsed, path: Path, severity: Finding["severity"], message: string): Finding {

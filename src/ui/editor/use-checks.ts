@@ -1,6 +1,6 @@
 import { skipToken, useQuery } from "@tanstack/react-query";
 import { useEffect, useMemo, useState } from "react";
-import type { Step } from "../../language/schema/step.ts";
+import type { Actions } from "../../language/actions/catch.ts";
 import { call } from "../api/call.ts";
 import { checkText, type Finding, withValidation } from "./check-text.ts";
 
@@ -10,8 +10,8 @@ export interface Checks {
   /** The text that the findings are about. */
   text: string;
   findings: Finding[];
-  /** The steps of the last text that could be parsed, so that the graph stays while a line is half typed. */
-  steps: Step[];
+  /** From the last text that could be parsed, so that the graph stays while a line is half typed. */
+  workflow: Actions;
   pending: boolean;
   /** Why the server could not add its checks. */
   failure?: string;
@@ -24,7 +24,7 @@ export function useChecks(text: string): Checks {
     if (text === checked.text) return;
     const timer = setTimeout(() => {
       const next = checkText(text);
-      setChecked({ text, ...next, steps: next.parsed ? next.steps : checked.steps });
+      setChecked({ text, ...next, workflow: next.parsed ? next.workflow : checked.workflow });
     }, PAUSE_MS);
     return () => clearTimeout(timer);
   }, [text, checked]);
@@ -37,5 +37,5 @@ export function useChecks(text: string): Checks {
   });
   const findings = useMemo(() => withValidation(checked, data), [checked, data]);
   const pending = isFetching || text !== checked.text;
-  return { text: checked.text, findings, steps: checked.steps, pending, failure: error?.message };
+  return { text: checked.text, findings, workflow: checked.workflow, pending, failure: error?.message };
 }

@@ -4,7 +4,7 @@ import { useChange } from "../api/use-tool.ts";
 import { StepGraph } from "../graph/step-graph.tsx";
 import { Choices } from "../parts/choices.tsx";
 import { Notice } from "../parts/notice.tsx";
-import { checkText, type Format, formatOf, toText } from "./check-text.ts";
+import { checkText, type Format, formatOf, pathOfStep, toText } from "./check-text.ts";
 import { CodeEditor, type EditorHandle } from "./code-editor.tsx";
 import { Findings } from "./findings.tsx";
 import { useChecks } from "./use-checks.ts";
@@ -42,8 +42,8 @@ export function WorkflowEditor({ name = "", definition, onSave }: Props): ReactN
     else setFormat(next);
   };
   const goToStep = (chosen?: string): void => {
-    const index = checks.steps.findIndex((step) => step.name === chosen);
-    if (index !== -1) editor.current?.goTo(checkText(draft.text).parsed?.offsetOf(["steps", index]) ?? 0);
+    const path = pathOfStep(checks.workflow, chosen);
+    if (path) editor.current?.goTo(checkText(draft.text).parsed?.offsetOf(path) ?? 0);
   };
 
   return (
@@ -82,7 +82,7 @@ export function WorkflowEditor({ name = "", definition, onSave }: Props): ReactN
           />
           <Findings checks={checks} onChoose={(offset) => editor.current?.goTo(offset)} />
         </div>
-        <StepGraph steps={checks.steps} onChoose={goToStep} />
+        <StepGraph workflow={checks.workflow} onChoose={goToStep} />
       </div>
     </>
   );

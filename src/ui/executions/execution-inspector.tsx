@@ -6,7 +6,7 @@ import { Facts } from "../parts/facts.tsx";
 import { Loaded } from "../parts/loaded.tsx";
 import { Notice } from "../parts/notice.tsx";
 import { Value } from "../parts/value.tsx";
-import { Failures } from "./failures.tsx";
+import { Failures } from "./task-list.tsx";
 import type { Live } from "./use-live-execution.ts";
 
 const VIEWS = { data: "Input and output", history: "History" };

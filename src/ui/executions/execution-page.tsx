@@ -1,7 +1,7 @@
 import { SearchX } from "lucide-react";
 import { type ReactNode, useMemo } from "react";
 import { Link } from "wouter";
-import type { Step } from "../../language/schema/step.ts";
+import { type Actions, stepsAndCatchIn } from "../../language/actions/catch.ts";
 import { NotFound } from "../api/call.ts";
 import { useTool } from "../api/use-tool.ts";
 import { StepGraph } from "../graph/step-graph.tsx";
@@ -13,9 +13,9 @@ import { Notice } from "../parts/notice.tsx";
 import { executionPath } from "../shell/paths.ts";
 import { ExecutionHeader } from "./execution-header.tsx";
 import { ExecutionInspector } from "./execution-inspector.tsx";
-import { groupTasks, iterationsOf, stepOf } from "./group-tasks.ts";
 import { marksOf } from "./marks.ts";
 import { StepInspector } from "./step-inspector.tsx";
+import { lineageOf, stepOf, treeOf } from "./task-tree.ts";
 import { Timeline } from "./timeline.tsx";
 import { type Live, useLiveExecution } from "./use-live-execution.ts";
 
@@ -35,43 +35,32 @@ export default function ExecutionPage({ id }: { id: string }): ReactNode {
       <ExecutionHeader item={live.item} onChanged={reopen} />
       {error && <Notice tone="waiting">Live updates have stopped for now. {error.message}</Notice>}
       <Loaded query={snapshot}>
-        {({ steps, input }) => <ExecutionBody live={live} steps={steps} input={input} />}
+        {(workflow) => <ExecutionBody live={live} workflow={workflow} input={workflow.input} />}
       </Loaded>
     </>
   );
 }
 
-function ExecutionBody({ live, steps, input }: { live: Live; steps: Step[]; input: unknown }): ReactNode {
+function ExecutionBody({ live, workflow, input }: { live: Live; workflow: Actions; input: unknown }): ReactNode {
   const { item, tasks } = live;
   const [filter, setFilter] = useFilters();
   const chosen = filter("step");
   const choose = (taskId = ""): void => setFilter("step", taskId);
-  const step = steps.find(({ name }) => name === stepOf(chosen));
-  const groups = useMemo(() => groupTasks(steps, tasks), [steps, tasks]);
-  const marks = useMemo(() => marksOf(steps, groups, item.rollback), [steps, groups, item.rollback]);
-  const group = groups.find(({ task }) => task.step_id === chosen);
+  const step = stepsAndCatchIn(workflow).find((each) => each.step.name === stepOf(chosen))?.step;
+  const tree = useMemo(() => treeOf(workflow.steps, tasks), [workflow, tasks]);
+  const marks = useMemo(() => marksOf(tree, item.rollback), [tree, item.rollback]);
+  const isWithinChosen = (taskId: string): boolean =>
+    lineageOf(tree, taskId).some((id) => id === chosen || stepOf(id) === chosen);
   return (
     <div className="split">
       <div className="stages">
-        <StepGraph steps={steps} marks={marks} chosen={step?.name} onChoose={choose} />
-        <Timeline item={item} groups={groups} chosen={chosen} onChoose={choose} />
+        <StepGraph workflow={workflow} marks={marks} chosen={step?.name} onChoose={choose} />
+        <Timeline item={item} tree={tree} chosen={chosen} onChoose={choose} />
       </div>
       <section className="side" aria-label="Details">
-        {step && (
-          <StepInspector
-            key={chosen}
-            step={step}
-            taskId={chosen}
-            task={group?.task ?? tasks.get(chosen)}
-            iterations={group ? iterationsOf(group) : []}
-            onChoose={choose}
-          />
-        )}
+        {step && <StepInspector key={chosen} step={step} taskId={chosen} tree={tree} onChoose={choose} />}
         {item.waiting_for
-          .filter(
-            (question) =>
-              !step || question.executionId !== item.id || [stepOf(question.step), question.step].includes(chosen),
-          )
+          .filter((question) => !step || question.executionId !== item.id || isWithinChosen(question.step))
           .map((question) => (
             <QuestionCard key={keyOf(question)} question={question}>
               {question.executionId !== item.id && (

@@ -2,14 +2,18 @@ import { ChevronDown, ChevronRight } from "lucide-react";
 import type { ReactNode } from "react";
 import type { StepState } from "../../execution/views/step-result.ts";
 import { formatDuration } from "../parts/format.ts";
-import { STATUSES, StatusIcon } from "../parts/status.tsx";
+import { STATUSES, StatusIcon, shownStatusOf } from "../parts/status.tsx";
 
 export const ROW_HEIGHT = 28;
+const INDENT = 9;
+/** Deeper rows would have no room for their names. */
+const MAX_INDENTS = 6;
 
 export interface Row {
   task: StepState;
-  nested?: boolean;
-  /** Absent if it has no iterations or subtasks to show. */
+  /** How many rows it lies within. */
+  depth: number;
+  /** Absent if it has no iterations, steps or subtasks to show. */
   expanded?: boolean;
 }
 
@@ -24,7 +28,8 @@ interface Props {
 }
 
 export function TimelineRow({ row, top, span: [from, to], chosen, onChoose, onToggle }: Props): ReactNode {
-  const { step_id, status, started_at_epoch_ms: start, completed_at_epoch_ms: end } = row.task;
+  const { step_id, started_at_epoch_ms: start, completed_at_epoch_ms: end } = row.task;
+  const status = shownStatusOf(row.task);
   const share = (ms: number): string => `${(100 * ms) / (to - from)}%`;
   const duration = (end ?? to) - start;
   return (
@@ -37,9 +42,11 @@ export function TimelineRow({ row, top, span: [from, to], chosen, onChoose, onTo
         </button>
       )}
       <button type="button" aria-pressed={chosen} onClick={onChoose}>
-        <span className={row.nested ? "row unwrapped nested" : "row unwrapped"}>
+        <span className="row unwrapped" style={{ paddingLeft: Math.min(row.depth, MAX_INDENTS) * INDENT }}>
           <StatusIcon status={status} />
-          <span className="clip">{step_id}</span>
+          <span className="clip" title={step_id}>
+            {step_id}
+          </span>
         </span>
         <span className="track">
           <i

@@ -13,8 +13,8 @@ export interface Live {
   tasks: ReadonlyMap<string, StepState>;
 }
 
-export function isOver({ status, rollback }: Status): boolean {
-  return status !== "running" && status !== "enqueued" && rollback?.done !== false;
+export function isOver({ status, rollback, catch: handling }: Status): boolean {
+  return status !== "running" && status !== "enqueued" && rollback?.done !== false && handling?.done !== false;
 }
 
 /** Follows an execution until it is over. `reopen` follows it again, as after a resume. */

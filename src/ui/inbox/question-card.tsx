@@ -1,6 +1,8 @@
 import type { ReactNode } from "react";
-import type { Question } from "../../engine/waits/questions.ts";
+import type { Question, SignalQuestion } from "../../engine/waits/questions.ts";
 import { CopyButton } from "../parts/copy-button.tsx";
+import { Facts } from "../parts/facts.tsx";
+import { countOf } from "../parts/format.ts";
 import { Notice } from "../parts/notice.tsx";
 import { Badge } from "../parts/status.tsx";
 import { useMay } from "../shell/identity.ts";
@@ -30,10 +32,23 @@ export function QuestionCard({ question, children }: { question: Question; child
       {isSignal && question.warnings?.length > 0 && <Notice tone="waiting">{question.warnings.join("\n")}</Notice>}
       <QuestionDetails input={question.input} />
       {!isSignal && question.objection && <Notice tone="waiting">{question.objection}</Notice>}
+      {isSignal && <Outlook question={question} />}
       {mayAnswer && (isGate ? <GateForm question={question} /> : <ResultForm question={question} />)}
       {!mayAnswer && <p className="muted">Your role cannot answer this.</p>}
     </article>
   );
+}
+
+/** What a "no" leads to, and how the wait has been followed up. */
+function Outlook({ question: { onReject, reminders } }: { question: SignalQuestion }): ReactNode {
+  const { sent = 0, nextAt } = reminders ?? {};
+  if (!onReject && !reminders) return null;
+  const facts = {
+    "If rejected": onReject && "The workflow goes on",
+    Reminded: sent > 0 && countOf(sent, "time"),
+    "Next reminder": nextAt && new Date(nextAt).toLocaleString(),
+  };
+  return <Facts facts={facts} />;
 }
 
 function textOf(question: Question): string {

@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { fileOf } from "../../basics/embedded-files.ts";
 import { isObject } from "../../basics/json.ts";
 import { Facts } from "../parts/facts.tsx";
 import { Value } from "../parts/value.tsx";
@@ -8,7 +9,8 @@ const MAX_FACT_LENGTH = 80;
 
 /** A step's input, key by key, for one who must judge it: a diff or a letter keeps its line breaks. */
 export function QuestionDetails({ input }: { input: unknown }): ReactNode {
-  if (!isObject(input) || Object.keys(input).length > MAX_KEYS) return <Value label="Details" value={input} />;
+  if (!isObject(input) || Object.keys(input).length > MAX_KEYS || fileOf(input))
+    return <Value label="Details" value={input} />;
   const { short = [], long = [] } = Object.groupBy(Object.entries(input), ([, value]) =>
     isShort(value) ? "short" : "long",
   );

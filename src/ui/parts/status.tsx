@@ -9,6 +9,7 @@ import {
   type LucideIcon,
   RotateCw,
   SkipForward,
+  ThumbsDown,
   Undo2,
 } from "lucide-react";
 import type { ReactNode } from "react";
@@ -16,7 +17,7 @@ import type { ExecutionStatus } from "../../engine/state/records.ts";
 import type { StepState } from "../../execution/views/step-result.ts";
 
 export type Tone = "neutral" | "running" | "waiting" | "success" | "error";
-export type ShownStatus = ExecutionStatus | StepState["status"] | "pending" | "undone";
+export type ShownStatus = ExecutionStatus | StepState["status"] | "pending" | "undone" | "rejected";
 
 /** Each status has a shape and a word as well as a colour. */
 export const STATUSES: Record<ShownStatus, { label: string; tone: Tone; icon: LucideIcon }> = {
@@ -30,7 +31,12 @@ export const STATUSES: Record<ShownStatus, { label: string; tone: Tone; icon: Lu
   cancelled: { label: "Cancelled", tone: "neutral", icon: Ban },
   skipped: { label: "Skipped", tone: "neutral", icon: SkipForward },
   undone: { label: "Undone", tone: "neutral", icon: Undo2 },
+  rejected: { label: "Rejected", tone: "neutral", icon: ThumbsDown },
 };
+
+export function shownStatusOf({ status, rejected }: StepState): ShownStatus {
+  return rejected ? "rejected" : status;
+}
 
 export function StatusIcon({ status }: { status: ShownStatus }): ReactNode {
   const { label, tone, icon: Icon } = STATUSES[status];

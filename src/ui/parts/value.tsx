@@ -1,7 +1,9 @@
 import { type ReactNode, useMemo } from "react";
 import { formatBytes } from "../../basics/bytes.ts";
+import { withoutFiles } from "../../basics/embedded-files.ts";
 import { isObject } from "../../basics/json.ts";
 import { CopyButton } from "./copy-button.tsx";
+import { FileList } from "./file-list.tsx";
 
 /** Beyond this, the page would spend seconds on text that nobody scrolls through. */
 const MAX_CHARACTERS = 20_000;
@@ -14,9 +16,13 @@ interface Props {
   children?: ReactNode;
 }
 
-/** A JSON value under a heading. A string is shown with its own line breaks. */
+/** A JSON value under a heading. A string is shown with its own line breaks, and base64 as a file. */
 export function Value({ label, value, children }: Props): ReactNode {
-  const text = useMemo(() => (typeof value === "string" ? value : JSON.stringify(value ?? null, null, 2)), [value]);
+  const { text, readable, files } = useMemo(() => {
+    const text = textOf(value);
+    const { value: rest, files } = withoutFiles(value);
+    return { text, readable: files.length > 0 ? textOf(rest) : text, files };
+  }, [value]);
   if (isObject(value) && value.omitted === true && typeof value.bytes === "number") {
     return (
       <p className="muted">
@@ -24,18 +30,23 @@ export function Value({ label, value, children }: Props): ReactNode {
       </p>
     );
   }
-  const start = children ? text : text.slice(0, MAX_CHARACTERS);
+  const start = children ? readable : readable.slice(0, MAX_CHARACTERS);
   return (
     <div className="value">
       <div className="row">
         <strong className="grow">{label}</strong>
         <CopyButton label={`Copy ${label.toLowerCase()}`} text={text} />
       </div>
+      <FileList files={files} />
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must reach it. */}
       <pre tabIndex={0}>{children ?? (typeof value === "string" ? start : highlight(start))}</pre>
-      {start !== text && <p className="muted">This is only the start. Copy takes all of it.</p>}
+      {start !== readable && <p className="muted">This is only the start. Copy takes all of it.</p>}
     </div>
   );
+}
+
+function textOf(value: unknown): string {
+  return typeof value === "string" ? value : JSON.stringify(value ?? null, null, 2);
 }
 
 function highlight(json: string): ReactNode[] {

@@ -19,7 +19,9 @@ export function About({ workflow }: { workflow: StoredWorkflow }): ReactNode {
     Connection: gateway_id,
     Schedule: schedule && <span className="mono">{`${schedule.cron} (${schedule.timezone ?? "UTC"})`}</span>,
     Deadline: timeoutMs && formatDuration(timeoutMs),
-    "On failure": onFailure === "rollback" && "Rolls back",
+    "On failure": [onFailure === "rollback" && "Rolls back", workflow.catch && "Runs its catch"]
+      .filter(Boolean)
+      .join(". "),
   };
   return (
     <>

@@ -1,5 +1,7 @@
 import { PencilRuler } from "lucide-react";
 import { type ReactNode, useState } from "react";
+import { stepsAndCatchIn } from "../../language/actions/catch.ts";
+import { allSteps } from "../../language/blocks.ts";
 import type { StoredWorkflow } from "../api/types.ts";
 import { StepDefinition } from "../graph/step-definition.tsx";
 import { StepGraph } from "../graph/step-graph.tsx";
@@ -19,20 +21,24 @@ export function Overview({ workflow }: { workflow: StoredWorkflow }): ReactNode 
       </Empty>
     );
   }
-  const step = steps.find(({ name }) => name === chosen);
+  const step = stepsAndCatchIn(workflow).find((each) => each.step.name === chosen)?.step;
   const facts = {
     Runs: stats.runs.toLocaleString("en-US"),
     Success: stats.success_rate === null ? "–" : formatRate(stats.success_rate),
     "Mean time": stats.mean_duration_ms === null ? "–" : formatDuration(stats.mean_duration_ms),
     "Last run": stats.last_run_at ? <Ago time={stats.last_run_at} /> : "Never",
-    Steps: steps.length.toLocaleString("en-US"),
+    Steps: allSteps(steps).length.toLocaleString("en-US"),
     Version: version,
   };
   return (
     <>
       <Facts large facts={facts} />
       <div className="split">
-        <StepGraph steps={steps} chosen={chosen} onChoose={(name) => setChosen(name === chosen ? undefined : name)} />
+        <StepGraph
+          workflow={workflow}
+          chosen={chosen}
+          onChoose={(name) => setChosen(name === chosen ? undefined : name)}
+        />
         <section className="side" aria-label="Details">
           <div className="card padded stack inspector">
             {step ? (

@@ -19,7 +19,11 @@ const FILES = {
   "gate.json": { title: "Gate", steps: [signalStep("ask", "go"), codeStep("after", "i.x", { x: "@ask" })] },
   "mocks.json": { find: "Ada" },
   "pair.json": ["one", "two"].map((id) => ({ id, title: id, steps: [codeStep("only", "1")] })),
-  // Of mcp-prompts. The jump back makes a second workflow of the two steps.
+  "family.json": [
+    { id: "parent", title: "Parent", steps: [{ name: "start", action: { workflowId: "child" } }] },
+    { id: "child", title: "Child", steps: [codeStep("only", "1")] },
+  ],
+  // Of mcp-prompts. The jump back makes a block of the two steps.
   "again.json": {
     name: "Again",
     steps: [
@@ -62,9 +66,16 @@ test.each([
   expect(await start(args).ended).toMatchObject({ code, stderr: expect.stringMatching(stderr) });
 });
 
-test("a foreign file that converts to a workflow and the body of its loop runs as one", async () => {
-  const { code, stdout } = await start(["run", "again.json", "--allow-shell", "."]).ended;
+test("a foreign file's loop runs as a block, whose failed steps are told with their place", async () => {
+  const { code, stdout, stderr } = await start(["run", "again.json", "--allow-shell", "."]).ended;
   expect([code, JSON.parse(stdout)]).toEqual([0, { marks: "xxx" }]);
+  expect(stderr).toMatch(/^error +check\[1\] +in repeat_mark\[1\]/m);
+  expect(stderr).toMatch(/^success +repeat_mark .*3 iterations/m);
+  expect(stderr).not.toMatch(/^(success +mark|skipped)/m);
+});
+
+test("a file of a workflow and its child runs as one", async () => {
+  expect(await start(["run", "family.json"]).ended).toMatchObject({ code: 0, stdout: "1\n" });
 });
 
 test("mocks nested too deep to parse are refused in words", async () => {
@@ -82,8 +93,8 @@ test("it uses the server on its state folder, and once that has stopped, disturb
   const statuses = async () =>
     (await callTool(client, "COLLECTION_WORKFLOW_EXECUTION_LIST")).items.map(({ status }) => status).sort();
 
-  const lacking = await start(["run", "again.json"], env).ended;
-  expect(lacking).toMatchObject({ code: 1, stderr: expect.stringMatching(/"again-repeat_mark".*does not have/) });
+  const lacking = await start(["run", "family.json"], env).ended;
+  expect(lacking).toMatchObject({ code: 1, stderr: expect.stringMatching(/"child".*does not have/) });
 
   const answered = start(["run", "gate.json"], env);
   const headers = { "content-type": "application/json" };
