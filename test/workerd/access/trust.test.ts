@@ -245,13 +245,9 @@ describe("a workflow that version 1 of the language stored", () => {
     ];
     const id = await storeAsReleased({ gateway_id: outside.id, steps, catch: tell });
     const expectAsReleased = async () => {
-      const executionId = (await call("WORKFLOW_RUN", { id, input: { ns: [1, 2] } })).item.id;
-      const waits = await eventually(async () => {
-        const { waiting_for } = await read(executionId);
-        expect(waiting_for).toHaveLength(1);
-        return waiting_for;
-      });
-      expect(waits[0].message).toBe('["1 for @n","2 for @n"] 1');
+      const { item } = await call("WORKFLOW_RUN", { id, input: { ns: [1, 2] } });
+      const executionId = item.id;
+      expect(item.waiting_for[0].message).toBe('["1 for @n","2 for @n"] 1');
       await send(executionId, "ok", { approved: false });
       expect((await ended(executionId)).status).toBe("error");
     };
