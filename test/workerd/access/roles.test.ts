@@ -235,6 +235,11 @@ describe("a key with a list of tools", () => {
     ["a step", async () => destroy],
     ["a compensate", async () => codeStep("a", "1", {}, { compensate: { action: destroy.action } })],
     ["a reminder", async () => gate("a", { remind: { afterMs: 1, action: destroy.action } })],
+    ["a block", async () => ({ name: "a", action: { steps: [{ name: "b", action: { steps: [destroy] } }] } })],
+    [
+      "a child in a block",
+      async () => ({ name: "a", action: { steps: [{ name: "b", action: { workflowId: await save([destroy]) } }] } }),
+    ],
     ["a model's tools", async () => ({ name: "a", action: { prompt: "Go", tools: ["destroy"] } })],
     ["an HTTP step", async () => ({ name: "a", action: { url: "https://example.com" } })],
     ["a child", async () => ({ name: "a", action: { workflowId: await save([destroy]) } })],

@@ -216,6 +216,7 @@ describe("the manual's example", () => {
     ["Publish after an embargo", { at: "1970-01-01", id: 7 }, { output: { id: 7 } }],
     ["Route a ticket", { severity: 1 }, { output: "support", skipped_steps: ["page"] }],
     ["Double up to a target", { target: 10 }, { output: { size: 16, rounds: 4 } }],
+    ["Invoice each customer", { customers: [{ id: "a", orders: [1, 2] }] }, { output: [{ to: "a", lines: 2 }] }],
     ["Scale and check", {}, { output: { n: 2 } }],
     ["Charge, or send an invoice", { login: "ada" }, { output: { note: expect.stringMatching(/not charged: ./) } }],
     ["Publish, and page someone if that fails", { id: 7 }, { output: { id: 7 } }],
