@@ -35,14 +35,17 @@ export class LruCache<Value> {
   }
 
   forget(key: string): void {
-    this.#size -= this.#entries.get(key)?.size ?? 0;
+    const entry = this.#entries.get(key);
+    if (!entry) return;
+    this.#size -= entry.size;
     this.#entries.delete(key);
   }
 
   #makeRoom(size: number): void {
+    if (this.#size + size <= this.#capacity) return;
     for (const oldest of this.#entries.keys()) {
-      if (this.#size + size <= this.#capacity) return;
       this.forget(oldest);
+      if (this.#size + size <= this.#capacity) return;
     }
   }
 }

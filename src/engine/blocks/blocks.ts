@@ -6,7 +6,8 @@ import { acceptUnchecked } from "../scheduling/results.ts";
 import { graphOutput, walkFromRoots } from "../scheduling/steps.ts";
 import type { State } from "../state/state.ts";
 import type { Task } from "../state/task.ts";
-import { setState } from "../state/transitions.ts";
+import { orFail, setState } from "../state/transitions.ts";
+import { stopSteps } from "./stopping.ts";
 
 /** How soon a retry looks again whether a call of the attempt before it has ended. */
 const RECHECK_MS = 1_000;
@@ -26,11 +27,12 @@ export function startBlock(state: State, block: Task): void {
   setState(state, block, { status: "running", wakeAt: timeoutMs && state.now + Math.ceil(timeoutMs) });
 }
 
-/** Starts the steps of a running block, or makes its output once all have ended. @throws ValueError */
+/** Starts the steps of a running block, or makes its output once all have ended. */
 export function advanceBlock(state: State, block: Task): void {
   const unmet = state.unmet.get(block) ?? walkFromRoots(state, block);
   if (unmet.size > 0) return;
-  state.unmet.delete(block);
   block.output.partial = describePartialBlock(state, block);
-  acceptUnchecked(state, block, graphOutput(state, block) ?? null);
+  orFail(state, block, () => acceptUnchecked(state, block, graphOutput(state, block) ?? null));
+  // A notification may have outlasted its wait.
+  stopSteps(state, block);
 }

@@ -1,4 +1,4 @@
-/** The ways in which an attempt of a block fails. */
+/** How a block stops its steps when an attempt is over. */
 import { isGate } from "../../language/schema/action.ts";
 import { cancelTask } from "../scheduling/ending.ts";
 import { failAttempt } from "../scheduling/retries.ts";
@@ -22,7 +22,7 @@ export function timeOutBlock(state: State, block: Task): void {
 }
 
 /** Cancels what is left in a block that has stopped running. Calls under way go on, as when an execution ends. */
-function stopSteps(state: State, block: Task): void {
+export function stopSteps(state: State, block: Task): void {
   state.unmet.delete(block);
   for (const task of [...state.liveInBlock.of(block.id)]) {
     if (state.allows(task)) continue;

@@ -1,6 +1,5 @@
 /** Every iteration has a record in memory, so an execution has room for only so many. */
 import { formatCount, LIMITS } from "../../language/limits.ts";
-import { wholeReference } from "../../language/references/parse.ts";
 import { ValueError } from "../../language/value-error.ts";
 import { type PlannedStep, repeats } from "../state/plan.ts";
 import type { State } from "../state/state.ts";
@@ -32,10 +31,9 @@ function countOutsideBlocks(state: State, parent: Task, count: number): number {
   const { plan, tasks } = state;
   const own = parent.block === undefined ? state.stepOf(parent).forEach : undefined;
   const counts = new Map<string, number>();
-  const expectedCount = ({ name, forEach }: PlannedStep): number => {
+  const expectedCount = ({ name, forEach, list }: PlannedStep): number => {
     if (!forEach || !plan.unconditional.has(name)) return 0;
     if (forEach.ref === own?.ref && forEach.batch === own.batch) return count;
-    const list = wholeReference(forEach.ref, plan.names);
     const items = list?.path.length === 0 && plan.steps.get(list.root)?.forEach ? (counts.get(list.root) ?? 0) : 0;
     return Math.ceil(items / (forEach.batch ?? 1));
   };

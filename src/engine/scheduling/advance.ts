@@ -33,7 +33,7 @@ function advance(state: State, task: Task): void {
   else if (task.state.status === "ready") orFail(state, task, () => start(state, task));
   else if (task.state.status === "iterating")
     orFail(state, task, () => (state.stepOf(task).loop ? advanceLoop : slideWindow)(state, task));
-  else if (task.state.status === "running") orFail(state, task, () => advanceBlock(state, task));
+  else if (task.state.status === "running") advanceBlock(state, task);
   else if (task.state.status === "supervising") checkSubtask(state, task);
 }
 

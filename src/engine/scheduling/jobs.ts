@@ -67,16 +67,15 @@ export function workOf(state: State, task: Task, jobSecrets: JobSecrets): Work {
   };
   const code = transformCodeOf(action);
   if (code && task.attempt.stage === "transform") {
-    return { ...common, action: { code }, segments: [], input: state.storage.value(KEYS.task(task.id)) };
+    return Object.assign(common, { action: { code }, segments: [], input: state.storage.value(KEYS.task(task.id)) });
   }
   const scope = scopeOf(state, task, jobSecrets);
   const givesContent = "toolName" in action && !task.subtask && state.plan.readAsContent.has(task.step);
-  return {
-    ...common,
-    action: givesContent ? { ...action, result: "content" } : action,
+  return Object.assign(common, {
+    action: givesContent ? { ...action, result: "content" as const } : action,
     input: inputOf(state, task, scope),
     segments: resolveSegments(templateOf(action), scope),
-  };
+  });
 }
 
 export function beginJob(state: State, job: Job, effect: Effect): Verdict {

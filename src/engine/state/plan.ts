@@ -2,7 +2,7 @@ import { CATCH_NAME, catchStepOf } from "../../language/actions/catch.ts";
 import { stepsReadAsContent } from "../../language/analysis/content-readers.ts";
 import { innerSteps, namesIn } from "../../language/blocks.ts";
 import { dependenciesByStep, groupStepsByLevel } from "../../language/graph.ts";
-import type { StepNames } from "../../language/references/parse.ts";
+import { type Reference, type StepNames, wholeReference } from "../../language/references/parse.ts";
 import { referencesIn } from "../../language/references/sites.ts";
 import { isBlock } from "../../language/schema/action.ts";
 import type { Step } from "../../language/schema/step.ts";
@@ -14,6 +14,8 @@ export interface PlannedStep extends Step {
   dependents: string[];
   /** Its `when` reads its own item or `@index`. */
   whenPerItem: boolean;
+  /** Its `forEach.ref`, if that is one reference. */
+  list?: Reference;
   /** The block that it is in. */
   block?: PlannedStep;
   /** Set if it is a block. */
@@ -94,6 +96,7 @@ export class Plan {
         dependencies: dependencies.get(step.name) ?? [],
         dependents: [],
         whenPerItem: read.some(({ root }) => root === "item" || root === "index" || root === step.forEach?.as),
+        list: step.forEach && wholeReference(step.forEach.ref, this.names),
         block,
         inner: undefined,
       };

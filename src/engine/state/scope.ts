@@ -3,7 +3,7 @@ import { pathInList } from "../../language/iteration.ts";
 import { isOptionalAt } from "../../language/json-schema/json-schema.ts";
 import { stepOfError } from "../../language/references/errors.ts";
 import { type Lookup, lookUp } from "../../language/references/lookup.ts";
-import { type Reference, wholeReference } from "../../language/references/parse.ts";
+import type { Reference } from "../../language/references/parse.ts";
 import type { Scope } from "../../language/references/resolve.ts";
 import type { Wait } from "../../language/signals/wait.ts";
 import { readBatch } from "./batches.ts";
@@ -114,10 +114,9 @@ export function quietScopeOf(state: State, task: Task): Scope {
 
 /** The reference to the array that a `forEach` step goes through. */
 export function listOf(state: State, task: Task): Reference {
-  const source = state.stepOf(task).forEach?.ref ?? "";
-  const reference = wholeReference(source, state.plan.names);
-  if (!reference) throw notAnArray(source, { value: source });
-  return reference;
+  const { list, forEach } = state.stepOf(task);
+  if (!list) throw notAnArray(forEach?.ref ?? "", { value: forEach?.ref });
+  return list;
 }
 
 export function addWarning(state: State, message: string): void {
