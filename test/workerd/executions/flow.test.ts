@@ -195,6 +195,10 @@ describe("the manual's example", () => {
   const STAND_INS = {
     GET_STOCK: { toolName: "echo", transformCode: "export default () => ({ count: 20 })" },
     GET_QUOTE: { toolName: "echo", transformCode: "export default () => ({ price: 3 })" },
+    LIST_ORDERS: {
+      toolName: "echo",
+      transformCode: "export default ({ cursor }) => ({ orders: [cursor ?? 'a'], next: cursor ? null : 'b' })",
+    },
     ADD_REPLICA: { toolName: "count" },
     CHARGE: { toolName: "fail" },
   };
@@ -217,6 +221,8 @@ describe("the manual's example", () => {
     ["Route a ticket", { severity: 1 }, { output: "support", skipped_steps: ["page"] }],
     ["Double up to a target", { target: 10 }, { output: { size: 16, rounds: 4 } }],
     ["Invoice each customer", { customers: [{ id: "a", orders: [1, 2] }] }, { output: [{ to: "a", lines: 2 }] }],
+    ["Read every page", {}, { output: ["a", "b"], warnings: [] }],
+    ["Import contacts", { contacts: ["ada", "bo"] }, { output: [{ contacts: ["ada", "bo"] }] }],
     ["Scale and check", {}, { output: { n: 2 } }],
     ["Charge, or send an invoice", { login: "ada" }, { output: { note: expect.stringMatching(/not charged: ./) } }],
     ["Publish, and page someone if that fails", { id: 7 }, { output: { id: 7 } }],
