@@ -1,4 +1,4 @@
-import type { Path } from "../../basics/json.ts";
+import { isObject, type Path } from "../../basics/json.ts";
 import type { Subtask } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
 import { type Actions, stepsAndCatchIn } from "./catch.ts";
@@ -19,8 +19,9 @@ interface PlacedActionCall extends ActionCallOfStep {
   actionPath: Path;
 }
 
+/** A stored workflow is also listed and drawn as it was saved, and the first release let a `remind` hold anything. */
 export function isSubtask(value: Step["verify"]): value is Subtask {
-  return value !== undefined && "action" in value;
+  return isObject(value) && "action" in value && isObject(value.action);
 }
 
 /** Every action call of a step, its own first. */

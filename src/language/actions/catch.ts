@@ -1,3 +1,4 @@
+import { isObject } from "../../basics/json.ts";
 import { type PlacedStep, stepsIn } from "../blocks.ts";
 import type { Step } from "../schema/step.ts";
 import type { Workflow } from "../schema/workflow.ts";
@@ -7,7 +8,8 @@ export const CATCH_NAME = "workflow catch";
 
 /** A workflow's `catch` in the shape of a step, so that it is checked and run by what checks and runs steps. */
 export function catchStepOf(workflow: Pick<Workflow, "catch">): Step | undefined {
-  return workflow.catch && { ...workflow.catch, name: CATCH_NAME };
+  // The console draws a workflow as it was saved, and the first release let this field hold anything.
+  return isObject(workflow.catch?.action) ? { ...workflow.catch, name: CATCH_NAME } : undefined;
 }
 
 /** The parts of a workflow that hold actions. */

@@ -70,10 +70,10 @@ export function whyOutOfReach(name: string, holder: Holder, site?: Site): string
 }
 
 /** Why the item that `forEach.as` names has no value at a site. */
-export function whyNoItem(name: string, site: Site, holder: Holder): string | undefined {
+export function whyNoItem(name: string, site: Site, holder: Holder, report: Report): string | undefined {
   if (stepsAround(site, holder).some(({ forEach }) => forEach?.as === name)) return undefined;
-  const owner = [...holder.places.values()].find(({ step }) => step.forEach?.as === name);
-  return `is the item of "${owner?.step.name}", and has a value only within an iteration of that step.`;
+  const owner = report.hint(() => [...holder.places.values()].find(({ step }) => step.forEach?.as === name)?.step.name);
+  return `is the item of ${owner ? `"${owner}"` : "a forEach"}, and has a value only within an iteration of that step.`;
 }
 
 /** The names of the steps that can be read from here, for a suggestion. */

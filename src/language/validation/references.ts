@@ -50,7 +50,7 @@ function faultOf(mention: PlacedMention, holder: Holder, report: Report): string
     return reason && `${found} ${reason}`;
   }
   if (names.has(root)) {
-    const reason = whyNoItem(root, site, holder);
+    const reason = whyNoItem(root, site, holder, report);
     return reason && `${found} ${reason} ${literal}`;
   }
   if (!isKnownRoot(root, names)) {

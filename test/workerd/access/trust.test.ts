@@ -11,6 +11,7 @@ import {
   objectOf,
   read,
   request,
+  rpc,
   run,
   save,
   send,
@@ -255,6 +256,12 @@ describe("a workflow that version 1 of the language stored", () => {
     await update(id, { ...(await call("COLLECTION_WORKFLOW_GET", { id })).item, title: "Saved back" });
     await expectAsReleased();
     expect(await outside.calls()).toEqual([]);
+  });
+
+  test.each(["daily", { action: "mail" }])("is still offered as a tool with the remind %j", async (remind) => {
+    const id = await storeAsReleased({ steps: [{ name: "ask", action: { signalName: "ok", remind } }] });
+    const { tools } = await rpc("tools/list", {}, { path: "/mcp/workflows" });
+    expect(tools.map(({ name }) => name)).toContain(id);
   });
 
   test("runs with a guard that would be refused today, and says that it is ignored", async () => {
