@@ -1,5 +1,6 @@
 import { INVALID_PARAMS, METHOD_NOT_FOUND, ProtocolError } from "@modelcontextprotocol/server";
-import { tools } from "./tools.ts";
+import { recipeTools } from "./recipe-tools.ts";
+import { type MockTool, tools as usualTools } from "./tools.ts";
 import type { World } from "./world.ts";
 
 interface Params {
@@ -15,7 +16,8 @@ export async function answerRequest(
   { method, params = {} }: { method: string; params?: Params },
   { http, signal }: { http: Request; signal: AbortSignal },
 ) {
-  if (method === "tools/list") return listTools(Number(params.cursor ?? 0), world.options.pageSize ?? Infinity);
+  const tools = world.options.recipes ? recipeTools : usualTools;
+  if (method === "tools/list") return listTools(tools, Number(params.cursor ?? 0), world.options.pageSize ?? Infinity);
   if (method !== "tools/call") throw new ProtocolError(METHOD_NOT_FOUND, "Method not found");
 
   const { name = "", arguments: args = {}, _meta: meta = {} } = params;
@@ -34,7 +36,7 @@ export async function answerRequest(
   return result;
 }
 
-function listTools(start: number, pageSize: number) {
+function listTools(tools: Record<string, MockTool>, start: number, pageSize: number) {
   const all = Object.entries(tools).map(([name, { run: _, ...tool }]) => ({
     name,
     inputSchema: { type: "object" },

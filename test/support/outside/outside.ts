@@ -18,6 +18,8 @@ export interface OutsideOptions {
   token?: string;
   /** Tools on one page of the list. */
   pageSize?: number;
+  /** Offer the tools of `recipe-tools.ts` in place of the usual ones. */
+  recipes?: boolean;
 }
 
 export interface Call {

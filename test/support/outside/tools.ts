@@ -3,15 +3,15 @@ import type { World } from "./world.ts";
 
 type Result = Record<string, unknown>;
 
-interface MockTool extends Partial<Tool> {
+export interface MockTool extends Partial<Tool> {
   run(args: Record<string, unknown>, world: World): Result | Promise<Result>;
 }
 
-const data = (value: object) => ({
+export const data = (value: object) => ({
   structuredContent: value,
   content: [{ type: "text", text: JSON.stringify(value) }],
 });
-const error = (text: string) => ({ isError: true, content: [{ type: "text", text }] });
+export const error = (text: string) => ({ isError: true, content: [{ type: "text", text }] });
 
 const hold: MockTool["run"] = async ({ key, value = null }, world) => {
   await world.gate(String(key)).promise;

@@ -1,6 +1,7 @@
 import { Validator } from "@cfworker/json-schema";
 import { describe, expect, test } from "vitest";
 import manual from "../../../docs/guides/agents.md";
+import recipes from "../../../docs/guides/recipes.md";
 import reference from "../../../docs/reference/language.md";
 import { validateWorkflow } from "../../../src/language/validation/workflow.ts";
 import { codeStep, signalStep, toolStep } from "../../support/steps.ts";
@@ -19,6 +20,7 @@ describe("what an agent is told", () => {
   test("the instructions are short, name only tools that exist, and have a valid example", async () => {
     const hello = { protocolVersion: "2025-03-26", capabilities: {}, clientInfo: { name: "test", version: "1" } };
     const { instructions } = await rpc("initialize", hello);
+    expect(instructions).toContain("studio://recipes");
     expect(instructions.length).toBeLessThan(2048);
     expect(validateWorkflow(examplesIn(instructions)[0])).toMatchObject({ errors: [], warnings: [] });
     const named = instructions.replace(/```.*```/s, "").match(/\b[A-Z]+(_[A-Z]+)+\b/g);
@@ -58,12 +60,22 @@ describe("what an agent is told", () => {
     await save([], { id: "ä/b c%" });
     const { id } = await run([codeStep("a", "1")]);
     for (const { uri } of (await rpc("resources/list")).resources) expect(await readResource(uri)).not.toBe("");
-    expect(await readResource("studio://language")).toBe(reference);
     expect(JSON.parse(await readResource("studio://workflows/%C3%A4%2Fb%20c%25")).id).toBe("ä/b c%");
     expect(JSON.parse(await readResource(`studio://executions/${id}`)).item.output).toBe(1);
     for (const uri of ["studio://workflows/none", "studio://executions/none", "studio://workflows/%", "other:x"]) {
       await expect(readResource(uri)).rejects.toThrow(`There is no resource "${uri}"`);
     }
+  });
+
+  test("every page that the language or the recipes link is a resource, and every link can be followed", async () => {
+    const withoutTargets = (markdown) => markdown.replace(/\]\([^)]+\)/g, "]()");
+    expect(withoutTargets(await readResource("studio://language"))).toBe(withoutTargets(reference));
+    expect(withoutTargets(await readResource("studio://recipes"))).toBe(withoutTargets(recipes));
+    const pages = (await rpc("resources/list")).resources.filter(({ mimeType }) => mimeType === "text/markdown");
+    const texts = await Promise.all(pages.map(({ uri }) => readResource(uri)));
+    const links = new Set(texts.join().match(/(?<=\]\()(?!https?:|#)[^)]+/g));
+    expect(links).toContain("studio://http-and-shell#files");
+    for (const link of links) expect(await readResource(link)).toMatch(/^# /);
   });
 
   test("a prompt that is unknown, or lacks an argument, is refused with the reason", async () => {

@@ -1,7 +1,8 @@
 import { type Resource, ResourceNotFoundError, type Server } from "@modelcontextprotocol/server";
-import languageReference from "../../../../docs/reference/language.md";
 import { Refusal } from "../../../basics/refusal.ts";
 import { workflowJsonSchema } from "../../../language/schema/workflow-json-schema.ts";
+import { PAGES } from "../../../operations/manual/pages.ts";
+import { pageUri, readPage } from "../../../operations/manual/read-page.ts";
 import type { Context } from "../../../operations/operation.ts";
 import { perform } from "../../../operations/perform.ts";
 import { answering } from "../answering.ts";
@@ -9,30 +10,21 @@ import { pageAfter } from "../page-after.ts";
 
 const JSON_TYPE = "application/json";
 const LISTED_EXECUTIONS = 20;
+const MARKDOWN_TYPE = "text/markdown";
 
-const DOCUMENTS = [
-  {
-    uri: "studio://language",
-    name: "language",
-    description: "The reference of the workflow language.",
-    mimeType: "text/markdown",
-    text: () => languageReference,
-  },
-  {
-    uri: "studio://schema/workflow.json",
-    name: "workflow-schema",
-    description: "The JSON Schema of a workflow.",
-    mimeType: "application/schema+json",
-    text: () => JSON.stringify(workflowJsonSchema()),
-  },
-];
+const SCHEMA = {
+  uri: "studio://schema/workflow.json",
+  name: "workflow-schema",
+  description: "The JSON Schema of a workflow.",
+  mimeType: "application/schema+json",
+};
 
 const TEMPLATES = [
   { uriTemplate: "studio://workflows/{id}", name: "workflow", description: "A workflow's definition." },
   { uriTemplate: "studio://executions/{id}", name: "execution", description: "An execution, step by step." },
 ].map((template) => ({ ...template, mimeType: JSON_TYPE }));
 
-/** Offers the documents, workflows and executions. The list is a sample; the templates reach all. */
+/** Offers the manual, the schema, workflows and executions. The list is a sample; the templates reach all. */
 export function offerResources(server: Server, context: Context): void {
   server.registerCapabilities({ resources: {} });
   server.setRequestHandler("resources/templates/list", () => ({ resourceTemplates: TEMPLATES }));
@@ -52,7 +44,13 @@ async function list(context: Context): Promise<Resource[]> {
     perform("COLLECTION_WORKFLOW_EXECUTION_LIST", { limit: LISTED_EXECUTIONS }, context),
   ]);
   return [
-    ...DOCUMENTS.map(({ text: _, ...resource }) => resource),
+    ...[...PAGES].map(([name, { description }]) => ({
+      uri: pageUri(name),
+      name,
+      description,
+      mimeType: MARKDOWN_TYPE,
+    })),
+    SCHEMA,
     ...workflows.items.map(({ id, title }) => resourceOf("workflows", id, title)),
     ...executions.items.map(({ id, title, status }) => resourceOf("executions", id, `${title} (${status})`)),
   ];
@@ -63,8 +61,10 @@ function resourceOf(folder: string, id: string, title: string): Resource {
 }
 
 async function read(uri: string, context: Context): Promise<{ mimeType: string; text: string }> {
-  const document = DOCUMENTS.find((candidate) => candidate.uri === uri);
-  if (document) return { mimeType: document.mimeType, text: document.text() };
+  if (uri === SCHEMA.uri) return { mimeType: SCHEMA.mimeType, text: JSON.stringify(workflowJsonSchema()) };
+  // A link to a heading gives the whole page.
+  const page = await readPage(/^studio:\/\/([\w-]+)(#|$)/.exec(uri)?.[1] ?? "");
+  if (page !== undefined) return { mimeType: MARKDOWN_TYPE, text: page };
 
   const entity = await readEntity(uri, context).catch((error) => {
     if (error instanceof URIError || (error instanceof Refusal && error.kind === "not_found")) return null;

@@ -1,0 +1,74 @@
+export interface Page {
+  /** Below docs/. */
+  path: string;
+  description: string;
+  /** A page is loaded when it is first read, so that the manual costs the Worker's start nothing. */
+  load(): Promise<{ default: string }>;
+}
+
+/** The pages of the manual that an agent can read, by name. A test keeps all that the language and the recipes link here. */
+export const PAGES: ReadonlyMap<string, Page> = new Map(
+  Object.entries({
+    language: {
+      path: "reference/language.md",
+      description: "The reference of the workflow language.",
+      load: () => import("../../../docs/reference/language.md"),
+    },
+    recipes: {
+      path: "guides/recipes.md",
+      description:
+        "Whole workflows to copy: pages, batches, steps for each item, fallbacks, alerts, polling, approvals.",
+      load: () => import("../../../docs/guides/recipes.md"),
+    },
+    sandbox: {
+      path: "reference/sandbox.md",
+      description: "What code can use: dates and time zones, hashes, CSV.",
+      load: () => import("../../../docs/reference/sandbox.md"),
+    },
+    "http-and-shell": {
+      path: "guides/http-and-shell.md",
+      description: "HTTP steps, with forms and files, and shell steps.",
+      load: () => import("../../../docs/guides/http-and-shell.md"),
+    },
+    approvals: {
+      path: "guides/approvals.md",
+      description: "Links, reminders and pages for those who approve.",
+      load: () => import("../../../docs/guides/approvals.md"),
+    },
+    models: {
+      path: "guides/models.md",
+      description: "Model and instruction steps, and their guardrails.",
+      load: () => import("../../../docs/guides/models.md"),
+    },
+    schedules: {
+      path: "guides/schedules.md",
+      description: "Starting a workflow by the clock.",
+      load: () => import("../../../docs/guides/schedules.md"),
+    },
+    failures: {
+      path: "guides/failures.md",
+      description: "What each common error means, and what to do.",
+      load: () => import("../../../docs/guides/failures.md"),
+    },
+    validation: {
+      path: "guides/validation.md",
+      description: "Checking a workflow against live tools, and the review of its risks.",
+      load: () => import("../../../docs/guides/validation.md"),
+    },
+    access: {
+      path: "guides/access.md",
+      description: "Keys, roles and the masking of secrets.",
+      load: () => import("../../../docs/guides/access.md"),
+    },
+    tools: {
+      path: "reference/tools.md",
+      description: "The arguments and results of this server's tools.",
+      load: () => import("../../../docs/reference/tools.md"),
+    },
+    settings: {
+      path: "reference/settings.md",
+      description: "The server's variables and flags.",
+      load: () => import("../../../docs/reference/settings.md"),
+    },
+  }),
+);
