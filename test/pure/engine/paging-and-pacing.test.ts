@@ -8,6 +8,7 @@ import { code, subtask, tool } from "../../support/engine/steps.ts";
 import { play } from "../../support/engine/world.ts";
 
 const echo = { effect: "reads", answer: ({ input }) => ({ value: input }) } as const;
+const block = (name: string, steps: object[], more = {}) => ({ name, action: { steps }, ...more });
 const range = (length: number) => Array.from({ length }, (_, index) => index);
 
 describe("a loop that collects", () => {
@@ -26,6 +27,20 @@ describe("a loop that collects", () => {
     rig.finish("pages[1]", { value: { next: null } });
     expect(rig.calls.map(({ input }) => input)).toEqual([{ cursor: null }, { cursor: "b" }, { cursor: "b" }]);
     expect(rig.output).toEqual([[{ next: "b" }, { next: null }], 2, "b"]);
+  });
+
+  test("gathers the rounds of a block, for each item around it", () => {
+    const page = code("page", { input: { shop: "@item", page: "@index" } });
+    const rounds = block("rounds", [page], { loop: { until: { ref: "@rounds.page" }, collect: true } });
+    const steps = [
+      block("shops", [rounds, code("last", { input: { of: "@rounds.1" } })], { forEach: { ref: "@input" } }),
+    ];
+    const rig = new Rig({ steps }, { input: ["a", "b"] });
+    play(rig, echo);
+    expect(statusOf(rig.state)).toMatchObject({
+      output: [{ of: { shop: "a", page: 1 } }, { of: { shop: "b", page: 1 } }],
+      warnings: [],
+    });
   });
 
   test.each([
@@ -62,6 +77,20 @@ describe("batches", () => {
     expect(rig.output).toEqual([
       { all: ["a", "b"], size: 2, second: "b", at: 0 },
       { all: ["c"], size: 1, at: 1 },
+    ]);
+  });
+
+  test("can be named, and batched again within a block", () => {
+    const inner = batched("@item", 2, { part: "@item", of: "@group.length" });
+    const steps = [block("groups", [inner], { forEach: { ref: "@input", batch: 3, as: "group" } })];
+    const rig = new Rig({ steps }, { input: range(4) });
+    play(rig, echo);
+    expect(rig.output).toEqual([
+      [
+        { part: [0, 1], of: 3 },
+        { part: [2], of: 3 },
+      ],
+      [{ part: [3], of: 1 }],
     ]);
   });
 
@@ -136,6 +165,24 @@ describe("a rate", () => {
     expect(timesOf(rig)).toEqual([1_000]);
     rig.rollBack();
     expect(timesOf(rig)).toEqual([1_000, 2_000, 2_000]);
+  });
+
+  test("is shared by all rounds of the block around its step", () => {
+    const inner = tool("call", { forEach: { ref: "@input" }, config: { rate } });
+    const steps = [block("each", [inner], { forEach: { ref: "@input", concurrency: 2 } })];
+    const rig = new Rig({ steps }, { input: range(2) });
+    rig.finish(rig.jobs[0], { value: 1 });
+    rig.crash();
+    expect(timesOf(rig)).toEqual([0, 1_000, 1_000]);
+  });
+
+  test("paces a block's attempts, whose timeout starts with their turn", () => {
+    const action = { steps: [tool("a"), tool("b", { dependsOn: ["a"] })] };
+    const rig = paced(2, { action }, { rate: { ...rate, calls: 1 }, timeoutMs: 10, maxAttempts: 2, backoffMs: 0 });
+    rig.finish("a[0]", { error: "Down." });
+    rig.crash();
+    expect(timesOf(rig)).toEqual([1_000, 1_000, 2_000, 2_000]);
+    expect(statusOf(rig.state)).toMatchObject({ status: "success", warnings: [] });
   });
 
   test("paces the starts of children", () => {
