@@ -79,7 +79,7 @@ test("an error that is read labels its line, and the catch is followed to its en
   const admin = await open({ steps, catch: tell });
   await admin.page.locator(".react-flow__edge-text", { hasText: "error" }).waitFor();
   await admin.stepIn("Graph", /first Rate: 2 calls in 1s/).waitFor();
-  await admin.stepIn("Graph", /workflow catch Succeeded/).click();
+  await admin.stepIn("Graph", /catch Succeeded/).click();
   await admin.sees("Told of second");
   await admin.audit();
 });

@@ -66,7 +66,7 @@ export function StepInspector({ step, taskId, tree, onChoose }: Props): ReactNod
 function Result({ node, onChoose }: { node: TaskNode } & Pick<Props, "onChoose">): ReactNode {
   const { task, parts, parentId } = node;
   const iterations = iterationsOf(node);
-  const { step = [], subtask = [] } = Object.groupBy(parts, ({ role }) => role);
+  const { step: innerSteps = [], subtask: subtasks = [] } = Object.groupBy(parts, ({ role }) => role);
   const { execution_id: executionId, step_id: stepId, child_execution_id: child, status, attempts } = task;
   const revision = [status, attempts, task.completed_at_epoch_ms];
   const query = useTool("COLLECTION_WORKFLOW_EXECUTION_GET_STEP_RESULT", { executionId, stepId }, { revision });
@@ -86,12 +86,12 @@ function Result({ node, onChoose }: { node: TaskNode } & Pick<Props, "onChoose">
       <Facts facts={facts} />
       {task.error && <Notice tone="error">{task.error}</Notice>}
       <Failures tasks={tasksIn(iterations)} onChoose={onChoose} />
-      <TaskList label="Steps" tasks={step.map((part) => part.task)} onChoose={onChoose} />
-      <TaskList label="Subtasks" tasks={subtask.map((part) => part.task)} onChoose={onChoose} />
+      <TaskList label="Steps" tasks={innerSteps.map((part) => part.task)} onChoose={onChoose} />
+      <TaskList label="Subtasks" tasks={subtasks.map((part) => part.task)} onChoose={onChoose} />
       <Loaded query={query}>
         {({ input, output, tool_result, rejected_output, logs, status }) => (
           <>
-            {input !== null && <Value label="Input" value={input} />}
+            {input !== null && innerSteps.length === 0 && <Value label="Input" value={input} />}
             {status === "success" && <Value label="Output" value={output} />}
             {tool_result !== undefined && <Value label="The tool's result" value={tool_result} />}
             {rejected_output !== undefined && <Value label="Rejected output" value={rejected_output} />}

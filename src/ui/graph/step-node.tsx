@@ -40,7 +40,7 @@ export function StepNode({ data: { step, mark, chosen } }: NodeProps<StepNodeTyp
       <Handle type="target" position={Position.Top} isConnectable={false} />
       <button type="button" aria-pressed={chosen} style={{ height: NODE.height - 2 * BORDER }}>
         <KindIcon kind={kind} icon={icon} />
-        <strong className="clip">{step.name}</strong>
+        <strong className="clip">{step.name === CATCH_NAME ? "catch" : step.name}</strong>
         <span>
           {settings.map(({ label, text, icon: Icon }) => (
             <Icon key={label} className="setting" role="img" aria-label={`${label}: ${text}`}>
