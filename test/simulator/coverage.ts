@@ -25,6 +25,8 @@ const QUOTAS: [least: number, what: string[]][] = [
   [5, ["interrupted write", "refused gate", "bail", "deadline", "expired wait", "failed transform"]],
   [5, ["join after a skip", "failure passed over", "rollback on failure", "catch after a rollback"]],
   [2, ["rejection passed on"]],
+  [5, ["success in a repeated block", "success of a nested block"]],
+  [1, ["success on the retry of a block"]],
   [5, ["effect named", "unknown outcome named", "effect of a child named"]],
 ];
 
@@ -47,6 +49,12 @@ export function countFeatures(host: Host): void {
     if (status === "success" && attempt > 1) world.count("success on a retry");
     if (status === "error" && execution.status === "success") world.count("failure passed over");
     if (error?.startsWith("The wait timed out")) world.count("expired wait");
+  }
+  for (const { block, state, attempt, progress } of tasks.values()) {
+    if (state.status !== "success") continue;
+    if (block?.includes("[")) world.count("success in a repeated block");
+    if (progress?.kind === "block" && block) world.count("success of a nested block");
+    if (progress?.kind === "block" && attempt.number > 1) world.count("success on the retry of a block");
   }
   for (const step of sketch.steps) {
     if (tasks.get(step.name)?.state.status !== "success") continue;

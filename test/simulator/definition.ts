@@ -37,19 +37,23 @@ function stepOf(step: StepSketch): object {
     "@input.seen",
     ...step.reads.map(({ from, firstItem }) => `@${from.name}${firstItem ? ".0" : ""}`),
     ...(step.errorOf ? [`@ctx.errors.${step.errorOf.name}`] : []),
+    ...step.around.flatMap((block) => (block.forEach ? `@${block.name}_item` : [])),
+    ...(!loop && step.around.some((block) => block.loop) ? ["@ctx.previous"] : []),
     ...(forEach ? ["@item"] : loop ? ["@ctx.previous"] : []),
   ];
-  const until = kind === "child" ? { ref: "@index", gte: 1 } : isBelow(step, BELOW.until);
+  const input = kind === "child" ? { seen, items: "@input.items" } : inputOf(step, kind, "act", seen);
+  const until = kind === "child" || kind === "block" ? { ref: "@index", gte: 1 } : isBelow(step, BELOW.until);
   return {
     name,
     action: actionOf(step),
-    input: kind === "child" ? { seen, items: "@input.items" } : inputOf(step, kind, "act", seen),
+    input: kind === "block" ? undefined : input,
     outputSchema: kind === "model" ? { type: "object", properties: { n: { type: "number" } } } : undefined,
     config: { maxAttempts, backoffMs: BACKOFF_MS, timeoutMs, onError, onSkipped, rate: step.rate },
     dependsOn: step.dependsOn && [step.dependsOn.name],
     when: when === "item" ? { ref: "@index", neq: 1 } : when && isBelow(when, BELOW.when, firstOf(when)),
     forEach: forEach && {
       ref: `@${forEach.over?.name ?? "input.items"}`,
+      as: `${name}_item`,
       concurrency: forEach.concurrency,
       batch: forEach.batch,
     },
@@ -74,6 +78,7 @@ function actionOf(step: StepSketch): object {
     gate: { ...signal, approval: true, onReject: step.onReject },
     sleep: { sleepMs: 500 },
     child: { workflowId: child?.id },
+    block: { steps: step.inner.map(stepOf), output: { all: step.inner.map(({ name }) => `@${name}`) } },
     model: { prompt: "Find the number.", tools: ["TOOL"], maxRounds: 4 },
     instruction: { instruction: "Find the number.", maxRounds: 2 },
   }[kind];

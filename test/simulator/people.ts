@@ -6,7 +6,7 @@ import { type Question, questionsOf } from "../../src/engine/waits/questions.ts"
 import type { Host, Instance } from "./host.ts";
 import { demand, type Fact } from "./log.ts";
 import type { Move } from "./moves.ts";
-import type { StepSketch } from "./scenario.ts";
+import { repeats, type StepSketch, stepNamed, withInnerSteps } from "./scenario.ts";
 import { answerTo, gistOf } from "./script.ts";
 
 export class People {
@@ -17,7 +17,7 @@ export class People {
   answers(host: Host, { state }: Instance): Move[] {
     return [...questionsOf(state)].flatMap((question) => {
       const { step: name, index = 0 } = question.input as { step: string; index?: number };
-      const step = host.sketch.steps.find((step) => step.name === name) as StepSketch;
+      const step = stepNamed(host.sketch, name);
       // Half of the broken waits are left to expire, and the rest get a no.
       const isIgnored = host.world.isBroken(step, index) && (step.kind === "signal" || step.effect === "writes");
       return isIgnored ? [] : [() => this.#answer(host, question, step, index)];
@@ -27,14 +27,15 @@ export class People {
   /** Signals a step whether it waits or not. A gate must not keep that for later. */
   signalUnasked(host: Host): void {
     const { world, sketch } = host;
-    const step = world.random.pick(sketch.steps);
+    const step = world.random.pick(withInnerSteps(sketch.steps));
     const index = step.forEach || step.loop ? world.random.below(2) : undefined;
-    const task = index === undefined ? step.name : `${step.name}[${index}]`;
+    const outer = step.around.filter(repeats).map(() => `[${world.random.below(2)}]`);
+    const task = [step.name, ...outer, index === undefined ? "" : `[${index}]`].join("");
     if (world.isBroken(step, index ?? 0)) return;
     const waits = [...questionsOf(host.wake().state)].some((question) => question.step === task);
     if (step.kind === "signal") {
       if (!waits) world.count("early signal");
-      const stepId = index === undefined ? undefined : task;
+      const stepId = task === step.name ? undefined : task;
       this.#signal(host, { name: step.name, stepId, payload: { n: answerTo(step.name, index ?? 0) } });
     } else if (step.kind === "gate" && !waits && host.instance?.state.now === world.now) {
       world.count("early approval");

@@ -3,7 +3,7 @@ import type { Effect } from "../../src/engine/state/records.ts";
 import type { Random } from "./random.ts";
 
 const WORKERS = ["tool", "transformed", "code", "http"] as const;
-export const KINDS = [...WORKERS, "signal", "gate", "sleep", "child", "model", "instruction"] as const;
+export const KINDS = [...WORKERS, "signal", "gate", "sleep", "child", "model", "instruction", "block"] as const;
 export type Kind = (typeof KINDS)[number];
 export type SubtaskKind = "tool" | "code" | "http";
 
@@ -33,6 +33,10 @@ export interface StepSketch {
   remind?: { kind: SubtaskKind; afterMs: number };
   onReject?: "continue";
   child?: Sketch;
+  /** The steps of a block. */
+  inner: StepSketch[];
+  /** The blocks that it is in, outermost first. */
+  around: StepSketch[];
   maxAttempts: number;
   timeoutMs?: number;
   onError?: "fail" | "continue";
@@ -63,7 +67,13 @@ export function scenarioOf(random: Random): Scenario {
   return { weather, items, main: sketch(random, weather, "main", 0) };
 }
 
-export function dependenciesOf({ reads, dependsOn, errorOf, when, forEach }: StepSketch): StepSketch[] {
+/** A block also depends on all that its steps read outside it. */
+export function dependenciesOf(step: StepSketch): StepSketch[] {
+  const inside = withInnerSteps([step]);
+  return inside.flatMap(stepsReadBy).filter((other) => !inside.includes(other));
+}
+
+function stepsReadBy({ reads, dependsOn, errorOf, when, forEach }: StepSketch): StepSketch[] {
   return [...reads.map(({ from }) => from), dependsOn, errorOf, when, forEach?.over].filter(
     (step) => typeof step === "object",
   );
@@ -74,6 +84,28 @@ export function iterationCountOf({ forEach }: StepSketch, itemCount: number): nu
   return Math.ceil((forEach?.over ? iterationCountOf(forEach.over, itemCount) : itemCount) / (forEach?.batch ?? 1));
 }
 
+export function withInnerSteps(steps: StepSketch[]): StepSketch[] {
+  return steps.flatMap((step) => [step, ...withInnerSteps(step.inner)]);
+}
+
+export function stepNamed({ steps }: Sketch, name: string): StepSketch {
+  return withInnerSteps(steps).find((step) => step.name === name) as StepSketch;
+}
+
+export function repeats({ forEach, loop }: StepSketch): boolean {
+  return forEach !== undefined || loop !== undefined;
+}
+
+/** Whether a `verify`, its own or a block's, can send it round again. */
+export function isVerified(step: StepSketch): boolean {
+  return [step, ...step.around].some(({ verify }) => verify);
+}
+
+/** How often the blocks around it may start it. */
+export function blockAttempts({ around }: StepSketch): number {
+  return around.reduce((product, { maxAttempts }) => product * maxAttempts, 1);
+}
+
 export function isWorker({ kind }: StepSketch): boolean {
   return WORKERS.some((worker) => worker === kind);
 }
@@ -81,7 +113,7 @@ export function isWorker({ kind }: StepSketch): boolean {
 function sketch(random: Random, weather: Weather, id: string, depth: number): Sketch {
   const steps: StepSketch[] = [];
   for (let left = 1 + random.below(depth === 0 ? 8 : 3); left > 0; left--) {
-    steps.push(stepSketch(random, weather, id, depth, steps));
+    steps.push(stepSketch(random, weather, id, depth, steps, []));
   }
   return {
     id,
@@ -96,14 +128,35 @@ function catchSketch(random: Random): StepSketch {
   const maxAttempts = 1 + random.below(3);
   const kind = random.pick<Kind>(["tool", "code", "http"]);
   const effect = random.pick<Effect>(["idempotent", "writes"]);
-  return { name: "catch", kind, effect, reads: [], maxAttempts, flaky: random.below(maxAttempts) };
+  return {
+    name: "catch",
+    kind,
+    effect,
+    reads: [],
+    inner: [],
+    around: [],
+    maxAttempts,
+    flaky: random.below(maxAttempts),
+  };
 }
 
-function stepSketch(random: Random, weather: Weather, id: string, depth: number, before: StepSketch[]): StepSketch {
-  const name = `s${before.length}`;
-  const kind = random.pick<Kind>(["tool", "code", ...KINDS.filter((kind) => kind !== "child" || depth < 2)]);
+function stepSketch(
+  random: Random,
+  weather: Weather,
+  id: string,
+  depth: number,
+  before: StepSketch[],
+  around: StepSketch[],
+): StepSketch {
+  const name = `${around.at(-1)?.name ?? ""}s${before.length}`;
+  const level = depth + around.length;
+  const kind = random.pick<Kind>([
+    "tool",
+    "code",
+    ...KINDS.filter((kind) => (kind !== "child" && kind !== "block") || level < 2),
+  ]);
   const subtask = (chance: number): SubtaskKind | undefined => random.maybe(chance, ["tool", "code", "http"] as const);
-  const hasNumber = (step: { kind: Kind }): boolean => step.kind !== "sleep" && step.kind !== "child";
+  const hasNumber = (step: { kind: Kind }): boolean => !["sleep", "child", "block"].includes(step.kind);
   const asks = kind === "signal" || kind === "gate" || kind === "instruction";
   const branches = weather !== "passing";
 
@@ -111,14 +164,16 @@ function stepSketch(random: Random, weather: Weather, id: string, depth: number,
   const batch = random.maybe(25, [1, 2, 2]);
   const forEach = random.maybe(25, [{ over: random.maybe(50, lists), concurrency: 1 + random.below(3), batch }]);
   const maxAttempts = 1 + random.below(3);
-  const brokenAt = kind === "sleep" || kind === "child" ? undefined : random.maybe(12, [0, 0, 1, 2]);
+  const brokenAt = !hasNumber({ kind }) ? undefined : random.maybe(12, [0, 0, 1, 2]);
   const perItem = forEach && kind !== "gate" ? ["item" as const] : [];
   const isSignal = kind === "signal" || kind === "gate";
   const reminder = isSignal ? subtask(50) : undefined;
   const reads = [random.maybe(65, before), random.maybe(25, before)].filter((from) => from !== undefined);
-  return {
+  const step: StepSketch = {
     name,
     kind,
+    inner: [],
+    around,
     effect: random.pick<Effect>(["reads", "idempotent", "writes", "writes"]),
     reads: reads.map((from) => ({ from, firstItem: from.forEach !== undefined && random.percent(40) })),
     dependsOn: random.maybe(30, before),
@@ -134,19 +189,32 @@ function stepSketch(random: Random, weather: Weather, id: string, depth: number,
         : random.maybe(15, [{ delayMs: random.pick([0, 200]), collect: random.percent(40) }]),
     rate: random.maybe(forEach ? 40 : 15, [{ calls: 1 + random.below(2), perMs: random.pick([150, 700]) }]),
     verify: hasNumber({ kind }) && random.percent(8) ? "condition" : subtask(14),
-    bail: branches ? random.maybe(5, ["always", hasNumber({ kind }) ? "condition" : "always"] as const) : undefined,
+    bail:
+      branches && around.length === 0
+        ? random.maybe(5, ["always", hasNumber({ kind }) ? "condition" : "always"] as const)
+        : undefined,
     compensate: subtask(50),
     notify: isSignal ? subtask(50) : undefined,
     remind: reminder && { kind: reminder, afterMs: random.pick([1, 1, 300]) },
     onReject: kind === "gate" && branches ? random.maybe(50, ["continue"] as const) : undefined,
-    child: kind === "child" ? sketch(random, weather, `${id}-${name}`, depth + 1) : undefined,
+    child: kind === "child" ? sketch(random, weather, `${id}-${name}`, level + 1) : undefined,
     maxAttempts,
     timeoutMs:
       asks && brokenAt !== undefined ? 2_500 : random.maybe(asks || weather === "storm" ? 25 : 0, [400, 2_000]),
-    // A resume leaves a child that succeeded alone, so in passing weather no child may hide a failure.
-    onError: !branches && depth > 0 ? "fail" : random.maybe(60, ["continue", "continue", "fail"] as const),
+    // A resume leaves a child or a round of a loop that succeeded alone, so in passing weather neither may hide a failure.
+    onError:
+      !branches && (depth > 0 || around.some(({ loop }) => loop))
+        ? "fail"
+        : random.maybe(60, ["continue", "continue", "fail"] as const),
     onSkipped: random.maybe(50, ["run"] as const),
     flaky: random.percent(40) ? random.below(maxAttempts) : 0,
     brokenAt,
   };
+  if (kind !== "block") return step;
+  // A block has no input to read with.
+  Object.assign(step, { reads: [], errorOf: undefined });
+  for (let left = 1 + random.below(3); left > 0; left--) {
+    step.inner.push(stepSketch(random, weather, id, depth, [...before, ...step.inner], [...around, step]));
+  }
+  return step;
 }

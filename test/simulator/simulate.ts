@@ -23,7 +23,7 @@ import { demand } from "./log.ts";
 import type { Move } from "./moves.ts";
 import { People } from "./people.ts";
 import { Random } from "./random.ts";
-import { type Sketch, scenarioOf } from "./scenario.ts";
+import { type Sketch, scenarioOf, withInnerSteps } from "./scenario.ts";
 import { type Tally, World } from "./world.ts";
 
 const MAX_MOVES = 50_000;
@@ -44,7 +44,7 @@ export async function simulate(seed: number, tally: Tally, trace?: (line: string
 function describe(sketch: Sketch): string {
   const { steps, ...rest } = definitionOf(sketch) as { steps: object[] };
   const own = [rest, ...steps].map((part) => JSON.stringify(part)).join("\n  ");
-  return [own, ...sketch.steps.flatMap(({ child }) => (child ? [describe(child)] : []))].join("\n");
+  return [own, ...withInnerSteps(sketch.steps).flatMap(({ child }) => (child ? [describe(child)] : []))].join("\n");
 }
 
 class Simulation {

@@ -4,7 +4,7 @@ import type { Reply, Turn } from "../../src/language/conversation.ts";
 import type { Request, Violation } from "./log.ts";
 import { PendingMoves } from "./moves.ts";
 import type { Random } from "./random.ts";
-import type { Scenario, Sketch, StepSketch } from "./scenario.ts";
+import { type Scenario, type Sketch, type StepSketch, stepNamed } from "./scenario.ts";
 import { answerTo, gistOf, passes, transform } from "./script.ts";
 
 /** What the generated workflows put into every input. */
@@ -75,13 +75,12 @@ export class World {
 }
 
 /** Reads a request as its server would. */
-export function requestOf(
-  { steps, catch: handler }: Sketch,
-  { action, input, dialogue, idempotencyKey: key }: Work,
-): Request {
+export function requestOf(sketch: Sketch, { action, input, dialogue, idempotencyKey: key }: Work): Request {
   const label = ("url" in action ? (input as { query: Label }).query : input) as Label;
-  const step = (label.role === "catch" ? handler : steps.find(({ name }) => name === label.step)) as StepSketch;
-  const task = label.index === undefined ? step.name : `${step.name}[${label.index}]`;
+  const step = (label.role === "catch" ? sketch.catch : stepNamed(sketch, label.step)) as StepSketch;
+  const own = label.index === undefined ? step.name : `${step.name}[${label.index}]`;
+  // The rounds of the loops around a step have no names, so only the key tells them apart.
+  const task = step.around.length === 0 ? own : decodeURIComponent(key.split(":")[1] ?? "").replace(/ .*/, "");
   const common = { step, task, key, index: label.index ?? 0, seen: gistOf(label.seen) };
   if ("prompt" in action)
     return { ...common, role: "reply", turn: dialogue?.conversation.turns.length, effect: "reads" };

@@ -27,7 +27,6 @@ export function stopSteps(state: State, block: Task): void {
   for (const task of [...state.liveInBlock.of(block.id)]) {
     if (state.allows(task)) continue;
     cancelTask(state, task);
-    state.windows.delete(task.id);
     stopSteps(state, task);
   }
 }

@@ -25,6 +25,8 @@ export function startIterating(state: State, parent: Task): void {
     throw new ValueError(`forEach has ${formatCount(count)} ${what}; the limit is ${limit}. ${fix} forEach.batch.`);
   }
   checkIterationLimit(state, parent, count);
+  // An earlier attempt of its block may have left a window behind.
+  state.windows.delete(parent.id);
   setIterating(state, parent, count);
 }
 

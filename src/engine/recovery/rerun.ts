@@ -3,7 +3,7 @@ import { KEYS } from "../state/records.ts";
 import type { State } from "../state/state.ts";
 import { childIdOf, hasEnded, isRepeatable, type Task } from "../state/task.ts";
 import { removeTask } from "../state/transitions.ts";
-import { type StaleTasks, tasksBelow } from "./stale.ts";
+import type { StaleTasks } from "./stale.ts";
 
 /**
  * Removes or cancels stale tasks, so that the next walk of their graph runs them again. If one that must go has a
@@ -11,8 +11,7 @@ import { type StaleTasks, tasksBelow } from "./stale.ts";
  */
 export function clearForRerun(state: State, { failed, outdated, reopened, kept }: StaleTasks): Task | undefined {
   const continued = failed.filter(keepsItsWork);
-  const restarted = failed.filter((task) => !keepsItsWork(task));
-  const owners = [...outdated, ...restarted.flatMap((task) => [task, ...tasksBelow(state, task)])];
+  const owners = [...outdated, ...failed.filter((task) => !keepsItsWork(task))];
   const awaited = [...continued, ...reopened].flatMap((task) => awaitedBy(state, task) ?? []);
   const discarded = [...owners, ...owners.flatMap((task) => [...state.subtasks.of(task.id)]), ...awaited];
   const busy = discarded.find((task) => !hasEnded(task));

@@ -48,7 +48,7 @@ export function findStaleForRetry(state: State, block: Task): StaleTasks {
 }
 
 /** The iterations of a task or the steps in it, and theirs in turn. */
-export function tasksBelow(state: State, task: Task): Task[] {
+function tasksBelow(state: State, task: Task): Task[] {
   const next = task.progress?.kind === "block" ? stepTasksIn(state, task) : iterationsOf(state, task);
   return next.flatMap((below) => [below, ...tasksBelow(state, below)]);
 }
@@ -104,6 +104,7 @@ function searchRun(search: Search, task: Task): boolean {
   const failed = hasFailed(state, task);
   // A block that `verify` rejected starts over, so there is nothing to seek in it.
   const isRejected = (failed && task.attempt.stage === "verify") || task.output.rejected;
+  if (failed && isRejected) for (const below of tasksBelow(state, task)) stale.outdated.push(below);
   const changesInside =
     task.progress?.kind === "block" &&
     !isRejected &&

@@ -75,6 +75,8 @@ export function acceptOutput(state: State, task: Task, json: string): void {
 /** Reads the answer of a `verify` action that has ended. */
 export function verifierEnded(state: State, task: Task, verifier: Task): void {
   if (verifier.state.status !== "success") {
+    // The work of a block's steps was not rejected, so the next attempt keeps it.
+    if (task.progress?.kind === "block") task.attempt.stage = "act";
     failAttempt(state, task, `verify could not run: ${errorOf(verifier)}`);
     return;
   }

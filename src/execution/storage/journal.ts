@@ -7,8 +7,16 @@ const PART_LENGTH = 500_000;
 const CREATE = `CREATE TABLE journal (
   key TEXT NOT NULL, part INTEGER NOT NULL, record TEXT, value TEXT, PRIMARY KEY (key, part)) WITHOUT ROWID`;
 
-const UPSERT = `INSERT INTO journal VALUES (?1, ?2, ?3, ?4)
-  ON CONFLICT DO UPDATE SET record = coalesce(?3, record), value = coalesce(?4, value)`;
+/** A statement takes 100 parameters, and a row needs four. */
+const ROWS_AT_ONCE = 8;
+
+/** The statement for one row, for two, and so on. */
+const UPSERTS = Array.from(
+  { length: ROWS_AT_ONCE },
+  (_, more) => `INSERT INTO journal VALUES (?, ?, ?, ?)${", (?, ?, ?, ?)".repeat(more)}
+  ON CONFLICT DO UPDATE SET record = coalesce(excluded.record, record), value = coalesce(excluded.value, value)`,
+);
+const [UPSERT = ""] = UPSERTS;
 
 /** An execution's storage. */
 export interface Journal extends Stored {
@@ -51,20 +59,29 @@ export class SqlJournal implements Journal {
 
   write(changes: Change[]): void {
     if (changes.length === 0) return;
-    const applyAll = (): void => {
+    // Most events change a few small rows, and one statement needs no transaction.
+    const upsert = this.#exists && this.#areSmallRows(changes) && UPSERTS[changes.length - 1];
+    if (upsert) {
+      const parameters: (string | number | null)[] = [];
+      for (const { key, record, value } of changes)
+        parameters.push(key, 0, record ? JSON.stringify(record) : null, value || null);
+      this.#storage.sql.exec(upsert, ...parameters);
+      return;
+    }
+    this.#storage.transactionSync(() => {
       if (!this.#exists) this.#storage.sql.exec(CREATE);
       for (const change of changes) this.#apply(change);
-    };
-    // Most events change one row, and one statement needs no transaction.
-    if (this.#isOneStatement(changes)) applyAll();
-    else this.#storage.transactionSync(applyAll);
+    });
     this.#exists = true;
   }
 
-  #isOneStatement(changes: Change[]): boolean {
-    const [change] = changes;
-    if (!change || changes.length > 1 || !this.#exists) return false;
-    return (change.value ?? "").length < PART_LENGTH && !this.#keysInParts.has(change.key);
+  #areSmallRows(changes: Change[]): boolean {
+    let length = 0;
+    for (const { key, record, value = "" } of changes) {
+      if (record === null || this.#keysInParts.has(key)) return false;
+      length += value.length;
+    }
+    return length < PART_LENGTH;
   }
 
   #apply({ key, record, value }: Change): void {

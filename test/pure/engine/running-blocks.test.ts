@@ -81,6 +81,15 @@ describe("a block that fails", () => {
     expect(rig.execution.error).toBe('Step "both" failed: Step "b" failed: Down.');
   });
 
+  test("its retry runs only the items that failed or were not reached", () => {
+    const each = tool("each", { ...EACH, config: { onError: "fail" } });
+    const rig = new Rig({ steps: [block("all", [each], TWICE)] }, { input: [1, 2, 3] });
+    rig.finish("each[0]", { value: 0 });
+    rig.finish("each[1]", DOWN);
+    play(rig, echo);
+    expect(called(rig)).toEqual(["each[0]", "each[1]", "each[1]", "each[2]"]);
+  });
+
   test("all its steps run again if verify rejected their work", () => {
     const rig = new Rig({ steps: [block("both", pair, { ...TWICE, verify: { ref: "@both.good" } })] });
     play(rig, echo);

@@ -1,7 +1,8 @@
 /** Promises 2 to 5 and the gates, judged by the requests that reached the outside. */
 import { demand, type Entry, nameOf, type Request, reruns } from "../log.ts";
-import { dependenciesOf, iterationCountOf, type StepSketch } from "../scenario.ts";
+import { blockAttempts, dependenciesOf, isVerified, iterationCountOf, type StepSketch } from "../scenario.ts";
 import { BACKOFF_MS } from "../script.ts";
+import { idBeside } from "./rollback.ts";
 
 export function checkRequests(log: Entry[], itemCount: number): void {
   for (const [at, entry] of log.entries()) {
@@ -39,6 +40,9 @@ function checkNotRecorded(request: Request, before: Entry[]): void {
   const { step, role, task, key } = request;
   // `verify` sends a step round again, and each notice, reminder and catch is a call of its own.
   if (step.verify && (role === "act" || role === "transform")) return;
+  // The retry of a block starts a step over that failed after a call of it had a result.
+  const mayStartOver = isVerified(step) || (role === "act" ? step.kind === "transformed" : role !== "transform");
+  if (blockAttempts(step) > 1 && role !== "compensate" && mayStartOver) return;
   const isSame = (other: Request): boolean =>
     ["verify", "notify", "remind", "catch"].includes(role) ? other.key === key : nameOf(other) === nameOf(request);
   const recorded = since(before, (entry) => reruns(entry, task)).some(
@@ -55,8 +59,11 @@ function checkAttempts(request: Request, now: number, before: Entry[]): void {
       entry.request.key === request.key &&
       entry.request.role === request.role,
   );
-  const maxAttempts = request.role === "tool" ? 1 : request.step.maxAttempts;
+  const starts = request.role === "compensate" ? 1 : blockAttempts(request.step);
+  const maxAttempts = starts * (request.role === "tool" ? 1 : request.step.maxAttempts);
   demand(spent.length < maxAttempts, "promise 3", `${nameOf(request)} was made more than ${maxAttempts} times.`);
+  // A call may outlive the attempt of its block, and end just before the next.
+  if (starts > 1) return;
   const pause = now - (spent.at(-1)?.at ?? -Infinity);
   // The result of code is noted at its commit, which may come after its backoff began.
   demand(pause >= BACKOFF_MS || request.effect === "computes", "backoff", `${nameOf(request)} came after ${pause} ms.`);
@@ -69,8 +76,10 @@ function checkKey(request: Request, before: Entry[]): void {
   if (last?.type !== "request") return;
   const resumes = before.slice(at).filter((entry) => reruns(entry, request.task));
   if (last.request.key !== request.key) {
+    // The retry of a block gives a step that it starts over the key of the latest resume.
+    if (blockAttempts(request.step) > 1 && before.some((entry) => isAudit(entry, "resumed"))) return;
     demand(resumes.length > 0, "promise 3", `${nameOf(request)} changed its key, and no resume named it.`);
-  } else if (!request.step.verify) {
+  } else if (!isVerified(request.step)) {
     const named = resumes.some((entry) => entry.type === "audit" && entry.rerun);
     demand(!named, "promise 5", `${nameOf(request)} was run again by a resume under its old key.`);
   }
@@ -85,7 +94,8 @@ function checkApproved(request: Request, before: Entry[], itemCount: number): vo
       (entry) => entry.type === type && entry.task === task,
     );
   for (const ancestor of ancestorsOf(request.step)) {
-    const { name, kind, forEach } = ancestor;
+    const { kind, forEach } = ancestor;
+    const name = idBeside(request.task, ancestor);
     if (kind !== "gate" || has("skipped", name)) continue;
     for (const task of forEach
       ? Array.from({ length: iterationCountOf(ancestor, itemCount) }, (_, index) => `${name}[${index}]`)
@@ -96,7 +106,7 @@ function checkApproved(request: Request, before: Entry[], itemCount: number): vo
 }
 
 function ancestorsOf(step: StepSketch): Set<StepSketch> {
-  const ancestors = new Set(dependenciesOf(step));
+  const ancestors = new Set([step, ...step.around].flatMap(dependenciesOf));
   for (const ancestor of ancestors) for (const further of dependenciesOf(ancestor)) ancestors.add(further);
   return ancestors;
 }

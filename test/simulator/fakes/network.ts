@@ -6,7 +6,7 @@ import { workflowOf } from "../definition.ts";
 import { Host, type Instance } from "../host.ts";
 import { demand } from "../log.ts";
 import type { Move } from "../moves.ts";
-import type { Sketch } from "../scenario.ts";
+import { type Sketch, withInnerSteps } from "../scenario.ts";
 import type { World } from "../world.ts";
 import { INJECTED } from "./globals.ts";
 
@@ -48,7 +48,8 @@ export class Network {
 
   async startChild(sender: Host, instance: Instance, child: ChildRequest): Promise<Delivery> {
     await this.#call(sender, instance, () => {
-      const sketch = sender.sketch.steps.find((step) => step.child?.id === child.workflowId)?.child as Sketch;
+      const sketch = withInnerSteps(sender.sketch.steps).find((step) => step.child?.id === child.workflowId)
+        ?.child as Sketch;
       if (child.isAwaited()) this.start(child.id, sketch, child.resolveInput(), child.link);
     });
     return {};
