@@ -1,7 +1,8 @@
 /** Those who answer questions, send signals early and twice, and cancel, resume and roll back. */
 
 import type { SignalEvent } from "../../src/engine/events.ts";
-import { iterationCount } from "../../src/engine/state/task.ts";
+import { outwardsFrom } from "../../src/engine/state/nesting.ts";
+import { iterationCount, type Task } from "../../src/engine/state/task.ts";
 import { type Question, questionsOf } from "../../src/engine/waits/questions.ts";
 import type { Host, Instance } from "./host.ts";
 import { demand, type Fact } from "./log.ts";
@@ -47,8 +48,10 @@ export class People {
   order(host: Host, type: "cancel" | "resume" | "rollback"): void {
     const { state } = host.wake();
     const { resumes, rollback } = state.execution;
+    const isInSettledLoop = (task: Task): boolean =>
+      outwardsFrom(state, task).some((block) => state.stepOf(block).loop && block.state.status === "success");
     const failed = [...state.tasks.values()].filter(
-      (task) => task.state.status === "error" && !task.subtask && !iterationCount(task),
+      (task) => task.state.status === "error" && !task.subtask && !iterationCount(task) && !isInSettledLoop(task),
     );
     const verdict = host.send({ type, by: "user" });
     if (!verdict?.success) return;

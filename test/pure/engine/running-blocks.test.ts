@@ -63,6 +63,13 @@ describe("what the steps of a block read", () => {
     });
   });
 
+  test("a bail in a block ends the execution with that step's output", () => {
+    const steps = [block("each", [tool("a", { input: { n: "@item" }, bail: { ref: "@a.n", eq: 2 } })], EACH)];
+    const rig = new Rig({ steps }, { input: [1, 2, 3] });
+    play(rig, echo);
+    expect([rig.output, called(rig)]).toEqual([{ n: 2 }, ["a[0]", "a[1]"]]);
+  });
+
   test("a dry run takes a mock for a block, or for a step in one", () => {
     const steps = [block("whole", [tool("a")]), block("each", [tool("b")], EACH)];
     const rig = new Rig({ steps }, { input: [1, 2], mocks: { whole: "w", b: "b" } });
@@ -94,6 +101,12 @@ describe("a block that fails", () => {
     const rig = new Rig({ steps: [block("both", pair, { ...TWICE, verify: { ref: "@both.good" } })] });
     play(rig, echo);
     expect(called(rig)).toEqual(["a", "b", "a", "b"]);
+  });
+
+  test("its steps are kept if verify could not run", () => {
+    const rig = new Rig({ steps: [block("both", pair, { ...TWICE, verify: subtask() })] });
+    play(rig, failing("both verify"));
+    expect(called(rig)).toEqual(["a", "b", "both verify", "both verify 2"]);
   });
 
   test("its timeout closes its waits, and a call under way counts for the next attempt", () => {

@@ -15,7 +15,7 @@ const ended = { endedAt: number, order: positive };
 
 const states: fc.Arbitrary<TaskState> = oneof(
   record({ status: constantFrom("ready", "calling", "iterating", "supervising") }),
-  record({ status: constant("waiting"), wakeAt: maybe(number) }),
+  record({ status: constantFrom("waiting", "running"), wakeAt: maybe(number) }),
   record({ status: constantFrom("backoff", "delayed"), wakeAt: number }),
   record({ status: constantFrom("success", "skipped", "cancelled"), ...ended }),
   record({ status: constant("error"), error: text, ...ended }),
@@ -30,6 +30,7 @@ const progresses: { [Kind in Progress["kind"]]: fc.Arbitrary<Extract<Progress, {
     ...effects,
   }),
   iterations: record({ kind: constant("iterations"), count: number, refused: flag }),
+  block: record({ kind: constant("block"), refused: flag }),
   child: record({
     kind: constant("child"),
     id: maybe(text),
@@ -54,6 +55,7 @@ const tasks: fc.Arbitrary<Task> = states.chain((state) =>
     id: text,
     step: text,
     index: maybe(number),
+    block: maybe(text),
     subtask: maybe(fc.tuple(subtaskKinds, text).map(([kind, owner]) => ({ ...kind, owner }))),
     generation: number,
     startedAt: number,

@@ -33,6 +33,21 @@ const outputSchema = {
   required: ["zip"],
 };
 
+test("each run of a gate in a block has a link of its own", async () => {
+  const gate = { name: "ask", action: { signalName: "answer", approval: true, message: "Pay @bill?" } };
+  const bills = { ref: "@input.bills", as: "bill", concurrency: 2 };
+  const steps = [{ name: "each", forEach: bills, action: { steps: [gate], output: "@bill" } }];
+  const { id, waiting_for } = await run(steps, { input: { bills: ["rent", "tea"] } });
+  expect(waiting_for).toMatchObject([
+    { step: "ask[0]", message: "Pay rent?" },
+    { step: "ask[1]", message: "Pay tea?" },
+  ]);
+  for (const { step, approval_url } of waiting_for) {
+    await request(approval_url, { method: "POST", body: JSON.stringify({ approved: step === "ask[1]" }) }, CLOSED);
+  }
+  expect((await ended(id)).output).toEqual([null, "tea"]);
+});
+
 describe("the page", () => {
   test("shows every text as text, under a strict policy, and changes nothing", async () => {
     const text = '"><script>alert(1)</script>';
