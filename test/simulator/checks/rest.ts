@@ -8,6 +8,7 @@ import { questionsOf } from "../../../src/engine/waits/questions.ts";
 import { askingChildren } from "../../../src/engine/waits/waits.ts";
 import type { Host } from "../host.ts";
 import { demand, nameOf } from "../log.ts";
+import { blockAttempts } from "../scenario.ts";
 import { isAudit, since } from "./requests.ts";
 
 export function checkRest(host: Host, hosts: Map<string, Host>): void {
@@ -71,6 +72,8 @@ export function checkInterruptions(host: Host): void {
   for (const { type, request } of new Map(acts.map((entry) => [entry.request.task, entry])).values()) {
     if (type !== "cut" || request.effect !== "writes") continue;
     const task = tasks.get(request.task);
+    // The retry of its block has started it over, and was stopped before the call.
+    if (blockAttempts(request.step) > 1 && (!task || task.state.status === "cancelled")) continue;
     const error = (task && errorOf(task)) ?? "";
     demand(/interrupted.*unknown/.test(error), "promise 3", `${nameOf(request)} was cut off, and says "${error}".`);
     host.world.count("interrupted write");
