@@ -1,7 +1,8 @@
 import { parseExactJson } from "../../basics/parse-exact-json.ts";
 
 const JSON_TYPE = /^[^;]*[/+]json\s*(;|$)/i;
-const TEXT_TYPE = /^text\/|^[^;]*[/+-](json|ndjson|xml|yaml|javascript|urlencoded)\s*(;|$)/i;
+/** Windows gives a CSV file the type of Excel. */
+const TEXT_TYPE = /^text\/|^[^;]*[/+-](json|ndjson|xml|yaml|javascript|urlencoded|csv|ms-excel)\s*(;|$)/i;
 /** Types that are files even if their bytes happen to read as text, as those of a small PDF do. */
 const FILE_TYPE = /^(image|audio|video|font)\/|^application\/(pdf|zip|gzip|wasm|(x-)?protobuf|vnd\.openxmlformats)/i;
 const CHARSET = /;\s*charset="?([^\s";]+)/i;
@@ -17,7 +18,7 @@ export function textOf(bytes: Uint8Array, type: string): string | undefined {
   if (bytes.length === 0) return "";
   const claimsText = TEXT_TYPE.test(type);
   if (!claimsText && FILE_TYPE.test(type)) return undefined;
-  const charset = CHARSET.exec(type)?.[1] ?? (claimsText ? utf16Of(bytes) : undefined);
+  const charset = CHARSET.exec(type)?.[1] ?? (claimsText ? guessCharset(bytes) : undefined);
   const text = decoderFor(charset).decode(bytes);
   const isText = BINARY.test(text) ? claimsText && isUtf8(bytes) : claimsText || charset !== undefined || isUtf8(bytes);
   return isText ? text : undefined;
@@ -33,10 +34,13 @@ export function parseText(text: string, type: string): unknown {
   }
 }
 
-/** Spreadsheets save "Unicode text" as UTF-16, which only its byte order mark tells. */
-function utf16Of([first, second]: Uint8Array): string | undefined {
+/** Spreadsheets save text as UTF-16 or Windows-1252, and servers seldom say so. */
+function guessCharset(bytes: Uint8Array): string | undefined {
+  const [first, second] = bytes;
   if (first === 0xff && second === 0xfe) return "utf-16le";
-  return first === 0xfe && second === 0xff ? "utf-16be" : undefined;
+  if (first === 0xfe && second === 0xff) return "utf-16be";
+  // One sound character beyond ASCII marks the text as UTF-8 with a flaw.
+  return isUtf8(bytes) || /[\x80-\ufffc]/.test(new TextDecoder().decode(bytes)) ? undefined : "windows-1252";
 }
 
 function decoderFor(charset = "utf-8"): TextDecoder {
