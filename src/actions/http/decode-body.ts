@@ -2,7 +2,7 @@ import { parseExactJson } from "../../basics/parse-exact-json.ts";
 
 const JSON_TYPE = /^[^;]*[/+]json\s*(;|$)/i;
 /** Windows gives a CSV file the type of Excel. */
-const TEXT_TYPE = /^text\/|^[^;]*[/+-](json|ndjson|xml|yaml|javascript|urlencoded|csv|ms-excel)\s*(;|$)/i;
+const TEXT_TYPE = /^text\/|^[^;]*[/+-](json|ndjson|xml|yaml|javascript|urlencoded|csv|vnd\.ms-excel)\s*(;|$)/i;
 /** Types that are files even if their bytes happen to read as text, as those of a small PDF do. */
 const FILE_TYPE = /^(image|audio|video|font)\/|^application\/(pdf|zip|gzip|wasm|(x-)?protobuf|vnd\.openxmlformats)/i;
 const CHARSET = /;\s*charset="?([^\s";]+)/i;
