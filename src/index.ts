@@ -5,6 +5,7 @@ import { app } from "./server/app.ts";
 import { rearmSchedules } from "./triggers/schedules/schedules.ts";
 import { startChild } from "./triggers/start-child.ts";
 
+export { ConnectionObject } from "./connections/object/connection-object.ts";
 export { ScheduleObject } from "./triggers/schedules/schedule-object.ts";
 
 /** An execution starts its children through triggers/, which it may not import, so the two are joined here. */

@@ -11,6 +11,7 @@ export interface Env extends ModelSettings {
   /** The built web page. */
   ASSETS: Fetcher;
   SCHEDULES: DurableObjectNamespace;
+  CONNECTIONS: DurableObjectNamespace;
   /** The local host, and the proof that a request to it is ours. */
   HOST?: Fetcher;
   HOST_TOKEN?: string;
