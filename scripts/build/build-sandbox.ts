@@ -1,12 +1,16 @@
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, globSync, mkdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
+import type { BuildOptions } from "esbuild";
 import { replaceFile } from "../../src/cli/host/replace-file.ts";
 import { findChasingLoads } from "./find-chasing-loads.ts";
 
 const OUTPUT = join(import.meta.dirname, "../../dist/sandbox");
 const GUEST = join(import.meta.dirname, "../../src/sandbox/guest");
+/** The scripts that src/sandbox/guest/load.ts compiles on demand. */
+const LIBRARIES = ["buffer", "crypto", "intl", "studio"];
+const PAPA_PARSE = createRequire(import.meta.url).resolve("papaparse/papaparse.min.js");
 const QUICKJS_WASM = createRequire(import.meta.resolve("quickjs-emscripten")).resolve(
   "@jitl/quickjs-wasmfile-release-sync/wasm",
 );
@@ -27,11 +31,19 @@ const STACK_REGION_BYTES = 5 * 2 ** 20;
 /** The modelled cache has 4,096 lines of 64 bytes. Its tags follow the static data, where the stack never reaches. */
 const CACHE_TAGS_BYTES = 4096 * 4;
 
-/** Writes `dist/sandbox/`: QuickJS with a fuel meter, and the script that runs in it. Does nothing when both are fresh. */
+/** Writes `dist/sandbox/`: QuickJS with a fuel meter, and the scripts that run in it. Leaves alone what is fresh. */
 export async function buildSandbox(): Promise<void> {
-  const guestFiles = readdirSync(GUEST).map((name) => join(GUEST, name));
+  const guestFiles = globSync(join(GUEST, "**/*.ts")).sort();
   await refresh("quickjs.wasm", [QUICKJS_WASM, join(import.meta.dirname, "find-chasing-loads.ts")], instrumentQuickJs);
-  await refresh("guest.txt", guestFiles, bundleGuest);
+  await refresh("guest.txt", guestFiles, () => bundleGuest("main.ts", { format: "esm" }));
+  for (const name of LIBRARIES) {
+    const options: BuildOptions = {
+      format: "cjs",
+      external: ["../host.ts", "../load.ts"],
+      banner: { js: '"use strict";' },
+    };
+    await refresh(`${name}.txt`, [...guestFiles, PAPA_PARSE], () => bundleGuest(`libraries/${name}.ts`, options));
+  }
 }
 
 async function refresh(name: string, inputs: string[], build: () => Promise<Uint8Array>): Promise<void> {
@@ -47,13 +59,13 @@ async function refresh(name: string, inputs: string[], build: () => Promise<Uint
   replaceFile(stamp, digest);
 }
 
-async function bundleGuest(): Promise<Uint8Array> {
+async function bundleGuest(entry: string, options: BuildOptions): Promise<Uint8Array> {
   const { build } = await import("esbuild");
   const { outputFiles } = await build({
-    entryPoints: [join(GUEST, "main.ts")],
+    ...options,
+    entryPoints: [join(GUEST, entry)],
     bundle: true,
     write: false,
-    format: "esm",
     target: "es2023",
     minifyWhitespace: true,
   });

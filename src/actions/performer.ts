@@ -27,6 +27,8 @@ interface Computation {
   timeoutMs: number;
   /** Makes `Math.random` give the same numbers in every attempt. */
   seed: string;
+  /** Does the same for `crypto`, from what no viewer knows. A server without `ENCRYPTION_KEY` has none. */
+  secretSeed?: string;
 }
 
 type Computed = ({ value: unknown } | { error: string }) & { logs: LogLine[]; workMs: number };

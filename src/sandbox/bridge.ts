@@ -20,8 +20,18 @@ const URL_LIMIT: SizeLimit = { subject: "A URL", bytes: MB };
 export function createBridge(
   machine: Machine,
   interpreter: Interpreter,
-  run: { seed: string; logBuffer: LogBuffer; output: Output },
+  run: { seed: string; secretSeed?: string; logBuffer: LogBuffer; output: Output },
 ): (values: Pointer) => Pointer {
+  let services: Services | undefined;
+  /** The arguments of the call that is being answered. */
+  let present: Pointer;
+
+  function readBuffer(): Uint8Array {
+    const content = interpreter.readBuffer(interpreter.argument(present, 2), ARGUMENT_LIMIT);
+    machine.burn(content.length * FUEL_PER_CHARACTER);
+    return content;
+  }
+
   return (values) => {
     const name = interpreter.readString(interpreter.argument(values, 0), ARGUMENT_LIMIT) as keyof Services | "output";
     if (name === "output") {
@@ -31,15 +41,8 @@ export function createBridge(
     const limit = name === "parseUrl" || name === "changeUrl" ? URL_LIMIT : ARGUMENT_LIMIT;
     const json = interpreter.readString(interpreter.argument(values, 1), limit);
     machine.burn(FUEL_PER_CALL + json.length * FUEL_PER_CHARACTER);
-    const services = createServices({
-      ...run,
-      burn: (units) => machine.burn(units),
-      readBuffer() {
-        const content = interpreter.readBuffer(interpreter.argument(values, 2), ARGUMENT_LIMIT);
-        machine.burn(content.length * FUEL_PER_CHARACTER);
-        return content;
-      },
-    });
+    present = values;
+    services ??= createServices({ ...run, burn: (units) => machine.burn(units), readBuffer });
     const reply = answer(services[name], json);
     return typeof reply === "string" ? interpreter.newString(reply) : interpreter.newBuffer(reply);
   };

@@ -5,7 +5,7 @@ declare module "*/sandbox/quickjs.wasm" {
   export default module;
 }
 
-declare module "*/sandbox/guest.txt" {
+declare module "*.txt" {
   const source: string;
   export default source;
 }

@@ -6,6 +6,7 @@ import { createBridge } from "./bridge.ts";
 import { Failure } from "./failure.ts";
 import { USER_FILE } from "./guest/describe-error.ts";
 import { type Completion, Interpreter, type SizeLimit } from "./interpreter.ts";
+import { GUEST_FILE, modulesNamedIn } from "./libraries.ts";
 import { LogBuffer, type LogLine } from "./log-buffer.ts";
 import { Machine } from "./machine.ts";
 import { Output } from "./output.ts";
@@ -23,6 +24,8 @@ export interface CodeRun {
   now: number;
   /** Seeds `Math.random`. */
   seed: string;
+  /** Seeds the random values of `crypto`, which fail without it. The code cannot read it. */
+  secretSeed?: string;
   /** Sets the work budget, up to a cap that keeps one run well under a Worker's CPU limit. */
   timeoutMs: number;
   maxOutputBytes: number;
@@ -65,7 +68,7 @@ class QuickJsSandbox implements Sandbox {
   #bridge: ((values: Pointer) => Pointer) | undefined;
 
   constructor() {
-    const module = this.#interpreter.evaluateModule(guestSource, "sandbox");
+    const module = this.#interpreter.evaluateModule(guestSource, GUEST_FILE);
     if (module.threw) throw new Error(this.#interpreter.readString(module.value, ERROR_LIMIT));
     const exported = (name: string): Pointer => this.#interpreter.property(module.value, name);
     this.#interpreter.call(exported("connect"), this.#interpreter.newHostFunction());
@@ -79,7 +82,8 @@ class QuickJsSandbox implements Sandbox {
     const budgetMs = Math.min(run.timeoutMs, MAX_WORK_MS);
     this.#machine.fuel = budgetMs * FUEL_PER_MS;
     this.#machine.now = run.now;
-    this.#bridge = createBridge(this.#machine, this.#interpreter, { seed: run.seed, logBuffer, output });
+    const { seed, secretSeed } = run;
+    this.#bridge = createBridge(this.#machine, this.#interpreter, { seed, secretSeed, logBuffer, output });
     const workMs = (): number => budgetMs - Math.max(this.#machine.fuel, 0) / FUEL_PER_MS;
     try {
       this.#execute(run);
@@ -99,6 +103,7 @@ class QuickJsSandbox implements Sandbox {
     const input = interpreter.newString(asciiJson(inputJson));
     this.#unwrap(interpreter.call(this.#guest.accept, input));
     interpreter.free(input);
+    for (const { name, source } of modulesNamedIn(code)) this.#unwrap(interpreter.evaluateModule(source, name));
     const module = this.#unwrap(interpreter.evaluateModule(code, USER_FILE));
     const outcome = interpreter.settle(this.#unwrap(interpreter.call(this.#guest.run, module)));
     if (!outcome) throw new Failure("The code waits for a promise that never settles. There are no timers or network.");

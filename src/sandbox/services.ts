@@ -1,14 +1,9 @@
+import { createCryptoServices } from "./crypto-services.ts";
 import { URL_PARTS, type UrlPart } from "./guest/url-parts.ts";
-import type { LogBuffer, LogLine } from "./log-buffer.ts";
-
-/** What the services need of the run that they serve. */
-export interface ServiceScope {
-  seed: string;
-  logBuffer: LogBuffer;
-  burn(units: number): void;
-  /** The buffer that came with the present call. */
-  readBuffer(): Uint8Array;
-}
+import { createIntlServices } from "./intl-services.ts";
+import { LIBRARIES } from "./libraries.ts";
+import type { LogLine } from "./log-buffer.ts";
+import type { ServiceScope } from "./service-scope.ts";
 
 export type Services = ReturnType<typeof createServices>;
 
@@ -27,11 +22,16 @@ export function createServices(scope: ServiceScope) {
   }
 
   return {
+    ...createCryptoServices(scope),
+    ...createIntlServices(scope),
+    library: (name: keyof typeof LIBRARIES): string => LIBRARIES[name],
     seed: (): string => scope.seed,
     log: (level: LogLine["level"], message: string): boolean => scope.logBuffer.add({ level, message }),
     atob: (text: string): string => atob(text),
     btoa: (text: string): string => btoa(text),
     encode: (text: string): Uint8Array => new TextEncoder().encode(text),
+    textToBytes: (text: string, encoding: string): Uint8Array => Buffer.from(`${text}`, encoding),
+    bytesToText: (encoding: string): string => Buffer.from(scope.readBuffer().buffer).toString(encoding),
     encodingOf: (label: string): string => new TextDecoder(label).encoding,
     decode: (label: string, fatal: boolean, ignoreBOM: boolean): string =>
       new TextDecoder(label, { fatal, ignoreBOM }).decode(scope.readBuffer()),

@@ -3,12 +3,13 @@ import type { SandboxPerformer } from "../performer.ts";
 import type { CodeAction } from "./definition.ts";
 
 export const code: SandboxPerformer<CodeAction> = {
-  compute(action, { input, timeoutMs, seed }, sandbox) {
+  compute(action, { input, timeoutMs, seed, secretSeed }, sandbox) {
     const result = sandbox.run({
       source: action.code,
       inputJson: serialize(input, "The input"),
       now: Date.now(),
       seed,
+      secretSeed,
       timeoutMs,
       maxOutputBytes: LIMITS.valueBytes,
     });

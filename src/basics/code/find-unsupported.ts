@@ -1,4 +1,5 @@
 import type { Statement } from "@babel/types";
+import { alternativeTo, MODULES } from "./environment.ts";
 
 const MAX_CLASS_FIELDS = 2000;
 
@@ -12,9 +13,8 @@ export function findUnsupported(statements: Statement[]): string[] {
   const faults: string[] = [];
   for (const statement of statements) {
     const line = `(line ${statement.loc?.start.line})`;
-    if (importsValues(statement)) {
-      faults.push(`Code cannot import ${line}. Pass data through the step's input, and define helpers in place.`);
-    }
+    const importFault = checkImport(statement, line);
+    if (importFault) faults.push(importFault);
     if (unwrapExport(statement).type === "TSModuleDeclaration" && hasValues(statement)) {
       faults.push(`A namespace that holds values is not supported ${line}. Use a plain object.`);
     }
@@ -31,6 +31,24 @@ function countClassFields(node: unknown): number {
   const inside = Object.values(node).reduce((sum: number, child) => sum + countClassFields(child), 0);
   const isField = "type" in node && (node.type === "ClassProperty" || node.type === "ClassPrivateProperty");
   return isField ? 1 + 2 * inside : inside;
+}
+
+function checkImport(statement: Statement, line: string): string | undefined {
+  if (!importsValues(statement)) return undefined;
+  const name = ("source" in statement && statement.source?.value) || "";
+  const module = MODULES.get(name);
+  if (!module) {
+    const advice = alternativeTo(name) ?? "Pass data through the step's input, and define helpers in place.";
+    const subject = name ? JSON.stringify(name.slice(0, 100)) : "with require";
+    return `Code cannot import ${subject} ${line}. The modules are "studio", "node:crypto" and "node:buffer". ${advice}`;
+  }
+  for (const specifier of statement.type === "ImportDeclaration" ? statement.specifiers : []) {
+    if (specifier.type !== "ImportSpecifier" || specifier.importKind === "type") continue;
+    const imported = "name" in specifier.imported ? specifier.imported.name : specifier.imported.value;
+    if (imported === "default" || module.exports.includes(imported)) continue;
+    return `"${name}" has no export "${imported.slice(0, 100)}" ${line}. It has ${module.exports.join(", ")}.`;
+  }
+  return undefined;
 }
 
 function importsValues(statement: Statement): boolean {

@@ -24,8 +24,14 @@ export class ActionPerformer implements Performer {
     return (work) => {
       const { compute } = performerOf(work.action);
       if (!compute) throw new Error("This action has no code.");
-      return compute(work.action, work, sandbox);
+      return compute(work.action, { ...work, secretSeed: this.#secretSeedOf(work) }, sandbox);
     };
+  }
+
+  /** The time of creation tells apart two executions that had the same id, one after the other. */
+  #secretSeedOf({ idempotencyKey }: Work): string | undefined {
+    const { env, state } = this.#context;
+    return env.ENCRYPTION_KEY && `random values ${state.execution.createdAt} ${idempotencyKey} ${env.ENCRYPTION_KEY}`;
   }
 
   closeSessions(): Promise<void>[] {

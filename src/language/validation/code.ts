@@ -1,4 +1,5 @@
 import type { Statement } from "@babel/types";
+import { findUnknownGlobals } from "../../basics/code/find-unknown-globals.ts";
 import { findUnsupported } from "../../basics/code/find-unsupported.ts";
 import { parseStatements, toJavaScript } from "../../basics/code/parsers.ts";
 import { CodeRefusal, readSource } from "../../basics/code/read-source.ts";
@@ -8,18 +9,21 @@ import type { Report } from "./report.ts";
 const EXAMPLE = "Write `export default function (input) { … }`.";
 const NEVER_A_FUNCTION = /Literal$|^(Object|Array)Expression$|^(Class|TSInterface)Declaration$/;
 
-/** Refuses on save what the sandbox would refuse before running a line. */
+/** Refuses on save what the sandbox would refuse before running a line, and warns of globals that it lacks. */
 export function checkCode(source: string, path: Path, report: Report): void {
   try {
-    for (const fault of readSource(source, faultsOfCode)) report.error(path, fault);
+    readSource(source, (text) => {
+      const statements = parseStatements(text);
+      for (const fault of faultsOfCode(text, statements)) report.error(path, fault);
+      for (const warning of findUnknownGlobals(statements)) report.warn(path, warning);
+    });
   } catch (error) {
     if (!(error instanceof Error)) throw error;
     report.error(path, error instanceof CodeRefusal ? error.message : describeSyntaxError(error));
   }
 }
 
-function faultsOfCode(text: string): string[] {
-  const statements = parseStatements(text);
+function faultsOfCode(text: string, statements: Statement[]): string[] {
   const faults = findUnsupported(statements);
   // The sandbox uses another parser, which may refuse what this one accepts.
   if (faults.length === 0) toJavaScript(text);

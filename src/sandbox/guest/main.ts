@@ -2,6 +2,7 @@
 import { console } from "./console.ts";
 import { Refusal } from "./describe-error.ts";
 import { atob, btoa, TextDecoder, TextEncoder } from "./encoding.ts";
+import { defineLazyGlobals } from "./lazy-globals.ts";
 import { random } from "./random.ts";
 import { serialize } from "./serialize.ts";
 import { structuredClone } from "./structured-clone.ts";
@@ -10,9 +11,11 @@ import { URLSearchParams } from "./url-search-params.ts";
 
 export { describeError } from "./describe-error.ts";
 export { connect } from "./host.ts";
+export { load } from "./load.ts";
 
 Object.assign(globalThis, { console, atob, btoa, TextDecoder, TextEncoder, structuredClone, URL, URLSearchParams });
 Math.random = random;
+defineLazyGlobals();
 
 let input: unknown;
 

@@ -41,7 +41,7 @@ test.each<[object, RegExp]>([
   [code("\nexport default ("), /does not parse.*line 2, column 17/],
   [code("const a = 1"), /no default export/],
   [code("export default {}"), /no function/],
-  [code(`import a from "a"${MAIN}`), /cannot import \(line 1\)/],
+  [code(`import a from "a"${MAIN}`), /cannot import "a" \(line 1\)/],
   [code(`import a = require("a")${MAIN}`), /cannot import/],
   [code(`namespace A { export const a = 1 }${MAIN}`), /namespace/],
   [code(`// ${"x".repeat(300_000)}${MAIN}`), /the limit is 256 KB/],

@@ -38,7 +38,7 @@ describe("source", () => {
   });
 
   test.each([
-    ['\nimport fs from "node:fs"; export default () => 1', /cannot import \(line 2\)/],
+    ['\nimport fs from "node:fs"; export default () => 1', /cannot import "node:fs" \(line 2\)/],
     ['export * from "a"; export default () => 1', /cannot import/],
     ["export namespace A.B { export const c = 1 } export default () => 1", /namespace that holds values/],
     ["\n\nexport default function( {", /^SyntaxError: .*\(line 3\)$/],
