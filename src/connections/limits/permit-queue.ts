@@ -5,12 +5,8 @@
  * A request waits, is offered a permit when its turn comes, takes it, starts its call, and releases it. A call counts
  * toward the rate when it starts: counted any earlier, calls that a handshake holds up would arrive in a burst.
  */
-import { type CallLog, logCall, nextCallAt, type Rate } from "../../basics/rate.ts";
-
-export interface Limits {
-  rate?: Rate;
-  concurrency?: number;
-}
+import { type CallLog, logCall, nextCallAt } from "../../basics/rate.ts";
+import type { ConnectionLimits } from "../../language/schema/connection-limits.ts";
 
 export interface Ticket {
   /** Names the call that asks. It keeps its place by asking again under the same key. */
@@ -24,7 +20,7 @@ export interface Ticket {
 
 /** All but the tickets, which are stored one by one. */
 export interface QueueRecord {
-  limits: Limits;
+  limits: ConnectionLimits;
   /** When the limits were saved. A request may bring older ones. */
   savedAt: string;
   pausedUntil: number;
@@ -33,7 +29,7 @@ export interface QueueRecord {
 }
 
 export type Obstacle = "paused" | "rate" | "concurrency" | "full";
-export type Admission = { permit: number } | { obstacle: Obstacle; limits: Limits; pausedUntil: number };
+export type Admission = { permit: number } | { obstacle: Obstacle; limits: ConnectionLimits; pausedUntil: number };
 
 export const MAX_WAITING = 10_000;
 export const MAX_PAUSE_MS = 3_600_000;
@@ -72,7 +68,7 @@ export class PermitQueue {
   }
 
   /** Newer limits replace the old, and end a pause: whoever saved them may have changed the plan or the token too. */
-  configure(limits: Limits, savedAt: string): void {
+  configure(limits: ConnectionLimits, savedAt: string): void {
     if (savedAt <= this.record.savedAt) return;
     Object.assign(this.record, { limits, savedAt, pausedUntil: 0 });
     this.#withdrawOffers();

@@ -22,7 +22,7 @@ export const attemptsSchema = z.strictObject({
   timeoutMs: durationSchema.optional().describe("For each attempt. Default 30000; a wait has none."),
 });
 
-const rateSchema = z.strictObject({
+export const rateSchema = z.strictObject({
   calls: z.int().min(1).max(LIMITS.rateCalls, "The limit is 10,000 calls."),
   perMs: durationSchema,
 });

@@ -2,14 +2,14 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import {
   LEASE_MS,
-  type Limits,
   MAX_PAUSE_MS,
   MAX_WAITING,
   PermitQueue,
   type Ticket,
 } from "../../../src/connections/limits/permit-queue.ts";
+import type { ConnectionLimits } from "../../../src/language/schema/connection-limits.ts";
 
-function queueWith(limits: Limits): PermitQueue {
+function queueWith(limits: ConnectionLimits): PermitQueue {
   const queue = new PermitQueue();
   queue.configure(limits, "1");
   return queue;
@@ -21,7 +21,7 @@ const offered = (queue: PermitQueue) => queue.offers.map(({ key }) => key);
 class World {
   now = 1;
   queue: PermitQueue;
-  readonly limits: Limits;
+  readonly limits: ConnectionLimits;
   readonly stored = new Map<number, Ticket>();
   /** In the order of arrival. */
   readonly waiting = new Set<string>();
@@ -30,7 +30,7 @@ class World {
   pausedUntil = 0;
   arrivals = 0;
 
-  constructor(limits: Limits) {
+  constructor(limits: ConnectionLimits) {
     this.limits = limits;
     this.queue = queueWith(limits);
   }
@@ -78,7 +78,8 @@ class World {
 
   commit() {
     this.queue.advance(this.now);
-    for (const [place, ticket] of this.queue.changed) ticket ? this.stored.set(place, ticket) : this.stored.delete(place);
+    for (const [place, ticket] of this.queue.changed)
+      ticket ? this.stored.set(place, ticket) : this.stored.delete(place);
     this.queue.changed.clear();
     expect(this.queue.wakeAt ?? Infinity).toBeGreaterThan(this.now);
   }
