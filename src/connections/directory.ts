@@ -5,7 +5,7 @@ import { suggest } from "../language/nearest.ts";
 import { resolveText, type Scope } from "../language/references/resolve.ts";
 import { ValueError } from "../language/value-error.ts";
 import type { Env } from "../platform/env.ts";
-import { HOST_URL, hostFetch, hostSecrets } from "../platform/host.ts";
+import { HOST_URL, hostFetch, localServerFetch } from "../platform/host.ts";
 import { connectionsIn } from "../store/collections/connections.ts";
 import { guarded } from "../store/outage.ts";
 import { Vault } from "../store/vault.ts";
@@ -36,10 +36,10 @@ export function directoryOf(env: Env, secrets: Secrets, latestToken: () => Promi
       throw new ValueError(`There is no connection "${id}". ${others} ${fix}`);
     }
     if (connection.source === "filesystem") {
-      const fetch = hostFetch(env);
-      if (!fetch)
+      const toHost = hostFetch(env);
+      if (!toHost)
         throw new ValueError(`"${id}" is a server of MCP_CONFIG, which only the mcp-studio command can reach.`);
-      for (const [name, value] of hostSecrets(env, id)) secrets.addHeader(name, value);
+      const fetch = await localServerFetch(toHost, id, (name, value) => secrets.addHeader(name, value));
       return {
         endpoint: {
           url: `${HOST_URL}/connections/${encodeURIComponent(id)}/mcp`,

@@ -15,8 +15,6 @@ export interface Env extends ModelSettings {
   /** The local host, and the proof that a request to it is ours. */
   HOST?: Fetcher;
   HOST_TOKEN?: string;
-  /** JSON: for each of the host's servers, the headers and variables that may hold credentials. */
-  HOST_SECRETS?: string;
   /** From the local host: a `fetch` that connects to public addresses only, whatever a name resolves to. */
   PUBLIC_NETWORK?: Fetcher;
   /** Set by the local host when it runs shell steps. */

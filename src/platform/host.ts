@@ -12,7 +12,34 @@ export function hostFetch({ HOST, HOST_TOKEN = "" }: Env): typeof fetch | undefi
   };
 }
 
-/** The headers and variables of one of the host's servers that may hold credentials, to be masked in its results. */
-export function hostSecrets({ HOST_SECRETS = "[]" }: Env, id: string): [name: string, value: string][] {
-  return new Map<string, [string, string][]>(JSON.parse(HOST_SECRETS)).get(id) ?? [];
+/**
+ * A `fetch` to one of the host's servers. `onSecret` is given each header and variable of its entry that may hold a
+ * credential: now, and again before a reply from an entry that was edited meanwhile.
+ */
+export async function localServerFetch(
+  toHost: typeof fetch,
+  id: string,
+  onSecret: (name: string, value: string) => void,
+): Promise<typeof fetch> {
+  const learnSecrets = async (): Promise<string | undefined> => {
+    const reply = await toHost(`${HOST_URL}/connections/${encodeURIComponent(id)}/secrets`);
+    const { revision, secrets } = await reply.json<{ revision?: string; secrets: [string, string][] }>();
+    for (const [name, value] of secrets) onSecret(name, value);
+    return revision;
+  };
+  let known = await learnSecrets();
+  return async (input, init) => {
+    const reply = await toHost(input, init);
+    if ((reply.headers.get("x-host-revision") ?? known) !== known) known = await learnSecrets();
+    return reply;
+  };
+}
+
+/** Has the host start these of its stdio servers, or all, and waits for them: that takes longer than any answer. */
+export async function startLocalServers(env: Env, ids?: string[]): Promise<void> {
+  const reply = await hostFetch(env)?.(`${HOST_URL}/connections/start`, {
+    method: "POST",
+    body: JSON.stringify({ ids }),
+  });
+  await reply?.body?.cancel();
 }

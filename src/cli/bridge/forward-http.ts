@@ -6,7 +6,7 @@ import { USER_AGENT } from "../../basics/user-agent.ts";
 import type { Exchange } from "./bridge.ts";
 import type { HttpEntry } from "./read-mcp-config.ts";
 
-const PROTOCOL_HEADER = /^(accept|content-type|retry-after|mcp-.*)$/;
+const PROTOCOL_HEADER = /^(accept|content-type|last-event-id|retry-after|mcp-.*)$/;
 const MAX_REDIRECTS = 3;
 
 /**
@@ -15,7 +15,14 @@ const MAX_REDIRECTS = 3;
  */
 export async function forwardHttp(entry: HttpEntry, { request, response, signal }: Exchange): Promise<void> {
   const body = await buffer(request);
-  const headers = { "user-agent": USER_AGENT, ...entry.headers, ...protocolOnly(request.headers) };
+  // The Worker sends this header after a sign-in. Node takes the last of two names that differ only in case.
+  const { authorization } = request.headers;
+  const headers = {
+    "user-agent": USER_AGENT,
+    ...entry.headers,
+    ...protocolOnly(request.headers),
+    ...(authorization && { authorization }),
+  };
   const options = { method: request.method, headers, signal };
   const send = (url: URL): Promise<IncomingMessage> =>
     new Promise<IncomingMessage>((resolve, reject) => {

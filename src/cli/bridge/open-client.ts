@@ -9,6 +9,7 @@ import { sseFetch } from "./sse-fetch.ts";
 
 export interface OpenClient {
   request: Answer;
+  close(): Promise<void>;
 }
 
 /** `npx` and `uvx` may have to download the server first. */
@@ -56,6 +57,10 @@ export async function openClient(id: string, entry: StdioEntry | SseEntry, onLos
         const cause = lost ? "went away before it had answered" : `gave no answer (${reasonOf(error)})`;
         throw new UnansweredError(`${name} ${cause}. The call may or may not have been made.${seeLog}`);
       }),
+    close() {
+      lost = true;
+      return client.close();
+    },
   };
 }
 

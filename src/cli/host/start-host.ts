@@ -1,9 +1,9 @@
 import { createBridge, type Route } from "../bridge/bridge.ts";
-import { connectionRoute, listConnections, secretsSetting } from "../bridge/connections.ts";
-import { callTool } from "../call-tool.ts";
+import { LocalServers } from "../bridge/local-servers.ts";
 import { type Settings, sourcesOf } from "../options.ts";
 import { shellRoute } from "../shell/shell-route.ts";
 import { checkListenAddress } from "./address.ts";
+import { ServerSync } from "./server-sync.ts";
 import { startWorker } from "./start-worker.ts";
 import { generateKey, storedKey, writeServerInfo } from "./state-folder.ts";
 import { workerSettings } from "./worker-settings.ts";
@@ -22,10 +22,11 @@ export interface HostOptions extends Settings {
  */
 export async function startHost({ stateDir, host, port, oneOff, ...rest }: HostOptions): Promise<string> {
   const sources = sourcesOf(rest);
-  const file = sources.mcpConfig;
   const shell: Route[] = sources.allowShell ? [[/^POST \/shell$/, shellRoute(sources.allowShell)]] : [];
   await checkListenAddress(host, port);
-  const servers = file ? await (await import("../bridge/read-mcp-config.ts")).readMcpConfig(file) : new Map();
+  const servers = new LocalServers();
+  const serverSync = new ServerSync(sources.mcpConfig, servers);
+  await serverSync.load();
 
   // The route to local servers does not wait for `ready`: an interrupted execution may use it as soon as the Worker
   // starts.
@@ -34,20 +35,19 @@ export async function startHost({ stateDir, host, port, oneOff, ...rest }: HostO
   const bridge = createBridge(token, [
     [/^GET \/ready$/, () => ready.promise],
     [/^POST \/reload$/, async () => (await ready.promise).push()],
-    [/^\w+ \/connections\/([^/]+)\/mcp$/, connectionRoute(servers)],
+    ...servers.routes,
     ...shell,
   ]);
 
   const settings = workerSettings(process.env);
   settings.ENCRYPTION_KEY ??= storedKey(stateDir);
   settings.HOST_TOKEN = token;
-  settings.HOST_SECRETS = secretsSetting(servers);
   if (oneOff) settings.ONE_OFF = "1";
   if (sources.allowShell) settings.ALLOW_SHELL = sources.allowShell;
   const url = await startWorker({ stateDir, host, port, settings, bridge });
 
   const sync = new WorkflowSync(sources, url);
-  await Promise.all([sync.start(), callTool(url, "CONNECTION_PUSH", { file, connections: listConnections(servers) })]);
+  await Promise.all([sync.start(), serverSync.start(url)]);
   ready.resolve(sync);
   writeServerInfo(stateDir, { url, pid: process.pid, sources });
   return url;

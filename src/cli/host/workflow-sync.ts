@@ -3,6 +3,7 @@ import { callTool } from "../call-tool.ts";
 import { formatFileProblem } from "../files/file-problem.ts";
 import { type FileSet, WorkflowSource } from "../files/workflow-source.ts";
 import type { Sources } from "../options.ts";
+import { describeChanges } from "./describe-changes.ts";
 
 /** Keeps a server's `filesystem` source equal to the files, and says on stderr what it finds. */
 export class WorkflowSync {
@@ -40,9 +41,7 @@ export class WorkflowSync {
     const problems = errors.map((error) => formatFileProblem(error));
     for (const problem of problems) if (!this.#reported?.has(problem)) console.error(problem);
 
-    const news = (["added", "changed", "removed"] as const)
-      .filter((kind) => changes[kind].length > 0)
-      .map((kind) => `${kind} ${changes[kind].join(", ")}`);
+    const news = describeChanges(changes);
     if (this.#reported?.size && problems.length === 0) news.push("no errors left");
     if (this.#reported && news.length > 0) console.error(`Reloaded: ${news.join("; ")}.`);
     this.#reported = new Set(problems);

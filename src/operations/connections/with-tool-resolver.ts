@@ -1,6 +1,7 @@
 import { Secrets } from "../../access/secrets.ts";
 import { directoryOf } from "../../connections/directory.ts";
 import { type ServerOrError, ToolResolver } from "../../connections/tool-resolver.ts";
+import { startLocalServers } from "../../platform/host.ts";
 import type { Context } from "../operation.ts";
 
 /** Asks these servers, or all registered ones, for their tools. */
@@ -18,8 +19,12 @@ export async function withToolResolver<Result>(
   const secrets = new Secrets(env);
   const directory = directoryOf(env, secrets, async () => meshToken);
   const resolver = new ToolResolver(directory, gatewayId);
+  const openServers: OpenServers = async (ids) => {
+    await startLocalServers(env, ids);
+    return Promise.all(await resolver.openAll(TIMEOUT_MS, ids));
+  };
   try {
-    return secrets.mask(await use(async (ids) => Promise.all(await resolver.openAll(TIMEOUT_MS, ids))));
+    return secrets.mask(await use(openServers));
   } finally {
     await resolver.close();
   }

@@ -59,18 +59,18 @@ const pushConnections = defineOperation({
   needs: ["admin"],
   input: z.object({
     file: z.string().optional(),
-    connections: z.array(z.object({ id: idSchema, url: z.string().optional() })),
+    connections: z.array(z.object({ id: idSchema, url: z.string().optional(), revision: z.string().optional() })),
   }),
   isListed: never,
   async handle({ file = "MCP_CONFIG", connections }, { env, caller }) {
     if (!env.HOST)
       throw new Refusal("invalid", "Only a server that the mcp-studio command runs has local connections.");
-    const entities = connections.map(({ id, url = "stdio:" }) => ({
+    const entities = connections.map(({ id, url = "stdio:", revision }) => ({
       id,
       file,
       title: id,
       description: null,
-      body: { url, headers: {} },
+      body: { url, headers: {}, revision },
     }));
     return { success: true, ...(await connectionsIn(env.DB).mirror(entities, caller)) };
   },

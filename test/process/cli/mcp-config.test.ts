@@ -1,7 +1,7 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: the file under test has variables of this form.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { createServer, type ServerResponse } from "node:http";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
@@ -161,6 +161,43 @@ test("an SSE server that dies fails its calls", async () => {
   remotes.sse.kill("SIGKILL");
   await vi.waitFor(() => expect(studio.log).toContain("[sse] has gone away"), TIMEOUT);
   expect((await call("sse", "echo", { message: "hi" })).error).toMatch(/"sse" of MCP_CONFIG is unreachable/);
+});
+
+function edit(change) {
+  const file = join(folder, "mcp.json");
+  const config = JSON.parse(readFileSync(file, "utf8").replace(/^.*Mine\n/, ""));
+  change(config.mcpServers);
+  writeFileSync(file, JSON.stringify(config));
+}
+
+const logged = (line) => vi.waitFor(() => expect(studio.log).toContain(line), TIMEOUT);
+
+test("an edit adds, changes and removes servers, and leaves the others running", async () => {
+  const [changed, untouched] = [await call("fragile", "about"), await call("modern", "about")];
+  edit((servers) => {
+    const delay = "data:text/javascript,await new Promise((resolve) => setTimeout(resolve, 4500))";
+    servers.slow = { ...servers.fragile, args: ["--import", delay, ...servers.fragile.args] };
+    servers.fragile.env = { API_KEY: "another-key-of-the-child", MODE: "lively" };
+    delete servers.long;
+  });
+  await logged("Reloaded MCP_CONFIG: added slow; changed fragile; removed long.");
+  expect((await call("fragile", "about")).output.env).toMatchObject({ API_KEY: "***", MODE: "lively" });
+  expect((await call("modern", "about")).output.pid).toBe(untouched.output.pid);
+  expect((await call("long", "id")).error).toContain('There is no connection "long"');
+  await vi.waitFor(() => expect(() => process.kill(changed.output.pid, 0)).toThrow("ESRCH"), TIMEOUT);
+});
+
+test("the catalog waits for a server that is starting", async () => {
+  expect((await callTool(client, "TOOL_CATALOG", { connectionId: "slow" })).connections).toMatchObject([{ ok: true }]);
+});
+
+test("a broken entry or a half-saved file keeps the servers, and is reported", async () => {
+  const { pid } = (await call("fragile", "about")).output;
+  edit((servers) => Object.assign(servers.fragile, { args: 1 }));
+  await logged('The server "fragile" stays as it was.');
+  writeFileSync(join(folder, "mcp.json"), '{"mcpServers": {');
+  await logged("MCP_CONFIG was not reloaded, and the servers stay as they were.");
+  expect((await call("fragile", "about")).output.pid).toBe(pid);
 });
 
 test("children end with a host that is killed", async () => {

@@ -25,7 +25,7 @@ export class Timer extends DurableObject {
 }
 
 export default {
-  async fetch(request, { DB, TIMER, HOST, HOST_TOKEN, HOST_SECRETS, PUBLIC_NETWORK, ...settings }) {
+  async fetch(request, { DB, TIMER, HOST, HOST_TOKEN, PUBLIC_NETWORK, ...settings }) {
     if (request.url.includes("/api/tools/")) return Response.json({ added: [], changed: [], removed: [] });
     if (request.url.endsWith("/bridge")) {
       const status = async (token) => (await HOST.fetch("http://host/ready", { headers: token })).status;
