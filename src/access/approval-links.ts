@@ -15,7 +15,8 @@ interface Viewer {
   origin: string;
 }
 
-type Question = { kind: "instruction" } | (Wait & { kind: "signal"; signalName: string; approval: boolean });
+type Question =
+  { kind: "instruction" | "authorization" } | (Wait & { kind: "signal"; signalName: string; approval: boolean });
 
 /** Adds `approval_url` to the questions, for a caller who may approve and could also answer each without the link. */
 export function withLinks<Item extends { waiting_for: Question[] }>(item: Item, { env, access, origin }: Viewer): Item {

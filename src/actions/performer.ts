@@ -1,5 +1,6 @@
 import type { JsonObject } from "../basics/json.ts";
 import type { ToolResolver } from "../connections/tool-resolver.ts";
+import type { Resumption, ToolProgress } from "../language/actions/suspension.ts";
 import type { Conversation } from "../language/conversation.ts";
 import type { Segment } from "../language/references/resolve.ts";
 import type { Env } from "../platform/env.ts";
@@ -9,7 +10,7 @@ import type { LogLine, Sandbox } from "../sandbox/sandbox.ts";
 export interface CallPerformer<A> {
   /**
    * Makes one attempt, and gives its output.
-   * @throws ActionError to fail the attempt, or ValueError to fail the step with no retry.
+   * @throws ActionError to fail the attempt, ValueError to fail the step with no retry, or Suspended to go on later.
    */
   perform(action: A, call: Call, context: CallContext): Promise<unknown>;
   /** Why a server with these settings cannot perform it. Saving a workflow warns of this. */
@@ -51,6 +52,9 @@ export interface Call {
   signal: AbortSignal;
   timeoutMs: number;
   idempotencyKey: string;
+  /** Set if the call was suspended with a continuation, and goes on. */
+  resumption?: Resumption;
+  onProgress?(progress: ToolProgress): void;
   /** Masks secrets in text that is about to be cut: half a secret would not be recognised later. */
   mask(text: string): string;
   /**

@@ -12,6 +12,8 @@
  *       │          ▼
  *       └◄───── backoff ──► error          when the attempts run out
  *
+ * A call that cannot finish yet is `suspended`, and becomes `ready` again within the same attempt.
+ *
  * A **block** is `running` while the tasks of its own steps work: they form a graph like the workflow's.
  *
  * Every change puts its task on a work queue, and `advance` does what the new status calls for. Steps count their
@@ -38,10 +40,11 @@ import { requestRollback, undoNext } from "./recovery/rollback.ts";
 import { drainWorkQueue } from "./scheduling/advance.ts";
 import { fireDueTimers } from "./scheduling/clock.ts";
 import { cancelExecution, updateExecution } from "./scheduling/ending.ts";
-import { beginJob, finishJob } from "./scheduling/jobs.ts";
+import { beginJob, finishJob, taskOf } from "./scheduling/jobs.ts";
 import { recoverCall } from "./scheduling/retries.ts";
 import { walkFromRoots } from "./scheduling/steps.ts";
 import type { State } from "./state/state.ts";
+import { noteProgress, receiveAuthorization, receivePermit } from "./suspensions/suspensions.ts";
 import { receiveSignal } from "./waits/signals.ts";
 import { receiveSubmission } from "./waits/submissions.ts";
 
@@ -81,6 +84,12 @@ function decide(state: State, event: Event): Verdict {
       return beginJob(state, event.job, event.effect);
     case "finish":
       return finishJob(state, event.job, event.outcome);
+    case "progress":
+      return noteProgress(state, taskOf(state, event.job), event.progress);
+    case "authorized":
+      return receiveAuthorization(state, event.connectionId);
+    case "permitted":
+      return receivePermit(state, event.taskId);
     case "signal":
       return refusingBadValues(() => receiveSignal(state, event));
     case "submit":

@@ -1,4 +1,5 @@
 /** The events that go into the engine, and the results that come out. */
+import type { Suspension, ToolProgress } from "../language/actions/suspension.ts";
 import type {
   Change,
   Effect,
@@ -18,6 +19,8 @@ export interface Job {
 
 export type Outcome = { logs?: LogLine[]; warning?: string } & (
   | { value: unknown }
+  /** The call cannot finish yet. */
+  | { suspend: Suspension }
   /** A `final` error is one that another attempt would only repeat. A `rejected` call certainly had no effect. */
   | { error: string; final?: boolean; rejected?: boolean; retryAfterMs?: number }
 );
@@ -80,7 +83,11 @@ export type OutsideEvent =
   | { type: "cancel" | "resume" | "rollback"; by: string }
   /** `wish` is what the parent requests. Objects of two versions exchange this during a deploy, so the name is fixed. */
   | { type: "parent"; wish: "run" | "rollback"; link: ParentLink }
-  | { type: "child"; report: ChildReport };
+  | { type: "child"; report: ChildReport }
+  /** A connection that calls wait for has a new grant, or has changed in another way. */
+  | { type: "authorized"; connectionId: string }
+  /** A call's turn at its connection has come. */
+  | { type: "permitted"; taskId: string };
 
 export type Event =
   /** The first event for a state that was just made or loaded. */
@@ -90,12 +97,16 @@ export type Event =
   /** A job is about to make its call. It may do so only once the verdict is a success and the changes are stored. */
   | { type: "begin"; job: Job; effect: Effect }
   | { type: "finish"; job: Job; outcome: Outcome }
+  | { type: "progress"; job: Job; progress: ToolProgress }
   /** A message has left the outbox. `refusal` says why it found no child. */
   | { type: "delivered"; message: OutboxMessage; refusal?: string }
   | OutsideEvent;
 
 /** A `compute` job runs code and leaves no trace outside; a `call` job must `begin` first. */
-export type Command = { type: "compute" | "call"; job: Job };
+export type Command =
+  | { type: "compute" | "call"; job: Job }
+  /** Asks for the event `authorized`, once there is a new sign-in. */
+  | { type: "subscribe"; connectionId: string };
 
 export interface Verdict {
   success: boolean;

@@ -188,6 +188,7 @@ export class ExecutionObject extends DurableObject<Env> implements ExecutionStub
       waitUntil: (work) => ctx.waitUntil(work),
       executionAt: (id) => executionAt(env, id, this.#hops.next),
       startChild: this.#startChild,
+      notifyOnSignIn: async () => true,
       createPerformer: (context) => new ActionPerformer(context),
       observe: logProgress,
     };

@@ -21,6 +21,8 @@ export interface RunnerDependencies {
   waitUntil(work: Promise<void>): void;
   executionAt(id: string): ExecutionStub;
   startChild(parent: RunnerContext, child: ChildRequest): Promise<Delivery>;
+  /** Has the event `authorized` sent after the next sign-in. It answers false, and sends none, if no sign-in is needed. */
+  notifyOnSignIn(connectionId: string, executionId: string): Promise<boolean>;
   createPerformer(context: RunnerContext): Performer;
   /** Is told of each event once its changes are written, and before its commands are carried out. */
   observe(applied: AppliedEvent): void;

@@ -16,6 +16,7 @@ import type { ExecutionStub } from "./execution-at.ts";
 import { Indexer } from "./index/indexer.ts";
 import type { BackgroundJob, ChildRequest, Delivery, RunnerContext } from "./runner-context.ts";
 import type { RunnerDependencies } from "./runner-dependencies.ts";
+import { SignIns } from "./sign-ins.ts";
 import { MeshTokens } from "./storage/mesh-tokens.ts";
 import { Retention } from "./storage/retention.ts";
 
@@ -37,6 +38,7 @@ export class Runner implements RunnerContext {
   readonly #performer: Performer;
   readonly #computes: Computes;
   readonly #calls: Calls;
+  readonly #signIns: SignIns;
   readonly #backgroundJobs: BackgroundJob[];
   readonly #watchers = new Set<() => void>();
 
@@ -50,7 +52,14 @@ export class Runner implements RunnerContext {
     this.#performer = dependencies.createPerformer(this);
     this.#computes = new Computes(this, this.#performer);
     this.#calls = new Calls(this, this.#performer);
-    const others = [this.#computes, this.#calls, new Indexer(this, journal, index), new Dispatcher(this)];
+    this.#signIns = new SignIns(this, dependencies.notifyOnSignIn);
+    const others = [
+      this.#computes,
+      this.#calls,
+      this.#signIns,
+      new Indexer(this, journal, index),
+      new Dispatcher(this),
+    ];
     const isIdle = (): boolean => state.outbox.size === 0 && state.jobs.size === 0 && !others.some(({ busy }) => busy);
     this.retention = new Retention(this, journal, index, isIdle);
     this.#backgroundJobs = [...others, this.retention];
@@ -77,7 +86,10 @@ export class Runner implements RunnerContext {
       this.budget.charge({
         workMs: changes.reduce((sum, { value = "" }) => sum + value.length / CHARACTERS_PER_MS, 0),
       });
-      for (const { type, job } of commands) (type === "compute" ? this.#computes : this.#calls).add(job);
+      for (const command of commands) {
+        if (command.type === "subscribe") this.#signIns.add(command.connectionId);
+        else (command.type === "compute" ? this.#computes : this.#calls).add(command.job);
+      }
       for (const job of this.#backgroundJobs) job.startDue();
       this.#planNextWake();
       for (const notify of this.#watchers) notify();

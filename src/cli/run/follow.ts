@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Question } from "../../engine/waits/questions.ts";
+import type { AnswerableQuestion } from "../../engine/waits/questions.ts";
 import type { Details } from "../../execution/views/details.ts";
 import { callTool } from "../call-tool.ts";
 import { printable } from "../files/file-problem.ts";
@@ -21,8 +21,9 @@ export async function follow(url: string, executionId: string): Promise<Details[
     const hasEnded = item.status !== "running" && item.status !== "enqueued";
     if (hasEnded && item.rollback?.done !== false && item.catch?.done !== false) return item;
 
-    const [first] = item.waiting_for;
-    if (first && process.stdin.isTTY && process.stderr.isTTY) {
+    const isAsked = process.stdin.isTTY && process.stderr.isTTY;
+    const first = item.waiting_for.find((question) => question.kind !== "authorization");
+    if (first && isAsked) {
       await answer(url, first);
       continue;
     }
@@ -31,13 +32,13 @@ export async function follow(url: string, executionId: string): Promise<Details[
       if (!printed.has(advice)) console.error(advice);
       printed.add(advice);
     }
-    if (first) await sleep(REFRESH_WHILE_WAITING_MS);
+    if (item.waiting_for.length > 0) await sleep(REFRESH_WHILE_WAITING_MS);
     else await callTool(url, "EXECUTION_WAIT", { executionId, waitMs: REFRESH_MS });
   }
 }
 
 /** Asks until the person answers, or the wait is over for another reason: a webhook, a timeout, a cancellation. */
-async function answer(url: string, question: Question): Promise<void> {
+async function answer(url: string, question: AnswerableQuestion): Promise<void> {
   const { executionId, step: stepId } = question;
   const over = new AbortController();
   const { signal } = over;

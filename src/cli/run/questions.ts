@@ -2,12 +2,12 @@ import { createInterface } from "node:readline/promises";
 import { withoutFiles } from "../../basics/embedded-files.ts";
 import { isObject } from "../../basics/json.ts";
 import { parseExactJson } from "../../basics/parse-exact-json.ts";
-import type { Question, SignalQuestion } from "../../engine/waits/questions.ts";
+import type { AnswerableQuestion, Question, SignalQuestion } from "../../engine/waits/questions.ts";
 import { routeAt } from "../call-tool.ts";
 import { printable } from "../files/file-problem.ts";
 
 /** Asks the person at the terminal, and returns the payload. Rejects once `signal` is aborted. */
-export async function ask(question: Question, signal: AbortSignal): Promise<unknown> {
+export async function ask(question: AnswerableQuestion, signal: AbortSignal): Promise<unknown> {
   console.error(describe(question));
   const isGate = question.kind === "signal" && question.approval;
   const terminal = createInterface({ input: process.stdin, output: process.stderr });
@@ -36,13 +36,19 @@ export async function ask(question: Question, signal: AbortSignal): Promise<unkn
 
 /** The question, and a command that answers it from elsewhere. */
 export function howToAnswer(question: Question, url: string): string {
+  if (question.kind === "authorization") {
+    const { step, connectionId } = question;
+    return printable(
+      `${step} waits for a new sign-in to "${connectionId}". Run: mcp-studio login ${quoted(connectionId)}`,
+    );
+  }
   const { route, body } = requestFor(question);
   const token = process.env.AUTH_TOKEN ? ' -H "authorization: Bearer $AUTH_TOKEN"' : "";
   const command = `curl ${quoted(routeAt(url, route).href)}${token} -H 'content-type: application/json' -d ${quoted(body)}`;
   return `${describe(question)}\n  Answer with: ${printable(command)}`;
 }
 
-function requestFor(question: Question): { route: string; body: string } {
+function requestFor(question: AnswerableQuestion): { route: string; body: string } {
   const { executionId, step: stepId } = question;
   if (question.kind === "instruction") {
     return { route: "/api/tools/STEP_SUBMIT", body: JSON.stringify({ executionId, stepId, result: "…" }) };
@@ -65,18 +71,19 @@ function quoted(text: string): string {
   return `'${text.replaceAll("'", "'\\''")}'`;
 }
 
-function describe(question: Question): string {
+function describe(question: AnswerableQuestion): string {
   const { step, input, outputSchema } = question;
   const hasInput = !isObject(input) || Object.keys(input).length > 0;
   const [wanted, text] =
     question.kind === "signal"
-      ? [`the signal "${question.signalName}"`, question.message]
+      ? [question.tool ? `an answer to ${question.tool.name}` : `the signal "${question.signalName}"`, question.message]
       : ["a result", question.instruction];
   // An older server sends no `warnings`.
   const warnings = (question.kind === "signal" && question.warnings) || [];
   const lines = [
     `${step} waits for ${wanted}.`,
     text && `  ${text}`,
+    question.kind === "signal" && question.tool?.url && `  Open this page first: ${question.tool.url}`,
     ...warnings.map((warning) => `  Warning: ${warning}`),
     question.kind === "signal" && question.onReject && "  After a no, the workflow goes on.",
     hasInput && `  About: ${JSON.stringify(withoutFiles(input).value)}`,

@@ -50,8 +50,9 @@ export class StepLog {
 
     this.#clear();
     for (const step of steps) {
-      if (isRedrawn(step) || this.#seen.get(step.step_id) === step.status) continue;
-      this.#seen.set(step.step_id, step.status);
+      const shown = `${step.status} ${describeProgress(step)}`;
+      if (isRedrawn(step) || this.#seen.get(step.step_id) === shown) continue;
+      this.#seen.set(step.step_id, shown);
       this.#write(step, itemsDone.get(step.step_id), Infinity);
     }
     // What wraps or scrolls out of sight cannot be erased again.
@@ -75,6 +76,8 @@ export class StepLog {
       (end !== null || this.#live) && formatDuration((end ?? Date.now()) - start),
       itemsDone && `${itemsDone} ${itemsDone === 1 ? "iteration" : "iterations"}`,
       attempts > 1 && `attempt ${attempts}`,
+      describeProgress(step),
+      step.queued_for && `queued for ${step.queued_for}`,
       step.rejected && "rejected",
       error,
     ];
@@ -83,6 +86,11 @@ export class StepLog {
     const lead = this.#live ? styleText(color, mark, { stream: this.#stream }) : status.padEnd(9);
     this.#stream.write(`${lead} ${text}\n`);
   }
+}
+
+function describeProgress({ progress: { progress, total, message } = {} }: StepState): string {
+  const count = progress !== undefined && (total === undefined ? `${progress}` : `${progress}/${total}`);
+  return [count, message].filter(Boolean).join(" ");
 }
 
 function formatDuration(ms: number): string {

@@ -44,6 +44,8 @@ export function taskAwaiting(state: State, taskId: string | undefined, request: 
 /** `refusal` says why there is no child: it could not be started, or it is gone. */
 export function messageDelivered(state: State, message: OutboxMessage, refusal?: string): Verdict {
   removeMessage(state, message);
+  if (message.type === "abandon" && refusal !== undefined)
+    addWarning(state, `Step "${message.taskId}": its tool's task could not be cancelled, and may run on. ${refusal}`);
   const task = taskAwaiting(state, message.taskId, message.number);
   const child = progressAs(task, "child");
   if (!task || !child || refusal === undefined) return ACCEPTED;

@@ -13,7 +13,7 @@ export function noteOutcome(task: Task, outcome: Outcome): void {
     if (call.effect === "idempotent") call.uncertain = undefined;
     else if (call.changed) call.repeated = true;
     call.changed = true;
-  } else if (!outcome.rejected) call.uncertain = true;
+  } else if ("error" in outcome && !outcome.rejected) call.uncertain = true;
 }
 
 export function noteInterruption(task: Task): void {
@@ -24,7 +24,8 @@ export function noteInterruption(task: Task): void {
 /** The call that a task has under way, if that call may change something. */
 export function changingCallOf(task: Task): CallProgress | undefined {
   const call = progressAs(task, "call");
-  return task.state.status === "calling" && task.attempt.stage === "act" && call?.effect !== "reads" ? call : undefined;
+  const isUnderWay = task.state.status === "calling" || task.attempt.continues === "remote";
+  return isUnderWay && task.attempt.stage === "act" && call?.effect !== "reads" ? call : undefined;
 }
 
 /** A child that has not reported its end may have done anything. */

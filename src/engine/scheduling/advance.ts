@@ -35,6 +35,8 @@ function advance(state: State, task: Task): void {
     orFail(state, task, () => (state.stepOf(task).loop ? advanceLoop : slideWindow)(state, task));
   else if (task.state.status === "running") advanceBlock(state, task);
   else if (task.state.status === "supervising") checkSubtask(state, task);
+  else if (task.state.status === "suspended" && task.state.on === "authorization")
+    state.commands.push({ type: "subscribe", connectionId: task.state.connectionId ?? "" });
 }
 
 function propagateEnd(state: State, task: Task): void {
@@ -49,7 +51,7 @@ function start(state: State, task: Task): void {
   const { forEach, loop } = state.stepOf(task);
   const isWholeStep = !task.subtask && task.index === undefined;
   if (task.subtasks?.awaited) setState(state, task, { status: "supervising" });
-  else if (task.attempt.stage === "transform") scheduleJob(state, task);
+  else if (task.attempt.stage === "transform" || task.attempt.continues === "remote") scheduleJob(state, task);
   else if (isToBeSkipped(state, task)) endTask(state, task, { status: "skipped" });
   else if (isWholeStep && forEach) startIterating(state, task);
   else if (isWholeStep && loop) startLoop(state, task);

@@ -3,6 +3,7 @@ import type { Failure } from "../state/records.ts";
 import type { State } from "../state/state.ts";
 import { remindersOf } from "../state/task.ts";
 import { setState } from "../state/transitions.ts";
+import { wake } from "../suspensions/suspensions.ts";
 import { remind } from "../waits/reminders.ts";
 import { endWait } from "../waits/waits.ts";
 import { drainWorkQueue } from "./advance.ts";
@@ -26,6 +27,7 @@ export function fireDueTimers(state: State): void {
     else if (timer?.at !== at) failExecution(state, pastDeadline(state));
     else if (timer.task.state.status === "backoff") retry(state, timer.task);
     else if (timer.task.state.status === "delayed") setState(state, timer.task, { status: "ready" });
+    else if (timer.task.state.status === "suspended") wake(state, timer.task);
     else if (remindersOf(timer.task)?.dueAt === at) remind(state, timer.task);
     else if (timer.task.state.status === "throttled")
       setState(state, timer.task, { ...timer.task.state, wakeAt: undefined });

@@ -2,6 +2,7 @@
 
 import type { JsonObject } from "../../basics/json.ts";
 import { templateOf, transformCodeOf } from "../../language/actions/registry.ts";
+import type { Resumption } from "../../language/actions/suspension.ts";
 import type { Conversation } from "../../language/conversation.ts";
 import { LIMITS } from "../../language/limits.ts";
 import { resolveSegments, type Segment } from "../../language/references/resolve.ts";
@@ -16,6 +17,8 @@ import { addWarning, type JobSecrets, scopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
 import { progressAs, type Task } from "../state/task.ts";
 import { appendLogs, fail, orFail, setState } from "../state/transitions.ts";
+import { dropContinuation, keptBy } from "../suspensions/continuations.ts";
+import { suspend } from "../suspensions/suspensions.ts";
 import { acceptResult } from "./results.ts";
 import { failAttempt } from "./retries.ts";
 
@@ -29,6 +32,8 @@ export interface Work {
   gatewayId?: string;
   /** For a request to a model. */
   dialogue?: { conversation: Conversation; outputSchema?: JsonObject };
+  /** Set if the call was suspended, and goes on. */
+  resumption?: Resumption;
   timeoutMs: number;
   /** The same for all attempts of one task. */
   idempotencyKey: string;
@@ -74,6 +79,7 @@ export function workOf(state: State, task: Task, jobSecrets: JobSecrets): Work {
   return Object.assign(common, {
     action: givesContent ? { ...action, result: "content" as const } : action,
     input: inputOf(state, task, scope),
+    resumption: keptBy(state, task),
     segments: resolveSegments(templateOf(action), scope),
   });
 }
@@ -94,7 +100,12 @@ export function beginJob(state: State, job: Job, effect: Effect): Verdict {
 export function finishJob(state: State, job: Job, outcome: Outcome): Verdict {
   const task = taskOf(state, job);
   if (!task) return refuse("conflict", "The step was closed before it ran.");
+  if ("suspend" in outcome) {
+    suspend(state, task, outcome.suspend);
+    return ACCEPTED;
+  }
   noteOutcome(task, outcome);
+  if ("value" in outcome || outcome.rejected) dropContinuation(state, task);
   appendLogs(state, task, outcome.logs ?? []);
   if (outcome.warning) addWarning(state, `Step "${task.step}": ${outcome.warning}`);
   if ("value" in outcome) orFail(state, task, () => acceptResult(state, task, outcome.value));

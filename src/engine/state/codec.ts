@@ -14,6 +14,8 @@ import {
   type Role,
   remindersOf,
   type SubtaskRef,
+  type SuspendedState,
+  suspensionOf,
   type Task,
   type TaskState,
   type TaskStatus,
@@ -48,6 +50,8 @@ export interface StoredTask extends Effects {
   reminders?: Reminders;
   place?: number;
   hasTurn?: boolean;
+  suspendedOn?: SuspendedState["on"];
+  connectionId?: string;
   endedAt?: number;
   order?: number;
   error?: string;
@@ -56,6 +60,8 @@ export interface StoredTask extends Effects {
   stage: Attempt["stage"];
   interruptions?: number;
   waitingSince?: number;
+  continues?: Attempt["continues"];
+  deadlineAt?: number;
 
   bytes?: number;
   partial?: string;
@@ -101,6 +107,8 @@ export function encodeTask(task: Task): StoredTask {
     reminders: remindersOf(task),
     place: task.state.status === "throttled" ? task.state.place : undefined,
     hasTurn: task.state.status === "ready" ? task.state.hasTurn : undefined,
+    suspendedOn: suspensionOf(task)?.on,
+    connectionId: suspensionOf(task)?.connectionId,
     endedAt: endedAtOf(task),
     order: endingOrderOf(task) || undefined,
     error: errorOf(task),
@@ -109,6 +117,8 @@ export function encodeTask(task: Task): StoredTask {
     stage: attempt.stage,
     interruptions: attempt.interruptions,
     waitingSince: attempt.waitingSince,
+    continues: attempt.continues,
+    deadlineAt: attempt.deadlineAt,
 
     bytes: output.bytes,
     partial: output.partial,
@@ -146,6 +156,7 @@ function encodeProgress(progress: Progress): Partial<StoredTask> {
 
 export function decodeTask(stored: StoredTask): Task {
   const { id, step, index, generation, startedAt, stage, interruptions, waitingSince, bytes, partial } = stored;
+  const { continues, deadlineAt } = stored;
   const lastError = stored.status === "error" ? undefined : stored.error;
   return {
     id,
@@ -156,7 +167,7 @@ export function decodeTask(stored: StoredTask): Task {
     generation,
     startedAt,
     state: decodeState(stored),
-    attempt: { number: stored.attempt, stage, interruptions, lastError, waitingSince },
+    attempt: { number: stored.attempt, stage, interruptions, lastError, waitingSince, continues, deadlineAt },
     output: { bytes, partial, invalid: stored.misfit, rejected: stored.turnedDown, endsLoop: stored.last },
     progress: decodeProgress(stored),
     subtasks: stored.errands === undefined ? undefined : { count: stored.errands, awaited: stored.errand },
@@ -183,6 +194,8 @@ function decodeState(stored: StoredTask): TaskState {
       return { status, wakeAt, reminders: stored.reminders };
     case "running":
       return { status, wakeAt };
+    case "suspended":
+      return { status, wakeAt, on: stored.suspendedOn ?? "poll", connectionId: stored.connectionId };
     case "throttled":
       return { status, wakeAt, place: stored.place ?? 0 };
     case "backoff":

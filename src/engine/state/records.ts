@@ -1,5 +1,7 @@
 /** What an execution stores. A released field keeps its meaning: running executions outlive deploys. */
+
 import type { JsonObject } from "../../basics/json.ts";
+import type { Continuation } from "../../language/actions/suspension.ts";
 import type { Workflow } from "../../language/schema/workflow.ts";
 
 /** What the execution runs. It never changes. */
@@ -102,10 +104,12 @@ export type Phase = "working" | "asking" | "blocked" | "ended";
 
 export interface OutboxMessage {
   number: number;
-  type: "run" | "rollback" | "cancel" | "report";
+  /** `abandon` goes to no execution, but to the server that holds the work of `continuation`. */
+  type: "run" | "rollback" | "cancel" | "report" | "abandon";
   to: string;
   /** The task that waits for the answer. */
   taskId?: string;
+  continuation?: Continuation;
 }
 
 export interface AuditEntry {
@@ -148,6 +152,10 @@ export interface Signal {
   statedName?: string;
 }
 
+export function signalIdOf(execution: Execution, signal: Signal): string {
+  return `${execution.id}:${signal.number}`;
+}
+
 export interface LogLine {
   level: string;
   message: string;
@@ -164,6 +172,7 @@ export const KEYS = {
   replaced: (id: string): string => `replaced:${id}`,
   logs: (id: string): string => `logs:${id}`,
   conversation: (id: string): string => `conversation:${id}`,
+  continuation: (id: string): string => `continuation:${id}`,
   callLog: (step: string): string => `calls:${step}`,
   message: (number: number): string => `letter:${number}`,
   signal: (number: number): string => `signal:${number}`,

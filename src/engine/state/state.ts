@@ -1,5 +1,6 @@
 import { type ActionCall, isSubtask } from "../../language/actions/action-calls.ts";
 import { definitionOf } from "../../language/actions/registry.ts";
+import type { ToolProgress } from "../../language/actions/suspension.ts";
 import { isSignal, isWait } from "../../language/schema/action.ts";
 import { DEFAULTS } from "../../language/schema/config.ts";
 import type { Command } from "../events.ts";
@@ -16,7 +17,7 @@ import {
   type Snapshot,
   type Stored,
 } from "./records.ts";
-import { endingOrderOf, hasEnded, iterationCount, progressAs, type Task } from "./task.ts";
+import { endingOrderOf, hasEnded, iterationCount, progressAs, suspensionOf, type Task } from "./task.ts";
 import { TaskGroups } from "./task-groups.ts";
 import { Timers } from "./timers.ts";
 import { upgradeTask } from "./upgrade.ts";
@@ -58,7 +59,7 @@ export class State {
   readonly subtasks = new TaskGroups();
   /** The tasks to look at again before the event is done. */
   readonly workQueue = new Set<Task>();
-  /** The tasks that wait for a signal or a submission. */
+  /** The tasks that wait for a signal, a submission or a sign-in. */
   readonly asking = new Set<Task>();
   /** The tasks whose child has a question open, itself or further down. */
   readonly askingThroughChild = new Set<Task>();
@@ -72,6 +73,10 @@ export class State {
   /** The token of the current job of each task that has one. */
   readonly jobs = new Map<string, number>();
   lastJobToken = 0;
+  /** The tasks whose current job has been sent a permit. */
+  readonly permitted = new Set<string>();
+  /** What the tools of calls under way have last reported. It is not stored. */
+  readonly toolProgress = new Map<string, ToolProgress>();
   /** The `order` of the task that ended last. */
   lastOrder = 0;
   /** In a rollback: the tasks that may still need undoing, newest last. */
@@ -166,7 +171,11 @@ export class State {
   track(task: Task): void {
     const waiting = task.state.status === "waiting";
     const child = progressAs(task, "child");
-    const asks = waiting && child?.id === undefined && task.progress?.kind !== "sleep";
+    const on = suspensionOf(task)?.on;
+    const asks =
+      on === "authorization" ||
+      on === "answer" ||
+      (waiting && child?.id === undefined && task.progress?.kind !== "sleep");
     const childAsks = waiting && (child?.phase === "asking" || child?.phase === "blocked");
     const change = hasEnded(task) ? "delete" : "add";
     this.live[change](task);

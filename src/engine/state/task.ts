@@ -2,6 +2,7 @@
  * A task in memory. What holds only in one status is in `state`, and what holds only for one kind of work is in
  * `progress`. To add either, add a member to that union, and its stored fields to `codec.ts`.
  */
+import type { Suspension } from "../../language/actions/suspension.ts";
 import type { Effect, Effects, Phase } from "./records.ts";
 
 /** One step, one iteration of a step, or a subtask of either. The value under its storage key is its output. */
@@ -34,6 +35,7 @@ export type TaskState =
   | { status: "calling" }
   /** For a signal, a submission, a time or a child. `wakeAt` is the end of the sleep, or the timeout. */
   | { status: "waiting"; wakeAt?: number; reminders?: Reminders }
+  | SuspendedState
   /** The pause before the next attempt. */
   | { status: "backoff"; wakeAt: number }
   /** The pause before an iteration of a loop. */
@@ -48,6 +50,14 @@ export type TaskState =
   | { status: "supervising" }
   /** `order` is its place in the order in which tasks ended, which a rollback reverses. */
   | (Ending & { endedAt: number; order: number });
+
+/** Its call has stopped, and is made again in the same attempt when what it waits for has come, or at `wakeAt`. */
+export interface SuspendedState {
+  status: "suspended";
+  on: Suspension["on"];
+  connectionId?: string;
+  wakeAt?: number;
+}
 
 /** A task is `cancelled` when the execution ends before it does. A resume starts it again. */
 export type Ending = { status: "success" | "skipped" | "cancelled" } | { status: "error"; error: string };
@@ -74,6 +84,10 @@ export interface Attempt {
   lastError?: string;
   /** When the task last began to wait. It is part of the wait's id. */
   waitingSince?: number;
+  /** Set while a continuation of its call is stored. It is `remote` if the server holds work for the call. */
+  continues?: "local" | "remote";
+  /** When that work times out. */
+  deadlineAt?: number;
 }
 
 /** What is known of a task's output without reading it. */
@@ -210,6 +224,10 @@ export function wakeAtOf({ state }: Task): number | undefined {
 
 export function remindersOf(task: Task | undefined): Reminders | undefined {
   return task?.state.status === "waiting" ? task.state.reminders : undefined;
+}
+
+export function suspensionOf({ state }: Task): SuspendedState | undefined {
+  return state.status === "suspended" ? state : undefined;
 }
 
 /** Whether it tells someone of a wait, and so may read the approval link. */

@@ -5,6 +5,7 @@ import { shorten } from "../../basics/json.ts";
 import { CATCH_NAME } from "../../language/actions/catch.ts";
 import { ValueError } from "../../language/value-error.ts";
 import { keepEffectsOf } from "../recovery/effects.ts";
+import { abandonContinuation } from "../suspensions/continuations.ts";
 import { encodeTask } from "./codec.ts";
 import { idIn } from "./nesting.ts";
 import { KEYS, type LogLine } from "./records.ts";
@@ -20,11 +21,14 @@ import {
   subtaskId,
   type Task,
   type TaskState,
+  type TaskStatus,
   wasRefused,
 } from "./task.ts";
 
 const ERROR_LENGTH = 2_000;
 const LOG_LINES = 300;
+/** The statuses that a call goes through from its first request to its result. */
+const WITHIN_CALL = new Set<TaskStatus>(["ready", "throttled", "calling", "suspended"]);
 
 /** The iterations of a step that have started, in order. */
 export function iterationsOf(state: State, parent: Task): Task[] {
@@ -89,8 +93,15 @@ function ensure(state: State, { id, step, index, block, subtask }: Identity): Ta
 
 /** Also stores the task, with any other change that is made to it before the event is done. */
 export function setState(state: State, task: Task, next: TaskState): void {
+  if (!WITHIN_CALL.has(next.status)) {
+    abandonContinuation(state, task);
+    state.toolProgress.delete(task.id);
+  }
   task.state = next;
-  if (next.status !== "calling") state.jobs.delete(task.id);
+  if (next.status !== "calling") {
+    state.jobs.delete(task.id);
+    state.permitted.delete(task.id);
+  }
   state.track(task);
   state.workQueue.add(task);
   state.storage.writeRecord(KEYS.task(task.id), () => encodeTask(task));

@@ -18,7 +18,7 @@ export function startNotification(state: State, owner: Task): void {
 /** Whether a task would notify someone of a wait that is over. */
 export function isOutdatedNotification(state: State, task: Task): boolean {
   if (task.subtask?.role !== "notify") return isOutdatedReminder(state, task);
-  if (task.state.status !== "ready") return false;
+  if (task.state.status !== "ready" && task.state.status !== "suspended") return false;
   const owner = state.ownerOf(task);
   return owner?.state.status !== "waiting" || task.id !== latestNotificationId(owner);
 }

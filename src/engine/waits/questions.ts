@@ -1,11 +1,13 @@
 import type { JsonObject } from "../../basics/json.ts";
 import { resolve, resolveText, type Scope } from "../../language/references/resolve.ts";
 import { continuesOnReject, isGate, isSignal } from "../../language/schema/action.ts";
+import { TOOL_SIGNALS } from "../../language/signals/tool-signals.ts";
 import { warningsBefore } from "../iteration/failed-items.ts";
 import { blockOf, graphOf, idIn, outwardsFrom } from "../state/nesting.ts";
 import { quietScopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
-import { hasEnded, progressAs, remindersOf, type Task, waitIdOf } from "../state/task.ts";
+import { hasEnded, progressAs, remindersOf, suspensionOf, type Task, waitIdOf } from "../state/task.ts";
+import { keptBy } from "../suspensions/continuations.ts";
 
 interface Asked {
   /** Where the answer goes: this execution, or a child of it. */
@@ -15,7 +17,7 @@ interface Asked {
   outputSchema?: JsonObject;
 }
 
-/** What a signal step asks of a person or a program. */
+/** What a signal step or a tool asks of a person or a program. */
 export interface SignalQuestion extends Asked {
   kind: "signal";
   signalName: string;
@@ -25,6 +27,8 @@ export interface SignalQuestion extends Asked {
   /** Set if the step has `remind`. */
   reminders?: { sent: number; nextAt?: number };
   message: string | null;
+  /** Set if a tool asks. `url` is a page to visit before answering. */
+  tool?: { name: string; url?: string };
   /** A signal that carries this id can answer only this wait, and no later one of the same step. */
   waitId: string;
   /** Items failed in steps that this one follows, so what it shows may be partial. */
@@ -43,7 +47,15 @@ interface InstructionQuestion extends Asked {
   remaining: number;
 }
 
-export type Question = SignalQuestion | InstructionQuestion;
+/** A call needs someone to sign in to its connection again. It then goes on by itself. */
+interface AuthorizationQuestion extends Asked {
+  kind: "authorization";
+  connectionId: string;
+}
+
+export type AnswerableQuestion = SignalQuestion | InstructionQuestion;
+
+export type Question = AnswerableQuestion | AuthorizationQuestion;
 
 const UPCOMING_STEPS = 3;
 
@@ -57,6 +69,7 @@ export function* questionsOf(state: State): Generator<Question> {
 
 /** @throws ValueError */
 export function questionOf(state: State, task: Task, scope: Scope): Question | undefined {
+  if (task.state.status === "suspended") return questionOfCall(state, task);
   const { action, input = {}, outputSchema } = state.actionCallOf(task);
   if (!(isSignal(action) || "instruction" in action)) return undefined;
   const asked = { executionId: state.execution.id, step: task.id, input: resolve(input, scope), outputSchema };
@@ -84,6 +97,26 @@ export function questionOf(state: State, task: Task, scope: Scope): Question | u
     upcoming: ahead.slice(0, UPCOMING_STEPS),
     remaining: ahead.length,
   };
+}
+
+function questionOfCall(state: State, task: Task): Question | undefined {
+  const { on, connectionId = "" } = suspensionOf(task) ?? {};
+  const asked = { executionId: state.execution.id, step: task.id, input: {} };
+  if (on === "authorization") return { ...asked, kind: "authorization", connectionId };
+  const question = keptBy(state, task)?.question;
+  return (
+    question && {
+      ...asked,
+      kind: "signal",
+      signalName: TOOL_SIGNALS.answer,
+      approval: false,
+      message: question.message,
+      outputSchema: question.schema,
+      tool: { name: question.toolName, url: question.url },
+      waitId: waitIdOf(task),
+      warnings: warningsBefore(state, task),
+    }
+  );
 }
 
 /** The other steps of a task's graph that have not ended. */

@@ -13,10 +13,11 @@ import {
 } from "../../language/signals/payloads.ts";
 import { refuse, type SignalEvent, type Verdict } from "../events.ts";
 import { acceptOutput } from "../scheduling/results.ts";
-import { KEYS, type Signal } from "../state/records.ts";
+import { KEYS, type Signal, signalIdOf } from "../state/records.ts";
 import type { State } from "../state/state.ts";
 import { type Task, waitIdOf } from "../state/task.ts";
 import { fail, orFail } from "../state/transitions.ts";
+import { answerTool } from "../suspensions/tool-questions.ts";
 import { findAddressee, isAddressed } from "./addressing.ts";
 import { recheckNotification } from "./notifications.ts";
 
@@ -30,7 +31,14 @@ export function receiveSignal(state: State, event: SignalEvent): Verdict {
   const duplicate =
     idempotencyKey && state.signals.find((old) => old.idempotencyKey === idempotencyKey && old.name === name);
   if (duplicate)
-    return { success: true, signalId: idOf(state, duplicate), message: "This signal had arrived already." };
+    return {
+      success: true,
+      signalId: signalIdOf(state.execution, duplicate),
+      message: "This signal had arrived already.",
+    };
+  // An undo or the catch may ask after the execution has ended.
+  const answered = answerTool(state, event);
+  if (answered) return answered;
   if (state.ended) return refuse("conflict", `The execution has ended with the status "${state.execution.status}".`);
 
   const addressee = findAddressee(state, event);
@@ -75,7 +83,7 @@ export function receiveSignal(state: State, event: SignalEvent): Verdict {
   state.storage.writeValue(KEYS.signal(number), json);
   if (waiting) deliver(state, signal, waiting);
   const message = waiting ? `"${waiting.id}" took the signal.` : `The signal is kept until "${step.name}" waits.`;
-  return { success: true, signalId: idOf(state, signal), message };
+  return { success: true, signalId: signalIdOf(state.execution, signal), message };
 }
 
 /** Gives a wait that has just opened the oldest signal that it can take, if one came early. */
@@ -120,8 +128,4 @@ function hasRoom(state: State, bytes: number): boolean {
   let total = bytes;
   for (const signal of state.bufferedSignals) total += signal.bytes;
   return state.bufferedSignals.size < MAX_BUFFERED && total <= MAX_BUFFERED_BYTES;
-}
-
-function idOf(state: State, signal: Signal): string {
-  return `${state.execution.id}:${signal.number}`;
 }

@@ -55,6 +55,10 @@ const questionSchema = z
         .optional()
         .describe("Set if the step has remind."),
       message: z.string().nullable(),
+      tool: z
+        .object({ name: z.string(), url: z.string().optional().describe("A page to visit before answering.") })
+        .optional()
+        .describe('Set if a tool asks. To decline, send the signal "tool:decline".'),
       waitId: z.string().describe("An answer that gives this is taken by this wait or by none."),
       warnings: names.describe("Items failed in earlier steps, so what this one shows may be partial."),
       approval_url: z.string().optional().describe("Only for callers who may approve."),
@@ -66,6 +70,11 @@ const questionSchema = z
       objection: z.string().optional().describe("Why the last result was refused."),
       upcoming: names,
       remaining: z.number(),
+    }),
+    z.object({
+      ...asked,
+      kind: z.literal("authorization"),
+      connectionId: z.string().describe("The step goes on by itself after a new sign-in to this connection."),
     }),
   ])
   .meta({ id: "question" });
@@ -108,6 +117,11 @@ export const stepStateSchema = z.object({
   error: z.string().nullable(),
   rejected: z.literal(true).optional().describe('Set on a gate that succeeded with a "no".'),
   attempts: z.number(),
+  progress: z
+    .object({ progress: z.number().optional(), total: z.number().optional(), message: z.string().optional() })
+    .optional()
+    .describe("What its tool has last reported, while the call is under way."),
+  queued_for: z.string().optional().describe("The connection whose limits it waits for."),
   child_execution_id: z.string().optional().describe("The execution that a workflow step started."),
   started_at_epoch_ms: z.number(),
   completed_at_epoch_ms: z.number().nullable(),

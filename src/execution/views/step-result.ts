@@ -4,7 +4,7 @@ import { itemCount, outputJson, readOutput } from "../../engine/state/outputs.ts
 import { KEYS } from "../../engine/state/records.ts";
 import { quietScopeOf } from "../../engine/state/scope.ts";
 import type { State } from "../../engine/state/state.ts";
-import { childIdOf, endedAtOf, errorOf, type Task, type TaskStatus } from "../../engine/state/task.ts";
+import { childIdOf, endedAtOf, errorOf, suspensionOf, type Task, type TaskStatus } from "../../engine/state/task.ts";
 import { readLogs } from "../../engine/state/transitions.ts";
 import { LIMITS, serialize } from "../../language/limits.ts";
 import { listNames, suggest } from "../../language/nearest.ts";
@@ -25,6 +25,7 @@ const STATUS_NAMES = {
   supervising: "running",
   delayed: "waiting",
   throttled: "waiting",
+  suspended: "waiting",
   skipped: "skipped",
   waiting: "waiting",
   backoff: "retrying",
@@ -35,14 +36,18 @@ const STATUS_NAMES = {
 
 export function stepStateOf(state: State, task: Task): StepState {
   const childId = childIdOf(task);
+  const suspension = suspensionOf(task);
+  const progress = state.toolProgress.get(task.id);
   return {
     execution_id: state.execution.id,
     step_id: task.id,
     ...(task.block !== undefined && { block_id: task.block }),
-    status: STATUS_NAMES[task.state.status],
+    status: suspension?.on === "poll" ? "running" : STATUS_NAMES[task.state.status],
     error: errorOf(task) ?? null,
     ...(wasRejected(state, task) && { rejected: true }),
     attempts: task.attempt.number,
+    ...(progress && { progress }),
+    ...(suspension?.on === "permit" && { queued_for: suspension.connectionId }),
     ...(childId && { child_execution_id: childId }),
     started_at_epoch_ms: task.startedAt,
     completed_at_epoch_ms: endedAtOf(task) ?? null,

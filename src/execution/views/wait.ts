@@ -7,7 +7,7 @@ export type WaitView = { state: "open"; title: string; question: SignalQuestion 
 
 export function waitViewOf(state: State, { step, waitId }: Wait): WaitView {
   const task = state.tasks.get(step);
-  const question = task?.state.status === "waiting" ? questionOf(state, task, quietScopeOf(state, task)) : undefined;
+  const question = task && state.asking.has(task) ? questionOf(state, task, quietScopeOf(state, task)) : undefined;
   if (question?.kind === "signal" && question.waitId === waitId)
     return { state: "open", title: state.plan.workflow.title, question };
   return {

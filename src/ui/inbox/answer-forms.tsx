@@ -1,13 +1,13 @@
 import type { ReactNode } from "react";
 import { isObject } from "../../basics/json.ts";
-import type { Question, SignalQuestion } from "../../engine/waits/questions.ts";
+import type { AnswerableQuestion, SignalQuestion } from "../../engine/waits/questions.ts";
 import { call } from "../api/call.ts";
 import { useChange } from "../api/use-tool.ts";
 import { FieldView } from "../forms/field-view.tsx";
 import { fieldOf, readField } from "../forms/fields.ts";
 import { Form } from "../forms/form.tsx";
 
-function answer(question: Question, value: unknown): Promise<object> {
+function answer(question: AnswerableQuestion, value: unknown): Promise<object> {
   const { executionId, step: stepId } = question;
   if (question.kind === "instruction") return call("STEP_SUBMIT", { executionId, stepId, result: value, waitMs: 0 });
   const { signalName, waitId } = question;
@@ -43,7 +43,7 @@ export function GateForm({ question }: { question: SignalQuestion }): ReactNode 
 /** The form unmounts while `verify` checks an answer. If the answer is rejected, the next form is filled with it. */
 const lastSent = new Map<string, unknown>();
 
-export function ResultForm({ question }: { question: Question }): ReactNode {
+export function ResultForm({ question }: { question: AnswerableQuestion }): ReactNode {
   const { kind, outputSchema, executionId, step } = question;
   const key = `${executionId} ${step}`;
   const rejected = kind === "instruction" && question.objection ? lastSent.get(key) : undefined;

@@ -31,9 +31,11 @@ export function QuestionCard({ question, children }: { question: Question; child
       </div>
       {isSignal && question.warnings?.length > 0 && <Notice tone="waiting">{question.warnings.join("\n")}</Notice>}
       <QuestionDetails input={question.input} />
-      {!isSignal && question.objection && <Notice tone="waiting">{question.objection}</Notice>}
+      {question.kind === "instruction" && question.objection && <Notice tone="waiting">{question.objection}</Notice>}
       {isSignal && <Outlook question={question} />}
-      {mayAnswer && (isGate ? <GateForm question={question} /> : <ResultForm question={question} />)}
+      {mayAnswer &&
+        question.kind !== "authorization" &&
+        (isGate ? <GateForm question={question} /> : <ResultForm question={question} />)}
       {!mayAnswer && <p className="muted">Your role cannot answer this.</p>}
     </article>
   );
@@ -53,6 +55,7 @@ function Outlook({ question: { onReject, reminders } }: { question: SignalQuesti
 
 function textOf(question: Question): string {
   if (question.kind === "instruction") return question.instruction;
+  if (question.kind === "authorization") return `Sign in to “${question.connectionId}” again`;
   const { message, approval, signalName } = question;
   return message ?? (approval ? "May the workflow go on?" : `Waiting for the signal “${signalName}”`);
 }

@@ -81,6 +81,11 @@ function stateOf(execution: Status): JsonObject {
   if (execution.waiting_for.some(({ kind }) => kind === "instruction")) {
     return { status: "completed", result: { resultType: "complete", ...toolResult({ item: execution }) } };
   }
+  const signIn = execution.waiting_for.find((question) => question.kind === "authorization");
+  if (signIn) {
+    const statusMessage = `Waiting for a new sign-in to the connection "${signIn.connectionId}"`;
+    return { status: "working", statusMessage, pollIntervalMs: POLL_MS.waiting };
+  }
   const signals = new Set(
     execution.waiting_for.flatMap((question) => (question.kind === "signal" ? [question.signalName] : [])),
   );
