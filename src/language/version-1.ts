@@ -13,6 +13,9 @@ export interface IgnoredField {
 /** Returns the value without the fields that version 1 ignored, and tells `onIgnored` of each. */
 type Reader = (value: unknown, path: Path, onIgnored: (field: IgnoredField) => void) => unknown;
 
+/** Filled by `fields`. The table takes a condition as it is, so the names within one are listed here. */
+const NAMES = new Set("eq neq gt gte lt lte in contains all any not".split(" "));
+
 const ATTEMPTS = "maxAttempts backoffMs timeoutMs";
 const MODEL = "assistantId tools maxRounds continueFrom";
 
@@ -55,6 +58,12 @@ export function readAsVersion1(definition: JsonObject): { known: JsonObject; ign
   return { known: workflow(definition, [], (field) => ignored.push(field)) as JsonObject, ignored };
 }
 
+/** Whether the path is that of a field which a later version added to an object of version 1. */
+export function isAddedField(path: Path): boolean {
+  const names = path.filter((part) => typeof part === "string");
+  return names.findIndex((name) => !NAMES.has(name)) === names.length - 1;
+}
+
 export function ignoredFieldWarning({ path }: IgnoredField): Problem {
   const message = `"${path.at(-1)}" is ignored, as it was when it was saved. It is read afresh once "${path[0]}" is changed.`;
   return { path, message };
@@ -62,6 +71,7 @@ export function ignoredFieldWarning({ path }: IgnoredField): Problem {
 
 function fields(plain: string, nested: Record<string, Reader> = {}): Reader {
   const names = plain.split(" ");
+  for (const name of [...names, ...Object.keys(nested)]) NAMES.add(name);
   return (value, path, onIgnored) => {
     if (!isObject(value)) return value;
     const known: JsonObject = {};

@@ -3,6 +3,7 @@ import { describeType, isObject, type JsonObject, type Path, shorten } from "../
 import { listNames, nearest } from "../nearest.ts";
 import { comparisonSchema } from "../schema/condition.ts";
 import { keyOf } from "../schema/one-of.ts";
+import { isAddedField } from "../version-1.ts";
 import type { Report } from "./report.ts";
 
 const NOTE = /^(description|title|label|message|reason|note|\$?comment|x-.*|_.*)$/i;
@@ -69,6 +70,10 @@ function checkObject(
       );
       const fix = home ? `Move it into "${home}".` : `The fields here are: ${listNames(fields)}.`;
       report.warn([...path, key], `"${shorten(key, 60)}" is ignored. ${fix}`);
+    } else if (isAddedField([...path, meant])) {
+      // Version 1 took a workflow with this field, so a new field that resembles it must not make it an error.
+      if (!onUnknown?.([...path, key], value[key]))
+        report.warn([...path, key], `"${key}" is ignored. Did you mean "${meant}"?`);
     } else {
       report.error([...path, key], `"${key}" is no field. Did you mean "${meant}"?`);
       mistyped.add(meant);

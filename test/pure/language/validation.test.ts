@@ -19,6 +19,7 @@ test.each<[object, RegExp]>([
   [{ name: "" }, /cannot be empty/],
   [{ name: null }, /required. Expected a string/],
   [{ imput: {} }, /Did you mean "input"/],
+  [{ config: { rate: { calls: 1, perMss: 5 } } }, /Did you mean "perMs"/],
   [{ depends_on: [] }, /Did you mean "dependsOn"/],
   [{ config: { timeout: 5 } }, /Did you mean "timeoutMs"/],
   [{ config: { onError: "skip" } }, /Found "skip". Expected "fail" or "continue"/],
@@ -57,6 +58,7 @@ test.each<[object, RegExp]>([
 
 test.each<[object, RegExp]>([
   [{ colour: "red" }, /"colour" is ignored. The fields here/],
+  [{ config: { date: "today" } }, /"date" is ignored. Did you mean "rate"/],
   [{ maxAttempts: 3 }, /Move it into "config"/],
   [{ input: { to: "bob@fetch.com" } }, /"@\{fetch.com\}"/],
   [{ input: { to: "see @{fetchh}" } }, /stays text. Did you mean "@\{fetch\}"/],
