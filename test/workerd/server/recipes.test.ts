@@ -64,6 +64,10 @@ const CHECKS = {
     }
     expect(await argumentsOf(outside, "pay_invoice")).toEqual([{ invoice: "legal says true" }]);
   },
+  async "Upload a CSV report"(runRecipe, outside) {
+    await runRecipe({ api: outside.apiUrl, rows: [{ name: "Lamp, brass", sold: 2 }] });
+    expect((await outside.requests())[0].body).toMatch(/filename="report.csv".*name,sold\s+"Lamp, brass",2/s);
+  },
 };
 
 test("every recipe has a check", () => {
