@@ -18,3 +18,13 @@ export class ConnectionError extends Error {
 
 /** The server no longer knows the session, so it did not run the request. */
 export class SessionExpiredError extends ConnectionError {}
+
+/** The server answered with a JSON-RPC error. */
+export class RpcError extends ConnectionError {
+  readonly code: number;
+
+  constructor(message: string, code: number, rejected: boolean) {
+    super(message, { rejected });
+    this.code = code;
+  }
+}

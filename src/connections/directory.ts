@@ -35,6 +35,7 @@ export function directoryOf(env: Env, secrets: Secrets, latestToken: () => Promi
         "Add it with COLLECTION_CONNECTION_CREATE or to the MCP_CONFIG file (--mcp-config). If it is in Mesh, set MESH_URL and MESH_API_KEY.";
       throw new ValueError(`There is no connection "${id}". ${others} ${fix}`);
     }
+    const identity = (): string => JSON.stringify([connection.version, connection.updated_at, connection.body]);
     if (connection.source === "filesystem") {
       const toHost = hostFetch(env);
       if (!toHost)
@@ -47,6 +48,7 @@ export function directoryOf(env: Env, secrets: Secrets, latestToken: () => Promi
           fetch,
           label: "The local server",
         },
+        identity,
       };
     }
     for (const [name, value] of secretsInUrl(new URL(connection.body.url))) secrets.addHeader(name, value);
@@ -56,7 +58,11 @@ export function directoryOf(env: Env, secrets: Secrets, latestToken: () => Promi
       secrets.addHeader(name, value);
       headers.push([name, value]);
     }
-    return { endpoint: { url: connection.body.url, headers: Object.fromEntries(headers) } };
+    return {
+      endpoint: { url: connection.body.url, headers: Object.fromEntries(headers) },
+      identity,
+      sharesSession: connection.body.session === "shared",
+    };
   };
 
   return { ids: guarded(() => connections.ids()), locate: guarded(locate) };

@@ -21,18 +21,39 @@ export interface CallTimeout {
  */
 const GRACE_MS = 1500;
 
-/** Searches are cached by resolver and tool name, so an unreachable connection delays an execution only once. */
-const searches = new WeakMap<ToolResolver, Map<string, Promise<ToolServer>>>();
+/** However many calls are refused, an execution lists a server's tools again at most this often. */
+const RELIST_MS = 10_000;
+
+/** What one execution has found out about a tool's name. */
+interface Lookup {
+  /** When the name was first asked for. A list from before then may lack a tool that was just added. */
+  startedAt: number;
+  /** The id of the connection that offers it. It is kept, so that an unreachable one delays an execution only once. */
+  search?: Promise<string>;
+  /** When lists were last doubted, because a call was refused. */
+  doubtedAt?: number;
+}
+
+const lookups = new WeakMap<ToolResolver, Map<string, Lookup>>();
 
 /** The server of a tool step: its `connectionId`, else the gateway, else the one connection that offers the tool. */
-export async function findTool(
-  resolver: ToolResolver,
-  { toolName, connectionId }: ToolAction,
-  call: CallTimeout,
-): Promise<FoundTool> {
-  const id = connectionId || resolver.gatewayId;
-  const server = await (id ? resolver.open(id, call.signal) : searchOnce(resolver, toolName, call.timeoutMs));
+export async function findTool(resolver: ToolResolver, action: ToolAction, call: CallTimeout): Promise<FoundTool> {
+  const { toolName, connectionId } = action;
+  const lookup = lookupOf(resolver, toolName);
+  const id = connectionId || resolver.gatewayId || (await searchOnce(resolver, toolName, call.timeoutMs));
+  let server = await resolver.open(id, call.signal, lookup.doubtedAt);
+  if (!server.find(toolName)) server = await resolver.open(id, call.signal, lookup.startedAt);
   return { server, tool: server.find(toolName) };
+}
+
+/** Like `findTool`, but from lists made after a refusal of the tool's name or arguments. */
+export function findToolAgain(resolver: ToolResolver, action: ToolAction, call: CallTimeout): Promise<FoundTool> {
+  const lookup = lookupOf(resolver, action.toolName);
+  if (Date.now() - (lookup.doubtedAt ?? 0) > RELIST_MS) {
+    lookup.doubtedAt = Date.now();
+    lookup.search = undefined;
+  }
+  return findTool(resolver, action, call);
 }
 
 /** The one server among these that offers a tool, or why there is not exactly one. */
@@ -68,32 +89,56 @@ export function describeUnlisted({ id, tools }: ToolServer, toolName: string): s
   return `"${id}" lists no tool "${toolName}". ${suggest(toolName, [...tools.keys()], "tools")}`;
 }
 
-function searchOnce(resolver: ToolResolver, toolName: string, timeoutMs: number): Promise<ToolServer> {
-  const byName = searches.get(resolver) ?? new Map<string, Promise<ToolServer>>();
-  searches.set(resolver, byName);
-  let found = byName.get(toolName);
-  if (!found) {
-    // Half of the attempt's time is left for the call.
-    found = search(resolver, toolName, timeoutMs / 2);
-    byName.set(toolName, found);
-    found.catch(() => byName.delete(toolName));
-  }
-  return found;
+function lookupOf(resolver: ToolResolver, toolName: string): Lookup {
+  const byName = lookups.get(resolver) ?? new Map<string, Lookup>();
+  const lookup = byName.get(toolName) ?? { startedAt: Date.now() };
+  lookups.set(resolver, byName.set(toolName, lookup));
+  return lookup;
 }
 
-async function search(resolver: ToolResolver, toolName: string, timeoutMs: number): Promise<ToolServer> {
+function searchOnce(resolver: ToolResolver, toolName: string, timeoutMs: number): Promise<string> {
+  const lookup = lookupOf(resolver, toolName);
+  // Half of the attempt's time is left for the call.
+  lookup.search ??= search(resolver, toolName, timeoutMs / 2, lookup.doubtedAt).catch((error: unknown) => {
+    lookup.search = undefined;
+    throw error;
+  });
+  return lookup.search;
+}
+
+async function search(resolver: ToolResolver, toolName: string, timeoutMs: number, since?: number): Promise<string> {
+  const startedAt = Date.now();
+  const answered = await ask(
+    await resolver.openAll(timeoutMs, undefined, since),
+    toolName,
+    Math.min(GRACE_MS, timeoutMs / 2),
+  );
+  let server = chooseServer(answered, toolName);
+  if ("error" in server) {
+    // Cached lists may find a tool, but only fresh ones may fail a step. Listings that are under way are joined.
+    const failed = answered.filter((found) => "error" in found);
+    const ids = (await resolver.ids()).filter((id) => !failed.some((found) => found.id === id));
+    const leftMs = Math.max(startedAt + timeoutMs - Date.now(), timeoutMs / 2);
+    const fresh = await ask(await resolver.openAll(leftMs, ids, startedAt), toolName);
+    server = chooseServer([...fresh, ...failed], toolName);
+  }
+  if ("error" in server) throw new ActionError(server.error);
+  return server.id;
+}
+
+/** The servers that have answered once all have, once the grace is over, or once none has the tool after `giveUpMs`. */
+async function ask(opening: Promise<ServerOrError>[], toolName: string, giveUpMs?: number): Promise<ServerOrError[]> {
   const answered: ServerOrError[] = [];
   const graceOver = Promise.withResolvers<void>();
   let timer: number | undefined;
-  const opening = (await resolver.openAll(timeoutMs)).map(async (pending) => {
+  const giveUp = giveUpMs === undefined ? null : setTimeout(() => timer ?? graceOver.resolve(), giveUpMs);
+  const noting = opening.map(async (pending) => {
     const found = await pending;
     answered.push(found);
     if ("tools" in found && found.tools.has(toolName)) timer ??= setTimeout(graceOver.resolve, GRACE_MS);
   });
-  await Promise.race([Promise.all(opening), graceOver.promise]);
+  await Promise.race([Promise.all(noting), graceOver.promise]);
   clearTimeout(timer ?? null);
-
-  const server = chooseServer(answered, toolName);
-  if ("error" in server) throw new ActionError(server.error);
-  return server;
+  clearTimeout(giveUp);
+  return [...answered];
 }

@@ -38,9 +38,11 @@ export function matchTools(opened: ServerOrError[], pattern: string): Tool[] | {
 }
 
 async function serversOf(resolver: ToolResolver, { signal, timeoutMs }: CallTimeout): Promise<ServerOrError[]> {
-  if (resolver.gatewayId) return [await resolver.open(resolver.gatewayId, signal)];
+  // A model cannot miss a tool that it is not shown, so no call would reveal that a cached list is stale.
+  const since = resolver.createdAt;
+  if (resolver.gatewayId) return [await resolver.open(resolver.gatewayId, signal, since)];
   // Half of the attempt's time is left for the model.
-  return Promise.all(await resolver.openAll(timeoutMs / 2));
+  return Promise.all(await resolver.openAll(timeoutMs / 2, undefined, since));
 }
 
 async function findNamed(resolver: ToolResolver, name: string, call: CallTimeout): Promise<Tool> {

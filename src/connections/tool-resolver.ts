@@ -16,6 +16,13 @@ export interface Directory {
 
 export interface Location {
   endpoint: Endpoint;
+  /**
+   * What the endpoint's URL and headers leave out of who is asking: the connection's revision, and credentials that its
+   * `fetch` adds. What is known of a server is shared only where all three are equal, and never without this.
+   */
+  identity?(): string;
+  /** All executions use one session. */
+  sharesSession?: boolean;
   /** The server lists `crm_FIND` and also answers to `FIND`, as a Mesh gateway does. */
   prefixesNames?: boolean;
   /** Throws if the credentials are missing or have expired. */
@@ -24,12 +31,14 @@ export interface Location {
   credentialAdvice?: string;
 }
 
-/** A server that has answered, with the tools that it listed. */
+/** A server with the tools that it listed. */
 export interface ToolServer {
   id: string;
   connection: McpConnection;
   tools: ReadonlyMap<string, Tool>;
   find(toolName: string): Tool | undefined;
+  /** Makes the handshake, which a list from the cache has not needed. @throws ActionError if that fails. */
+  connect(signal: AbortSignal): Promise<void>;
   explain(error: ConnectionError): string;
 }
 
@@ -39,11 +48,13 @@ export type ServerOrError = ToolServer | { id: string; error: string };
 const MAX_CONCURRENT_OPENS = 6;
 
 /**
- * The MCP servers of one execution or one request: each is looked up, connected to and listed once. Close it when done.
+ * The MCP servers of one execution or one request: each is looked up and connected to once. Close it when done.
  */
 export class ToolResolver {
   /** The server of the steps that name none. */
   readonly gatewayId: string | undefined;
+  /** A list made since then is as fresh as if there were no cache. */
+  readonly createdAt = Date.now();
   readonly #directory: Directory;
   readonly #connections = new Map<string, Promise<Location & { connection: McpConnection }>>();
   readonly #closing = new AbortController();
@@ -53,26 +64,33 @@ export class ToolResolver {
     this.gatewayId = gatewayId;
   }
 
-  /** @throws ActionError if the server does not answer, and ValueError if there is no such server. */
-  async open(id: string, signal: AbortSignal): Promise<ToolServer> {
+  /**
+   * Takes the tools from the cache, unless they were listed before `listedSince`.
+   * @throws ActionError if the server does not answer, and ValueError if there is no such server.
+   */
+  async open(id: string, signal: AbortSignal, listedSince?: number): Promise<ToolServer> {
     const { connection, prefixesNames, checkCredentials, credentialAdvice } = await this.#connect(id);
     await checkCredentials?.();
     const explain = ({ message, status }: ConnectionError): string =>
       `Connection "${id}": ${message}${credentialAdvice && (status === 401 || status === 403) ? ` ${credentialAdvice}` : ""}`;
-    try {
-      const tools = await connection.tools(signal);
-      const find = (name: string): Tool | undefined =>
-        tools.get(name) ?? (prefixesNames ? findPrefixed(tools, name) : undefined);
-      return { id, connection, tools, find, explain };
-    } catch (error) {
+    const fail = (error: unknown): never => {
       throw error instanceof ConnectionError ? new ActionError(explain(error), error.retryAfterMs) : error;
-    }
+    };
+    const tools = await connection.tools(signal, { listedSince }).catch(fail);
+    const find = (name: string): Tool | undefined =>
+      tools.get(name) ?? (prefixesNames ? findPrefixed(tools, name) : undefined);
+    return { id, connection, tools, find, explain, connect: (signal) => connection.connect(signal).catch(fail) };
+  }
+
+  /** The registered connections. */
+  ids(): Promise<string[]> {
+    return this.#directory.ids();
   }
 
   /** Opens these servers, or all registered ones, concurrently. A server that is down resolves to an error. */
-  async openAll(timeoutMs: number, ids?: string[]): Promise<Promise<ServerOrError>[]> {
+  async openAll(timeoutMs: number, ids?: string[], listedSince?: number): Promise<Promise<ServerOrError>[]> {
     const limit = pLimit(MAX_CONCURRENT_OPENS);
-    return (ids ?? (await this.#directory.ids())).map((id) => limit(() => this.#tryOpen(id, timeoutMs)));
+    return (ids ?? (await this.ids())).map((id) => limit(() => this.#tryOpen(id, timeoutMs, listedSince)));
   }
 
   async close(): Promise<void> {
@@ -80,13 +98,13 @@ export class ToolResolver {
     await Promise.allSettled([...this.#connections.values()].map(async (found) => (await found).connection.close()));
   }
 
-  async #tryOpen(id: string, timeoutMs: number): Promise<ServerOrError> {
+  async #tryOpen(id: string, timeoutMs: number, listedSince?: number): Promise<ServerOrError> {
     const timeout = new AbortController();
     const timedOut = new ActionError(`Connection "${id}": It did not answer within ${timeoutMs} ms.`);
     const timer = setTimeout(() => timeout.abort(timedOut), timeoutMs);
     try {
       this.#closing.signal.throwIfAborted();
-      return await this.open(id, AbortSignal.any([timeout.signal, this.#closing.signal]));
+      return await this.open(id, AbortSignal.any([timeout.signal, this.#closing.signal]), listedSince);
     } catch (error) {
       const expected = error instanceof ActionError || error instanceof ValueError;
       return { id, error: expected ? error.message : `Connection "${id}": It could not be looked up.` };
@@ -100,13 +118,21 @@ export class ToolResolver {
     if (!found) {
       found = this.#directory.locate(id, id === this.gatewayId ? "gateway" : "connection").then((location) => ({
         ...location,
-        connection: new McpConnection(location.endpoint, { maxResultBytes: LIMITS.valueBytes }),
+        connection: new McpConnection(location.endpoint, {
+          maxResultBytes: LIMITS.valueBytes,
+          cacheScope: cacheScopeOf(id, location),
+          sharesSession: location.sharesSession,
+        }),
       }));
       this.#connections.set(id, found);
       found.catch(() => this.#connections.delete(id));
     }
     return found;
   }
+}
+
+function cacheScopeOf(id: string, { endpoint, identity }: Location): (() => string) | undefined {
+  return identity && (() => JSON.stringify([id, endpoint.url, endpoint.headers, identity()]));
 }
 
 /**

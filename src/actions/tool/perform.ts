@@ -1,7 +1,7 @@
 import type { Tool } from "@modelcontextprotocol/client";
 import type { JsonObject } from "../../basics/json.ts";
 import { ConnectionError } from "../../connections/connection-error.ts";
-import { describeUnlisted, findTool } from "../../connections/find-tool.ts";
+import { describeUnlisted, type FoundTool, findTool, findToolAgain } from "../../connections/find-tool.ts";
 import { imageBlocksBesideValue, toolFailure, unwrapResult } from "../../connections/tool-result.ts";
 import { ActionError, RejectedError } from "../../language/actions/action-error.ts";
 import { withImageBlocks } from "../../language/conversation.ts";
@@ -13,20 +13,39 @@ import type { ToolAction } from "./definition.ts";
 
 export const tool: CallPerformer<ToolAction> = { perform: callTool };
 
-async function callTool(action: ToolAction, call: Call, { toolResolver, dialogue }: CallContext): Promise<unknown> {
+/** How servers word a refusal of a tool's name or arguments. The protocol gives most of these no code. */
+const REFUSED_AS_INVALID =
+  /-32602|-32020|(unknown|no such) tool|tool \S* ?not found|invalid (arg|param|input|type)|validation|must be|expected/i;
+
+async function callTool(action: ToolAction, call: Call, context: CallContext): Promise<unknown> {
   serialize(call.input, "The input");
-  const { server, tool } = await findTool(toolResolver(), action, call);
+  const resolver = context.toolResolver();
+  const found = await findTool(resolver, action, call);
+  await found.server.connect(call.signal);
+  call.begin(effectOf(found.tool));
+  try {
+    return await send(found, action, call, context);
+  } catch (error) {
+    if (!(error instanceof RejectedError && REFUSED_AS_INVALID.test(error.message))) throw error;
+    const fresh = await findToolAgain(resolver, action, call).catch(() => undefined);
+    if (!fresh || !wasStale(found, fresh, call, error)) throw error;
+    return send(fresh, action, call, context);
+  }
+}
+
+async function send(
+  { server, tool }: FoundTool,
+  action: ToolAction,
+  call: Call,
+  { dialogue }: CallContext,
+): Promise<unknown> {
   const request = {
     name: action.toolName,
-    arguments: coerceArguments(omitNulls(call.input as JsonObject, tool?.inputSchema), tool?.inputSchema, {
-      rawIntegers: true,
-    }),
+    arguments: argumentsFor(tool, call),
     meta: { "mcp-studio/idempotencyKey": call.idempotencyKey },
   };
   // A server may take names that it does not list, so the call is made, and the list only explains a failure.
   const hint = tool ? "" : ` ${describeUnlisted(server, action.toolName)}`;
-
-  call.begin(effectOf(tool));
   try {
     const result = await server.connection.call(request, call.signal);
     const failure = toolFailure(result);
@@ -38,6 +57,21 @@ async function callTool(action: ToolAction, call: Call, { toolResolver, dialogue
     const Failure = error.rejected ? RejectedError : ActionError;
     throw new Failure(server.explain(error) + hint, error.retryAfterMs);
   }
+}
+
+/** Whether a stale list caused the refusal: by the fresh one, another request would have been sent. */
+function wasStale(used: FoundTool, fresh: FoundTool, call: Call, refusal: Error): boolean {
+  // The attempt is on record with the first tool's effect, which must hold for this call too.
+  if (!fresh.tool || ![effectOf(fresh.tool), "writes"].includes(effectOf(used.tool))) return false;
+  if (fresh.server.id !== used.server.id) return true;
+  // -32020 is about the headers that repeat some arguments, and the schema says which.
+  const requestOf = ({ tool }: FoundTool): string =>
+    JSON.stringify(refusal.message.includes("-32020") ? tool?.inputSchema : argumentsFor(tool, call));
+  return requestOf(used) !== requestOf(fresh);
+}
+
+function argumentsFor(tool: Tool | undefined, { input }: Call): Record<string, unknown> {
+  return coerceArguments(omitNulls(input as JsonObject, tool?.inputSchema), tool?.inputSchema, { rawIntegers: true });
 }
 
 function effectOf(tool: Tool | undefined): Parameters<Call["begin"]>[0] {

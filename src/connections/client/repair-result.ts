@@ -18,8 +18,14 @@ export function repairResult(method: string, result: Fields, modern: boolean): F
   }
   if (!Array.isArray(fields.tools)) return fields;
   const tools = fields.tools.filter(isObject).flatMap((tool) => repairTool(tool, modern));
-  // The connection keeps the list for as long as it lives, whatever the server's hints on caching.
-  return { ...fields, tools, ttlMs: 0, cacheScope: "private" };
+  // A list is never shared across credentials, whatever its `cacheScope`.
+  return { ...fields, tools, ttlMs: repairTtl(fields.ttlMs), cacheScope: "private" };
+}
+
+/** A server that gives no lifetime sets no limit. */
+function repairTtl(ttlMs: unknown): number {
+  if (typeof ttlMs !== "number") return Number.MAX_SAFE_INTEGER;
+  return Math.min(Math.max(Math.floor(ttlMs), 0), Number.MAX_SAFE_INTEGER);
 }
 
 /** Keeps every field that is valid by itself. A tool with no name cannot be called, and is left out. */

@@ -5,13 +5,16 @@ import {
   ProtocolError,
   specTypeSchemas,
   type Tool,
+  type Transport,
 } from "@modelcontextprotocol/client";
 import manifest from "../../../package.json" with { type: "json" };
 import { describeRpcError } from "../../basics/describe-rpc-error.ts";
-import { ConnectionError } from "../connection-error.ts";
+import { ConnectionError, RpcError } from "../connection-error.ts";
 import { HttpTransport, type TransportOptions } from "../transport/http-transport.ts";
 import type { Remote } from "../transport/remote.ts";
 import { callUntilComplete } from "./call-until-complete.ts";
+import type { Handshake } from "./handshake.ts";
+import { ResumedTransport } from "./resumed-transport.ts";
 
 /** The SDK always sets a timer. This is the longest that a timer can be, so only the caller's signal ends a call. */
 const timeout = 2 ** 31 - 1;
@@ -30,6 +33,8 @@ export class Session {
     { versionNegotiation: { mode: "auto" }, inputRequired: { autoFulfill: false }, listMaxPages: MAX_PAGES },
   );
   #closed = false;
+  #resumed = false;
+  #endsOnClose = true;
 
   constructor(remote: Remote, options: TransportOptions) {
     this.#remote = remote;
@@ -45,15 +50,51 @@ export class Session {
     return this.#transport.probeTimedOut;
   }
 
-  async open(signal: AbortSignal): Promise<void> {
-    // The SDK's `server/discover` request takes no signal. Only closing the transport ends it.
-    signal.addEventListener("abort", () => void this.close());
-    await this.#explained(this.#client.connect(this.#transport, { timeout }), signal);
+  /** Whether it was opened with no request, on the word of an earlier handshake. */
+  get isResumed(): boolean {
+    return this.#resumed;
   }
 
-  async listTools(signal: AbortSignal): Promise<Tool[]> {
+  get hasTools(): boolean {
+    return this.#client.getServerCapabilities()?.tools !== undefined;
+  }
+
+  get handshake(): Handshake {
+    const client = this.#client;
+    const discover = client.getDiscoverResult();
+    if (discover) return { kind: "modern", discover };
+    const protocolVersion = client.getNegotiatedProtocolVersion();
+    const capabilities = client.getServerCapabilities();
+    const serverInfo = client.getServerVersion();
+    if (!protocolVersion || !capabilities || !serverInfo) return { kind: "legacy" };
+    const initialized = { protocolVersion, capabilities, serverInfo };
+    return { kind: "legacy", initialized, sessionId: this.#transport.sessionId };
+  }
+
+  /** Asks the server only for what `known` does not say. */
+  async open(signal: AbortSignal, known?: Handshake): Promise<void> {
+    // The SDK's `server/discover` request takes no signal. Only closing the transport ends it.
+    signal.addEventListener("abort", () => void this.close());
+    let transport: Transport = this.#transport;
+    if (known?.kind === "legacy" && known.initialized) {
+      this.#transport.sessionId = known.sessionId;
+      this.leaveOpen();
+      transport = new ResumedTransport(transport, known.initialized);
+    }
+    this.#resumed = known?.kind === "modern" || known?.initialized !== undefined;
+    await this.#explained(this.#client.connect(transport, { timeout, prior: known }), signal);
+  }
+
+  /** Others use the server's session too, so closing this client must not end it. */
+  leaveOpen(): void {
+    this.#endsOnClose = false;
+  }
+
+  /** `ttlMs` is how long the server lets the list be cached, if it says. */
+  async listTools(signal: AbortSignal): Promise<{ tools: Tool[]; ttlMs?: number }> {
     const listing = this.#client.listTools(undefined, { signal, timeout, cacheMode: "bypass" });
-    return (await this.#explained(listing, signal)).tools;
+    const { tools, ttlMs } = await this.#explained(listing, signal);
+    return { tools, ttlMs: typeof ttlMs === "number" ? ttlMs : undefined };
   }
 
   /** `inputSchema` says which arguments a modern server wants repeated in headers. */
@@ -74,6 +115,7 @@ export class Session {
 
   close(): Promise<void> {
     this.#closed = true;
+    if (!this.#endsOnClose) this.#transport.sessionId = undefined;
     return this.#transport.close();
   }
 
@@ -93,7 +135,7 @@ export class Session {
     if (error instanceof ProtocolError) {
       const reason = this.#remote.quote(describeRpcError(error), MAX_ERROR_LENGTH);
       const rejected = error.code !== REQUEST_TIMEOUT;
-      return new ConnectionError(`${label} answered with error ${error.code}: ${reason}`, { rejected });
+      return new RpcError(`${label} answered with error ${error.code}: ${reason}`, error.code, rejected);
     }
     if (this.#closed) {
       return new ConnectionError(`The connection to ${label} was closed before the answer came.`);

@@ -17,6 +17,10 @@ const connectionSchema = z.object({
     .describe(
       'Sent with every request, such as {"Authorization": "Bearer @secrets.NAME"}. Encrypted, and never shown.',
     ),
+  session: z
+    .enum(["execution", "shared"])
+    .nullish()
+    .describe('"shared" spares each execution a handshake. Only for a server that keeps no state in a session.'),
 });
 
 export const connectionOperations = collectionOperations<ConnectionBody, Connection>({
@@ -38,14 +42,18 @@ export const connectionOperations = collectionOperations<ConnectionBody, Connect
         value === MASK ? keptHeader(name, url, current?.body) : await vault.seal(checkHeader(name, value), id),
       ]);
     }
-    return { title, description, body: { url: url.href, headers: Object.fromEntries(sealed) } };
+    return {
+      title,
+      description,
+      body: { url: url.href, headers: Object.fromEntries(sealed), session: fields.session ?? undefined },
+    };
   },
 
   present: (entities) => entities.map((entity) => ({ ...commonOf(entity), ...withMaskedHeaders(entity.body) })),
 });
 
-function withMaskedHeaders({ url, headers }: ConnectionBody): ConnectionBody {
-  return { url, headers: Object.fromEntries(Object.keys(headers).map((name) => [name, MASK])) };
+function withMaskedHeaders({ url, headers, session }: ConnectionBody): ConnectionBody {
+  return { url, session, headers: Object.fromEntries(Object.keys(headers).map((name) => [name, MASK])) };
 }
 
 function checkUrl(text: string): URL {

@@ -1,3 +1,4 @@
+import { waitUntil } from "cloudflare:workers";
 import { Secrets } from "../../access/secrets.ts";
 import { directoryOf } from "../../connections/directory.ts";
 import { type ServerOrError, ToolResolver } from "../../connections/tool-resolver.ts";
@@ -21,11 +22,12 @@ export async function withToolResolver<Result>(
   const resolver = new ToolResolver(directory, gatewayId);
   const openServers: OpenServers = async (ids) => {
     await startLocalServers(env, ids);
-    return Promise.all(await resolver.openAll(TIMEOUT_MS, ids));
+    // The caller wants to know how the servers are, so no cached list will do.
+    return Promise.all(await resolver.openAll(TIMEOUT_MS, ids, resolver.createdAt));
   };
   try {
     return secrets.mask(await use(openServers));
   } finally {
-    await resolver.close();
+    waitUntil(resolver.close());
   }
 }

@@ -3,7 +3,11 @@ import { jsonObjectSchema } from "../../language/schema/config.ts";
 import { collectionResults, itemSchema } from "./collection.ts";
 
 const connectionSchema = itemSchema
-  .extend({ url: z.string(), headers: z.record(z.string(), z.string()).describe("Their values are masked.") })
+  .extend({
+    url: z.string(),
+    headers: z.record(z.string(), z.string()).describe("Their values are masked."),
+    session: z.enum(["execution", "shared"]).optional(),
+  })
   .meta({ id: "connection" });
 
 export type Connection = z.infer<typeof connectionSchema>;

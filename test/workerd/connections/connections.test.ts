@@ -44,7 +44,7 @@ describe.each<OutsideOptions>([
     expect([...tools.keys()]).toEqual(expect.arrayContaining(["echo", "hold", "hang_up"]));
     expect(tools.get("hold_read")?.annotations?.readOnlyHint).toBe(true);
     expect(await connection.tools(patient())).toBe(tools);
-    const refreshed = await connection.tools(patient(), { refresh: true });
+    const refreshed = await connection.tools(patient(), { listedSince: Date.now() + 1 });
     expect(refreshed).not.toBe(tools);
     expect(refreshed).toEqual(tools);
   });
