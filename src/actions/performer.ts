@@ -1,6 +1,6 @@
 import type { JsonObject } from "../basics/json.ts";
 import type { ToolResolver } from "../connections/tool-resolver.ts";
-import type { Resumption, ToolProgress } from "../language/actions/suspension.ts";
+import type { Caller, Resumption, ToolProgress } from "../language/actions/suspension.ts";
 import type { Conversation } from "../language/conversation.ts";
 import type { Segment } from "../language/references/resolve.ts";
 import type { Env } from "../platform/env.ts";
@@ -52,6 +52,7 @@ export interface Call {
   signal: AbortSignal;
   timeoutMs: number;
   idempotencyKey: string;
+  caller: Caller;
   /** Set if the call was suspended with a continuation, and goes on. */
   resumption?: Resumption;
   onProgress?(progress: ToolProgress): void;

@@ -41,6 +41,8 @@ export class Runner implements RunnerContext {
   readonly #signIns: SignIns;
   readonly #backgroundJobs: BackgroundJob[];
   readonly #watchers = new Set<() => void>();
+  /** A wait for a permit has no known end. Most are short, and a session may hold state, so it is kept for a while. */
+  #keepsSessionsUntil = 0;
 
   constructor(dependencies: RunnerDependencies, state: State) {
     const { env, journal, index } = dependencies;
@@ -91,6 +93,7 @@ export class Runner implements RunnerContext {
         else (command.type === "compute" ? this.#computes : this.#calls).add(command.job);
       }
       for (const job of this.#backgroundJobs) job.startDue();
+      if (concernsPermit(event)) this.#keepsSessionsUntil = Date.now() + WATCHDOG_MS;
       this.#planNextWake();
       for (const notify of this.#watchers) notify();
       return verdict;
@@ -132,12 +135,14 @@ export class Runner implements RunnerContext {
     const { alarm, hops } = this.#dependencies;
     const working = this.state.jobs.size > 0;
     const wakeAt = nextWakeAt(this.state);
+    const keptUntil =
+      wakeAt !== undefined && this.#keepsSessionsUntil > Date.now() ? this.#keepsSessionsUntil : undefined;
     // An execution that will wait for long holds no session open.
-    if (!working && (wakeAt ?? Infinity) > Date.now() + WATCHDOG_MS) {
+    if (!working && !keptUntil && (wakeAt ?? Infinity) > Date.now() + WATCHDOG_MS) {
       for (const closing of this.#performer.closeSessions()) this.inBackground(closing);
     }
     const jobs = this.#backgroundJobs;
-    const times = [wakeAt, this.budget.spentAt, hops.wakeAt, ...jobs.map((job) => job.wakeAt)].filter(
+    const times = [wakeAt, keptUntil, this.budget.spentAt, hops.wakeAt, ...jobs.map((job) => job.wakeAt)].filter(
       (at) => at !== undefined,
     );
     alarm.plan(times.length > 0 ? Math.min(...times) : undefined, working || jobs.some(({ busy }) => busy));
@@ -150,4 +155,9 @@ export class Runner implements RunnerContext {
     this.#dependencies.alarm.plan(undefined, true);
     for (const notify of this.#watchers) notify();
   }
+}
+
+function concernsPermit(event: Event): boolean {
+  if (event.type !== "finish") return event.type === "permitted";
+  return "suspend" in event.outcome && event.outcome.suspend.on === "permit";
 }

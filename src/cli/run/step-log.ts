@@ -78,6 +78,7 @@ export class StepLog {
       attempts > 1 && `attempt ${attempts}`,
       describeProgress(step),
       step.queued_for && `queued for ${step.queued_for}`,
+      step.queued_because,
       step.rejected && "rejected",
       error,
     ];

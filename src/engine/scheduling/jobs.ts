@@ -2,7 +2,7 @@
 
 import type { JsonObject } from "../../basics/json.ts";
 import { templateOf, transformCodeOf } from "../../language/actions/registry.ts";
-import type { Resumption } from "../../language/actions/suspension.ts";
+import type { Caller, Resumption } from "../../language/actions/suspension.ts";
 import type { Conversation } from "../../language/conversation.ts";
 import { LIMITS } from "../../language/limits.ts";
 import { resolveSegments, type Segment } from "../../language/references/resolve.ts";
@@ -37,6 +37,7 @@ export interface Work {
   timeoutMs: number;
   /** The same for all attempts of one task. */
   idempotencyKey: string;
+  caller: Caller;
   seed: string;
 }
 
@@ -68,6 +69,7 @@ export function workOf(state: State, task: Task, jobSecrets: JobSecrets): Work {
     dialogue: conversation && { conversation, outputSchema: state.stepOf(task).outputSchema },
     timeoutMs: Math.min(config?.timeoutMs ?? DEFAULTS.timeoutMs, LIMITS.callMs),
     idempotencyKey: `${state.execution.id}:${encodeURIComponent(task.id.toWellFormed())}:${task.generation}`,
+    caller: { executionId: state.execution.id, taskId: task.id },
     seed: `${state.execution.id}:${task.id}`,
   };
   const code = transformCodeOf(action);

@@ -52,6 +52,7 @@ export interface StoredTask extends Effects {
   hasTurn?: boolean;
   suspendedOn?: SuspendedState["on"];
   connectionId?: string;
+  suspendedBecause?: string;
   endedAt?: number;
   order?: number;
   error?: string;
@@ -109,6 +110,7 @@ export function encodeTask(task: Task): StoredTask {
     hasTurn: task.state.status === "ready" ? task.state.hasTurn : undefined,
     suspendedOn: suspensionOf(task)?.on,
     connectionId: suspensionOf(task)?.connectionId,
+    suspendedBecause: suspensionOf(task)?.reason,
     endedAt: endedAtOf(task),
     order: endingOrderOf(task) || undefined,
     error: errorOf(task),
@@ -195,7 +197,13 @@ function decodeState(stored: StoredTask): TaskState {
     case "running":
       return { status, wakeAt };
     case "suspended":
-      return { status, wakeAt, on: stored.suspendedOn ?? "poll", connectionId: stored.connectionId };
+      return {
+        status,
+        wakeAt,
+        on: stored.suspendedOn ?? "poll",
+        connectionId: stored.connectionId,
+        reason: stored.suspendedBecause,
+      };
     case "throttled":
       return { status, wakeAt, place: stored.place ?? 0 };
     case "backoff":

@@ -56,6 +56,7 @@ export interface SuspendedState {
   status: "suspended";
   on: Suspension["on"];
   connectionId?: string;
+  reason?: string;
   wakeAt?: number;
 }
 

@@ -18,10 +18,10 @@ export function suspend(state: State, task: Task, suspension: Suspension): void 
       setState(state, task, { status, on: suspension.on, connectionId: suspension.connectionId });
       break;
     case "permit": {
-      const { on, connectionId, delayMs } = suspension;
+      const { on, connectionId, reason, delayMs } = suspension;
       const wakeAt = delayMs === undefined ? undefined : state.now + Math.ceil(delayMs);
       const hasPermit = state.permitted.has(task.id);
-      setState(state, task, hasPermit ? { status: "ready" } : { status, on, connectionId, wakeAt });
+      setState(state, task, hasPermit ? { status: "ready" } : { status, on, connectionId, reason, wakeAt });
       break;
     }
     case "poll":

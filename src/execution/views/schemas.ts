@@ -122,6 +122,7 @@ export const stepStateSchema = z.object({
     .optional()
     .describe("What its tool has last reported, while the call is under way."),
   queued_for: z.string().optional().describe("The connection whose limits it waits for."),
+  queued_because: z.string().optional().describe("Which limit it met when it last asked."),
   child_execution_id: z.string().optional().describe("The execution that a workflow step started."),
   started_at_epoch_ms: z.number(),
   completed_at_epoch_ms: z.number().nullable(),

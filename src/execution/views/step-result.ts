@@ -47,7 +47,7 @@ export function stepStateOf(state: State, task: Task): StepState {
     ...(wasRejected(state, task) && { rejected: true }),
     attempts: task.attempt.number,
     ...(progress && { progress }),
-    ...(suspension?.on === "permit" && { queued_for: suspension.connectionId }),
+    ...(suspension?.on === "permit" && { queued_for: suspension.connectionId, queued_because: suspension.reason }),
     ...(childId && { child_execution_id: childId }),
     started_at_epoch_ms: task.startedAt,
     completed_at_epoch_ms: endedAtOf(task) ?? null,

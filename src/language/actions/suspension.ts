@@ -7,11 +7,17 @@ export type Suspension =
   /** A new sign-in to a connection. */
   | { on: "authorization"; connectionId: string }
   /** Its turn at a connection that has limits. With `delayMs`, it asks again by itself after that long. */
-  | { on: "permit"; connectionId: string; delayMs?: number }
+  | { on: "permit"; connectionId: string; reason?: string; delayMs?: number }
   /** The end of work that the server has taken on. */
   | { on: "poll"; delayMs: number; continuation: Continuation }
   /** The answer to a tool's question. */
   | { on: "answer"; question: ToolQuestion; continuation: Continuation };
+
+/** The task that makes a call, by which it can be woken. */
+export interface Caller {
+  executionId: string;
+  taskId: string;
+}
 
 /** What a performer needs to go on where it stopped. It is stored. */
 export interface Continuation {

@@ -84,6 +84,11 @@ function Result({ node, onChoose }: { node: TaskNode } & Pick<Props, "onChoose">
   return (
     <>
       <Facts facts={facts} />
+      {task.queued_for && (
+        <Notice tone="neutral">
+          Queued for the connection {task.queued_for}. {task.queued_because}
+        </Notice>
+      )}
       {task.error && <Notice tone="error">{task.error}</Notice>}
       <Failures tasks={tasksIn(iterations)} onChoose={onChoose} />
       <TaskList label="Steps" tasks={innerSteps.map((part) => part.task)} onChoose={onChoose} />
