@@ -3,6 +3,7 @@ import type { Secrets } from "../access/secrets.ts";
 import { ActionError } from "../language/actions/action-error.ts";
 import { ValueError } from "../language/value-error.ts";
 import type { Env } from "../platform/env.ts";
+import { outboundFetch } from "../platform/outbound.ts";
 import { readSetting } from "../store/settings.ts";
 import { Vault } from "../store/vault.ts";
 import type { Location } from "./tool-resolver.ts";
@@ -45,7 +46,7 @@ export async function locateInMesh(
   const withToken: typeof fetch = (input, init) => {
     const headers = new Headers(init?.headers);
     headers.set("authorization", `Bearer ${token}`);
-    return fetch(input, { ...init, headers });
+    return outboundFetch(input, { ...init, headers });
   };
   const path = `/mcp/${role === "gateway" ? "gateway/" : ""}${encodeURIComponent(id)}`;
   return {

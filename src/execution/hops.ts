@@ -1,8 +1,8 @@
 import type { Alarm } from "./alarm.ts";
 
 /**
- * With the Worker and the first object, a chain is ten invocations long at most. The other six are left to Workers in
- * front of this one, and to those that a step calls.
+ * With the Worker, the first object and a fetch relay, a chain is eleven invocations long at most. The other five are
+ * left to Workers in front of this one, and to those that a step calls.
  */
 const MAX_HOPS = 8;
 

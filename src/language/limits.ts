@@ -23,6 +23,8 @@ export const LIMITS = {
   /** Of all the waits of one execution. */
   reminders: 10_000,
   workflowDepth: 16,
+  /** The outside calls that one execution has under way. */
+  callsAtOnce: 250,
   callMs: 14 * 60_000,
   waitMs: 366 * 24 * 3_600_000,
 } as const;
@@ -49,10 +51,10 @@ export function serialize(value: unknown, what: string, limit: number = LIMITS.v
 
 /**
  * Checks nesting, and roughly the size, without making text: a value that holds one large part many times
- * would fill memory as JSON.
+ * would fill memory as JSON. Returns that rough size.
  * @throws ValueError
  */
-export function checkBulk(value: unknown, what: string, limit: number): void {
+export function checkBulk(value: unknown, what: string, limit: number): number {
   let leastBytes = 0;
   const visit = (part: unknown, depth: number): void => {
     leastBytes += typeof part === "string" ? part.length + 2 : 1;
@@ -70,4 +72,5 @@ export function checkBulk(value: unknown, what: string, limit: number): void {
     }
   };
   visit(value, 1);
+  return leastBytes;
 }

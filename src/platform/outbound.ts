@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 
 /** Makes a request over one of the local host's bindings or, without one, over the global `fetch`. */
-export type Send = (url: string | URL, init: RequestInit, binding?: Fetcher) => Promise<Response>;
+export type Send = (input: RequestInfo | URL, init?: RequestInit, binding?: Fetcher) => Promise<Response>;
 
 /** Calls share sessions and pass through libraries, so the call that a request belongs to cannot be an argument. */
 const current = new AsyncLocalStorage<Send>();
@@ -12,6 +12,6 @@ export function sendingWith<Result>(send: Send, work: () => Result): Result {
 }
 
 /** The `fetch` for all that a step may reach. Within an execution's call, it keeps to that execution's limits. */
-export const outboundFetch: Send = (url, init, binding) => (current.getStore() ?? sendDirectly)(url, init, binding);
+export const outboundFetch: Send = (input, init, binding) => (current.getStore() ?? sendDirectly)(input, init, binding);
 
-export const sendDirectly: Send = (url, init, binding) => (binding ?? globalThis).fetch(url, init);
+export const sendDirectly: Send = (input, init, binding) => (binding ?? globalThis).fetch(input, init);

@@ -5,6 +5,7 @@ import { retryAfterMs } from "../../connections/transport/retry-after.ts";
 import { ActionError, RejectedError } from "../../language/actions/action-error.ts";
 import { LIMITS, tooLarge } from "../../language/limits.ts";
 import { ValueError } from "../../language/value-error.ts";
+import { outboundFetch } from "../../platform/outbound.ts";
 import type { Call, CallContext, CallPerformer } from "../performer.ts";
 import { buildRequest, type HttpRequest, onlyReads } from "./build-request.ts";
 import { checkAddress, entriesOf } from "./check-address.ts";
@@ -40,14 +41,14 @@ async function callHttp(action: HttpAction, call: Call, { env }: CallContext): P
   const first = buildRequest(action, call);
   checkAddress(first.url, allowList);
   // With no allow-list, the local host's public network keeps a name from resolving to a private address.
-  const network = publicNetwork && entriesOf(allowList).length === 0 ? publicNetwork : globalThis;
+  const network = entriesOf(allowList).length === 0 ? publicNetwork : undefined;
   call.begin(onlyReads(first.method) ? "reads" : "writes");
 
   let request = first;
   try {
     for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
       const { url, ...init } = request;
-      const response = await network.fetch(url, { ...init, ...FETCH_OPTIONS, signal: call.signal });
+      const response = await outboundFetch(url, { ...init, ...FETCH_OPTIONS, signal: call.signal }, network);
       if (response.ok) return await replyOf(request, response, action, call);
       const failure = await failureOf(request, response, call, request === first);
       const next = redirectOf(request, response);

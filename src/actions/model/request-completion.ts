@@ -4,6 +4,7 @@ import { type JsonObject, shorten } from "../../basics/json.ts";
 import { USER_AGENT } from "../../basics/user-agent.ts";
 import { readText } from "../../connections/transport/read-reply.ts";
 import { ActionError } from "../../language/actions/action-error.ts";
+import { outboundFetch } from "../../platform/outbound.ts";
 import type { Call } from "../performer.ts";
 import { explainRefusal, type Quote, whyNoAnswer } from "./explain-failure.ts";
 import { type Completion, readCompletion } from "./read-completion.ts";
@@ -25,7 +26,7 @@ export async function requestCompletion(
   headers.set("user-agent", USER_AGENT);
 
   async function post(body: JsonObject): Promise<Response> {
-    const response = await fetch(url, { method: "POST", headers, body: JSON.stringify(body), signal }).catch(
+    const response = await outboundFetch(url, { method: "POST", headers, body: JSON.stringify(body), signal }).catch(
       (error) => {
         const advice = ["Check MODEL_BASE_URL.", explainFetchLimit(url)].join(" ").trim();
         throw new ActionError(`The request to the model failed: ${quote(String(error?.message ?? error))} ${advice}`);

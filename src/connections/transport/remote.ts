@@ -5,6 +5,7 @@ import { shorten } from "../../basics/json.ts";
 import { Masker, secretsInUrl } from "../../basics/masking/masker.ts";
 import { untilAborted } from "../../basics/until-aborted.ts";
 import { USER_AGENT } from "../../basics/user-agent.ts";
+import { outboundFetch } from "../../platform/outbound.ts";
 import { ConnectionError } from "../connection-error.ts";
 
 export interface Endpoint {
@@ -12,7 +13,7 @@ export interface Endpoint {
   headers: Record<string, string>;
   /** What messages call it, where its URL would mean nothing to the reader. */
   label?: string;
-  /** A service binding's, for example. The default is the global one. */
+  /** A service binding's, for example. The default is `outboundFetch`. */
   fetch?: typeof fetch;
 }
 
@@ -42,7 +43,7 @@ export class Remote {
     }
     this.#headers = headersOf(endpoint, url);
     for (const [name, value] of [...secretsInUrl(url), ...this.#headers]) this.#masker.addHeader(name, value);
-    this.#fetch = endpoint.fetch ?? fetch;
+    this.#fetch = endpoint.fetch ?? outboundFetch;
     url.username = url.password = "";
     this.#url = url;
     this.label = endpoint.label ?? labelOf(url);

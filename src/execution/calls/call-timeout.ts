@@ -1,6 +1,6 @@
 import { ActionError } from "../../language/actions/action-error.ts";
 
-/** The time limit of one call. It starts at once, and does not run while the call is held back on our side. */
+/** The time limit of one call. It does not run while the call is held back on our side. */
 export class CallTimeout {
   readonly #controller = new AbortController();
   readonly signal = this.#controller.signal;
@@ -12,7 +12,6 @@ export class CallTimeout {
 
   constructor(timeoutMs: number) {
     this.#timeoutMs = this.#leftMs = timeoutMs;
-    this.#start();
   }
 
   /** Stops the clock until the function that it returns is called. */
@@ -22,7 +21,7 @@ export class CallTimeout {
       this.#leftMs -= Date.now() - this.#startedAt;
     }
     return () => {
-      if (--this.#pauses === 0) this.#start();
+      if (--this.#pauses === 0) this.start();
     };
   };
 
@@ -31,8 +30,9 @@ export class CallTimeout {
     this.pause();
   }
 
-  #start(): void {
-    const timeUp = (): void => this.#controller.abort(new ActionError(`The call timed out after ${this.#timeoutMs} ms.`));
+  start(): void {
+    const message = `The call timed out after ${this.#timeoutMs} ms. To allow more, raise config.timeoutMs.`;
+    const timeUp = (): void => this.#controller.abort(new ActionError(message));
     this.#startedAt = Date.now();
     this.#timer = setTimeout(timeUp, this.#leftMs);
   }

@@ -1,29 +1,38 @@
+import { MB } from "../../basics/bytes.ts";
 import type { Call } from "../../actions/performer.ts";
 import type { Job, Outcome } from "../../engine/events.ts";
-import { taskOf, workOf } from "../../engine/scheduling/jobs.ts";
+import { taskOf, type Work, workOf } from "../../engine/scheduling/jobs.ts";
 import { ActionError } from "../../language/actions/action-error.ts";
+import { checkBulk, LIMITS } from "../../language/limits.ts";
 import { Backoff } from "../../platform/backoff.ts";
 import { logFault } from "../../platform/log.ts";
 import { Outage } from "../../store/outage.ts";
 import type { BackgroundJob, RunnerContext } from "../runner-context.ts";
+import { Outbound } from "../outbound/outbound.ts";
+import { CallTimeout } from "./call-timeout.ts";
 import { jobSecretsOf } from "./job-secrets.ts";
 import { outcomeOfError, report } from "./outcome.ts";
 import type { Performer } from "./performer.ts";
 
-/** Cloudflare queues a seventh fetch silently, so a call takes a slot first: its timeout must not run while it waits. */
-const SLOTS = 6;
+/** So many calls fit in memory, however large their inputs are. */
+const ANY_SIZE_CALLS = 6;
+/** A further one starts only while the inputs of those under way are smaller than this together. */
+const INPUT_BYTES = 8 * MB;
 
-/** Makes the calls that reach outside, as many at once as there are slots. */
+/** Makes the calls that reach outside. A call takes a slot first, and its timeout does not run while it waits for one. */
 export class Calls implements BackgroundJob {
   readonly #backoff = new Backoff();
   readonly #context: RunnerContext;
   readonly #performer: Performer;
   readonly #queue = new Set<Job>();
-  #underWay = 0;
+  readonly #outbound: Outbound;
+  /** The size of each call's input, which counts as endless until the input has been resolved. */
+  readonly #underWay = new Map<Job, number>();
 
   constructor(context: RunnerContext, performer: Performer) {
     this.#context = context;
     this.#performer = performer;
+    this.#outbound = new Outbound(context.env);
   }
 
   add(job: Job): void {
@@ -31,7 +40,7 @@ export class Calls implements BackgroundJob {
   }
 
   get busy(): boolean {
-    return this.#underWay > 0;
+    return this.#underWay.size > 0;
   }
 
   get wakeAt(): number | undefined {
@@ -41,51 +50,86 @@ export class Calls implements BackgroundJob {
   startDue(): void {
     if (!this.#backoff.elapsed()) return;
     for (const job of this.#queue) {
-      if (this.#underWay >= SLOTS || this.#context.budget.spent) return;
+      if (!this.#hasFreeSlot() || this.#context.budget.spent) return;
       this.#queue.delete(job);
       if (!taskOf(this.#context.state, job)) continue;
-      this.#underWay++;
+      this.#underWay.set(job, Infinity);
       this.#context.budget.charge({ calls: 1 });
       this.#context.inBackground(this.#useSlot(job));
     }
+  }
+
+  #hasFreeSlot(): boolean {
+    const { size } = this.#underWay;
+    if (size < ANY_SIZE_CALLS) return true;
+    return size < LIMITS.callsAtOnce && [...this.#underWay.values()].reduce((sum, bytes) => sum + bytes) < INPUT_BYTES;
   }
 
   async #useSlot(job: Job): Promise<void> {
     // Yield first: the engine must finish the event that made this job before it is sent another.
     await Promise.resolve();
     const outcome = await this.#perform(job);
-    this.#underWay--;
-    if (outcome) report(this.#context, job, outcome);
+    this.#underWay.delete(job);
+    if (outcome === "postponed") this.#postpone(job);
+    if (outcome === "interrupted") this.#context.send({ type: "interrupt", job });
+    else if (typeof outcome === "object") report(this.#context, job, outcome);
     else this.#context.send({ type: "tick" });
   }
 
-  async #perform(job: Job): Promise<Outcome | undefined> {
-    const { state, secrets } = this.#context;
+  #postpone(job: Job): void {
+    this.#queue.add(job);
+    this.#backoff.failed();
+  }
+
+  async #perform(job: Job): Promise<Outcome | "postponed" | "interrupted" | undefined> {
+    const { state } = this.#context;
     const task = taskOf(state, job);
     if (!task) return undefined;
 
-    const controller = new AbortController();
-    let timer: number | undefined;
+    let relayLost = false;
     try {
       const work = workOf(state, task, jobSecretsOf(this.#context));
-      const timeUp = (): void => controller.abort(new ActionError(`The call timed out after ${work.timeoutMs} ms.`));
-      timer = setTimeout(timeUp, work.timeoutMs);
-      const begin: Call["begin"] = (effect) => {
-        controller.signal.throwIfAborted();
-        const { success, message = "" } = this.#context.send({ type: "begin", job, effect });
-        if (!success) throw new ActionError(message);
-        this.#backoff.succeeded();
+      this.#underWay.set(job, inputBytesOf(work));
+      this.startDue();
+      const onRelayLost = (): void => {
+        relayLost = true;
       };
-      const mask = (text: string): string => secrets.mask(text);
-      return { value: await this.#performer.call(work, { ...work, signal: controller.signal, mask, begin }) };
+      return { value: await this.#call(job, work, onRelayLost) };
     } catch (error) {
-      if (!(error instanceof Outage)) return outcomeOfError(this.#context, job, error);
-      logFault("call postponed", error, { execution: state.execution.id, step: job.taskId });
-      this.#queue.add(job);
-      this.#backoff.failed();
-      return undefined;
-    } finally {
-      clearTimeout(timer ?? null);
+      if (relayLost && task.state.status === "calling") return "interrupted";
+      if (!relayLost && !(error instanceof Outage)) return outcomeOfError(this.#context, job, error);
+      const cause = relayLost ? "A fetch relay has failed." : error;
+      logFault("call postponed", cause, { execution: state.execution.id, step: job.taskId });
+      return "postponed";
     }
+  }
+
+  #call(job: Job, work: Work, onRelayLost: () => void): Promise<unknown> {
+    const timeout = new CallTimeout(work.timeoutMs);
+    const { signal } = timeout;
+    const begin: Call["begin"] = (effect) => {
+      signal.throwIfAborted();
+      const { success, message = "" } = this.#context.send({ type: "begin", job, effect });
+      if (!success) throw new ActionError(message);
+      this.#backoff.succeeded();
+    };
+    const mask = (text: string): string => this.#context.secrets.mask(text);
+    return this.#outbound.during({ pauseTimeout: timeout.pause, onRelayLost }, async () => {
+      // What a timeout sets off, such as a notice to the server, is among the call's requests.
+      timeout.start();
+      try {
+        return await this.#performer.call(work, { ...work, signal, mask, begin });
+      } finally {
+        timeout.end();
+      }
+    });
+  }
+}
+
+function inputBytesOf({ input, segments, dialogue }: Work): number {
+  try {
+    return checkBulk([input, segments, dialogue], "The input", INPUT_BYTES);
+  } catch {
+    return INPUT_BYTES;
   }
 }

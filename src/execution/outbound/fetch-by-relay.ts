@@ -9,12 +9,12 @@ import { watchBody } from "./watch-body.ts";
  */
 export async function fetchByRelay(
   namespace: DurableObjectNamespace,
-  url: string | URL,
+  input: RequestInfo | URL,
   { signal, ...init }: RequestInit & { signal: AbortSignal },
   onLost: () => void,
 ): Promise<Response> {
   // A form cannot be passed by RPC. As bytes it can, and keeps its Content-Length.
-  const request = new Request(url, init);
+  const request = new Request(input, init);
   const body = request.body && (await request.arrayBuffer());
   signal.throwIfAborted();
 

@@ -24,10 +24,10 @@ export class Outbound {
 
   /** Runs one call, and sends its requests. */
   async during<Result>(caller: Caller, call: () => Promise<Result>): Promise<Result> {
-    const send: Send = async (url, init, binding) => {
-      const signal = init.signal ?? new AbortController().signal;
+    const send: Send = async (input, init, binding) => {
+      const signal = init?.signal ?? new AbortController().signal;
       // Bindings come from the local host, where nothing limits pending fetches.
-      const response = await (binding ? sendDirectly(url, init, binding) : this.#fetch(url, { ...init, signal }, caller));
+      const response = await (binding ? sendDirectly(input, init, binding) : this.#fetch(input, { ...init, signal }, caller));
       // Six replies of any size fit in memory, so they are spared the cost of counting.
       return this.#calls > FETCHES_PER_OBJECT ? this.#replies.meter(response, signal, caller.pauseTimeout) : response;
     };
@@ -39,11 +39,11 @@ export class Outbound {
     }
   }
 
-  async #fetch(url: string | URL, init: RequestInit & { signal: AbortSignal }, caller: Caller): Promise<Response> {
-    if (this.#pending >= FETCHES_PER_OBJECT) return fetchByRelay(this.#env.FETCH_RELAYS, url, init, caller.onRelayLost);
+  async #fetch(input: RequestInfo | URL, init: RequestInit & { signal: AbortSignal }, caller: Caller): Promise<Response> {
+    if (this.#pending >= FETCHES_PER_OBJECT) return fetchByRelay(this.#env.FETCH_RELAYS, input, init, caller.onRelayLost);
     this.#pending++;
     try {
-      return await sendDirectly(url, init);
+      return await sendDirectly(input, init);
     } finally {
       this.#pending--;
     }

@@ -1,12 +1,13 @@
 import { KB, MB } from "../../basics/bytes.ts";
-import { LARGE_BYTES } from "../../connections/transport/read-reply.ts";
 import { watchBody } from "./watch-body.ts";
 
 /** So much of any reply is read at once. */
 const SMALL_BYTES = 32 * KB;
 /** Replies are read further while all that are open hold less than this. */
 const SHARED_BYTES = 8 * MB;
-/** Past that, and past `LARGE_BYTES` in any case, a reply needs one of so many turns, which it keeps to its end. */
+/** A larger reply always needs a turn. Otherwise it could take the lock on large replies, and then wait with it. */
+const LARGE_BYTES = MB / 2;
+/** A reply that does not fit needs one of so many turns, which it keeps to its end. */
 const TURNS = 4;
 
 /** Bounds the memory that many replies take at once. A reply that waits is not read, so its server holds the rest. */
