@@ -44,6 +44,7 @@ import { beginJob, finishJob, taskOf } from "./scheduling/jobs.ts";
 import { recoverCall } from "./scheduling/retries.ts";
 import { walkFromRoots } from "./scheduling/steps.ts";
 import type { State } from "./state/state.ts";
+import type { Task } from "./state/task.ts";
 import { noteProgress, receiveAuthorization, receivePermit } from "./suspensions/suspensions.ts";
 import { receiveSignal } from "./waits/signals.ts";
 import { receiveSubmission } from "./waits/submissions.ts";
@@ -84,6 +85,8 @@ function decide(state: State, event: Event): Verdict {
       return beginJob(state, event.job, event.effect);
     case "finish":
       return finishJob(state, event.job, event.outcome);
+    case "interrupt":
+      return interruptCall(state, taskOf(state, event.job));
     case "progress":
       return noteProgress(state, taskOf(state, event.job), event.progress);
     case "authorized":
@@ -116,6 +119,12 @@ function decide(state: State, event: Event): Verdict {
         "The server is being updated, and does not know this request yet. Try again in a few minutes.",
       );
   }
+}
+
+function interruptCall(state: State, task: Task | undefined): Verdict {
+  if (task?.state.status !== "calling") return refuse("conflict", "The step has no call under way.");
+  recoverCall(state, task);
+  return ACCEPTED;
 }
 
 function refusingBadValues(receive: () => Verdict): Verdict {

@@ -97,6 +97,8 @@ export type Event =
   /** A job is about to make its call. It may do so only once the verdict is a success and the changes are stored. */
   | { type: "begin"; job: Job; effect: Effect }
   | { type: "finish"; job: Job; outcome: Outcome }
+  /** The object that made a job's request has restarted, so its outcome is unknown. */
+  | { type: "interrupt"; job: Job }
   | { type: "progress"; job: Job; progress: ToolProgress }
   /** A message has left the outbox. `refusal` says why it found no child. */
   | { type: "delivered"; message: OutboxMessage; refusal?: string }

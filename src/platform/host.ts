@@ -1,4 +1,5 @@
 import type { Env } from "./env.ts";
+import { outboundFetch } from "./outbound.ts";
 
 export const HOST_URL = "http://host";
 
@@ -8,7 +9,7 @@ export function hostFetch({ HOST, HOST_TOKEN = "" }: Env): typeof fetch | undefi
   return (input, init) => {
     const headers = new Headers(init?.headers);
     headers.set("x-host-token", HOST_TOKEN);
-    return HOST.fetch(input, { ...init, headers });
+    return outboundFetch(input, { ...init, headers }, HOST);
   };
 }
 

@@ -1,5 +1,5 @@
-import { MB } from "../../basics/bytes.ts";
 import type { Call } from "../../actions/performer.ts";
+import { MB } from "../../basics/bytes.ts";
 import type { Job, Outcome } from "../../engine/events.ts";
 import { taskOf, type Work, workOf } from "../../engine/scheduling/jobs.ts";
 import { ActionError } from "../../language/actions/action-error.ts";
@@ -7,11 +7,11 @@ import { checkBulk, LIMITS } from "../../language/limits.ts";
 import { Backoff } from "../../platform/backoff.ts";
 import { logFault } from "../../platform/log.ts";
 import { Outage } from "../../store/outage.ts";
-import type { BackgroundJob, RunnerContext } from "../runner-context.ts";
 import { Outbound } from "../outbound/outbound.ts";
+import type { BackgroundJob, RunnerContext } from "../runner-context.ts";
 import { CallTimeout } from "./call-timeout.ts";
 import { jobSecretsOf } from "./job-secrets.ts";
-import { outcomeOfError, report } from "./outcome.ts";
+import { outcomeOfError, report, reportProgress } from "./outcome.ts";
 import type { Performer } from "./performer.ts";
 
 /** So many calls fit in memory, however large their inputs are. */
@@ -114,11 +114,12 @@ export class Calls implements BackgroundJob {
       this.#backoff.succeeded();
     };
     const mask = (text: string): string => this.#context.secrets.mask(text);
+    const onProgress: Call["onProgress"] = (progress) => reportProgress(this.#context, job, progress);
     return this.#outbound.during({ pauseTimeout: timeout.pause, onRelayLost }, async () => {
       // What a timeout sets off, such as a notice to the server, is among the call's requests.
       timeout.start();
       try {
-        return await this.#performer.call(work, { ...work, signal, mask, begin });
+        return await this.#performer.call(work, { ...work, signal, mask, begin, onProgress });
       } finally {
         timeout.end();
       }

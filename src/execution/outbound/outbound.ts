@@ -27,7 +27,9 @@ export class Outbound {
     const send: Send = async (input, init, binding) => {
       const signal = init?.signal ?? new AbortController().signal;
       // Bindings come from the local host, where nothing limits pending fetches.
-      const response = await (binding ? sendDirectly(input, init, binding) : this.#fetch(input, { ...init, signal }, caller));
+      const response = await (binding
+        ? sendDirectly(input, init, binding)
+        : this.#fetch(input, { ...init, signal }, caller));
       // Six replies of any size fit in memory, so they are spared the cost of counting.
       return this.#calls > FETCHES_PER_OBJECT ? this.#replies.meter(response, signal, caller.pauseTimeout) : response;
     };
@@ -39,8 +41,13 @@ export class Outbound {
     }
   }
 
-  async #fetch(input: RequestInfo | URL, init: RequestInit & { signal: AbortSignal }, caller: Caller): Promise<Response> {
-    if (this.#pending >= FETCHES_PER_OBJECT) return fetchByRelay(this.#env.FETCH_RELAYS, input, init, caller.onRelayLost);
+  async #fetch(
+    input: RequestInfo | URL,
+    init: RequestInit & { signal: AbortSignal },
+    caller: Caller,
+  ): Promise<Response> {
+    if (this.#pending >= FETCHES_PER_OBJECT)
+      return fetchByRelay(this.#env.FETCH_RELAYS, input, init, caller.onRelayLost);
     this.#pending++;
     try {
       return await sendDirectly(input, init);

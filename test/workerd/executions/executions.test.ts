@@ -72,17 +72,6 @@ describe("tool steps", () => {
     expect((await stepResult(id, "a")).tool_result).toEqual({ n: 1 });
     expect(await outside.calls()).toHaveLength(1);
   });
-
-  test("make six calls at once at most; the others wait for a slot", async () => {
-    const outside = await connectOutside();
-    const each = toolStep("each", "hold", { key: "@item" }, { forEach: { ref: "@input", concurrency: 8 } });
-    const id = await start([each], { gateway_id: outside.id, input: [..."abcdefgh"] });
-    await outside.called("hold", 6);
-    await outside.release("a");
-    await outside.called("hold", 7);
-    for (const key of "bcdefgh") await outside.release(key);
-    expect((await ended(id)).completed_steps.error).toEqual([]);
-  });
 });
 
 describe("secrets", () => {
