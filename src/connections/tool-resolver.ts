@@ -87,6 +87,13 @@ export class ToolResolver {
     return this.#directory.ids();
   }
 
+  /** Sends no request. @throws ValueError if there is no such server. */
+  async connectionTo(id: string): Promise<McpConnection> {
+    const { connection, checkCredentials } = await this.#connect(id);
+    await checkCredentials?.();
+    return connection;
+  }
+
   /** Opens these servers, or all registered ones, concurrently. A server that is down resolves to an error. */
   async openAll(timeoutMs: number, ids?: string[], listedSince?: number): Promise<Promise<ServerOrError>[]> {
     const limit = pLimit(MAX_CONCURRENT_OPENS);

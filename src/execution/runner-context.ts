@@ -2,6 +2,7 @@ import type { Secrets } from "../access/secrets.ts";
 import type { Event, Verdict } from "../engine/events.ts";
 import type { ParentLink } from "../engine/state/records.ts";
 import type { State } from "../engine/state/state.ts";
+import type { Continuation } from "../language/actions/suspension.ts";
 import type { Env } from "../platform/env.ts";
 import type { Budget } from "./budget.ts";
 import type { ExecutionStub } from "./execution-at.ts";
@@ -20,6 +21,8 @@ export interface RunnerContext {
   /** Another execution. Calls to it count as hops. */
   executionAt(id: string): ExecutionStub;
   startChild(child: ChildRequest): Promise<Delivery>;
+  /** Stops the work that a server holds for a call that was given up. */
+  abandon(continuation: Continuation): Promise<void>;
   /** Resolves when the changes of every event so far are durable. */
   committed(): Promise<void>;
   /** Keeps the object alive until the work ends. If it fails, the runner is broken. */

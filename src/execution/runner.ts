@@ -4,6 +4,7 @@ import { apply } from "../engine/engine.ts";
 import { type Event, refuse, type Verdict } from "../engine/events.ts";
 import { nextWakeAt } from "../engine/scheduling/clock.ts";
 import type { State } from "../engine/state/state.ts";
+import type { Continuation } from "../language/actions/suspension.ts";
 import type { Env } from "../platform/env.ts";
 import { logFault } from "../platform/log.ts";
 import { WATCHDOG_MS } from "./alarm.ts";
@@ -115,6 +116,10 @@ export class Runner implements RunnerContext {
 
   startChild(child: ChildRequest): Promise<Delivery> {
     return this.#dependencies.startChild(this, child);
+  }
+
+  abandon(continuation: Continuation): Promise<void> {
+    return this.#performer.abandon(continuation);
   }
 
   committed(): Promise<void> {

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { text } from "node:stream/consumers";
 import manifest from "../../../package.json" with { type: "json" };
-import type { JsonObject } from "../../basics/json.ts";
+import { isObject, type JsonObject } from "../../basics/json.ts";
 import type { Handler } from "./bridge.ts";
 
 export interface McpRequest {
@@ -9,7 +9,11 @@ export interface McpRequest {
   params?: JsonObject;
 }
 
-export type Answer = (request: McpRequest, signal: AbortSignal) => Promise<unknown>;
+export type Answer = (
+  request: McpRequest,
+  signal: AbortSignal,
+  onProgress?: (progress: object) => void,
+) => Promise<unknown>;
 
 /** A request was sent and never answered. A JSON-RPC error would tell the Worker that it had no effect. */
 export class UnansweredError extends Error {}
@@ -19,7 +23,7 @@ const INTERNAL_ERROR = -32603;
 
 /**
  * A minimal Streamable HTTP server for the Worker's client. It answers each execution's handshake itself, and passes
- * only `tools/*` requests to `answer`. A session id serves only to keep the request ids of executions apart.
+ * only `tools/*` and `tasks/*` requests to `answer`. A session id serves only to keep the request ids of executions apart.
  */
 export function answerMcp(answer: Answer): Handler {
   const inFlight = new Map<string, AbortController>();
@@ -31,8 +35,18 @@ export function answerMcp(answer: Answer): Handler {
     };
     const session = String(request.headers["mcp-session-id"] ?? randomUUID());
     const reply = (body: JsonObject): void => {
+      const message = { jsonrpc: "2.0", id, ...body };
+      if (response.headersSent) return void response.end(eventOf(message));
       response.writeHead(200, { "content-type": "application/json", "mcp-session-id": session });
-      response.end(JSON.stringify({ jsonrpc: "2.0", id, ...body }));
+      response.end(JSON.stringify(message));
+    };
+    // The reply becomes an event stream only if the tool reports progress.
+    const progressToken = isObject(params?._meta) ? params._meta.progressToken : undefined;
+    const onProgress = (progress: object): void => {
+      if (!response.headersSent) response.writeHead(200, { "content-type": "text/event-stream" });
+      response.write(
+        eventOf({ jsonrpc: "2.0", method: "notifications/progress", params: { ...progress, progressToken } }),
+      );
     };
 
     if (method === "notifications/cancelled") inFlight.get(`${session} ${params?.requestId}`)?.abort();
@@ -41,12 +55,14 @@ export function answerMcp(answer: Answer): Handler {
       const serverInfo = { name: manifest.name, version: manifest.version };
       return reply({ result: { protocolVersion: params?.protocolVersion, capabilities: { tools: {} }, serverInfo } });
     }
-    if (!method.startsWith("tools/")) return reply({ error: { code: METHOD_NOT_FOUND, message: "Method not found" } });
+    if (!/^(tools|tasks)\//.test(method))
+      return reply({ error: { code: METHOD_NOT_FOUND, message: "Method not found" } });
 
     const cancel = new AbortController();
     inFlight.set(`${session} ${id}`, cancel);
     try {
-      reply({ result: await answer({ method, params }, AbortSignal.any([signal, cancel.signal])) });
+      const stop = AbortSignal.any([signal, cancel.signal]);
+      reply({ result: await answer({ method, params }, stop, progressToken === undefined ? undefined : onProgress) });
     } catch (error) {
       if (error instanceof UnansweredError) throw error;
       const { code, message } = error as Error & { code?: unknown };
@@ -55,6 +71,10 @@ export function answerMcp(answer: Answer): Handler {
       inFlight.delete(`${session} ${id}`);
     }
   };
+}
+
+function eventOf(message: object): string {
+  return `data: ${JSON.stringify(message)}\n\n`;
 }
 
 /** An argument beyond 2^53 must reach the server with every digit. */

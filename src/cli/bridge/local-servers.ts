@@ -76,7 +76,7 @@ function serve(id: string, entry: ServerEntry): Pick<LocalServer, "handle" | "cl
   if (entry.type === "broken") return { handle: failing(entry.problem) };
   if (entry.type === "http") return { handle: (exchange) => forwardHttp(entry, exchange) };
   const client = new SharedClient(id, entry);
-  return { client, handle: answerMcp((request, signal) => client.request(request, signal)) };
+  return { client, handle: answerMcp((...request) => client.request(...request)) };
 }
 
 function failing(message: string): Handler {

@@ -1,6 +1,14 @@
-import { Client, ProtocolError, SSEClientTransport, SseError, type Transport } from "@modelcontextprotocol/client";
+import {
+  Client,
+  METHOD_NOT_FOUND,
+  ProtocolError,
+  SSEClientTransport,
+  SseError,
+  type Transport,
+} from "@modelcontextprotocol/client";
 import { z } from "zod";
 import manifest from "../../../package.json" with { type: "json" };
+import { describeInputRequest } from "../../basics/describe-input-request.ts";
 import { describeRpcError } from "../../basics/describe-rpc-error.ts";
 import { type Answer, UnansweredError } from "./answer-mcp.ts";
 import { ChildTransport } from "./child-transport.ts";
@@ -51,8 +59,8 @@ export async function openClient(id: string, entry: StdioEntry | SseEntry, onLos
   client.onerror = (error) => void (error instanceof SseError && client.close());
 
   return {
-    request: (request, signal) =>
-      client.request(request, anyResult, { signal, timeout: NO_TIMEOUT }).catch((error) => {
+    request: (request, signal, onprogress) =>
+      client.request(request, anyResult, { signal, onprogress, timeout: NO_TIMEOUT }).catch((error) => {
         if (error instanceof ProtocolError) throw Object.assign(new Error(reasonOf(error)), { code: error.code });
         const cause = lost ? "went away before it had answered" : `gave no answer (${reasonOf(error)})`;
         throw new UnansweredError(`${name} ${cause}. The call may or may not have been made.${seeLog}`);
@@ -66,6 +74,9 @@ export async function openClient(id: string, entry: StdioEntry | SseEntry, onLos
 
 async function connect(id: string, entry: StdioEntry | SseEntry, mode: "legacy" | "auto"): Promise<Client> {
   const client = new Client({ name: manifest.name, version: manifest.version }, { versionNegotiation: { mode } });
+  // A stdio request names no call that it belongs to, so the refusal itself says what was wanted, for the tool to pass on.
+  client.fallbackRequestHandler = (request) =>
+    Promise.reject(new ProtocolError(METHOD_NOT_FOUND, describeInputRequest(request)));
   const transport: Transport =
     entry.type === "stdio"
       ? new ChildTransport(id, entry)

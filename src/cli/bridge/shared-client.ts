@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { McpRequest } from "./answer-mcp.ts";
+import type { Answer } from "./answer-mcp.ts";
 import type { OpenClient } from "./open-client.ts";
 import type { SseEntry, StdioEntry } from "./read-mcp-config.ts";
 
@@ -20,9 +20,9 @@ export class SharedClient {
   }
 
   /** Sends the request once. If the server goes away meanwhile, it fails at once. */
-  async request(request: McpRequest, signal: AbortSignal): Promise<unknown> {
+  async request(...request: Parameters<Answer>): Promise<unknown> {
     this.#client ??= this.#open();
-    const call = this.#client.then((client) => client.request(request, signal));
+    const call = this.#client.then((client) => client.request(...request));
     this.#calls.add(call);
     return call.finally(() => this.#calls.delete(call));
   }

@@ -1,7 +1,10 @@
-import type { CallToolResult, Tool } from "@modelcontextprotocol/client";
+import type { Tool } from "@modelcontextprotocol/client";
 import { ConnectionError } from "../connection-error.ts";
-import type { Endpoint } from "../transport/remote.ts";
+import { TaskClient } from "../tasks/task-client.ts";
+import type { TaskHandle } from "../tasks/task-state.ts";
+import { type Endpoint, Remote } from "../transport/remote.ts";
 import type { Handshake } from "./handshake.ts";
+import type { ToolCall, ToolReply } from "./session.ts";
 import { type SessionOptions, Sessions } from "./sessions.ts";
 import { ToolList } from "./tool-list.ts";
 
@@ -23,11 +26,15 @@ export interface HandOver {
  * await crm.close();
  */
 export class McpConnection {
+  readonly #endpoint: Endpoint;
+  readonly #maxResultBytes: number;
   readonly #sessions: Sessions;
   readonly #tools: ToolList;
   readonly #handOver: HandOver | undefined;
 
   constructor(endpoint: Endpoint, options: SessionOptions & { handOver?: HandOver }) {
+    this.#endpoint = endpoint;
+    this.#maxResultBytes = options.maxResultBytes;
     this.#handOver = options.handOver;
     this.#sessions = new Sessions(endpoint, options, options.handOver?.handshake);
     this.#tools = new ToolList(
@@ -51,24 +58,26 @@ export class McpConnection {
     return { handshake: (await this.#sessions.current(signal)).handshake, tool };
   }
 
-  /** Runs the tool at most once. The call is sent again only if its session had expired or the tool asked for input. */
-  async call(
-    request: { name: string; arguments: Record<string, unknown>; meta?: Record<string, unknown> },
-    signal: AbortSignal,
-  ): Promise<CallToolResult> {
-    const params = { name: request.name, arguments: request.arguments, ...(request.meta && { _meta: request.meta }) };
+  /** Runs the tool at most once. The call is sent again only if its session had expired or the server was busy. */
+  async call(request: ToolCall, signal: AbortSignal): Promise<ToolReply> {
     // Servers report an unknown tool and refused arguments in many ways, so every failure ends the cached list.
     try {
       const result = await this.#sessions.use(signal, async (session) => {
         const tool = session.isModern ? await this.#definitionOf(request.name, signal) : undefined;
-        return session.callTool(params, tool?.inputSchema ?? { type: "object" }, signal);
+        return session.callTool(request, tool?.inputSchema ?? { type: "object" }, signal);
       });
-      if (result.isError) this.#tools.invalidateCache();
+      if ("isError" in result && result.isError) this.#tools.invalidateCache();
       return result;
     } catch (error) {
       if (error instanceof ConnectionError && error.status !== 429) this.#tools.invalidateCache();
       throw error;
     }
+  }
+
+  /** A task that a call has made, here or in another object. */
+  task(handle: TaskHandle): TaskClient {
+    if (handle.sessionId) this.#sessions.leaveOpen(handle.sessionId);
+    return new TaskClient(new Remote(this.#endpoint), handle, this.#maxResultBytes);
   }
 
   /**

@@ -12,6 +12,8 @@ export function repairResult(method: string, result: Fields, modern: boolean): F
   // Many servers write `null` for a field that they mean to leave out.
   const fields: Fields = { ...(modern && { resultType: "complete" }), ...withoutNulls(result) };
   if (method === "tools/call") {
+    // The SDK does not know the tasks extension, so a 2026 task is passed on in the shape of a 2025 one.
+    if (fields.resultType === "task") return { resultType: "complete", content: [], task: fields };
     const { content = [] } = fields;
     if (!Array.isArray(content)) return fields;
     return { ...fields, content: content.map((block) => (isObject(block) ? withoutNulls(block) : block)) };

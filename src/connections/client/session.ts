@@ -1,7 +1,8 @@
 import {
-  type CallToolRequestParams,
   type CallToolResult,
   Client,
+  type InputRequiredResult,
+  type Progress,
   ProtocolError,
   specTypeSchemas,
   type Tool,
@@ -9,10 +10,12 @@ import {
 } from "@modelcontextprotocol/client";
 import manifest from "../../../package.json" with { type: "json" };
 import { describeRpcError } from "../../basics/describe-rpc-error.ts";
+import { isObject, type JsonObject } from "../../basics/json.ts";
 import { ConnectionError, RpcError } from "../connection-error.ts";
+import { CAPABILITIES_META, type TaskCreated, workingOf } from "../tasks/task-state.ts";
 import { HttpTransport, type TransportOptions } from "../transport/http-transport.ts";
 import type { Remote } from "../transport/remote.ts";
-import { callUntilComplete } from "./call-until-complete.ts";
+import { callWhileBusy } from "./call-while-busy.ts";
 import type { Handshake } from "./handshake.ts";
 import { ResumedTransport } from "./resumed-transport.ts";
 
@@ -23,6 +26,19 @@ const MAX_PAGES = 200;
 const MAX_ERROR_LENGTH = 2000;
 /** The code with which a gateway says that the server behind it has not answered yet. */
 const REQUEST_TIMEOUT = -32001;
+
+export interface ToolCall {
+  name: string;
+  arguments: JsonObject;
+  meta?: JsonObject;
+  /** For a call that is made again because the tool asked for input. */
+  answers?: { requestState?: string; inputResponses?: JsonObject };
+  /** A 2025 tool runs as a task only if it is asked to. A 2026 server decides that itself. */
+  requiresTask?: boolean;
+  onProgress?(progress: Progress): void;
+}
+
+export type ToolReply = CallToolResult | InputRequiredResult | TaskCreated;
 
 /** The official client from one handshake to its end. It fails only with a `ConnectionError` or a signal's reason. */
 export class Session {
@@ -98,19 +114,36 @@ export class Session {
   }
 
   /** `inputSchema` says which arguments a modern server wants repeated in headers. */
-  callTool(
-    params: CallToolRequestParams,
-    inputSchema: Tool["inputSchema"],
-    signal: AbortSignal,
-  ): Promise<CallToolResult> {
+  async callTool(call: ToolCall, inputSchema: Tool["inputSchema"], signal: AbortSignal): Promise<ToolReply> {
+    const { name, meta, answers, requiresTask, onProgress: onprogress } = call;
+    const params = { name, arguments: call.arguments, ...(meta && { _meta: meta }) };
+    const sending = { signal, timeout, onprogress };
     // Given a definition, the SDK never sends a call again; given no output schema, it checks the result against none.
     // A 2025 server gets the newer result schema too, which takes any JSON as structured content.
-    const options = { signal, timeout, toolDefinition: { name: params.name, inputSchema }, allowInputRequired: true };
-    const quote = (text: string): string => this.#remote.quote(text, MAX_ERROR_LENGTH);
+    const options = { ...sending, toolDefinition: { name, inputSchema }, allowInputRequired: true };
+    const modernParams = { ...params, ...answers, _meta: { ...meta, ...CAPABILITIES_META } };
     const calling = this.isModern
-      ? callUntilComplete((answers) => this.#client.callTool({ ...params, ...answers }, options), quote, signal)
-      : this.#client.request({ method: "tools/call", params }, specTypeSchemas.CallToolResult, { signal, timeout });
-    return this.#explained(calling, signal);
+      ? callWhileBusy((again) => this.#client.callTool({ ...modernParams, ...again }, options), signal)
+      : this.#client.request(
+          { method: "tools/call", params: { ...params, ...(requiresTask && { task: {} }) } },
+          specTypeSchemas.CallToolResult,
+          sending,
+        );
+    const reply = await this.#explained(calling, signal);
+    return ((this.isModern || requiresTask) && this.#taskIn(reply)) || reply;
+  }
+
+  #taskIn({ task }: JsonObject): TaskCreated | undefined {
+    if (!isObject(task) || typeof task.taskId !== "string") return undefined;
+    const protocolVersion = this.#client.getNegotiatedProtocolVersion() ?? "";
+    const handle = {
+      taskId: task.taskId,
+      modern: this.isModern,
+      protocolVersion,
+      sessionId: this.#transport.sessionId,
+    };
+    this.leaveOpen();
+    return { resultType: "task", handle, state: workingOf(task) };
   }
 
   close(): Promise<void> {

@@ -55,6 +55,11 @@ export class Sessions {
     }
   }
 
+  /** A task lives in this session, so closing must not end it. */
+  leaveOpen(sessionId: string): void {
+    for (const session of this.#all) if (sessionIdOf(session.handshake) === sessionId) session.leaveOpen();
+  }
+
   async close(): Promise<void> {
     const sessions = [...this.#all];
     this.#all.clear();

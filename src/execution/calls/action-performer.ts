@@ -1,8 +1,10 @@
 import type { Call } from "../../actions/performer.ts";
 import { performerOf } from "../../actions/performer-of.ts";
+import { cancelTask } from "../../actions/tool/tasks.ts";
 import { directoryOf } from "../../connections/directory.ts";
 import { type Directory, ToolResolver } from "../../connections/tool-resolver.ts";
 import type { Work } from "../../engine/scheduling/jobs.ts";
+import type { Continuation } from "../../language/actions/suspension.ts";
 import { loadSandbox } from "../../sandbox/sandbox.ts";
 import type { RunnerContext } from "../runner-context.ts";
 import type { Compute, Performer } from "./performer.ts";
@@ -32,6 +34,10 @@ export class ActionPerformer implements Performer {
   #secretSeedOf({ idempotencyKey }: Work): string | undefined {
     const { env, state } = this.#context;
     return env.ENCRYPTION_KEY && `random values ${state.execution.createdAt} ${idempotencyKey} ${env.ENCRYPTION_KEY}`;
+  }
+
+  abandon(continuation: Continuation): Promise<void> {
+    return cancelTask(continuation, (gatewayId) => this.#resolverFor(gatewayId));
   }
 
   closeSessions(): Promise<void>[] {

@@ -3,11 +3,15 @@ import { reportToParent } from "../../engine/children/parent.ts";
 import type { OutboxMessage } from "../../engine/state/records.ts";
 import { quietScopeOf } from "../../engine/state/scope.ts";
 import { childWorkflowOf } from "../../language/actions/registry.ts";
+import type { Continuation } from "../../language/actions/suspension.ts";
 import { resolve } from "../../language/references/resolve.ts";
+import { Outage } from "../../store/outage.ts";
 import type { Delivery, RunnerContext } from "../runner-context.ts";
 
 /** Delivers one outbox message. It is safe to repeat, and throws only if the platform fails. */
-export async function deliver(context: RunnerContext, { type, to, taskId, number }: OutboxMessage): Promise<Delivery> {
+export async function deliver(context: RunnerContext, message: OutboxMessage): Promise<Delivery> {
+  const { type, to, taskId, number, continuation } = message;
+  if (continuation) return abandon(context, continuation);
   const { state } = context;
   const { id, parent, createdAt } = state.execution;
   const recipient = context.executionAt(to);
@@ -30,4 +34,15 @@ export async function deliver(context: RunnerContext, { type, to, taskId, number
     isAwaited: () => taskAwaiting(state, taskId, number) !== undefined,
     resolveInput: () => resolve(input, quietScopeOf(state, task)),
   });
+}
+
+/** A server that is down is not asked again, so that it cannot keep an execution that has ended awake. */
+async function abandon(context: RunnerContext, continuation: Continuation): Promise<Delivery> {
+  try {
+    await context.abandon(continuation);
+    return {};
+  } catch (error) {
+    if (error instanceof Outage || !(error instanceof Error)) throw error;
+    return { refusal: context.secrets.maskMessage(error.message) };
+  }
 }

@@ -9,5 +9,10 @@ const names = [...(await connection.tools(signal)).keys()];
 const { toolCalls = names.map((name) => ({ name, arguments: ARGUMENTS[name] ?? { region: "eu" } })) } = JSON.parse(
   process.env.MCP_CONFORMANCE_CONTEXT ?? "{}",
 );
-for (const call of toolCalls) await connection.call(call, signal);
+for (const call of toolCalls) {
+  const { inputRequests, requestState } = await connection.call(call, signal);
+  if (!inputRequests) continue;
+  const inputResponses = Object.fromEntries(Object.keys(inputRequests).map((key) => [key, { action: "decline" }]));
+  await connection.call({ ...call, answers: { requestState, inputResponses } }, signal);
+}
 await connection.close();

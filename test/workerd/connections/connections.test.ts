@@ -152,14 +152,11 @@ test("an argument marked x-mcp-header is repeated in a header", async () => {
   expect(await outside.calls()).toMatchObject([{ headers: { "mcp-name": "typed", "mcp-param-region": "eu-west" } }]);
 });
 
-test.each([
-  ["never ends", { requestState: "half-way" }, 5],
-  ["cannot be declined", { inputRequests: { where: { method: "roots/list" } } }, 1],
-])("a request for more input that %s fails the call", async (_, asked, calls) => {
+test("a request for more input that never says which fails the call", async () => {
   const { outside, call } = await setUp({ era: "2026" });
-  const result = { resultType: "input_required", ...asked };
+  const result = { resultType: "input_required", requestState: "half-way" };
   await expect(call("reply", { result })).rejects.toThrow(/asks for more input \(input_required\)/);
-  expect(await outside.calls()).toHaveLength(calls);
+  expect(await outside.calls()).toHaveLength(5);
 });
 
 test("a wrong path is named, without its query", async () => {
