@@ -2,6 +2,7 @@ import { Hono } from "hono";
 import { serveApi } from "./serve-api.ts";
 import { serveMcp } from "./serve-mcp.ts";
 import { model } from "./serve-model.ts";
+import { serveTasks } from "./serve-tasks.ts";
 import { World } from "./world.ts";
 
 const worlds = new Map<string, World>();
@@ -46,4 +47,5 @@ app.use(async (c, next) => {
 
 app.all("/api/*", (c) => serveApi(c.var.world, c.req.raw));
 app.all("/mcp/*", (c) => serveMcp(c.var.world, c.req.raw));
+app.all("/tasks", (c) => serveTasks(c.var.world, c.req.raw));
 app.route("/model", model);
