@@ -9,6 +9,7 @@ import { HOST_URL, hostFetch, localServerFetch } from "../platform/host.ts";
 import { connectionsIn } from "../store/collections/connections.ts";
 import { guarded } from "../store/outage.ts";
 import { Vault } from "../store/vault.ts";
+import { Limiter } from "./limits/limiter.ts";
 import { locateInMesh } from "./mesh.ts";
 import type { Directory } from "./tool-resolver.ts";
 
@@ -35,7 +36,11 @@ export function directoryOf(env: Env, secrets: Secrets, latestToken: () => Promi
         "Add it with COLLECTION_CONNECTION_CREATE or to the MCP_CONFIG file (--mcp-config). If it is in Mesh, set MESH_URL and MESH_API_KEY.";
       throw new ValueError(`There is no connection "${id}". ${others} ${fix}`);
     }
-    const identity = (): string => JSON.stringify([connection.version, connection.updated_at, connection.body]);
+    const { pausedUntil: _, ...settings } = connection.body;
+    const identity = (): string => JSON.stringify([connection.version, connection.updated_at, settings]);
+    const limiter = new Limiter(env, connection);
+    const common = { identity, limiter };
+    const observed = { onResponse: (response: Response): Promise<void> => limiter.observe(response) };
     if (connection.source === "filesystem") {
       const toHost = hostFetch(env);
       if (!toHost)
@@ -46,9 +51,10 @@ export function directoryOf(env: Env, secrets: Secrets, latestToken: () => Promi
           url: `${HOST_URL}/connections/${encodeURIComponent(id)}/mcp`,
           headers: {},
           fetch,
+          ...observed,
           label: "The local server",
         },
-        identity,
+        ...common,
       };
     }
     for (const [name, value] of secretsInUrl(new URL(connection.body.url))) secrets.addHeader(name, value);
@@ -59,8 +65,8 @@ export function directoryOf(env: Env, secrets: Secrets, latestToken: () => Promi
       headers.push([name, value]);
     }
     return {
-      endpoint: { url: connection.body.url, headers: Object.fromEntries(headers) },
-      identity,
+      endpoint: { url: connection.body.url, headers: Object.fromEntries(headers), ...observed },
+      ...common,
       sharesSession: connection.body.session === "shared",
     };
   };

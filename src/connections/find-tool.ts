@@ -37,10 +37,14 @@ interface Lookup {
 const lookups = new WeakMap<ToolResolver, Map<string, Lookup>>();
 
 /** The server of a tool step: its `connectionId`, else the gateway, else the one connection that offers the tool. */
+export async function serverIdOf(resolver: ToolResolver, action: ToolAction, call: CallTimeout): Promise<string> {
+  return action.connectionId || resolver.gatewayId || searchOnce(resolver, action.toolName, call.timeoutMs);
+}
+
 export async function findTool(resolver: ToolResolver, action: ToolAction, call: CallTimeout): Promise<FoundTool> {
-  const { toolName, connectionId } = action;
+  const { toolName } = action;
   const lookup = lookupOf(resolver, toolName);
-  const id = connectionId || resolver.gatewayId || (await searchOnce(resolver, toolName, call.timeoutMs));
+  const id = await serverIdOf(resolver, action, call);
   let server = await resolver.open(id, call.signal, lookup.doubtedAt);
   if (!server.find(toolName)) server = await resolver.open(id, call.signal, lookup.startedAt);
   return { server, tool: server.find(toolName) };

@@ -28,8 +28,9 @@ export interface QueueRecord {
   lastPlace: number;
 }
 
-export type Obstacle = "paused" | "rate" | "concurrency" | "full";
-export type Admission = { permit: number } | { obstacle: Obstacle; limits: ConnectionLimits; pausedUntil: number };
+type Obstacle = "paused" | "rate" | "concurrency" | "full";
+export type Denial = { obstacle: Obstacle; limits: ConnectionLimits; pausedUntil: number };
+export type Admission = { permit: number } | Denial;
 
 export const MAX_WAITING = 10_000;
 export const MAX_PAUSE_MS = 3_600_000;
@@ -85,12 +86,12 @@ export class PermitQueue {
     if (earlier && earlier.status !== "offered") this.#revoke(earlier, now);
     this.advance(now);
     if (!this.#permits.has(key) && !this.#waiting.has(key)) {
-      if (this.#waiting.size >= MAX_WAITING) return this.#refusal("full");
+      if (this.#waiting.size >= MAX_WAITING) return this.#denial("full");
       this.#enqueue(key);
       this.advance(now);
     }
     const offer = this.#permits.get(key);
-    if (!offer) return this.#refusal(this.#obstacle(now));
+    if (!offer) return this.#denial(this.#obstacle(now));
     this.#put({ ...offer, status: "taken", expiresAt: now + LEASE_MS });
     return { permit: offer.place };
   }
@@ -150,7 +151,7 @@ export class PermitQueue {
     return this.record.limits.rate && !this.#isAtConcurrency ? "rate" : "concurrency";
   }
 
-  #refusal(obstacle: Obstacle): Admission {
+  #denial(obstacle: Obstacle): Denial {
     return { obstacle, limits: this.record.limits, pausedUntil: this.record.pausedUntil };
   }
 
@@ -193,6 +194,10 @@ export class PermitQueue {
   #groupOf({ status }: Ticket): Map<string, Ticket> {
     return status === "waiting" ? this.#waiting : this.#permits;
   }
+}
+
+export function hasLimits({ rate, concurrency }: ConnectionLimits): boolean {
+  return rate !== undefined || concurrency !== undefined;
 }
 
 function byPlace(a: Ticket, b: Ticket): number {

@@ -22,6 +22,7 @@ export interface Kind<Body, Shown extends Item = Item> {
   present(entities: Entity<Body>[], env: Env): Shown[] | Promise<Shown[]>;
   /** Called once an entity is created or updated. */
   saved?(entity: Entity<Body>, env: Env): Promise<void>;
+  deleted?(entity: Entity<Body>, env: Env): Promise<void>;
   /** LIST, if it takes more than the common query. */
   list?: Operation;
   /** Default: all five. */

@@ -61,6 +61,7 @@ export async function deleteEntity<Body>(
 ): Promise<CollectionResults["delete"]> {
   const entity = await changeable(kind, id, env);
   await kind.store(env).delete(id);
+  await kind.deleted?.(entity, env);
   return { item: await itemOf(kind, entity, env) };
 }
 

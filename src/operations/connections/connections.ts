@@ -2,6 +2,8 @@ import { z } from "zod";
 import { HEADER_NAME, parseHttpUrl } from "../../basics/http.ts";
 import { MASK } from "../../basics/masking/masker.ts";
 import { Refusal } from "../../basics/refusal.ts";
+import { announceLimits } from "../../connections/limits/saved-limits.ts";
+import { connectionLimitsSchema } from "../../language/schema/connection-limits.ts";
 import { type ConnectionBody, connectionsIn } from "../../store/collections/connections.ts";
 import { Vault } from "../../store/vault.ts";
 import { checked } from "../checked.ts";
@@ -21,6 +23,7 @@ const connectionSchema = z.object({
     .enum(["execution", "shared"])
     .nullish()
     .describe('"shared" spares each execution a handshake. Only for a server that keeps no state in a session.'),
+  ...connectionLimitsSchema.shape,
 });
 
 export const connectionOperations = collectionOperations<ConnectionBody, Connection>({
@@ -32,7 +35,14 @@ export const connectionOperations = collectionOperations<ConnectionBody, Connect
 
   async compose(data, { id, current }, { env }) {
     const stored = current && { ...current, body: withMaskedHeaders(current.body) };
-    const { title, description = null, headers, ...fields } = checked(connectionSchema, merged(stored, data));
+    const {
+      title,
+      description = null,
+      headers,
+      rate,
+      concurrency,
+      ...fields
+    } = checked(connectionSchema, merged(stored, data));
     const url = checkUrl(fields.url);
     const vault = new Vault(env.ENCRYPTION_KEY);
     const sealed: [string, string][] = [];
@@ -45,15 +55,30 @@ export const connectionOperations = collectionOperations<ConnectionBody, Connect
     return {
       title,
       description,
-      body: { url: url.href, headers: Object.fromEntries(sealed), session: fields.session ?? undefined },
+      body: {
+        url: url.href,
+        headers: Object.fromEntries(sealed),
+        session: fields.session ?? undefined,
+        rate,
+        concurrency,
+      },
     };
   },
+
+  saved: ({ id }, env) => announceLimits(env, id),
+  deleted: ({ id }, env) => announceLimits(env, id),
 
   present: (entities) => entities.map((entity) => ({ ...commonOf(entity), ...withMaskedHeaders(entity.body) })),
 });
 
-function withMaskedHeaders({ url, headers, session }: ConnectionBody): ConnectionBody {
-  return { url, session, headers: Object.fromEntries(Object.keys(headers).map((name) => [name, MASK])) };
+function withMaskedHeaders({ url, headers, session, rate, concurrency }: ConnectionBody): ConnectionBody {
+  return {
+    url,
+    session,
+    rate,
+    concurrency,
+    headers: Object.fromEntries(Object.keys(headers).map((name) => [name, MASK])),
+  };
 }
 
 function checkUrl(text: string): URL {

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { jsonObjectSchema } from "../../language/schema/config.ts";
+import { connectionLimitsSchema } from "../../language/schema/connection-limits.ts";
 import { collectionResults, itemSchema } from "./collection.ts";
 
 const connectionSchema = itemSchema
@@ -7,6 +8,7 @@ const connectionSchema = itemSchema
     url: z.string(),
     headers: z.record(z.string(), z.string()).describe("Their values are masked."),
     session: z.enum(["execution", "shared"]).optional(),
+    ...connectionLimitsSchema.shape,
   })
   .meta({ id: "connection" });
 

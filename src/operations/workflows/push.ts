@@ -2,6 +2,7 @@ import { z } from "zod";
 import type { Access } from "../../access/roles.ts";
 import type { JsonObject } from "../../basics/json.ts";
 import { Refusal } from "../../basics/refusal.ts";
+import { announceLimits } from "../../connections/limits/saved-limits.ts";
 import { jsonObjectSchema } from "../../language/schema/config.ts";
 import type { Mirrored } from "../../store/collections/collection.ts";
 import { connectionsIn } from "../../store/collections/connections.ts";
@@ -72,7 +73,9 @@ const pushConnections = defineOperation({
       description: null,
       body: { url, headers: {}, revision },
     }));
-    return { success: true, ...(await connectionsIn(env.DB).mirror(entities, caller)) };
+    const changes = await connectionsIn(env.DB).mirror(entities, caller);
+    await Promise.all([...changes.changed, ...changes.removed].map((id) => announceLimits(env, id)));
+    return { success: true, ...changes };
   },
 });
 
