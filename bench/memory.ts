@@ -14,7 +14,9 @@ const blobs = await startBlobServer();
 const each = { name: "each", forEach: { ref: "@input.items", concurrency: 6 }, config: { onError: "fail" } };
 const tool = (input: BlobSpec): object => ({ action: { toolName: "blob" }, input });
 const http = (body: BlobSpec): object => ({ action: { url: `${blobs.origin}/api`, method: "POST" }, input: { body } });
-const six = (step: object): object[] => [..."abcdef"].map((name) => ({ name, ...step }));
+const atOnce = (length: number, step: object): object[] =>
+  Array.from({ length }, (_, at) => ({ name: `s${at}`, ...step }));
+const six = (step: object): object[] => atOnce(6, step);
 const greedy = { name: "greedy", action: { code: "export default () => new Uint8Array(60 * 2 ** 20).length" } };
 
 const LOADS: Record<string, object[]> = {
@@ -29,6 +31,9 @@ const LOADS: Record<string, object[]> = {
   "six tool results of 8 MB of records": six(tool({ bytes: FULL })),
   "six HTTP replies of 8 MB of text": six(http({ bytes: FULL, first: "x" })),
   "six HTTP replies of 8 MB with a wide letter": six(http({ bytes: FULL, first: "語" })),
+  "200 tool results of 1 MB at once": atOnce(200, tool({ bytes: MB, first: "x" })),
+  "200 HTTP replies of 1 MB at once": atOnce(200, http({ bytes: MB, first: "x" })),
+  "30 HTTP replies of 8 MB at once": atOnce(30, http({ bytes: FULL, first: "x" })),
   "code that takes 60 MB, then six tool results of 8 MB": [
     greedy,
     ...six({ ...tool({ bytes: FULL, first: "x" }), dependsOn: ["greedy"] }),

@@ -4,6 +4,7 @@ import { afterEach, expect, test, vi } from "vitest";
 import { MB } from "../../../src/basics/bytes.ts";
 import { FetchRelayObject } from "../../../src/execution/outbound/fetch-relay-object.ts";
 import { LIMITS } from "../../../src/language/limits.ts";
+import { scriptModel } from "../../support/model.ts";
 import { toolStep } from "../../support/steps.ts";
 import { call, connectOutside, ended, eventually, run, start, stepResult } from "../../support/worker.ts";
 
@@ -27,7 +28,7 @@ function watchFetches() {
     return reply;
   });
   vi.spyOn(globalThis, "fetch").mockImplementation((url, init) => {
-    if (String(url).includes("/control/")) return fetch(url, init);
+    if (/\/control\/|\/requests$/.test(String(url))) return fetch(url, init);
     const object = relay ?? "execution";
     const count = (change) => watch.pending.set(object, (watch.pending.get(object) ?? 0) + change).get(object);
     watch.peak = Math.max(watch.peak, count(1));
@@ -129,12 +130,22 @@ test("a relay drops the fetch of a call that has timed out", async () => {
   await eventually(() => expect([watch.relays.size, watch.total()]).toEqual([1, 0]));
 });
 
-test("relays drop the fetches of an execution that is cancelled", async () => {
-  const watch = watchFetches();
-  const { outside, id } = await behindSix(() => toolStep("it", "hold_read", { key: "never" }));
-  await outside.called("hold_read");
+test("a relayed call that is under way at a cancel is recorded", async () => {
+  const { outside, id, result } = await behindSix(() => toolStep("it", "hold", { key: "k", value: 1 }));
+  await outside.called("hold", 7);
   await call("CANCEL_EXECUTION", { executionId: id });
-  await eventually(() => expect([watch.relays.size, watch.total()]).toEqual([1, 0]));
+  await outside.release("k");
+  expect((await result()).output).toEqual({ value: 1 });
+});
+
+test("requests to a model are relayed too", async () => {
+  const [model, watch] = [await scriptModel([{ text: "Done.", hold: "k" }]), watchFetches()];
+  const id = await start([{ name: "each", action: { prompt: "Go." }, ...all(8) }], { input: { items: upTo(8) } });
+  await eventually(async () => expect(await model.requests()).toHaveLength(8));
+  await model.release("k");
+  await ended(id);
+  expect((await stepResult(id, "each")).output).toMatchObject(Array(8).fill({ text: "Done." }));
+  expect([watch.relays.size, watch.peak]).toEqual([1, 6]);
 });
 
 test("a relay drops the fetch of an execution that dies", async () => {
@@ -143,7 +154,8 @@ test("a relay drops the fetch of an execution that dies", async () => {
   await outside.called("hold_read");
   await runInDurableObject(env.EXECUTIONS.getByName(id), (_, ctx) => ctx.abort()).catch(() => {});
   await eventually(() => expect(watch.pending.get([...watch.relays.keys()][0])).toBe(0));
-  await call("CANCEL_EXECUTION", { executionId: id });
+  await Promise.all(["own", "never"].map(outside.release));
+  await ended(id);
 });
 
 test("when a relay dies, a safe call is repeated at no cost", async () => {
