@@ -14,6 +14,8 @@ const MAX_REDIRECTS = 3;
  * rest, as for any other connection. It is not `fetch`, which gives up on a tool that is silent for five minutes.
  */
 export async function forwardHttp(entry: HttpEntry, { request, response, signal }: Exchange): Promise<void> {
+  // Any other GET looks for HTTP+SSE, whose `endpoint` event would let the server choose a route of this bridge.
+  if (request.method === "GET" && !request.headers["last-event-id"]) return void response.writeHead(405);
   const body = await buffer(request);
   // The Worker sends this header after a sign-in. Node takes the last of two names that differ only in case.
   const { authorization } = request.headers;

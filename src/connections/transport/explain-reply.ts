@@ -2,7 +2,7 @@ import { ConnectionError, SessionExpiredError } from "../connection-error.ts";
 import type { Remote } from "./remote.ts";
 import { retryAfterMs } from "./retry-after.ts";
 
-const CHECK_URL = "Check that the connection's URL is a Streamable HTTP endpoint, which often ends in /mcp.";
+const CHECK_URL = "Check that the connection's URL is an MCP endpoint, which often ends in /mcp or /sse.";
 const ADVICE: Record<number, string> = {
   401: "Check the connection's token: it is missing, wrong or expired.",
   403: "Check that the connection's token has the permissions for this.",

@@ -11,7 +11,10 @@ import { ConnectionError } from "../connection-error.ts";
 import { explainReply } from "./explain-reply.ts";
 import { modernVersionOf, protocolHeaders } from "./protocol-headers.ts";
 import { type Answer, isEventStream, readAnswer } from "./read-answer.ts";
-import type { Remote } from "./remote.ts";
+import type { StreamPosition } from "./read-reply.ts";
+import type { Outgoing, Remote } from "./remote.ts";
+import { resumeReply } from "./resume-reply.ts";
+import { SseSession, WRONG_TRANSPORT_STATUSES } from "./sse-session.ts";
 
 /** How long to wait for cleanup that no caller needs: an answered stream's end, or the reply to a session's DELETE. */
 const GRACE_MS = 1000;
@@ -22,12 +25,15 @@ export interface TransportOptions {
   maxResultBytes: number;
   /** Some 2025 servers never answer a method that they do not know. After this long, `initialize` is tried instead. */
   probeTimeoutMs?: number;
+  /** The server is known to speak HTTP+SSE, so that is tried first. */
+  sse?: boolean;
 }
 
 /**
  * Streamable HTTP for the SDK's client, in which every request ends with an answer or an error of its own.
  * The SDK's transport instead waits out a stream that has closed, reads replies of any size, keeps a GET stream open,
  * and leaves the fetch of a cancelled 2025 request running.
+ * If the server refuses the POST of `initialize`, the older HTTP+SSE transport is tried, as the specification says.
  */
 export class HttpTransport implements Transport {
   readonly hasPerRequestStream = true;
@@ -41,11 +47,17 @@ export class HttpTransport implements Transport {
   /** The fetches under way, each with the id of the request that it carries. */
   readonly #open = new Map<AbortController, unknown>();
   #protocolVersion?: string;
+  #sse?: SseSession;
   #closed = false;
 
   constructor(remote: Remote, options: TransportOptions) {
     this.#remote = remote;
     this.#options = options;
+  }
+
+  /** Whether the server turned out to speak HTTP+SSE. Such a session cannot outlive this transport. */
+  get usesSse(): boolean {
+    return this.#sse !== undefined;
   }
 
   async start(): Promise<void> {}
@@ -66,9 +78,9 @@ export class HttpTransport implements Transport {
     const probeTimer = request?.method === "server/discover" ? this.#limitProbe(request, stop) : undefined;
     try {
       const headers = { ...options.headers, ...this.#sessionHeaders(), ...protocolHeaders(message) };
-      const response = await this.#remote.request({ method: "POST", headers, body: JSON.stringify(message), signal });
+      const response = await this.#post({ method: "POST", headers, body: JSON.stringify(message), signal }, request);
       if (request?.method === "initialize") this.sessionId = response.headers.get("mcp-session-id") ?? undefined;
-      if (request) await this.#receive(request, response, stop, "mcp-session-id" in headers);
+      if (request) await this.#receive(request, response, stop, this.usesSse || "mcp-session-id" in headers);
       else await response.body?.cancel();
     } finally {
       if (probeTimer !== undefined) clearTimeout(probeTimer);
@@ -81,6 +93,7 @@ export class HttpTransport implements Transport {
     this.#closed = true;
     this.onclose?.();
     for (const stop of this.#open.keys()) stop.abort();
+    this.#sse?.close();
     if (this.sessionId === undefined) return;
 
     const stop = new AbortController();
@@ -91,6 +104,35 @@ export class HttpTransport implements Transport {
       // If the DELETE fails, the session expires on the server by itself.
       .catch(() => {});
     clearTimeout(timer);
+  }
+
+  async #post(outgoing: Outgoing, request: JSONRPCRequest | undefined): Promise<Response> {
+    if (this.#sse) return this.#sse.post(outgoing, request?.id);
+    if (request?.method !== "initialize") return this.#remote.request(outgoing);
+
+    const { sse: expectsSse } = this.#options;
+    if (expectsSse && (await this.#openSse())) return this.#post(outgoing, request);
+    const response = await this.#remote.request(outgoing);
+    if (expectsSse || !WRONG_TRANSPORT_STATUSES.has(response.status) || !(await this.#openSse())) return response;
+    response.body?.cancel().catch(() => {});
+    return this.#post(outgoing, request);
+  }
+
+  async #openSse(): Promise<boolean> {
+    if (this.#closed) return false;
+    const { maxResultBytes } = this.#options;
+    const session = new SseSession(this.#remote, { maxResultBytes, onMessage: (message) => this.onmessage?.(message) });
+    this.#sse = session;
+    let isOpen = false;
+    try {
+      isOpen = await session.open();
+      return isOpen;
+    } finally {
+      if (!isOpen) {
+        session.close();
+        this.#sse = undefined;
+      }
+    }
   }
 
   #limitProbe(probe: JSONRPCRequest, stop: AbortController): ReturnType<typeof setTimeout> | undefined {
@@ -110,23 +152,33 @@ export class HttpTransport implements Transport {
     inSession: boolean,
   ): Promise<void> {
     const { method } = request;
-    const reading = { maxResultBytes: this.#options.maxResultBytes, signal: stop.signal };
+    const { signal } = stop;
+    const position: StreamPosition = { bytes: 0 };
+    const reading = { maxResultBytes: this.#options.maxResultBytes, signal, position };
     let refusal: Extract<Answer, { error: unknown }> | undefined;
     let answered = false;
     let drainTimer: ReturnType<typeof setTimeout> | undefined;
 
-    const body = await readAnswer(response, request, reading, {
-      onRequest: (question) => this.onmessage?.(question),
-      onAnswer: (answer) => {
-        if (response.ok) {
-          // Reading on to the end lets the socket be used again, but not every server ends its stream.
-          if (isEventStream(response)) drainTimer ??= setTimeout(() => stop.abort(), GRACE_MS);
-          answered = true;
-          this.#deliver(request, answer);
-        } else if ("error" in answer) refusal = answer;
-      },
-    }).finally(() => drainTimer !== undefined && clearTimeout(drainTimer));
+    const read = (part: Response): Promise<string | undefined> =>
+      readAnswer(part, request, reading, {
+        onRequest: (question) => this.onmessage?.(question),
+        onAnswer: (answer) => {
+          if (response.ok) {
+            // Reading on to the end lets the socket be used again, but not every server ends its stream.
+            if (isEventStream(response)) drainTimer ??= setTimeout(() => stop.abort(), GRACE_MS);
+            answered = true;
+            this.#deliver(request, answer);
+          } else if ("error" in answer) refusal = answer;
+        },
+      }).finally(() => drainTimer !== undefined && clearTimeout(drainTimer));
+    const body = await read(response);
     if (answered) return;
+
+    // From 2026-07-28 on, the end of a stream cancels its request.
+    if (response.ok && position.lastEventId !== undefined && !modernVersionOf(request)) {
+      const headers = this.#sessionHeaders();
+      return resumeReply(this.#remote, { position, headers, signal, read: (part) => read(part).then(() => answered) });
+    }
 
     if (method === "server/discover" && (response.ok || UNKNOWN_METHOD_STATUSES.has(response.status))) {
       // From this error the client decides whether to fall back to `initialize`.

@@ -54,7 +54,7 @@ export function isEventStream(response: Response): boolean {
   return /^text\/event-stream/i.test(response.headers.get("content-type") ?? "");
 }
 
-function parseMessages(json: string, parse: (json: string) => unknown): Record<string, unknown>[] {
+export function parseMessages(json: string, parse: (json: string) => unknown): Record<string, unknown>[] {
   try {
     return [parse(json)].flat().filter(isObject);
   } catch {

@@ -17,8 +17,8 @@ export interface Endpoint {
   fetch?: typeof fetch;
 }
 
-interface Outgoing {
-  method: "POST" | "DELETE";
+export interface Outgoing {
+  method: "GET" | "POST" | "DELETE";
   headers: Record<string, string>;
   body?: string;
   signal: AbortSignal;
@@ -49,8 +49,9 @@ export class Remote {
     this.label = endpoint.label ?? labelOf(url);
   }
 
-  async request(outgoing: Outgoing): Promise<Response> {
-    let url = this.#url;
+  /** `address` is another place on the same server, from `resolve`. */
+  async request(outgoing: Outgoing, address = this.#url): Promise<Response> {
+    let url = address;
     for (let redirects = 0; ; redirects++) {
       const response = await this.#send(url, outgoing);
       const { status } = response;
@@ -67,6 +68,19 @@ export class Remote {
       }
       url = target;
     }
+  }
+
+  /** An address that the server has named for further requests. It must be on the server's own origin. */
+  resolve(address: string): URL {
+    const url = URL.parse(address, this.#url.href);
+    if (url?.origin !== this.#url.origin || url.protocol !== this.#url.protocol) {
+      throw new ConnectionError(
+        `${this.label} wants its messages sent to ${this.quote(url ? labelOf(url) : address)}, which is not on its ` +
+          "own origin. If that is the right server, use its origin in the connection's URL.",
+      );
+    }
+    url.username = url.password = "";
+    return url;
   }
 
   /** Masks and shortens text from the server or the network for an error message. Such text may echo credentials. */
