@@ -65,6 +65,7 @@ describe.concurrent("our server", () => {
 describe.concurrent("our client", () => {
   test.each([
     ["tools_call", "2025-11-25"],
+    ["sse-retry", "2025-11-25"],
     ["request-metadata", "2026-07-28"],
     ["http-standard-headers", "2026-07-28"],
     ["http-custom-headers", "2026-07-28"],

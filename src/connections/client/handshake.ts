@@ -3,10 +3,12 @@ import { ConnectionError, RpcError } from "../connection-error.ts";
 
 /**
  * What a handshake found out, as plain JSON. Given it, a client asks nothing again. A 2025 one without `initialized`
- * names only the generation, so the client skips discovery and opens a session of its own.
+ * names only the generation, so the client skips discovery and opens a session of its own. That is all there is to
+ * know of a server of the HTTP+SSE transport (`sse`), whose session belongs to one stream.
  */
 export type Handshake =
-  { kind: "modern"; discover: DiscoverResult } | { kind: "legacy"; initialized?: InitializeResult; sessionId?: string };
+  | { kind: "modern"; discover: DiscoverResult }
+  | { kind: "legacy"; initialized?: InitializeResult; sessionId?: string; sse?: true };
 
 /** How servers turn down a request of another generation, or one that lacks a session. */
 const MISMATCH_STATUSES = new Set([400, 404, 405, 406, 422]);

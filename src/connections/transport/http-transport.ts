@@ -25,8 +25,6 @@ export interface TransportOptions {
   maxResultBytes: number;
   /** Some 2025 servers never answer a method that they do not know. After this long, `initialize` is tried instead. */
   probeTimeoutMs?: number;
-  /** The server is known to speak HTTP+SSE, so that is tried first. */
-  sse?: boolean;
 }
 
 /**
@@ -40,6 +38,8 @@ export class HttpTransport implements Transport {
   sessionId?: string;
   /** Whether `server/discover` went unanswered for `probeTimeoutMs`. */
   probeTimedOut = false;
+  /** Set if the server is known to speak HTTP+SSE, so that it is tried first. */
+  expectsSse = false;
   onmessage?: Transport["onmessage"];
   onclose?: () => void;
   readonly #remote: Remote;
@@ -110,7 +110,7 @@ export class HttpTransport implements Transport {
     if (this.#sse) return this.#sse.post(outgoing, request?.id);
     if (request?.method !== "initialize") return this.#remote.request(outgoing);
 
-    const { sse: expectsSse } = this.#options;
+    const { expectsSse } = this;
     if (expectsSse && (await this.#openSse())) return this.#post(outgoing, request);
     const response = await this.#remote.request(outgoing);
     if (expectsSse || !WRONG_TRANSPORT_STATUSES.has(response.status) || !(await this.#openSse())) return response;
@@ -161,7 +161,7 @@ export class HttpTransport implements Transport {
 
     const read = (part: Response): Promise<string | undefined> =>
       readAnswer(part, request, reading, {
-        onRequest: (question) => this.onmessage?.(question),
+        onMessage: (message) => this.onmessage?.(message),
         onAnswer: (answer) => {
           if (response.ok) {
             // Reading on to the end lets the socket be used again, but not every server ends its stream.

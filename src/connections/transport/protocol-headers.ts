@@ -12,7 +12,7 @@ export function protocolHeaders(message: JSONRPCMessage): Record<string, string>
   const headers = { "content-type": "application/json", accept: "application/json, text/event-stream" };
   const version = modernVersionOf(message);
   if (version === undefined || !("method" in message)) return headers;
-  const name = message.params?.name;
+  const name = message.params?.name ?? message.params?.taskId;
   return {
     ...headers,
     "mcp-protocol-version": version,

@@ -1,8 +1,11 @@
 import {
   isJSONRPCErrorResponse,
+  isJSONRPCNotification,
   isJSONRPCRequest,
   isJSONRPCResultResponse,
   type JSONRPCErrorResponse,
+  type JSONRPCMessage,
+  type JSONRPCNotification,
   type JSONRPCRequest,
   type JSONRPCResultResponse,
 } from "@modelcontextprotocol/client";
@@ -14,8 +17,8 @@ export type Answer = JSONRPCResultResponse | JSONRPCErrorResponse;
 
 interface Listeners {
   onAnswer(answer: Answer): void;
-  /** A 2025 server may ask something back, such as a ping, and wait for the response before it answers. */
-  onRequest(request: JSONRPCRequest): void;
+  /** Progress, or something that a 2025 server asks back, such as a ping, and waits for before it answers. */
+  onMessage(message: JSONRPCMessage): void;
 }
 
 /** Reads a reply to its end, looking for the answer to the request. Returns the body, unless it is an event stream. */
@@ -23,10 +26,10 @@ export async function readAnswer(
   response: Response,
   { id, method }: JSONRPCRequest,
   reading: Reading,
-  { onAnswer, onRequest }: Listeners,
+  { onAnswer, onMessage }: Listeners,
 ): Promise<string | undefined> {
   // In a list of tools, a long integer is a schema's bound, and must stay a number.
-  const parse = method === "tools/call" ? parseExactJson : JSON.parse;
+  const parse = method === "tools/call" || method.startsWith("tasks/") ? parseExactJson : JSON.parse;
 
   function receive(json: string): void {
     for (const message of parseMessages(json, parse)) {
@@ -37,7 +40,7 @@ export async function readAnswer(
         if (isJSONRPCResultResponse(result)) onAnswer(result);
         else if (isJSONRPCErrorResponse(error)) onAnswer(error);
       }
-      if (message.method !== undefined && isJSONRPCRequest(message)) onRequest(message);
+      if (isRequestOrProgress(message)) onMessage(message);
     }
   }
 
@@ -48,6 +51,11 @@ export async function readAnswer(
   const body = await readText(response, reading);
   receive(body);
   return body;
+}
+
+export function isRequestOrProgress(message: Record<string, unknown>): message is JSONRPCRequest | JSONRPCNotification {
+  if (message.method === undefined) return false;
+  return message.method === "notifications/progress" ? isJSONRPCNotification(message) : isJSONRPCRequest(message);
 }
 
 export function isEventStream(response: Response): boolean {

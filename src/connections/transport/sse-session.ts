@@ -1,8 +1,8 @@
-import { isJSONRPCNotification, isJSONRPCRequest, type JSONRPCMessage } from "@modelcontextprotocol/client";
+import type { JSONRPCMessage } from "@modelcontextprotocol/client";
 import { untilAborted } from "../../basics/until-aborted.ts";
 import { ConnectionError, SessionExpiredError } from "../connection-error.ts";
 import { explainReply } from "./explain-reply.ts";
-import { isEventStream, parseMessages } from "./read-answer.ts";
+import { isEventStream, isRequestOrProgress, parseMessages } from "./read-answer.ts";
 import { readEndlessEvents, readText } from "./read-reply.ts";
 import type { Outgoing, Remote } from "./remote.ts";
 
@@ -13,7 +13,7 @@ const ENDPOINT_TIMEOUT_MS = 3000;
 
 interface Options {
   maxResultBytes: number;
-  /** Gets the server's own requests and notifications. */
+  /** Gets the server's own requests, and its reports of progress. */
   onMessage(message: JSONRPCMessage): void;
 }
 
@@ -107,7 +107,7 @@ export class SseSession {
   #route(json: string): void {
     for (const message of parseMessages(json, JSON.parse)) {
       if (message.method === undefined) this.#waiting.get(String(message.id))?.(json);
-      else if (isJSONRPCRequest(message) || isJSONRPCNotification(message)) this.#options.onMessage(message);
+      else if (isRequestOrProgress(message)) this.#options.onMessage(message);
     }
   }
 }

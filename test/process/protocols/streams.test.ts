@@ -1,4 +1,3 @@
-import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { callTool } from "../../support/call-tool.ts";
@@ -10,9 +9,8 @@ import { startStudio } from "../../support/studio-process.ts";
 test("the Worker speaks HTTP+SSE, holds no stream while it waits, and resumes a reply", async () => {
   const server = await startStreamingServer();
   onTestFinished(server.stop);
-  const config = join(scratchFolder(), "mcp.json");
   const mcpServers = { local: { url: `${server.url}/mcp` }, mistyped: { type: "http", url: `${server.url}/sse` } };
-  writeFileSync(config, JSON.stringify({ mcpServers }));
+  const config = join(scratchFolder({ "mcp.json": { mcpServers } }), "mcp.json");
   const studio = await startStudio({ MCP_CONFIG: config });
   onTestFinished(() => studio.stop());
   const client = await studio.client();
@@ -26,7 +24,7 @@ test("the Worker speaks HTTP+SSE, holds no stream while it waits, and resumes a 
   const waiting = await run(
     step("before", "sse", "ping"),
     { ...signalStep("gate", "go"), input: { after: "@before" } },
-    step("after", "sse", "text", { size: "@gate.size" }),
+    step("after", "sse", "text", { size: "@gate.payload.size" }),
   );
   expect([waiting.error, server.calls]).toEqual([null, ["ping"]]);
   await vi.waitFor(() => expect(server.streams.size).toBe(0), 30_000);
@@ -35,7 +33,8 @@ test("the Worker speaks HTTP+SSE, holds no stream while it waits, and resumes a 
     expect((await call("EXECUTION_WAIT", { executionId: waiting.id })).item.output).toBe("xxx");
   }, 30_000);
 
-  for (const id of ["mcp", "local"]) expect(await run(step("a", id, "close"))).toMatchObject({ error: null, output: "x" });
+  for (const id of ["mcp", "local"])
+    expect(await run(step("a", id, "close"))).toMatchObject({ error: null, output: "x" });
   expect(server.calls).toEqual(["ping", "text", "close", "close"]);
   expect((await run(step("a", "mistyped", "text"))).error).toContain("HTTP 404");
 });

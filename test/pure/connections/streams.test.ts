@@ -95,6 +95,18 @@ describe("a server of the HTTP+SSE transport", () => {
     await vi.waitFor(() => expect(server.streams.size).toBe(0), 10_000);
   });
 
+  test("is remembered as such, and each execution gets a session of its own", async () => {
+    const { server } = await connect("/sse");
+    for (let execution = 0; execution < 2; execution++) {
+      server.requests.length = 0;
+      const options = { maxResultBytes: MB, cacheScope: () => server.url, sharesSession: true };
+      const connection = new McpConnection({ url: `${server.url}/sse`, headers: {} }, options);
+      await connection.call({ name: "text", arguments: {} }, new AbortController().signal);
+      await connection.close();
+    }
+    expect(server.requests.map(({ line }) => line)).toEqual(["GET /sse", ...Array(3).fill("POST /messages")]);
+  });
+
   test("has the size limit for each answer, not for the stream", async () => {
     const { call } = await connect("/sse");
     for (let round = 0; round < 3; round++) expect(await call("text", (1.2 * MB) | 0)).toBe((1.2 * MB) | 0);
