@@ -76,6 +76,7 @@ export class Session {
   }
 
   get handshake(): Handshake {
+    if (this.#transport.usesSse) return { kind: "legacy", sse: true };
     const client = this.#client;
     const discover = client.getDiscoverResult();
     if (discover) return { kind: "modern", discover };
@@ -92,6 +93,7 @@ export class Session {
     // The SDK's `server/discover` request takes no signal. Only closing the transport ends it.
     signal.addEventListener("abort", () => void this.close());
     let transport: Transport = this.#transport;
+    this.#transport.expectsSse = known?.kind === "legacy" && known.sse === true;
     if (known?.kind === "legacy" && known.initialized) {
       this.#transport.sessionId = known.sessionId;
       this.leaveOpen();

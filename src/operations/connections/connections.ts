@@ -12,7 +12,7 @@ import type { Connection } from "../results/connections.ts";
 
 const connectionSchema = z.object({
   ...commonFields,
-  url: z.string().max(4096).describe("The server's Streamable HTTP or SSE endpoint, such as https://example.com/mcp."),
+  url: z.string().max(4096).describe("The server's Streamable HTTP endpoint, such as https://example.com/mcp."),
   headers: z
     .record(z.string(), z.unknown().meta({ type: "string" }))
     .optional()
