@@ -1,3 +1,5 @@
+import { ConnectionObject as BaseConnectionObject } from "./connections/object/connection-object.ts";
+import { executionAt } from "./execution/execution-at.ts";
 import { ExecutionObject as BaseExecutionObject } from "./execution/execution-object.ts";
 import { sweep } from "./execution/index/sweep.ts";
 import type { Env } from "./platform/env.ts";
@@ -5,7 +7,6 @@ import { app } from "./server/app.ts";
 import { rearmSchedules } from "./triggers/schedules/schedules.ts";
 import { startChild } from "./triggers/start-child.ts";
 
-export { ConnectionObject } from "./connections/object/connection-object.ts";
 export { FetchRelayObject } from "./execution/outbound/fetch-relay-object.ts";
 export { ScheduleObject } from "./triggers/schedules/schedule-object.ts";
 
@@ -13,6 +14,13 @@ export { ScheduleObject } from "./triggers/schedules/schedule-object.ts";
 export class ExecutionObject extends BaseExecutionObject {
   constructor(ctx: DurableObjectState, env: Env) {
     super(ctx, env, startChild);
+  }
+}
+
+/** A connection wakes the executions that wait for it, which it may not import either. */
+export class ConnectionObject extends BaseConnectionObject {
+  constructor(ctx: DurableObjectState, env: Env) {
+    super(ctx, env, async (id, event) => (await executionAt(env, id, (call) => call(1)).send(event))?.success === true);
   }
 }
 

@@ -5,6 +5,7 @@ import { LIMITS } from "../language/limits.ts";
 import { ValueError } from "../language/value-error.ts";
 import { type Endpoint, McpConnection } from "./client/mcp-connection.ts";
 import { ConnectionError } from "./connection-error.ts";
+import type { Limiter } from "./limits/limiter.ts";
 
 /** Finds an MCP server's endpoint by its id. */
 export interface Directory {
@@ -21,6 +22,8 @@ export interface Location {
    * `fetch` adds. What is known of a server is shared only where all three are equal, and never without this.
    */
   identity?(): string;
+  /** Keeps calls within the limits of a registered connection. */
+  limiter?: Limiter;
   /** All executions use one session. */
   sharesSession?: boolean;
   /** The server lists `crm_FIND` and also answers to `FIND`, as a Mesh gateway does. */
@@ -80,6 +83,11 @@ export class ToolResolver {
     const find = (name: string): Tool | undefined =>
       tools.get(name) ?? (prefixesNames ? findPrefixed(tools, name) : undefined);
     return { id, connection, tools, find, explain, connect: (signal) => connection.connect(signal).catch(fail) };
+  }
+
+  /** Sends the server nothing. @throws ValueError if there is no such server. */
+  async limiterOf(id: string): Promise<Limiter | undefined> {
+    return (await this.#connect(id)).limiter;
   }
 
   /** The registered connections. */

@@ -2,7 +2,7 @@ import { type CallToolResult, isInputRequiredResult, type Tool } from "@modelcon
 import type { InputRequest } from "../../basics/describe-input-request.ts";
 import type { JsonObject } from "../../basics/json.ts";
 import { ConnectionError } from "../../connections/connection-error.ts";
-import { describeUnlisted, type FoundTool, findTool, findToolAgain } from "../../connections/find-tool.ts";
+import { describeUnlisted, type FoundTool, findTool, findToolAgain, serverIdOf } from "../../connections/find-tool.ts";
 import { isTaskCreated } from "../../connections/tasks/task-state.ts";
 import { imageBlocksBesideValue, toolFailure, unwrapResult } from "../../connections/tool-result.ts";
 import { ActionError, RejectedError } from "../../language/actions/action-error.ts";
@@ -11,6 +11,7 @@ import { coerceArguments } from "../../language/json-schema/coerce-arguments.ts"
 import { omitNulls } from "../../language/json-schema/omit-nulls.ts";
 import { serialize } from "../../language/limits.ts";
 import type { Call, CallContext, CallPerformer } from "../performer.ts";
+import { withinLimits } from "../within-limits.ts";
 import type { ToolContinuation } from "./continuation.ts";
 import type { ToolAction } from "./definition.ts";
 import { ask, withAnswer } from "./questions.ts";
@@ -27,6 +28,18 @@ async function callTool(action: ToolAction, call: Call, context: CallContext): P
   const resolver = context.toolResolver();
   const kept = call.resumption ? withAnswer(call.resumption) : { toolName: action.toolName };
   if (kept.task) return outputOf(await pollTask({ ...kept, task: kept.task }, call, resolver), action, context);
+  // The permit comes before the handshake, so that a server that has asked for a pause gets no request at all.
+  const limiter = await resolver.limiterOf(await serverIdOf(resolver, action, call));
+  return withinLimits(limiter, call, (permitted) => findAndSend(action, kept, permitted, context));
+}
+
+async function findAndSend(
+  action: ToolAction,
+  kept: ToolContinuation,
+  call: Call,
+  context: CallContext,
+): Promise<unknown> {
+  const resolver = context.toolResolver();
   const found = await findTool(resolver, action, call);
   await found.server.connect(call.signal);
   call.begin(effectOf(found.tool));
