@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { compare, rate, type Trial, timed } from "./compare.ts";
+import { measureDistant } from "./distant.ts";
 import type { Engines } from "./engines.ts";
 import { callTool, post, traffic } from "./post.ts";
 import { codeChain, type Studio, sumTo, toolChain } from "./studio.ts";
@@ -171,5 +172,6 @@ export const CASES: Record<string, (context: BenchContext) => Promise<void>> = {
   blocks,
   graph,
   agent,
+  distant: ({ studio }) => measureDistant(studio),
   waiting: ({ studio }) => measureWaiting(studio),
 };

@@ -24,9 +24,11 @@ const TOOLS = {
 };
 
 /** Starts an MCP server that costs next to nothing, so that timings show the engines alone. Returns its URL. */
-export async function startToolServer(): Promise<string> {
+export async function startToolServer({ latencyMs = 0, onRequest = (): unknown => undefined } = {}): Promise<string> {
   const server = createServer(async (request, response) => {
     const message = (await json(request)) as Message;
+    onRequest();
+    if (latencyMs > 0) await sleep(latencyMs);
     if (message.id === undefined) return void response.writeHead(202).end();
     const result = await answer(message);
     const reply = result ? { result } : { error: { code: -32601, message: "Method not found" } };

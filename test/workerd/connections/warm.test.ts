@@ -1,0 +1,29 @@
+import { expect, test } from "vitest";
+import { toolStep } from "../../support/steps.ts";
+import { call, connectOutside, run } from "../../support/worker.ts";
+
+const echo = async ({ id }, n) => (await run([toolStep("a", "echo", { n })], { gateway_id: id })).output;
+const numbers = Array.from({ length: 8 }, (_, n) => n);
+
+async function burst(outside) {
+  expect(await Promise.all(numbers.map((n) => echo(outside, n)))).toEqual(numbers.map((n) => ({ n })));
+}
+
+test.each(["2025", "2026"])("executions share one handshake with a %s server, until it is edited", async (era) => {
+  const outside = await connectOutside({ era });
+  await burst(outside);
+  expect(await outside.handshakes()).toBe(1);
+  await call("COLLECTION_CONNECTION_UPDATE", { id: outside.id, data: { headers: { "x-team": "another" } } });
+  await echo(outside, 1);
+  expect(await outside.handshakes()).toBe(2);
+});
+
+test("executions in a shared session get their own answers, and replace it once", async () => {
+  const outside = await connectOutside({ era: "2025", sessions: true, sse: true });
+  const { item } = await call("COLLECTION_CONNECTION_UPDATE", { id: outside.id, data: { session: "shared" } });
+  expect(item.session).toBe("shared");
+  await burst(outside);
+  await outside.forgetSessions();
+  await burst(outside);
+  expect([await outside.handshakes(), await outside.openSessions()]).toEqual([2, 1]);
+});
