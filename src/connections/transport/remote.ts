@@ -15,6 +15,8 @@ export interface Endpoint {
   label?: string;
   /** A service binding's, for example. The default is `outboundFetch`. */
   fetch?: typeof fetch;
+  /** Sees each reply before it is read. */
+  onResponse?(response: Response): Promise<void>;
 }
 
 export interface Outgoing {
@@ -35,6 +37,7 @@ export class Remote {
   readonly #headers: Headers;
   readonly #masker = new Masker();
   readonly #fetch: typeof fetch;
+  readonly #onResponse: Endpoint["onResponse"];
 
   constructor(endpoint: Endpoint) {
     const url = parseHttpUrl(endpoint.url);
@@ -44,6 +47,7 @@ export class Remote {
     this.#headers = headersOf(endpoint, url);
     for (const [name, value] of [...secretsInUrl(url), ...this.#headers]) this.#masker.addHeader(name, value);
     this.#fetch = endpoint.fetch ?? outboundFetch;
+    this.#onResponse = endpoint.onResponse;
     url.username = url.password = "";
     this.#url = url;
     this.label = endpoint.label ?? labelOf(url);
@@ -54,6 +58,7 @@ export class Remote {
     let url = address;
     for (let redirects = 0; ; redirects++) {
       const response = await this.#send(url, outgoing);
+      await this.#onResponse?.(response);
       const { status } = response;
       const location = status >= 300 && status < 400 ? response.headers.get("location") : null;
       const target = location === null ? null : URL.parse(location, url.href);

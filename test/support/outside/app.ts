@@ -33,6 +33,10 @@ app.post("/control/release", async (c) => {
   c.var.world.gate((await c.req.json<{ key: string }>()).key).resolve();
   return c.json(null);
 });
+app.post("/control/refuse-next", async (c) => {
+  c.var.world.retryAfter = (await c.req.json<{ retryAfter: string }>()).retryAfter;
+  return c.json(null);
+});
 app.post("/control/forget-sessions", (c) => {
   c.var.world.sessions.clear();
   return c.json(null);
@@ -42,6 +46,9 @@ app.post("/control/forget-sessions", (c) => {
 app.use(async (c, next) => {
   const { token } = c.var.world.options;
   if (token && c.req.header("authorization") !== `Bearer ${token}`) return c.text("Who are you?", 401);
+  const { retryAfter } = c.var.world;
+  c.var.world.retryAfter = undefined;
+  if (retryAfter) return c.text("Slow down.", 429, { "retry-after": retryAfter });
   return next();
 });
 

@@ -78,6 +78,8 @@ export async function createOutside(options: OutsideOptions = {}) {
     openSessions: () => control<number>("open-sessions"),
     /** Lets every `hold` and `hold_read` with this key answer, now and from now on. */
     release: (key: string) => control<null>("release", { key }),
+    /** Answers the next request with 429 and this `Retry-After`. */
+    refuseNext: (retryAfter: string) => control<null>("refuse-next", { retryAfter }),
     forgetSessions: () => control<null>("forget-sessions"),
   };
 }

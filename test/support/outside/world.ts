@@ -7,6 +7,8 @@ export class World {
   readonly requests: ApiRequest[] = [];
   readonly sessions = new Map<string, (request: Request, body: unknown) => Promise<Response>>();
   handshakes = 0;
+  /** If set, the next request is answered 429 with this `Retry-After`. */
+  retryAfter: string | undefined;
   readonly #counts = new Map<string, number>();
   readonly #gates = new Map<string, PromiseWithResolvers<void>>();
 
