@@ -8,7 +8,7 @@ import { ValueError } from "../../language/value-error.ts";
 import { outboundFetch } from "../../platform/outbound.ts";
 import type { Call, CallContext, CallPerformer } from "../performer.ts";
 import { buildRequest, type HttpRequest, onlyReads } from "./build-request.ts";
-import { checkAddress, entriesOf } from "./check-address.ts";
+import { checkAddress, entriesOf } from "../../connections/check-address.ts";
 import { parseText, textOf } from "./decode-body.ts";
 import { EncodingError } from "./decompress.ts";
 import type { HttpAction } from "./definition.ts";

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { buildUrl } from "../../../src/actions/http/build-url.ts";
-import { checkAddress } from "../../../src/actions/http/check-address.ts";
+import { checkAddress } from "../../../src/connections/check-address.ts";
 
 const check = (host, list) => () => checkAddress(new URL(`https://${host}/`), list);
 

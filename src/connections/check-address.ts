@@ -1,6 +1,6 @@
 import ipaddr from "ipaddr.js";
-import { isPublicAddress } from "../../basics/public-addresses.ts";
-import { ValueError } from "../../language/value-error.ts";
+import { isPublicAddress } from "../basics/public-addresses.ts";
+import { ValueError } from "../language/value-error.ts";
 
 /** A name without a dot, or under a suffix that only private networks resolve. */
 const LOCAL_NAME = /^[^.]*$|\.(localhost|localdomain|local|internal|intranet|private|corp|home|lan|arpa)$/;
