@@ -1,0 +1,191 @@
+import { runInDurableObject } from "cloudflare:test";
+import { env } from "cloudflare:workers";
+import { expect, inject, onTestFinished, test, vi } from "vitest";
+import { mockProvider } from "../../support/oauth-provider.ts";
+import { call, connectOutside, crash, ended, eventually, read, request, run, settled, start } from "../../support/worker.ts";
+
+async function setUp({ metadata, oauth } = {}) {
+  const outside = await connectOutside();
+  const { id } = outside;
+  onTestFinished(() => call("COLLECTION_CONNECTION_DELETE", { id }));
+  const provider = mockProvider(outside, metadata);
+  const update = (data) => call("COLLECTION_CONNECTION_UPDATE", { id, data });
+  if (oauth) await update({ oauth });
+  const get = async () => (await call("COLLECTION_CONNECTION_GET", { id })).item;
+  const authorize = async (options) => (await call("CONNECTION_AUTHORIZE", { id }, options)).authorization_url;
+  const signIn = async () => expect((await callback(provider.approve(await authorize()))).status).toBe(200);
+  const steps = [{ name: "a", action: { toolName: "ECHO", connectionId: id }, input: { n: 1 } }];
+  return { outside, id, provider, update, get, status: async () => (await get()).auth.status, authorize, signIn, steps };
+}
+
+const callback = (query) => request(`/oauth/callback?${new URLSearchParams(query)}`);
+const errorOf = async (steps) => JSON.stringify((await run(steps)).error);
+const succeeds = async (steps) => expect(await run(steps)).toMatchObject({ status: "success" });
+
+test("a step says how to sign in, and works once somebody has", async () => {
+  const { id, provider, get, status, signIn, steps } = await setUp();
+  const unplaced = [{ name: "a", action: { toolName: "ONLY_BEHIND_A_SIGN_IN" } }];
+  expect(await status()).toBe("none");
+  expect(await errorOf(steps)).toContain("CONNECTION_AUTHORIZE");
+  expect(await errorOf(unplaced)).toContain("CONNECTION_AUTHORIZE");
+  expect(await status()).toBe("needed");
+  await signIn();
+  await succeeds(steps);
+  expect(await get()).toMatchObject({ auth: { status: "connected" }, audit: [{ type: "connected", by: "admin" }] });
+
+  const stored = await runInDurableObject(env.CONNECTIONS.getByName(id), (_, { storage }) => [...storage.kv.list()]);
+  const everything = JSON.stringify([stored, await env.DB.prepare("SELECT * FROM connections").all(), await get()]);
+  for (const token of provider.issued) expect(everything).not.toContain(token);
+});
+
+test("many executions find the token expired, and there is one refresh at no attempt", async () => {
+  const { outside, provider, signIn, steps } = await setUp();
+  await signIn();
+  await succeeds(steps);
+  provider.expire();
+  const ids = await Promise.all(Array.from({ length: 8 }, () => start(steps)));
+  for (const id of ids) expect(await ended(id)).toMatchObject({ status: "success" });
+  expect(provider.grants("refresh_token")).toHaveLength(1);
+  expect(await outside.calls("ECHO")).toHaveLength(9);
+});
+
+test("a warm token, and a connection without OAuth, need no call to the connection's object", async () => {
+  const plain = await connectOutside();
+  onTestFinished(() => call("COLLECTION_CONNECTION_DELETE", { id: plain.id }));
+  const getByName = vi.fn();
+  const catalog = (connectionId) => call("TOOL_CATALOG", { connectionId }, { settings: { CONNECTIONS: { getByName } } });
+  expect((await catalog(plain.id)).connections).toMatchObject([{ ok: true }]);
+  const { id, signIn, steps } = await setUp();
+  await signIn();
+  await succeeds(steps);
+  expect((await catalog(id)).connections).toMatchObject([{ ok: true }]);
+  expect(getByName).not.toHaveBeenCalled();
+});
+
+test("a provider's outage fails the attempt, and leaves the grant alive", async () => {
+  const { provider, status, signIn, steps } = await setUp();
+  await signIn();
+  provider.expire();
+  provider.onToken = async (form) => new Response(`Cannot take ${form.refresh_token}`, { status: 503 });
+  expect(await errorOf(steps)).toContain("HTTP 503: Cannot take ***");
+  expect(await status()).toBe("connected");
+  provider.onToken = async () => undefined;
+  await succeeds(steps);
+});
+
+test("a step waits out a dead grant, through a crash, and goes on after a new sign-in", async () => {
+  const { id, provider, get, signIn, steps } = await setUp();
+  await signIn();
+  await succeeds(steps);
+  provider.revoke();
+  const ids = [await start(steps), await start([{ ...steps[0], action: { toolName: "ECHO" } }])];
+  for (const execution of ids) {
+    const waits = [{ kind: "authorization", connectionId: id }];
+    await eventually(async () => expect((await settled(execution)).waiting_for).toMatchObject(waits));
+  }
+  await crash();
+  await signIn();
+  for (const execution of ids) expect(await ended(execution)).toMatchObject({ status: "success" });
+  expect((await get()).audit.map(({ type }) => type)).toEqual(["connected", "grant_ended", "connected"]);
+});
+
+test("a callback counts once, from the right provider, and for ten minutes", async () => {
+  const { provider, status, authorize } = await setUp();
+  const approved = async () => provider.approve(await authorize());
+  const refusal = async (query) => {
+    const response = await callback(query);
+    expect(response.status).toBe(400);
+    return response.text();
+  };
+  const good = await approved();
+  expect(await refusal({ ...good, state: `${good.state}x` })).toContain("unknown");
+  expect(await refusal({})).toContain("unknown");
+  expect(await refusal({ ...(await approved()), iss: "https://other.example" })).toContain("another provider");
+  const { iss: _, ...anonymous } = await approved();
+  await refusal(anonymous);
+  expect(await refusal({ state: (await approved()).state, error: "<b>denied" })).toContain("&lt;b&gt;denied");
+  const late = await approved();
+  const clock = vi.spyOn(Date, "now").mockReturnValue(Date.now() + 601_000);
+  await refusal(late).finally(() => clock.mockRestore());
+  expect(provider.grants("authorization_code")).toEqual([]);
+  expect(await status()).toBe("none");
+
+  expect((await callback(good)).status).toBe(200);
+  expect(await refusal(good)).toContain("used already");
+  expect(await status()).toBe("connected");
+});
+
+test("disconnecting revokes the tokens, and so does moving the url", async () => {
+  const { outside, id, provider, update, status, signIn, steps } = await setUp();
+  await signIn();
+  await succeeds(steps);
+  expect(await call("CONNECTION_DISCONNECT", { id })).toEqual({ revoked: true, auth: { status: "none" } });
+  expect(await errorOf(steps)).toContain("CONNECTION_AUTHORIZE");
+
+  await signIn();
+  expect((await update({ title: "Renamed" })).item.auth.status).toBe("connected");
+  expect((await update({ url: `${outside.mcpUrl}?moved` })).item.auth.status).toBe("none");
+  await update({ url: outside.mcpUrl });
+  expect(await status()).toBe("none");
+  const revoked = provider.requests.filter(({ path }) => path === "/revocation").map(({ form }) => form.token);
+  expect(revoked.sort()).toEqual(provider.issued.sort());
+});
+
+test("the next sign-in asks for the scope that a server found lacking", async () => {
+  const { provider, authorize, signIn, steps } = await setUp({ oauth: { scope: "read" } });
+  await signIn();
+  provider.demands = "write";
+  expect(await errorOf(steps)).toMatch(/insufficient_scope.*CONNECTION_AUTHORIZE/);
+  expect(new URL(await authorize()).searchParams.get("scope")).toBe("read write");
+  await signIn();
+  await succeeds(steps);
+});
+
+test("the client is the pasted one, else the metadata document, else a registered one", async () => {
+  const { provider, update, authorize } = await setUp({ metadata: { client_id_metadata_document_supported: true } });
+  const settings = { PUBLIC_URL: "https://studio.example.com" };
+  const clientId = async (options) => new URL(await authorize(options)).searchParams.get("client_id");
+  const document = await (await request("/oauth/client.json", {}, settings)).json();
+  expect(document.redirect_uris).toEqual(["https://studio.example.com/oauth/callback"]);
+  expect(await clientId({ settings })).toBe(document.client_id);
+  await clientId();
+  await update({ oauth: { client_id: "ours" } });
+  expect(await clientId({ settings })).toBe("ours");
+  expect(provider.requests.filter(({ path }) => path === "/registration")).toHaveLength(1);
+});
+
+test("client_credentials needs no person, and its secret is never shown or moved", async () => {
+  const oauth = { client_id: "robot", client_secret: "s3cret-of-robot", grant: "client_credentials" };
+  const { provider, update, get, steps } = await setUp({ oauth });
+  await succeeds(steps);
+  provider.expire();
+  await update({ title: "Renamed" });
+  await succeeds(steps);
+  const basic = { authorization: `Basic ${btoa("robot:s3cret-of-robot")}` };
+  expect(provider.grants("client_credentials")).toMatchObject([basic, basic]);
+  expect(await get()).toMatchObject({ oauth: { client_secret: "***" }, auth: { status: "connected" } });
+  await expect(update({ url: inject("otherOutsideUrl") })).rejects.toThrow("Give the secret again");
+});
+
+test("an address in a server's metadata must pass the address guard", async () => {
+  const elsewhere = inject("otherOutsideUrl").replace("127.0.0.1", "localhost");
+  const { provider, authorize } = await setUp({ metadata: { registration_endpoint: `${elsewhere}/registration` } });
+  await expect(authorize()).rejects.toThrow("HTTP_ALLOW");
+  expect(provider.requests.map(({ path }) => path)).not.toContain("/registration");
+});
+
+test("an HTTP step sends a connection's token to its origin only, and the reply is masked", async () => {
+  const { id, provider, signIn } = await setUp();
+  const get = (url) => [{ name: "a", action: { url, connectionId: id } }];
+  expect(await errorOf(get(`${provider.origin}/whoami`))).toContain("CONNECTION_AUTHORIZE");
+  await signIn();
+  provider.expire();
+  const execution = await run(get(`${provider.origin}/whoami`));
+  expect(execution.output.body).toEqual({ authorization: "Bearer ***" });
+  for (const token of provider.issued) expect(JSON.stringify(await read(execution.id))).not.toContain(token);
+
+  const other = `${inject("otherOutsideUrl")}/elsewhere`;
+  expect(await errorOf(get(other))).toContain(`only to ${provider.origin}`);
+  await run(get(`${provider.origin}/away?to=${other}`));
+  expect(provider.passed.filter(({ url }) => url === other)).toEqual([{ url: other, authorization: null }]);
+});
