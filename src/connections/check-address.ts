@@ -1,6 +1,7 @@
 import ipaddr from "ipaddr.js";
 import { isPublicAddress } from "../basics/public-addresses.ts";
 import { ValueError } from "../language/value-error.ts";
+import type { Env } from "../platform/env.ts";
 
 /** A name without a dot, or under a suffix that only private networks resolve. */
 const LOCAL_NAME = /^[^.]*$|\.(localhost|localdomain|local|internal|intranet|private|corp|home|lan|arpa)$/;
@@ -14,11 +15,16 @@ const ENTRY = /^(?<wildcard>\*\.)?(?<host>\[[\da-f:.]+\]|[^\s*:/\\?#@]+)(?::(?<p
 export function checkAddress(url: URL, allowList?: string): void {
   const entries = entriesOf(allowList);
   if (entries.length === 0) {
-    if (isPublic(hostOf(url))) return;
+    if (isPublicUrl(url)) return;
     throw new ValueError(`${url.host} is not a public address. To reach it, list it in the setting HTTP_ALLOW.`);
   }
   if (entries.map(parseEntry).some((allows) => allows(url))) return;
   throw new ValueError(`${url.host} is not in the setting HTTP_ALLOW. To reach it, add it there.`);
+}
+
+/** With no allow-list, the local host's public network keeps a name from resolving to a private address. */
+export function networkOf({ HTTP_ALLOW, PUBLIC_NETWORK }: Env): Fetcher | undefined {
+  return entriesOf(HTTP_ALLOW).length === 0 ? PUBLIC_NETWORK : undefined;
 }
 
 export function entriesOf(allowList = ""): string[] {
@@ -30,7 +36,8 @@ function hostOf(url: URL): string {
   return url.hostname.replace(/^\[|\]$|\.+$/g, "");
 }
 
-function isPublic(host: string): boolean {
+export function isPublicUrl(url: URL): boolean {
+  const host = hostOf(url);
   return ipaddr.isValid(host) ? isPublicAddress(host) : !LOCAL_NAME.test(host);
 }
 

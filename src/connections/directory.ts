@@ -1,16 +1,16 @@
 import type { MeshToken } from "../access/identity/mesh-token.ts";
 import type { Secrets } from "../access/secrets.ts";
-import { secretsInUrl } from "../basics/masking/masker.ts";
 import { suggest } from "../language/nearest.ts";
-import { resolveText, type Scope } from "../language/references/resolve.ts";
 import { ValueError } from "../language/value-error.ts";
 import type { Env } from "../platform/env.ts";
 import { HOST_URL, hostFetch, localServerFetch } from "../platform/host.ts";
+import { outboundFetch } from "../platform/outbound.ts";
 import { connectionsIn } from "../store/collections/connections.ts";
 import { guarded } from "../store/outage.ts";
-import { Vault } from "../store/vault.ts";
 import { Limiter } from "./limits/limiter.ts";
 import { locateInMesh } from "./mesh.ts";
+import { Bearer } from "./oauth/bearer.ts";
+import { openHeaders } from "./open-credential.ts";
 import type { Directory } from "./tool-resolver.ts";
 
 /**
@@ -18,13 +18,6 @@ import type { Directory } from "./tool-resolver.ts";
  */
 export function directoryOf(env: Env, secrets: Secrets, latestToken: () => Promise<MeshToken | undefined>): Directory {
   const connections = connectionsIn(env.DB);
-  const vault = new Vault(env.ENCRYPTION_KEY);
-  const secretsOnly: Scope = {
-    steps: new Set(),
-    read: ({ root, path, source }) => ({ value: root === "secrets" ? secrets.reveal(String(path[0])) : source }),
-    isOptional: () => false,
-    warn: () => {},
-  };
 
   const locate: Directory["locate"] = async (id, role) => {
     const connection = await connections.get(id);
@@ -37,9 +30,15 @@ export function directoryOf(env: Env, secrets: Secrets, latestToken: () => Promi
       throw new ValueError(`There is no connection "${id}". ${others} ${fix}`);
     }
     const { pausedUntil: _, ...settings } = connection.body;
-    const identity = (): string => JSON.stringify([connection.version, connection.updated_at, settings]);
+    const bearer = new Bearer(env, secrets, connection);
+    const identity = (): string =>
+      JSON.stringify([connection.version, connection.updated_at, settings, bearer.grantId]);
+    const signIn = connection.body.url && {
+      checkCredentials: async (): Promise<void> => void (await bearer.token()),
+      credentialAdvice: bearer.advice,
+    };
     const limiter = new Limiter(env, connection);
-    const common = { identity, limiter };
+    const common = { identity, limiter, ...signIn };
     const observed = { onResponse: (response: Response): Promise<void> => limiter.observe(response) };
     if (connection.source === "filesystem") {
       const toHost = hostFetch(env);
@@ -50,26 +49,30 @@ export function directoryOf(env: Env, secrets: Secrets, latestToken: () => Promi
         endpoint: {
           url: `${HOST_URL}/connections/${encodeURIComponent(id)}/mcp`,
           headers: {},
-          fetch,
+          fetch: signIn ? bearer.around(fetch) : fetch,
           ...observed,
           label: "The local server",
         },
         ...common,
       };
     }
-    for (const [name, value] of secretsInUrl(new URL(connection.body.url))) secrets.addHeader(name, value);
-    const headers: [string, string][] = [];
-    for (const [name, sealed] of Object.entries(connection.body.headers)) {
-      const value = resolveText(await vault.open(sealed, id), secretsOnly);
-      secrets.addHeader(name, value);
-      headers.push([name, value]);
-    }
     return {
-      endpoint: { url: connection.body.url, headers: Object.fromEntries(headers), ...observed },
+      endpoint: { url: connection.body.url, headers: await openHeaders(env, secrets, connection), fetch: bearer.around(outboundFetch), ...observed },
       ...common,
       sharesSession: connection.body.session === "shared",
     };
   };
 
-  return { ids: guarded(() => connections.ids()), locate: guarded(locate) };
+  const credentials: Directory["credentials"] = async (id) => {
+    const connection = await connections.get(id);
+    if (!connection?.body.url) {
+      const others = connection ? "It is a local program." : suggest(id, await connections.ids(), "connections");
+      throw new ValueError(`There is no connection "${id}" with a url. ${others}`);
+    }
+    const bearer = new Bearer(env, secrets, connection);
+    const headers = await openHeaders(env, secrets, connection);
+    return { origin: new URL(connection.body.url).origin, headers, bearer, limiter: new Limiter(env, connection) };
+  };
+
+  return { ids: guarded(() => connections.ids()), locate: guarded(locate), credentials: guarded(credentials) };
 }

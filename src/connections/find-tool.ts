@@ -1,6 +1,7 @@
 import type { Tool } from "@modelcontextprotocol/client";
 import type { ToolAction } from "../actions/tool/definition.ts";
 import { ActionError } from "../language/actions/action-error.ts";
+import { AuthorizationRequired } from "../language/actions/suspension.ts";
 import { listNames, suggest } from "../language/nearest.ts";
 import type { ServerOrError, ToolResolver, ToolServer } from "./tool-resolver.ts";
 
@@ -75,6 +76,7 @@ export function chooseServer(opened: ServerOrError[], toolName: string): ToolSer
     return { error: `No connection offers "${toolName}": there are none. COLLECTION_CONNECTION_CREATE adds one.` };
   }
   const unreachable = opened.filter((found) => "error" in found).map(({ id }) => id);
+  const signedOut = opened.filter((found) => "error" in found).find(({ error }) => error.includes("CONNECTION_AUTHORIZE"));
   const sentences = [
     `No connection offers "${toolName}".`,
     servers.length > 0 && `Asked: ${listNames(servers.map(({ id }) => id))}.`,
@@ -85,8 +87,14 @@ export function chooseServer(opened: ServerOrError[], toolName: string): ToolSer
         servers.flatMap((server) => [...server.tools.keys()]),
         "tools",
       ),
+    signedOut?.error,
   ];
   return { error: sentences.filter(Boolean).join(" ") };
+}
+
+/** A server whose sign-in has ended may have the tools that are sought. @throws AuthorizationRequired */
+export function waitForDeadGrant(opened: ServerOrError[]): void {
+  for (const found of opened) if ("error" in found && found.cause instanceof AuthorizationRequired) throw found.cause;
 }
 
 export function describeUnlisted({ id, tools }: ToolServer, toolName: string): string {
@@ -125,6 +133,7 @@ async function search(resolver: ToolResolver, toolName: string, timeoutMs: numbe
     const leftMs = Math.max(startedAt + timeoutMs - Date.now(), timeoutMs / 2);
     const fresh = await ask(await resolver.openAll(leftMs, ids, startedAt), toolName);
     server = chooseServer([...fresh, ...failed], toolName);
+    if (!fresh.some((found) => "tools" in found && found.tools.has(toolName))) waitForDeadGrant([...fresh, ...failed]);
   }
   if ("error" in server) throw new ActionError(server.error);
   return server.id;

@@ -4,12 +4,13 @@ import { listNames } from "../language/nearest.ts";
 import { isToolPattern, matchesTool } from "../language/tool-pattern.ts";
 import { ValueError } from "../language/value-error.ts";
 import type { CallTimeout } from "./find-tool.ts";
-import { chooseServer, describeUnlisted, findTool } from "./find-tool.ts";
+import { chooseServer, describeUnlisted, findTool, waitForDeadGrant } from "./find-tool.ts";
 import type { ServerOrError, ToolResolver } from "./tool-resolver.ts";
 
 /** The tools that a model step's `tools` stands for, each once and under the name by which it is called. */
 export async function findOfferedTools(resolver: ToolResolver, entries: string[], call: CallTimeout): Promise<Tool[]> {
   const servers = entries.some(isToolPattern) ? await serversOf(resolver, call) : [];
+  waitForDeadGrant(servers);
   const offered = new Map<string, Tool>();
   for (const entry of new Set(entries)) {
     const tools = isToolPattern(entry) ? matchTools(servers, entry) : [await findNamed(resolver, entry, call)];

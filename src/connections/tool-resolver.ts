@@ -5,6 +5,7 @@ import { LIMITS } from "../language/limits.ts";
 import { ValueError } from "../language/value-error.ts";
 import { type Endpoint, McpConnection } from "./client/mcp-connection.ts";
 import { ConnectionError } from "./connection-error.ts";
+import type { Bearer } from "./oauth/bearer.ts";
 import type { Limiter } from "./limits/limiter.ts";
 
 /** Finds an MCP server's endpoint by its id. */
@@ -13,6 +14,16 @@ export interface Directory {
   ids(): Promise<string[]>;
   /** @throws ValueError, saying what to do, if the id names none. */
   locate(id: string, role: "gateway" | "connection"): Promise<Location>;
+  /** What an HTTP step sends in a connection's name. @throws ValueError */
+  credentials(id: string): Promise<Credentials>;
+}
+
+export interface Credentials {
+  /** They go nowhere else. */
+  origin: string;
+  headers: Record<string, string>;
+  bearer: Bearer;
+  limiter: Limiter;
 }
 
 export interface Location {
@@ -45,7 +56,7 @@ export interface ToolServer {
   explain(error: ConnectionError): string;
 }
 
-export type ServerOrError = ToolServer | { id: string; error: string };
+export type ServerOrError = ToolServer | { id: string; error: string; cause?: unknown };
 
 /** Cloudflare queues a seventh fetch silently, and its timeout would run while it waits. */
 const MAX_CONCURRENT_OPENS = 6;
@@ -90,6 +101,10 @@ export class ToolResolver {
     return (await this.#connect(id)).limiter;
   }
 
+  credentials(id: string): Promise<Credentials> {
+    return this.#directory.credentials(id);
+  }
+
   /** The registered connections. */
   ids(): Promise<string[]> {
     return this.#directory.ids();
@@ -122,7 +137,7 @@ export class ToolResolver {
       return await this.open(id, AbortSignal.any([timeout.signal, this.#closing.signal]), listedSince);
     } catch (error) {
       const expected = error instanceof ActionError || error instanceof ValueError;
-      return { id, error: expected ? error.message : `Connection "${id}": It could not be looked up.` };
+      return { id, error: expected ? error.message : `Connection "${id}": It could not be looked up.`, cause: error };
     } finally {
       clearTimeout(timer);
     }

@@ -1,3 +1,4 @@
+import { connectionAt } from "../connections/object/connection-at.ts";
 import { DurableObject } from "cloudflare:workers";
 import type { MeshToken } from "../access/identity/mesh-token.ts";
 import { deepEqual } from "../basics/json.ts";
@@ -188,7 +189,7 @@ export class ExecutionObject extends DurableObject<Env> implements ExecutionStub
       waitUntil: (work) => ctx.waitUntil(work),
       executionAt: (id) => executionAt(env, id, this.#hops.next),
       startChild: this.#startChild,
-      notifyOnSignIn: async () => true,
+      notifyOnSignIn: (connectionId, executionId) => connectionAt(env, connectionId).notifyOnSignIn(executionId),
       createPerformer: (context) => new ActionPerformer(context),
       observe: logProgress,
     };

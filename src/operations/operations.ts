@@ -5,6 +5,7 @@ import { promptOperations } from "./collections/prompts.ts";
 import { catalogOperation } from "./connections/catalog.ts";
 import { connectionOperations } from "./connections/connections.ts";
 import { meshOperations } from "./connections/mesh.ts";
+import { signInOperations } from "./connections/sign-in.ts";
 import { readOperations } from "./executions/read-executions.ts";
 import { runOperations } from "./executions/run-executions.ts";
 import { steerOperations } from "./executions/steer-executions.ts";
@@ -30,6 +31,7 @@ export const OPERATIONS: ReadonlyMap<string, Operation> = new Map(
     ...steerOperations,
     submitStep,
     ...connectionOperations,
+    ...signInOperations,
     ...assistantOperations,
     ...promptOperations,
     ...apiKeyOperations,

@@ -10,12 +10,14 @@ import type { HonoEnv } from "./hono-env.ts";
 import { serveMcp } from "./mcp/serve-mcp.ts";
 import { studioServer } from "./mcp/studio/studio-server.ts";
 import { workflowsServer } from "./mcp/workflows/workflows-server.ts";
+import { oauthClientRoutes } from "./oauth/client-routes.ts";
 import { page } from "./page.ts";
 import { rest } from "./rest/rest.ts";
 
 export const app = new Hono<HonoEnv>({ strict: false })
   .get("/schema/workflow.json", (c) => c.json(workflowJsonSchema(), 200, { "access-control-allow-origin": "*" }))
   .route("/", approval)
+  .route("/", oauthClientRoutes)
   .route("/", page)
   .use(shareWithAllowedOrigins)
   .get("/health", (c) => health(c.env))

@@ -5,7 +5,7 @@ import { ValueError } from "../language/value-error.ts";
 const IV_BYTES = 12;
 const encoder = new TextEncoder();
 
-/** Encrypts credentials with AES-GCM. A value is sealed for one `owner`, and opens for no other. */
+/** Encrypts credentials with AES-GCM. A value is sealed for one `owner`, and opens for no other. The same holds for its `purpose`. */
 export class Vault {
   readonly #secret: string | undefined;
 
@@ -13,18 +13,18 @@ export class Vault {
     this.#secret = secret;
   }
 
-  async seal(text: string, owner: string): Promise<string> {
+  async seal(text: string, owner: string, purpose = ""): Promise<string> {
     const iv = crypto.getRandomValues(new Uint8Array(IV_BYTES));
-    const sealed = await crypto.subtle.encrypt(cipher(iv, owner), await this.#key(), encoder.encode(text));
+    const sealed = await crypto.subtle.encrypt(cipher(iv, owner + purpose), await this.#key(), encoder.encode(text));
     return encodeBase64(concatBytes(iv, new Uint8Array(sealed)).buffer);
   }
 
-  async open(sealed: string, owner: string): Promise<string> {
+  async open(sealed: string, owner: string, purpose = ""): Promise<string> {
     const key = await this.#key();
     const bytes = decodeBase64(sealed);
     try {
       const opened = await crypto.subtle.decrypt(
-        cipher(bytes.subarray(0, IV_BYTES), owner),
+        cipher(bytes.subarray(0, IV_BYTES), owner + purpose),
         key,
         bytes.subarray(IV_BYTES),
       );

@@ -7,8 +7,12 @@ import { LIMITS, tooLarge } from "../../language/limits.ts";
 import { ValueError } from "../../language/value-error.ts";
 import { outboundFetch } from "../../platform/outbound.ts";
 import type { Call, CallContext, CallPerformer } from "../performer.ts";
+import { withinLimits } from "../within-limits.ts";
+import type { Env } from "../../platform/env.ts";
+import type { Credentials } from "../../connections/tool-resolver.ts";
 import { buildRequest, type HttpRequest, onlyReads } from "./build-request.ts";
-import { checkAddress, entriesOf } from "../../connections/check-address.ts";
+import { checkAddress, networkOf } from "../../connections/check-address.ts";
+import { credentialsFor, withCredentials } from "./connection-credentials.ts";
 import { parseText, textOf } from "./decode-body.ts";
 import { EncodingError } from "./decompress.ts";
 import type { HttpAction } from "./definition.ts";
@@ -36,24 +40,33 @@ interface HttpReply {
 
 export const http: CallPerformer<HttpAction> = { perform: callHttp };
 
-async function callHttp(action: HttpAction, call: Call, { env }: CallContext): Promise<HttpReply> {
-  const { HTTP_ALLOW: allowList, PUBLIC_NETWORK: publicNetwork } = env;
+async function callHttp(action: HttpAction, call: Call, { env, toolResolver }: CallContext): Promise<HttpReply> {
   const first = buildRequest(action, call);
-  checkAddress(first.url, allowList);
-  // With no allow-list, the local host's public network keeps a name from resolving to a private address.
-  const network = entriesOf(allowList).length === 0 ? publicNetwork : undefined;
+  checkAddress(first.url, env.HTTP_ALLOW);
+  const { connectionId } = action;
+  const credentials = connectionId ? await credentialsFor(toolResolver(), connectionId, first.url) : undefined;
+  return withinLimits(credentials?.limiter, call, (call) => exchange(first, credentials, action, call, env));
+}
+
+/** Sends a request, and follows its redirects. */
+async function exchange(first: HttpRequest, credentials: Credentials | undefined, action: HttpAction, call: Call, env: Env): Promise<HttpReply> {
+  const send: typeof fetch = (input, init) => outboundFetch(input, init, networkOf(env));
   call.begin(onlyReads(first.method) ? "reads" : "writes");
 
   let request = first;
   try {
     for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
       const { url, ...init } = request;
-      const response = await outboundFetch(url, { ...init, ...FETCH_OPTIONS, signal: call.signal }, network);
+      // Once another origin has chosen the address, no credentials follow, even back to the first.
+      if (url.origin !== credentials?.origin) credentials = undefined;
+      const sendThis = credentials ? withCredentials(send, credentials) : send;
+      const response = await sendThis(url, { ...init, ...FETCH_OPTIONS, signal: call.signal });
       if (response.ok) return await replyOf(request, response, action, call);
       const failure = await failureOf(request, response, call, request === first);
+      if (response.status === 401 || response.status === 403) failure.message = withHint(failure.message, credentials?.bearer.advice);
       const next = redirectOf(request, response);
       if (!next) throw failure;
-      checkAddress(next.url, allowList);
+      checkAddress(next.url, env.HTTP_ALLOW);
       request = next;
     }
     throw new ValueError(`${describe(request)} was reached after more than ${MAX_REDIRECTS} redirects, the limit.`);
@@ -64,6 +77,8 @@ async function callHttp(action: HttpAction, call: Call, { env }: CallContext): P
 }
 
 function explain(error: unknown, request: HttpRequest, isFirst: boolean): Error {
+  // A server may act and then redirect, so only a first request can be made again after a sign-in.
+  if (error instanceof RejectedError && !isFirst) return new ActionError(error.message);
   if (error instanceof ActionError || error instanceof ValueError) return error;
   if (error instanceof EncodingError) return new ActionError(`The reply to ${describe(request)} ${error.message}`);
   const cause = (error instanceof Error ? error.message : String(error)).replaceAll(request.url.href, "the url");

@@ -36,9 +36,10 @@ export class Bearer {
   }
 
   /** What to do if the server still refuses. */
-  get advice(): string {
+  get advice(): string | undefined {
     const { id, body } = this.#connection;
     if (body.oauth?.grant === "client_credentials") return "Check the client and the scope in the connection's oauth.";
+    if (!this.grantId && Object.keys(body.headers).some((name) => /^authorization$/i.test(name))) return undefined;
     return `To sign in with OAuth, call CONNECTION_AUTHORIZE with {"id": "${id}"}, or run "mcp-studio login ${id}".`;
   }
 
@@ -54,8 +55,13 @@ export class Bearer {
     return warm.token;
   }
 
-  /** Sends a request. One that is refused for its token was not carried out, so it is safe to send again. */
-  async send(request: (headers: Headers) => Promise<Response>, given: HeadersInit | undefined): Promise<Response> {
+  /** A `fetch` that adds the token. It must be given only addresses of the connection's origin. */
+  around(send: typeof fetch): typeof fetch {
+    return (input, init) => this.#send((headers) => send(input, { ...init, headers }), init?.headers);
+  }
+
+  /** A request that is refused for its token was not carried out, so it is safe to send again. */
+  async #send(request: (headers: Headers) => Promise<Response>, given: HeadersInit | undefined): Promise<Response> {
     let token = await this.token();
     for (let repeats = 0; ; repeats++) {
       const headers = new Headers(given);

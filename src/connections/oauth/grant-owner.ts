@@ -3,7 +3,7 @@ import { Secrets } from "../../access/secrets.ts";
 import type { Env } from "../../platform/env.ts";
 import type { Entity } from "../../store/collections/collection.ts";
 import { type ConnectionBody, connectionsIn } from "../../store/collections/connections.ts";
-import { bindingOf } from "../../store/collections/grant-summary.ts";
+import { bindingOf, hasGrantSummary } from "../../store/collections/grant-summary.ts";
 import { explainFailure } from "./explain-failure.ts";
 import { nextStep, type TokenAnswer } from "./grant.ts";
 import {
@@ -19,15 +19,12 @@ import { type GrantRecord, GrantStore } from "./grant-store.ts";
 import { oauthSettingsOf } from "./oauth-settings.ts";
 import type { SignInRequest } from "./start-sign-in.ts";
 import { revoke } from "./token-requests.ts";
-import { WaitingExecutions } from "./waiting-executions.ts";
+import { WaitingExecutions, type Wake } from "./waiting-executions.ts";
 
 const RETRY_MS = 10_000;
 
 /** An error loses its class on the way out of an object, so one that the caller should show is returned. */
 export type Failed = Extract<TokenAnswer, { kind: "failed" }>;
-
-/** Tells an execution that the connection it waits for has changed. */
-export type WakeExecution = (env: Env, executionId: string, connectionId: string) => Promise<unknown>;
 
 /**
  * The one owner of a connection's grant. Providers revoke a grant whose refresh token is used twice, so that token
@@ -42,12 +39,12 @@ export class GrantOwner {
   readonly #inTurn = pLimit(1);
   #lastFailure: Failed | undefined;
 
-  constructor(storage: DurableObjectStorage, env: Env, id: string) {
+  constructor(storage: DurableObjectStorage, env: Env, id: string, wake: Wake) {
     this.#storage = storage;
     this.#env = env;
     this.#id = id;
     this.#store = new GrantStore(storage.kv, env, id);
-    this.#waiting = new WaitingExecutions(storage.kv);
+    this.#waiting = new WaitingExecutions(storage.kv, wake);
   }
 
   authorize(request: SignInRequest): Promise<{ url?: string } | Failed> {
@@ -81,7 +78,10 @@ export class GrantOwner {
 
   /** Drops the grant if the connection has gone, or has become another server or client. */
   async reconcile(): Promise<void> {
-    await this.#change(() => this.#readConnection());
+    await this.#change(async () => {
+      // The local command may have replaced the row, or run on a copy of it.
+      if ((await this.#readConnection()) && this.#store.summary.binding) this.#store.markUnindexed();
+    });
   }
 
   /** False if there is nothing to wait for. */
@@ -90,9 +90,9 @@ export class GrantOwner {
     return this.#isDead;
   }
 
-  async alarm(wake: WakeExecution): Promise<void> {
+  async alarm(): Promise<void> {
     if (!this.#store.isIndexed) await this.#inTurn(() => this.#store.index());
-    const heard = this.#mustWake && (await this.#waiting.wake((execution) => wake(this.#env, execution, this.#id)));
+    const heard = this.#mustWake && (await this.#waiting.wake());
     await this.#arm(heard ? 0 : RETRY_MS);
   }
 
@@ -106,8 +106,8 @@ export class GrantOwner {
   }
 
   /** A token that needs no renewal is given without a turn and without D1. */
-  async #storedToken({ url, refused, lackingScope }: TokenRequest): Promise<TokenAnswer | undefined> {
-    if (lackingScope || this.#boundUrl !== url) return undefined;
+  async #storedToken({ url, refused, isChallenged, lackingScope }: TokenRequest): Promise<TokenAnswer | undefined> {
+    if (isChallenged || lackingScope || this.#boundUrl !== url) return undefined;
     const grant = (await this.#store.read().catch(() => undefined))?.grant;
     const isGood = nextStep(grant, { refused, needsNoPerson: false, now: Date.now() }) === "use";
     return isGood && (grant?.tokens?.renewAt ?? Infinity) > Date.now() ? answerOf(grant, false) : undefined;
@@ -154,6 +154,7 @@ export class GrantOwner {
       await this.#drop("grant_dropped", connection?.updated_by ?? "delete");
     }
     if (!connection) this.#store.erase();
+    else if (binding && !hasGrantSummary(connection)) this.#store.markUnindexed();
     return connection;
   }
 

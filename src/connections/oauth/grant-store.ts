@@ -65,6 +65,11 @@ export class GrantStore {
     for (const key of Object.values(KEYS)) this.#kv.delete(key);
   }
 
+  /** Notes that D1 lacks the summary, as when an entry of MCP_CONFIG has come back. */
+  markUnindexed(): void {
+    this.#kv.put(KEYS.unindexed, true);
+  }
+
   /** Writes the summary to D1 if it has changed. It never throws: `isIndexed` tells how it went. */
   async index(): Promise<void> {
     if (this.isIndexed) return;
@@ -82,7 +87,7 @@ export class GrantStore {
     const summary = { ...next, audit: [...before.audit, ...added].slice(-MAX_AUDIT_EVENTS) };
     if (JSON.stringify(summary) === JSON.stringify(before)) return;
     this.#kv.put(KEYS.summary, summary);
-    this.#kv.put(KEYS.unindexed, true);
+    this.markUnindexed();
     if (event) console.info(JSON.stringify({ level: "info", event: event.type, connection: this.#id, by: event.by }));
   }
 }

@@ -25,7 +25,7 @@ export function providerFetch(env: Env, serverUrl: string): (url: string | URL, 
     const stop = new AbortController();
     const timer = setTimeout(() => stop.abort(new Error(`${url.origin} did not answer in ${TIMEOUT_MS} ms`)), TIMEOUT_MS);
     try {
-      const network = isOwnHost(serverUrl, url) ? globalThis : networkOf(env);
+      const network = (isOwnHost(serverUrl, url) ? undefined : networkOf(env)) ?? globalThis;
       const response = await network.fetch(url, { ...init, headers, redirect: "manual", signal: stop.signal });
       return new Response(await readBounded(response, url), response);
     } finally {

@@ -6,11 +6,16 @@ const PREFIX = "grant:waiting:";
 const BATCH = 200;
 const AT_ONCE = 6;
 
+/** Tells an execution that the sign-in it waits for has happened, or will not. */
+export type Wake = (executionId: string) => Promise<unknown>;
+
 /** The executions that wait for a new sign-in. */
 export class WaitingExecutions {
   readonly #kv: SyncKvStorage;
+  readonly #send: Wake;
 
-  constructor(kv: SyncKvStorage) {
+  constructor(kv: SyncKvStorage, send: Wake) {
+    this.#send = send;
     this.#kv = kv;
   }
 
@@ -23,11 +28,11 @@ export class WaitingExecutions {
   }
 
   /** Wakes a batch, and tells whether any of them heard. One that did not is kept. */
-  async wake(send: (executionId: string) => Promise<unknown>): Promise<boolean> {
+  async wake(): Promise<boolean> {
     const batch = [...this.#kv.list<string>({ prefix: PREFIX, limit: BATCH })];
     const heard = await pLimit(AT_ONCE).map(batch, async ([key, subscription]) => {
       try {
-        await send(key.slice(PREFIX.length));
+        await this.#send(key.slice(PREFIX.length));
         // An execution that has meanwhile begun to wait again stays.
         if (this.#kv.get(key) === subscription) this.#kv.delete(key);
         return true;

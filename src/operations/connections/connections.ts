@@ -4,11 +4,16 @@ import { MASK } from "../../basics/masking/masker.ts";
 import { Refusal } from "../../basics/refusal.ts";
 import { announceLimits } from "../../connections/limits/saved-limits.ts";
 import { connectionLimitsSchema } from "../../language/schema/connection-limits.ts";
+import type { Env } from "../../platform/env.ts";
+import type { Entity } from "../../store/collections/collection.ts";
 import { type ConnectionBody, connectionsIn } from "../../store/collections/connections.ts";
+import { grantSummaryOf, withGrantSummary, withoutGrantSummary } from "../../store/collections/grant-summary.ts";
 import { Vault } from "../../store/vault.ts";
 import { checked } from "../checked.ts";
 import { collectionOperations, commonFields, commonOf, merged } from "../collections/collection.ts";
 import type { Connection } from "../results/connections.ts";
+import { maskOAuth, oauthSchema, sealOAuth } from "./oauth-client.ts";
+import { reconcileGrant } from "./sign-in.ts";
 
 const connectionSchema = z.object({
   ...commonFields,
@@ -19,6 +24,7 @@ const connectionSchema = z.object({
     .describe(
       'Sent with every request, such as {"Authorization": "Bearer @secrets.NAME"}. Encrypted, and never shown.',
     ),
+  oauth: oauthSchema.optional(),
   session: z
     .enum(["execution", "shared"])
     .nullish()
@@ -34,7 +40,7 @@ export const connectionOperations = collectionOperations<ConnectionBody, Connect
   store: (env) => connectionsIn(env.DB),
 
   async compose(data, { id, current }, { env }) {
-    const stored = current && { ...current, body: withMaskedHeaders(current.body) };
+    const stored = current && { ...current, body: withMaskedCredentials(current.body) };
     const {
       title,
       description = null,
@@ -52,12 +58,14 @@ export const connectionOperations = collectionOperations<ConnectionBody, Connect
         value === MASK ? keptHeader(name, url, current?.body) : await vault.seal(checkHeader(name, value), id),
       ]);
     }
+    const oauth = await sealOAuth(fields.oauth, { id, url, before: current?.body }, vault);
     return {
       title,
       description,
       body: {
         url: url.href,
         headers: Object.fromEntries(sealed),
+ oauth,
         session: fields.session ?? undefined,
         rate,
         concurrency,
@@ -65,20 +73,34 @@ export const connectionOperations = collectionOperations<ConnectionBody, Connect
     };
   },
 
-  saved: ({ id }, env) => announceLimits(env, id),
-  deleted: ({ id }, env) => announceLimits(env, id),
+  saved: announceChange,
+  deleted: announceChange,
 
-  present: (entities) => entities.map((entity) => ({ ...commonOf(entity), ...withMaskedHeaders(entity.body) })),
+  present: (entities, env) =>
+    Promise.all(
+      entities.map(async (entity) => {
+        const { status, audit } = grantSummaryOf(await withGrantSummary(env.DB, entity));
+        const fields = { ...commonOf(withoutGrantSummary(entity)), ...withMaskedCredentials(entity.body) };
+        return { ...fields, auth: { status }, ...(audit.length > 0 && { audit }) };
+      }),
+    ),
 });
 
-function withMaskedHeaders({ url, headers, session, rate, concurrency }: ConnectionBody): ConnectionBody {
+function withMaskedCredentials({ url, headers, oauth, session, rate, concurrency }: ConnectionBody): ConnectionBody {
   return {
     url,
+    oauth: maskOAuth(oauth),
     session,
     rate,
     concurrency,
     headers: Object.fromEntries(Object.keys(headers).map((name) => [name, MASK])),
   };
+}
+
+/** Tells the connection's object, which keeps its limits and its grant. */
+async function announceChange(connection: Entity<ConnectionBody>, env: Env): Promise<void> {
+  await announceLimits(env, connection.id);
+  await reconcileGrant(connection, env);
 }
 
 function checkUrl(text: string): URL {

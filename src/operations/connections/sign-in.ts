@@ -4,9 +4,10 @@ import type { Callback } from "../../connections/oauth/grant-actions.ts";
 import { connectionIdOf, UNKNOWN_STATE } from "../../connections/oauth/state.ts";
 import { connectionAt } from "../../connections/object/connection-at.ts";
 import type { Env } from "../../platform/env.ts";
+import { logFault } from "../../platform/log.ts";
 import type { Entity } from "../../store/collections/collection.ts";
 import { type ConnectionBody, connectionsIn } from "../../store/collections/connections.ts";
-import { type GrantSummary, grantSummaryOf, hasGrantSummary } from "../../store/collections/grant-summary.ts";
+import { type GrantSummary, grantSummaryOf, hasGrantSummary, withGrantSummary } from "../../store/collections/grant-summary.ts";
 import { notFound } from "../collections/collection.ts";
 import { defineOperation } from "../operation.ts";
 
@@ -49,6 +50,15 @@ export async function completeSignIn(env: Env, callback: Callback): Promise<stri
   const answer = await connectionAt(env, connection.id).completeSignIn(callback);
   if ("message" in answer) throw new Refusal("invalid", answer.message);
   return connection.title;
+}
+
+/** Drops a grant that no longer fits its connection. It never throws: the object checks this at its next use too. */
+export async function reconcileGrant(connection: Entity<ConnectionBody>, env: Env): Promise<void> {
+  try {
+    if (hasGrantSummary(await withGrantSummary(env.DB, connection))) await connectionAt(env, connection.id).reconcileGrant();
+  } catch (error) {
+    logFault("grant not reconciled", error);
+  }
 }
 
 async function find(env: Env, id: string): Promise<Entity<ConnectionBody>> {

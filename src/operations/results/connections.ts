@@ -3,10 +3,28 @@ import { jsonObjectSchema } from "../../language/schema/config.ts";
 import { connectionLimitsSchema } from "../../language/schema/connection-limits.ts";
 import { collectionResults, itemSchema } from "./collection.ts";
 
+const authSchema = z.object({
+  status: z.enum(["none", "needed", "connected"]).describe("Of its OAuth sign-in."),
+});
+
 const connectionSchema = itemSchema
   .extend({
     url: z.string(),
     headers: z.record(z.string(), z.string()).describe("Their values are masked."),
+    oauth: z
+      .object({
+        client_id: z.string(),
+        client_secret: z.string().describe("Masked."),
+        scope: z.string(),
+        grant: z.enum(["authorization_code", "client_credentials"]),
+      })
+      .partial()
+      .optional(),
+    auth: authSchema,
+    audit: z
+      .array(z.object({ type: z.string(), by: z.string(), at: z.string() }))
+      .optional()
+      .describe("Its latest sign-ins, and how they ended."),
     session: z.enum(["execution", "shared"]).optional(),
     ...connectionLimitsSchema.shape,
   })
@@ -41,6 +59,14 @@ export const CONNECTION_RESULTS = {
   COLLECTION_CONNECTION_CREATE: connections.create,
   COLLECTION_CONNECTION_UPDATE: connections.update,
   COLLECTION_CONNECTION_DELETE: connections.delete,
+  CONNECTION_AUTHORIZE: z.object({
+    authorization_url: z.string().optional().describe("Absent for client_credentials, which needs no person."),
+    auth: authSchema,
+  }),
+  CONNECTION_DISCONNECT: z.object({
+    revoked: z.boolean().describe("Whether the provider confirmed it. The tokens are forgotten either way."),
+    auth: authSchema,
+  }),
   TOOL_CATALOG: catalogSchema,
   MCP_CONFIGURATION: z.object({ stateSchema: jsonObjectSchema, scopes: z.array(z.string()) }),
   ON_MCP_CONFIGURATION: z.object({

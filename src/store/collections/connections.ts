@@ -6,6 +6,7 @@ export interface ConnectionBody extends ConnectionLimits {
   url: string;
   /** Each value is sealed by the vault, for this connection's id. */
   headers: Record<string, string>;
+  oauth?: OAuthClient;
   /** Whether each execution has a session of its own, which is the default. */
   session?: "execution" | "shared";
   /** Of a server of MCP_CONFIG: it changes with the entry, most of which only the host knows. */

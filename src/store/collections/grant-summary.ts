@@ -41,6 +41,11 @@ export function grantSummaryOf({ body, grant_summary: json }: Row): GrantSummary
   return { status: body.oauth ? "needed" : "none", audit: stored.audit };
 }
 
+/** The connection's own fields, without the column. */
+export function withoutGrantSummary({ grant_summary: _, ...connection }: Row): Entity<ConnectionBody> {
+  return connection;
+}
+
 export async function withGrantSummary(db: D1Database, connection: Row): Promise<Row> {
   if (connection.grant_summary !== undefined) return connection;
   return { ...connection, grant_summary: ((await connectionsIn(db).get(connection.id)) as Row)?.grant_summary };
