@@ -57,7 +57,12 @@ export function directoryOf(env: Env, secrets: Secrets, latestToken: () => Promi
       };
     }
     return {
-      endpoint: { url: connection.body.url, headers: await openHeaders(env, secrets, connection), fetch: bearer.around(outboundFetch), ...observed },
+      endpoint: {
+        url: connection.body.url,
+        headers: await openHeaders(env, secrets, connection),
+        fetch: bearer.around(outboundFetch),
+        ...observed,
+      },
       ...common,
       sharesSession: connection.body.session === "shared",
     };

@@ -76,7 +76,9 @@ export function chooseServer(opened: ServerOrError[], toolName: string): ToolSer
     return { error: `No connection offers "${toolName}": there are none. COLLECTION_CONNECTION_CREATE adds one.` };
   }
   const unreachable = opened.filter((found) => "error" in found).map(({ id }) => id);
-  const signedOut = opened.filter((found) => "error" in found).find(({ error }) => error.includes("CONNECTION_AUTHORIZE"));
+  const signedOut = opened
+    .filter((found) => "error" in found)
+    .find(({ error }) => error.includes("CONNECTION_AUTHORIZE"));
   const sentences = [
     `No connection offers "${toolName}".`,
     servers.length > 0 && `Asked: ${listNames(servers.map(({ id }) => id))}.`,

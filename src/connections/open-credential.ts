@@ -17,7 +17,11 @@ export async function openCredential(env: Env, secrets: Secrets, sealed: string,
 }
 
 /** A connection's headers. They and the keys in its URL are added to `secrets` for masking. @throws ValueError */
-export async function openHeaders(env: Env, secrets: Secrets, { id, body }: Entity<ConnectionBody>): Promise<Record<string, string>> {
+export async function openHeaders(
+  env: Env,
+  secrets: Secrets,
+  { id, body }: Entity<ConnectionBody>,
+): Promise<Record<string, string>> {
   for (const [name, value] of secretsInUrl(new URL(body.url))) secrets.addHeader(name, value);
   const headers: [string, string][] = [];
   for (const [name, sealed] of Object.entries(body.headers)) {

@@ -5,8 +5,8 @@ import { LIMITS } from "../language/limits.ts";
 import { ValueError } from "../language/value-error.ts";
 import { type Endpoint, McpConnection } from "./client/mcp-connection.ts";
 import { ConnectionError } from "./connection-error.ts";
-import type { Bearer } from "./oauth/bearer.ts";
 import type { Limiter } from "./limits/limiter.ts";
+import type { Bearer } from "./oauth/bearer.ts";
 
 /** Finds an MCP server's endpoint by its id. */
 export interface Directory {

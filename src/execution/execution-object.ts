@@ -1,7 +1,7 @@
-import { connectionAt } from "../connections/object/connection-at.ts";
 import { DurableObject } from "cloudflare:workers";
 import type { MeshToken } from "../access/identity/mesh-token.ts";
 import { deepEqual } from "../basics/json.ts";
+import { connectionAt } from "../connections/object/connection-at.ts";
 import { type OutsideEvent, refuse, type SubmitEvent, type Verdict } from "../engine/events.ts";
 import { createState, type NewExecution } from "../engine/scheduling/starting.ts";
 import { KEYS } from "../engine/state/records.ts";

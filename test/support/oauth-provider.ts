@@ -66,7 +66,10 @@ export function mockProvider(outside, metadata = {}) {
       Response.json({
         issuer: origin,
         ...Object.fromEntries(
-          ["authorization", "token", "registration", "revocation"].map((name) => [`${name}_endpoint`, `${origin}/${name}`]),
+          ["authorization", "token", "registration", "revocation"].map((name) => [
+            `${name}_endpoint`,
+            `${origin}/${name}`,
+          ]),
         ),
         response_types_supported: ["code"],
         code_challenge_methods_supported: ["S256"],

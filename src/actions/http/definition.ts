@@ -17,7 +17,11 @@ const httpSchema = z
       .string()
       .regex(/^(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS)$/i, "Expected a method such as GET or POST.")
       .optional(),
-    connectionId: z.string().min(1).optional().describe("Sends this connection's credentials. The url must have its origin."),
+    connectionId: z
+      .string()
+      .min(1)
+      .optional()
+      .describe("Sends this connection's credentials. The url must have its origin."),
     keepSlashes: z.boolean().optional().describe('A "/" in a value divides the path, instead of being encoded.'),
     result: z.literal("base64").optional().describe("Gives the body's exact bytes in base64, even if it is text."),
   })
@@ -36,7 +40,11 @@ export const http = {
   takesSecrets: true,
   templateFields: ["url"],
   textFields: { url: "literal" },
-  label: (action) => ({ kind: "http", icon: "globe", subject: `${methodOf(action)} ${action.url}${action.connectionId ? ` as ${action.connectionId}` : ""}` }),
+  label: (action) => ({
+    kind: "http",
+    icon: "globe",
+    subject: `${methodOf(action)} ${action.url}${action.connectionId ? ` as ${action.connectionId}` : ""}`,
+  }),
   // With a connection's credentials, a request could call any of its tools.
   allowListEntries: ({ connectionId }) => (connectionId ? [":http", `:connection:${connectionId}`] : [":http"]),
   risk(action) {

@@ -1,17 +1,17 @@
 import { formatBytes, KB } from "../../basics/bytes.ts";
 import { explainFetchLimit } from "../../basics/cloudflare-fetch-limits.ts";
 import { shorten } from "../../basics/json.ts";
+import { checkAddress, networkOf } from "../../connections/check-address.ts";
+import type { Credentials } from "../../connections/tool-resolver.ts";
 import { retryAfterMs } from "../../connections/transport/retry-after.ts";
 import { ActionError, RejectedError } from "../../language/actions/action-error.ts";
 import { LIMITS, tooLarge } from "../../language/limits.ts";
 import { ValueError } from "../../language/value-error.ts";
+import type { Env } from "../../platform/env.ts";
 import { outboundFetch } from "../../platform/outbound.ts";
 import type { Call, CallContext, CallPerformer } from "../performer.ts";
 import { withinLimits } from "../within-limits.ts";
-import type { Env } from "../../platform/env.ts";
-import type { Credentials } from "../../connections/tool-resolver.ts";
 import { buildRequest, type HttpRequest, onlyReads } from "./build-request.ts";
-import { checkAddress, networkOf } from "../../connections/check-address.ts";
 import { credentialsFor, withCredentials } from "./connection-credentials.ts";
 import { parseText, textOf } from "./decode-body.ts";
 import { EncodingError } from "./decompress.ts";
@@ -49,7 +49,13 @@ async function callHttp(action: HttpAction, call: Call, { env, toolResolver }: C
 }
 
 /** Sends a request, and follows its redirects. */
-async function exchange(first: HttpRequest, credentials: Credentials | undefined, action: HttpAction, call: Call, env: Env): Promise<HttpReply> {
+async function exchange(
+  first: HttpRequest,
+  credentials: Credentials | undefined,
+  action: HttpAction,
+  call: Call,
+  env: Env,
+): Promise<HttpReply> {
   const send: typeof fetch = (input, init) => outboundFetch(input, init, networkOf(env));
   call.begin(onlyReads(first.method) ? "reads" : "writes");
 
@@ -63,7 +69,8 @@ async function exchange(first: HttpRequest, credentials: Credentials | undefined
       const response = await sendThis(url, { ...init, ...FETCH_OPTIONS, signal: call.signal });
       if (response.ok) return await replyOf(request, response, action, call);
       const failure = await failureOf(request, response, call, request === first);
-      if (response.status === 401 || response.status === 403) failure.message = withHint(failure.message, credentials?.bearer.advice);
+      if (response.status === 401 || response.status === 403)
+        failure.message = withHint(failure.message, credentials?.bearer.advice);
       const next = redirectOf(request, response);
       if (!next) throw failure;
       checkAddress(next.url, env.HTTP_ALLOW);

@@ -84,7 +84,8 @@ export class Bearer {
 
   async #ask(request: Omit<TokenRequest, "url">): Promise<Token | undefined> {
     const { id } = this.#connection;
-    if (request.refused && warmTokens.get(this.grantId ?? "")?.token === request.refused) warmTokens.forget(this.grantId ?? "");
+    if (request.refused && warmTokens.get(this.grantId ?? "")?.token === request.refused)
+      warmTokens.forget(this.grantId ?? "");
     const answer = await this.#askObject(request);
     if (answer.kind === "dead") throw new AuthorizationRequired(id);
     if (answer.kind === "failed") throw new RejectedError(`Connection "${id}" got no access token. ${answer.message}`);

@@ -29,11 +29,15 @@ export async function discover(env: Env, serverUrl: string): Promise<{ provider:
   const found = await discoverOAuthServerInfo(server, { resourceMetadataUrl, fetchFn: send });
   const { authorizationServerUrl: url, authorizationServerMetadata: metadata, resourceMetadata } = found;
   if (!metadata && !resourceMetadata && probe.status !== 401) {
-    throw new ValueError(`${server} asks for no sign-in and has no OAuth metadata. If it takes a key, put that in headers.`);
+    throw new ValueError(
+      `${server} asks for no sign-in and has no OAuth metadata. If it takes a key, put that in headers.`,
+    );
   }
   const resource = resourceMetadata?.resource ?? server;
   if (!checkResourceAllowed({ requestedResource: server, configuredResource: resource })) {
-    throw new ValueError(`The metadata of ${server} describes another server, ${resource}. Check the connection's url.`);
+    throw new ValueError(
+      `The metadata of ${server} describes another server, ${resource}. Check the connection's url.`,
+    );
   }
   return { provider: { url, metadata, resource }, scope: scope ?? resourceMetadata?.scopes_supported?.join(" ") };
 }

@@ -23,7 +23,10 @@ export function explainFailure(error: unknown, masker: Masker, { grant, signIns 
   const isUnreadable = error instanceof SyntaxError || (error instanceof Error && error.name.endsWith("ZodError"));
   if (isUnreadable) return "The provider's reply does not follow OAuth.";
   const text = masker.maskMessage(error instanceof Error ? error.message : String(error));
-  const quote = shorten(text.replace(/Invalid OAuth error response: .*Raw body: /s, "").replace(/\s+/g, " "), MAX_QUOTE_LENGTH);
+  const quote = shorten(
+    text.replace(/Invalid OAuth error response: .*Raw body: /s, "").replace(/\s+/g, " "),
+    MAX_QUOTE_LENGTH,
+  );
   const code = errorCodeOf(error);
   const reason = code && code !== quote ? `${code}: ${quote}` : quote;
   return `The request to the provider failed (${reason.replace(/\.$/, "")}).`;

@@ -60,7 +60,10 @@ export async function authorize(context: GrantContext, request: SignInRequest): 
   return { url };
 }
 
-export async function completeSignIn(context: GrantContext, { state, code, iss, ...refusal }: Callback): Promise<{ grantId: string }> {
+export async function completeSignIn(
+  context: GrantContext,
+  { state, code, iss, ...refusal }: Callback,
+): Promise<{ grantId: string }> {
   const { env, secrets, settings, record, save } = context;
   let signIn: SignIn | undefined;
   for (const candidate of record.signIns) if (await timingSafeEqual(candidate.state, state)) signIn = candidate;
@@ -74,7 +77,8 @@ export async function completeSignIn(context: GrantContext, { state, code, iss, 
     const reason = [refusal.error ?? "no code", refusal.error_description].filter(Boolean).join(": ");
     throw new ValueError(`The provider did not grant access (${shorten(reason, 300)}).`);
   }
-  for (const secret of [code, signIn.codeVerifier, signIn.client.client_secret]) if (secret) secrets.addCredential(secret);
+  for (const secret of [code, signIn.codeVerifier, signIn.client.client_secret])
+    if (secret) secrets.addCredential(secret);
   const grant = await exchangeCode(env, settings.url, signIn, { code, iss });
   await connect(context, grant, signIn.by);
   return { grantId: grant.id };

@@ -129,7 +129,10 @@ export class GrantOwner {
     });
   }
 
-  async #act<Result>(action: (context: GrantContext) => Promise<Result>, ifUnreadable?: GrantRecord): Promise<Result | Failed> {
+  async #act<Result>(
+    action: (context: GrantContext) => Promise<Result>,
+    ifUnreadable?: GrantRecord,
+  ): Promise<Result | Failed> {
     const env = this.#env;
     const connection = await this.#readConnection();
     if (!connection) return { kind: "failed", message: "The connection has been deleted." };

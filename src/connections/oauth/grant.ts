@@ -1,5 +1,9 @@
 /** The rules of a connection's OAuth grant. They are pure: `GrantOwner` stores the results and makes the requests. */
-import type { AuthorizationServerMetadata, OAuthClientInformationMixed, OAuthTokens } from "@modelcontextprotocol/client";
+import type {
+  AuthorizationServerMetadata,
+  OAuthClientInformationMixed,
+  OAuthTokens,
+} from "@modelcontextprotocol/client";
 
 /** A token is renewed this long before it expires, or after nine tenths of its life if that is later. */
 const RENEWAL_MARGIN_MS = 60_000;

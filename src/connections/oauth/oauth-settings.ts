@@ -16,7 +16,11 @@ export interface OAuthSettings {
   scope?: string;
 }
 
-export async function oauthSettingsOf(env: Env, secrets: Secrets, { id, body }: Entity<ConnectionBody>): Promise<OAuthSettings> {
+export async function oauthSettingsOf(
+  env: Env,
+  secrets: Secrets,
+  { id, body }: Entity<ConnectionBody>,
+): Promise<OAuthSettings> {
   const { client_id, client_secret: sealed, scope } = body.oauth ?? {};
   const client_secret = sealed && (await openCredential(env, secrets, sealed, id));
   if (client_secret) secrets.addCredential(client_secret);

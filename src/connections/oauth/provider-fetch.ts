@@ -11,19 +11,26 @@ const MAX_REPLY_BYTES = 256 * KB;
 /** The server chooses these addresses, so any that is not on its own host must pass the guard. @throws ValueError */
 export function checkProviderAddress(env: Env, serverUrl: string, address: string | URL): URL {
   const url = parseHttpUrl(String(address));
-  if (!url) throw new ValueError("The server's metadata names an address that starts with neither https:// nor http://.");
+  if (!url)
+    throw new ValueError("The server's metadata names an address that starts with neither https:// nor http://.");
   if (!isOwnHost(serverUrl, url)) checkAddress(url, env.HTTP_ALLOW);
   return url;
 }
 
 /** The `fetch` for a server's metadata and its provider: guarded, bounded in time and size, and following no redirect. */
-export function providerFetch(env: Env, serverUrl: string): (url: string | URL, init?: RequestInit) => Promise<Response> {
+export function providerFetch(
+  env: Env,
+  serverUrl: string,
+): (url: string | URL, init?: RequestInit) => Promise<Response> {
   return async (address, init) => {
     const url = checkProviderAddress(env, serverUrl, address);
     const headers = new Headers(init?.headers);
     headers.set("user-agent", USER_AGENT);
     const stop = new AbortController();
-    const timer = setTimeout(() => stop.abort(new Error(`${url.origin} did not answer in ${TIMEOUT_MS} ms`)), TIMEOUT_MS);
+    const timer = setTimeout(
+      () => stop.abort(new Error(`${url.origin} did not answer in ${TIMEOUT_MS} ms`)),
+      TIMEOUT_MS,
+    );
     try {
       const network = (isOwnHost(serverUrl, url) ? undefined : networkOf(env)) ?? globalThis;
       const response = await network.fetch(url, { ...init, headers, redirect: "manual", signal: stop.signal });

@@ -94,7 +94,9 @@ function register(
 ): Promise<OAuthClientInformationMixed> {
   if (metadata && !metadata.registration_endpoint) {
     const fix = `Register one there with the redirect address ${addressAt(origin, CALLBACK_PATH)}`;
-    throw new ValueError(`${url} takes only known clients. ${fix}, and set oauth: {client_id, client_secret} on the connection.`);
+    throw new ValueError(
+      `${url} takes only known clients. ${fix}, and set oauth: {client_id, client_secret} on the connection.`,
+    );
   }
   const methods = metadata?.token_endpoint_auth_methods_supported ?? ["none"];
   const method = ["none", "client_secret_basic", "client_secret_post"].find((name) => methods.includes(name));

@@ -55,17 +55,25 @@ export async function requestAsClient(
   const scope = computeScopeUnion(settings.scope ?? suggested, wantedScope);
   const { client_id: clientId = "", client_secret: clientSecret = "" } = settings.client ?? {};
   const expectedIssuer = provider.metadata?.issuer ?? provider.url;
-  const issued = await fetchToken(new ClientCredentialsProvider({ clientId, clientSecret, expectedIssuer }), provider.url, {
-    ...provider,
-    scope,
-    fetchFn: providerFetch(env, settings.url),
-  });
+  const issued = await fetchToken(
+    new ClientCredentialsProvider({ clientId, clientSecret, expectedIssuer }),
+    provider.url,
+    {
+      ...provider,
+      scope,
+      fetchFn: providerFetch(env, settings.url),
+    },
+  );
   const client = { client_id: clientId, client_secret: clientSecret };
   return { id: grant?.id ?? crypto.randomUUID(), provider, client, scope, tokens: tokensFrom(issued, Date.now()) };
 }
 
 /** Revokes the tokens (RFC 7009), for which the official client has no function. Tells whether the provider agreed. */
-export async function revoke(env: Env, serverUrl: string, { provider: { metadata }, client, tokens }: Grant): Promise<boolean> {
+export async function revoke(
+  env: Env,
+  serverUrl: string,
+  { provider: { metadata }, client, tokens }: Grant,
+): Promise<boolean> {
   const endpoint = metadata && "revocation_endpoint" in metadata ? metadata.revocation_endpoint : undefined;
   if (typeof endpoint !== "string" || !tokens) return false;
   const { client_id, client_secret = "" } = client;
@@ -77,9 +85,13 @@ export async function revoke(env: Env, serverUrl: string, { provider: { metadata
     if (method === "client_secret_basic") headers.set("authorization", basic);
     else body.set("client_id", client_id);
     if (method === "client_secret_post") body.set("client_secret", client_secret);
-    return (await providerFetch(env, serverUrl)(assertSecureTokenEndpoint(endpoint), { method: "POST", headers, body })).ok;
+    return (await providerFetch(env, serverUrl)(assertSecureTokenEndpoint(endpoint), { method: "POST", headers, body }))
+      .ok;
   };
-  const sent = [...(tokens.refresh ? [send(tokens.refresh, "refresh_token")] : []), send(tokens.access, "access_token")];
+  const sent = [
+    ...(tokens.refresh ? [send(tokens.refresh, "refresh_token")] : []),
+    send(tokens.access, "access_token"),
+  ];
   // The first decides: some providers revoke only refresh tokens, and the access token then expires by itself.
   const [first] = await Promise.allSettled(sent);
   return first?.status === "fulfilled" && first.value;

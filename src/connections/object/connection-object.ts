@@ -2,14 +2,17 @@ import { DurableObject } from "cloudflare:workers";
 import type { Caller } from "../../language/actions/suspension.ts";
 import type { Env } from "../../platform/env.ts";
 import type { Admission } from "../limits/permit-queue.ts";
+import { Permits, type SavedLimits } from "../limits/permits.ts";
 import type { TokenAnswer } from "../oauth/grant.ts";
 import type { Callback, TokenRequest } from "../oauth/grant-actions.ts";
 import { type Failed, GrantOwner } from "../oauth/grant-owner.ts";
 import type { SignInRequest } from "../oauth/start-sign-in.ts";
-import { Permits, type SavedLimits } from "../limits/permits.ts";
 
 /** Gives an execution an event, and answers whether it took it. */
-export type Notify = (executionId: string, event: { type: "permitted"; taskId: string } | { type: "authorized"; connectionId: string }) => Promise<boolean>;
+export type Notify = (
+  executionId: string,
+  event: { type: "permitted"; taskId: string } | { type: "authorized"; connectionId: string },
+) => Promise<boolean>;
 
 /**
  * Owns what all executions share of one connection, and is named by the connection's id. Each concern is a module with
@@ -22,7 +25,9 @@ export class ConnectionObject extends DurableObject<Env> {
   constructor(ctx: DurableObjectState, env: Env, notify: Notify) {
     super(ctx, env);
     const connectionId = ctx.id.name ?? "";
-    this.#grant = new GrantOwner(ctx.storage, env, connectionId, (executionId) => notify(executionId, { type: "authorized", connectionId }));
+    this.#grant = new GrantOwner(ctx.storage, env, connectionId, (executionId) =>
+      notify(executionId, { type: "authorized", connectionId }),
+    );
     this.#permits = new Permits(ctx, ({ executionId, taskId }) => notify(executionId, { type: "permitted", taskId }));
   }
 

@@ -65,7 +65,7 @@ export const connectionOperations = collectionOperations<ConnectionBody, Connect
       body: {
         url: url.href,
         headers: Object.fromEntries(sealed),
- oauth,
+        oauth,
         session: fields.session ?? undefined,
         rate,
         concurrency,

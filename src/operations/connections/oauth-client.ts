@@ -7,7 +7,12 @@ import type { Vault } from "../../store/vault.ts";
 export const oauthSchema = z
   .strictObject({
     client_id: z.string().min(1).max(2048).optional(),
-    client_secret: z.string().min(1).max(4096).optional().describe("Encrypted, and never shown. It may be @secrets.NAME."),
+    client_secret: z
+      .string()
+      .min(1)
+      .max(4096)
+      .optional()
+      .describe("Encrypted, and never shown. It may be @secrets.NAME."),
     scope: z.string().max(4096).optional().describe("Separated by spaces. Default: what the server suggests."),
     grant: z.enum(["authorization_code", "client_credentials"]).optional(),
   })
@@ -16,7 +21,9 @@ export const oauthSchema = z
     ({ grant, client_secret }) => grant !== "client_credentials" || client_secret,
     "The grant client_credentials needs a client_id and a client_secret.",
   )
-  .describe("Only for a provider that needs a client registered by hand, or to choose the scope. See CONNECTION_AUTHORIZE.");
+  .describe(
+    "Only for a provider that needs a client registered by hand, or to choose the scope. See CONNECTION_AUTHORIZE.",
+  );
 
 /** Encrypts the client's secret. The mask stands for the stored one, which stays with its server. @throws Refusal */
 export async function sealOAuth(

@@ -7,7 +7,12 @@ import type { Env } from "../../platform/env.ts";
 import { logFault } from "../../platform/log.ts";
 import type { Entity } from "../../store/collections/collection.ts";
 import { type ConnectionBody, connectionsIn } from "../../store/collections/connections.ts";
-import { type GrantSummary, grantSummaryOf, hasGrantSummary, withGrantSummary } from "../../store/collections/grant-summary.ts";
+import {
+  type GrantSummary,
+  grantSummaryOf,
+  hasGrantSummary,
+  withGrantSummary,
+} from "../../store/collections/grant-summary.ts";
 import { notFound } from "../collections/collection.ts";
 import { defineOperation } from "../operation.ts";
 
@@ -55,7 +60,8 @@ export async function completeSignIn(env: Env, callback: Callback): Promise<stri
 /** Drops a grant that no longer fits its connection. It never throws: the object checks this at its next use too. */
 export async function reconcileGrant(connection: Entity<ConnectionBody>, env: Env): Promise<void> {
   try {
-    if (hasGrantSummary(await withGrantSummary(env.DB, connection))) await connectionAt(env, connection.id).reconcileGrant();
+    if (hasGrantSummary(await withGrantSummary(env.DB, connection)))
+      await connectionAt(env, connection.id).reconcileGrant();
   } catch (error) {
     logFault("grant not reconciled", error);
   }

@@ -1,5 +1,10 @@
 import { Hono } from "hono";
-import { addressAt, CALLBACK_PATH, CLIENT_DOCUMENT_PATH, clientMetadataAt } from "../../connections/oauth/client-metadata.ts";
+import {
+  addressAt,
+  CALLBACK_PATH,
+  CLIENT_DOCUMENT_PATH,
+  clientMetadataAt,
+} from "../../connections/oauth/client-metadata.ts";
 import { completeSignIn } from "../../operations/connections/sign-in.ts";
 import { guardPage } from "../approval/layout.ts";
 import { noticePage } from "../approval/pages.ts";

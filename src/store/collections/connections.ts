@@ -2,6 +2,14 @@ import type { ConnectionLimits } from "../../language/schema/connection-limits.t
 import { retryD1 } from "../../platform/d1-retry.ts";
 import { Collection, type Entity } from "./collection.ts";
 
+export interface OAuthClient {
+  client_id?: string;
+  /** Sealed like a header. */
+  client_secret?: string;
+  scope?: string;
+  grant?: "authorization_code" | "client_credentials";
+}
+
 export interface ConnectionBody extends ConnectionLimits {
   url: string;
   /** Each value is sealed by the vault, for this connection's id. */

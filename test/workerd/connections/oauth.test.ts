@@ -2,7 +2,18 @@ import { runInDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { expect, inject, onTestFinished, test, vi } from "vitest";
 import { mockProvider } from "../../support/oauth-provider.ts";
-import { call, connectOutside, crash, ended, eventually, read, request, run, settled, start } from "../../support/worker.ts";
+import {
+  call,
+  connectOutside,
+  crash,
+  ended,
+  eventually,
+  read,
+  request,
+  run,
+  settled,
+  start,
+} from "../../support/worker.ts";
 
 async function setUp({ metadata, oauth } = {}) {
   const outside = await connectOutside();
@@ -15,7 +26,17 @@ async function setUp({ metadata, oauth } = {}) {
   const authorize = async (options) => (await call("CONNECTION_AUTHORIZE", { id }, options)).authorization_url;
   const signIn = async () => expect((await callback(provider.approve(await authorize()))).status).toBe(200);
   const steps = [{ name: "a", action: { toolName: "ECHO", connectionId: id }, input: { n: 1 } }];
-  return { outside, id, provider, update, get, status: async () => (await get()).auth.status, authorize, signIn, steps };
+  return {
+    outside,
+    id,
+    provider,
+    update,
+    get,
+    status: async () => (await get()).auth.status,
+    authorize,
+    signIn,
+    steps,
+  };
 }
 
 const callback = (query) => request(`/oauth/callback?${new URLSearchParams(query)}`);
@@ -53,7 +74,8 @@ test("a warm token, and a connection without OAuth, need no call to the connecti
   const plain = await connectOutside();
   onTestFinished(() => call("COLLECTION_CONNECTION_DELETE", { id: plain.id }));
   const getByName = vi.fn();
-  const catalog = (connectionId) => call("TOOL_CATALOG", { connectionId }, { settings: { CONNECTIONS: { getByName } } });
+  const catalog = (connectionId) =>
+    call("TOOL_CATALOG", { connectionId }, { settings: { CONNECTIONS: { getByName } } });
   expect((await catalog(plain.id)).connections).toMatchObject([{ ok: true }]);
   const { id, signIn, steps } = await setUp();
   await signIn();
