@@ -11,6 +11,7 @@ import {
 import manifest from "../../../package.json" with { type: "json" };
 import { describeRpcError } from "../../basics/describe-rpc-error.ts";
 import { isObject, type JsonObject } from "../../basics/json.ts";
+import { ActionError } from "../../language/actions/action-error.ts";
 import { ConnectionError, RpcError } from "../connection-error.ts";
 import { CAPABILITIES_META, type TaskCreated, workingOf } from "../tasks/task-state.ts";
 import { HttpTransport, type TransportOptions } from "../transport/http-transport.ts";
@@ -163,9 +164,11 @@ export class Session {
     }
   }
 
-  #explain(error: unknown): ConnectionError {
-    if (error instanceof ConnectionError) return error;
-    if (error instanceof Error && error.cause instanceof ConnectionError) return error.cause;
+  #explain(error: unknown): ConnectionError | ActionError {
+    // An `ActionError` comes from the endpoint's `fetch`, which found no access token. The SDK may have wrapped either.
+    for (const known of [error, Object(error).cause]) {
+      if (known instanceof ConnectionError || known instanceof ActionError) return known;
+    }
     const { label } = this.#remote;
     if (error instanceof ProtocolError) {
       const reason = this.#remote.quote(describeRpcError(error), MAX_ERROR_LENGTH);

@@ -5,6 +5,7 @@ import { shorten } from "../../basics/json.ts";
 import { Masker, secretsInUrl } from "../../basics/masking/masker.ts";
 import { untilAborted } from "../../basics/until-aborted.ts";
 import { USER_AGENT } from "../../basics/user-agent.ts";
+import { ActionError } from "../../language/actions/action-error.ts";
 import { outboundFetch } from "../../platform/outbound.ts";
 import { ConnectionError } from "../connection-error.ts";
 
@@ -108,6 +109,7 @@ export class Remote {
     try {
       return await untilAborted(send(url.href, { ...outgoing, headers, redirect: "manual" }), outgoing.signal);
     } catch (error) {
+      if (error instanceof ActionError && !outgoing.signal.aborted) throw error;
       const reason = this.quote(error instanceof Error ? error.message : String(error)).replace(/\.$/, "");
       const advice = ["Check the URL and that the server is running.", explainFetchLimit(url)].join(" ").trim();
       throw new ConnectionError(`${this.label} is unreachable or dropped the connection (${reason}). ${advice}`);
