@@ -78,3 +78,28 @@ test("after SIGKILL an execution goes on unasked, and retries a cut-off call und
   expect(calls.map(({ name }) => name)).toEqual(["count", "hold", "hold", "echo"]);
   expect(calls[2].meta["mcp-studio/idempotencyKey"]).toBe(calls[1].meta["mcp-studio/idempotencyKey"]);
 });
+
+test("a connection's rate and its queue outlast SIGKILL", async () => {
+  const outside = await createOutside();
+  const limit = (calls) => ({ rate: { calls, perMs: 3_600_000 } });
+  await call("COLLECTION_CONNECTION_CREATE", {
+    data: { id: "paced", title: "Paced", url: outside.mcpUrl, ...limit(1) },
+  });
+  const run = async (n, waitMs) => {
+    const workflow = { gateway_id: "paced", steps: [toolStep("a", "echo", { n })] };
+    return (await call("WORKFLOW_RUN", { workflow, waitMs })).item.id;
+  };
+  const queued = (id) =>
+    vi.waitFor(async () => {
+      expect((await call("COLLECTION_WORKFLOW_EXECUTION_GET", { id })).step_results[0].queued_for).toBe("paced");
+    }, 60_000);
+  await run(1, 60_000);
+  const second = await run(2, 0);
+  await queued(second);
+
+  await restart();
+  await queued(await run(3, 0));
+  await call("COLLECTION_CONNECTION_UPDATE", { id: "paced", data: limit(2) });
+  expect((await call("EXECUTION_WAIT", { executionId: second })).item.status).toBe("success");
+  expect((await outside.calls()).map((made) => made.arguments.n)).toEqual([1, 2]);
+});

@@ -101,7 +101,9 @@ describe("a connection's concurrency", () => {
     await outside.begin("hold", { key: "k" });
     await outside.called("hold");
     await scriptModel([{ calls: [["count", {}]] }, "Done."]);
-    const id = await start([{ name: "agent", action: { prompt: "Count", tools: ["count"] } }], { gateway_id: outside.id });
+    const id = await start([{ name: "agent", action: { prompt: "Count", tools: ["count"] } }], {
+      gateway_id: outside.id,
+    });
     await queued(id);
     expect(await outside.calls("count")).toEqual([]);
     await outside.release("k");
