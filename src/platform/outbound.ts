@@ -1,7 +1,12 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 
+export interface OutboundInit extends RequestInit {
+  /** The reply is a stream that outlives the call and carries other calls' answers. Its reader bounds its memory. */
+  endless?: boolean;
+}
+
 /** Makes a request over one of the local host's bindings or, without one, over the global `fetch`. */
-export type Send = (input: RequestInfo | URL, init?: RequestInit, binding?: Fetcher) => Promise<Response>;
+export type Send = (input: RequestInfo | URL, init?: OutboundInit, binding?: Fetcher) => Promise<Response>;
 
 /** Calls share sessions and pass through libraries, so the call that a request belongs to cannot be an argument. */
 const current = new AsyncLocalStorage<Send>();

@@ -1,5 +1,6 @@
 import type { JSONRPCMessage } from "@modelcontextprotocol/client";
 import { untilAborted } from "../../basics/until-aborted.ts";
+import type { OutboundInit } from "../../platform/outbound.ts";
 import { ConnectionError, SessionExpiredError } from "../connection-error.ts";
 import { explainReply } from "./explain-reply.ts";
 import { isEventStream, isRequestOrProgress, parseMessages } from "./read-answer.ts";
@@ -38,7 +39,13 @@ export class SseSession {
   async open(): Promise<boolean> {
     const remote = this.#remote;
     const { signal } = this.#stop;
-    const response = await remote.request({ method: "GET", headers: { accept: "text/event-stream" }, signal });
+    const get = {
+      method: "GET",
+      headers: { accept: "text/event-stream" },
+      signal,
+      endless: true,
+    } as const satisfies OutboundInit;
+    const response = await remote.request(get);
     if (!response.ok && !WRONG_TRANSPORT_STATUSES.has(response.status)) {
       const errorText = await readText(response, { maxResultBytes: this.#options.maxResultBytes, signal });
       throw explainReply(remote, { response, errorText, inSession: false });

@@ -30,6 +30,8 @@ export class Outbound {
       const response = await (binding
         ? sendDirectly(input, init, binding)
         : this.#fetch(input, { ...init, signal }, caller));
+      // It would keep a turn for as long as its session lasts, and other replies would wait for ever.
+      if (init?.endless) return response;
       // Six replies of any size fit in memory, so they are spared the cost of counting.
       return this.#calls > FETCHES_PER_OBJECT ? this.#replies.meter(response, signal, caller.pauseTimeout) : response;
     };

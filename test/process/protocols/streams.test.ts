@@ -37,4 +37,13 @@ test("the Worker speaks HTTP+SSE, holds no stream while it waits, and resumes a 
     expect(await run(step("a", id, "close"))).toMatchObject({ error: null, output: "x" });
   expect(server.calls).toEqual(["ping", "text", "close", "close"]);
   expect((await run(step("a", "mistyped", "text"))).error).toContain("HTTP 404");
+
+  // More streams than there are turns to read a large reply, and more calls than leave from the execution's own object.
+  const ids = Array.from({ length: 8 }, (_, index) => `sse${index}`);
+  for (const id of ids)
+    await call("COLLECTION_CONNECTION_CREATE", { data: { id, title: id, url: `${server.url}/sse` } });
+  const large = ids.map((id) => step(id, id, "text", { size: 600_000 }));
+  expect(await run(...large, step("last", "sse", "text", { after: ids.map((id) => `@${id}.length`) }))).toMatchObject({
+    status: "success",
+  });
 });
