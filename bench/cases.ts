@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { compare, rate, type Trial, timed } from "./compare.ts";
 import { measureDistant } from "./distant.ts";
 import type { Engines } from "./engines.ts";
+import { measureFanOut } from "./fan-out.ts";
 import { callTool, post, traffic } from "./post.ts";
 import { codeChain, type Studio, sumTo, toolChain } from "./studio.ts";
 import { measureWaiting } from "./waiting.ts";
@@ -173,5 +174,6 @@ export const CASES: Record<string, (context: BenchContext) => Promise<void>> = {
   graph,
   agent,
   distant: ({ studio }) => measureDistant(studio),
+  fanout: ({ studio }) => measureFanOut(studio),
   waiting: ({ studio }) => measureWaiting(studio),
 };

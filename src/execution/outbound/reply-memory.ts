@@ -8,7 +8,7 @@ const SHARED_BYTES = 8 * MB;
 /** A larger reply always needs a turn. Otherwise it could take the lock on large replies, and then wait with it. */
 const LARGE_BYTES = MB / 2;
 /** A reply that does not fit needs one of so many turns, which it keeps to its end. */
-const TURNS = 4;
+const TURNS = 2;
 
 /** Bounds the memory that many replies take at once. A reply that waits is not read, so its server holds the rest. */
 export class ReplyMemory {

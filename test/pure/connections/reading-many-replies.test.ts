@@ -35,7 +35,7 @@ beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
 
 test.each([
-  [8 * MB, 50 * MB],
+  [MB, 20 * MB],
   [400 * KB, 20 * MB],
 ])("of 200 replies of %i bytes, at most %i bytes are read at once, and all in the end", async (bytes, most) => {
   const memory = new ReplyMemory();
@@ -50,24 +50,24 @@ test.each([
 test.each([
   ["ends", (reply) => reply.end()],
   ["breaks off", (reply) => reply.breakOff()],
-])("a fifth large reply waits until another %s, and a small one does not", async (_, finish) => {
+])("a third large reply waits until another %s, and a small one does not", async (_, finish) => {
   const memory = new ReplyMemory();
-  const [first, , , , fifth, small] = [...Array(5).fill(4 * MB), 32 * KB].map((bytes) => reading(memory, bytes));
-  for (const reply of [fifth, small]) reply.end();
+  const [first, , third, small] = [...Array(3).fill(4 * MB), 32 * KB].map((bytes) => reading(memory, bytes));
+  for (const reply of [third, small]) reply.end();
   await vi.advanceTimersByTimeAsync(0);
-  expect([fifth.outcome, small.outcome]).toEqual([undefined, "read"]);
+  expect([third.outcome, small.outcome]).toEqual([undefined, "read"]);
   finish(first);
   await vi.advanceTimersByTimeAsync(0);
-  expect(fifth.outcome).toBe("read");
+  expect(third.outcome).toBe("read");
 });
 
 test("a call's timeout stands still while its reply waits for a turn", async () => {
   const memory = new ReplyMemory();
-  const [first, , , , fifth] = Array.from({ length: 5 }, () => reading(memory, MB));
+  const [first, , third] = Array.from({ length: 3 }, () => reading(memory, MB));
   await vi.advanceTimersByTimeAsync(2 * TIMEOUT_MS - 1);
-  expect([first.outcome, fifth.outcome]).toEqual([expect.stringContaining("timed out after 1000 ms"), undefined]);
+  expect([first.outcome, third.outcome]).toEqual([expect.stringContaining("timed out after 1000 ms"), undefined]);
   await vi.advanceTimersByTimeAsync(1);
-  expect(fifth.outcome).toContain("timed out after 1000 ms");
+  expect(third.outcome).toContain("timed out after 1000 ms");
 });
 
 test("a reply keeps a status that no standard knows", () => {
