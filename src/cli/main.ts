@@ -46,6 +46,16 @@ withHostOptions(run)
   .addHelpText("after", `\nExample:\n  ${manifest.name} run refund.json --input '{"order_id": "A-1043"}'`)
   .action(async (target, options) => exit(await (await import("./commands/run.ts")).run(target, options)));
 
+const login = program
+  .command("login")
+  .description("sign in to an MCP server that wants OAuth")
+  .argument("<name>", "a connection's id, or the name of a URL entry of MCP_CONFIG")
+  .addOption(urlOption("sign in on the server at this address"))
+  .addOption(portOption().default(0));
+withHostOptions(login).action(async (name, options) =>
+  exit(await (await import("./commands/login.ts")).run(name, options)),
+);
+
 program
   .command("validate")
   .description("check workflow files, with no server")

@@ -5,7 +5,7 @@ import { ValueError } from "../language/value-error.ts";
 import type { Env } from "../platform/env.ts";
 import { HOST_URL, hostFetch, localServerFetch } from "../platform/host.ts";
 import { outboundFetch } from "../platform/outbound.ts";
-import { connectionsIn } from "../store/collections/connections.ts";
+import { connectionsIn, STDIO_URL } from "../store/collections/connections.ts";
 import { guarded } from "../store/outage.ts";
 import { Limiter } from "./limits/limiter.ts";
 import { locateInMesh } from "./mesh.ts";
@@ -33,12 +33,12 @@ export function directoryOf(env: Env, secrets: Secrets, latestToken: () => Promi
     const bearer = new Bearer(env, secrets, connection);
     const identity = (): string =>
       JSON.stringify([connection.version, connection.updated_at, settings, bearer.grantId]);
-    const signIn = connection.body.url && {
+    const signIn = connection.body.url !== STDIO_URL && {
       checkCredentials: async (): Promise<void> => void (await bearer.token()),
       credentialAdvice: bearer.advice,
     };
     const limiter = new Limiter(env, connection);
-    const common = { identity, limiter, ...signIn };
+    const common = { identity, limiter, sharesSession: connection.body.session === "shared", ...signIn };
     const observed = { onResponse: (response: Response): Promise<void> => limiter.observe(response) };
     if (connection.source === "filesystem") {
       const toHost = hostFetch(env);
@@ -64,13 +64,12 @@ export function directoryOf(env: Env, secrets: Secrets, latestToken: () => Promi
         ...observed,
       },
       ...common,
-      sharesSession: connection.body.session === "shared",
     };
   };
 
   const credentials: Directory["credentials"] = async (id) => {
     const connection = await connections.get(id);
-    if (!connection?.body.url) {
+    if (!connection || connection.body.url === STDIO_URL) {
       const others = connection ? "It is a local program." : suggest(id, await connections.ids(), "connections");
       throw new ValueError(`There is no connection "${id}" with a url. ${others}`);
     }

@@ -5,6 +5,7 @@ import { promptOperations } from "./collections/prompts.ts";
 import { catalogOperation } from "./connections/catalog.ts";
 import { connectionOperations } from "./connections/connections.ts";
 import { meshOperations } from "./connections/mesh.ts";
+import { pushConnections } from "./connections/push.ts";
 import { signInOperations } from "./connections/sign-in.ts";
 import { readOperations } from "./executions/read-executions.ts";
 import { runOperations } from "./executions/run-executions.ts";
@@ -13,7 +14,7 @@ import { submitStep } from "./executions/submit-step.ts";
 import type { Context, Operation } from "./operation.ts";
 import { fileOperations } from "./workflows/files.ts";
 import { importOperation } from "./workflows/import.ts";
-import { pushOperations } from "./workflows/push.ts";
+import { pushWorkflows } from "./workflows/push.ts";
 import { validateOperation } from "./workflows/validate.ts";
 import { versionOperations } from "./workflows/workflow-versions.ts";
 import { workflowOperations } from "./workflows/workflows.ts";
@@ -36,7 +37,8 @@ export const OPERATIONS: ReadonlyMap<string, Operation> = new Map(
     ...promptOperations,
     ...apiKeyOperations,
     ...fileOperations,
-    ...pushOperations,
+    pushWorkflows,
+    pushConnections,
     ...meshOperations,
   ].map((operation) => [operation.name, operation]),
 );

@@ -28,22 +28,17 @@ export class LocalServers {
   /** A server whose entry is unchanged runs on. Any other ends once it has answered the calls under way. */
   replace(entries: ReadonlyMap<string, ServerEntry>): void {
     const before = this.#servers;
-    this.#servers = new Map();
-    for (const [id, entry] of entries) {
-      const old = before.get(id);
-      const isKept = old && (entry.type === "broken" ? old.entry.type !== "broken" : isSame(old.entry, entry));
-      if (isKept && entry.type === "broken") console.error(`The server "${id}" stays as it was.`);
-      this.#servers.set(id, isKept ? old : { entry, revision: randomUUID(), ...serve(id, entry) });
-    }
-    for (const [id, old] of before) if (this.#servers.get(id) !== old) void old.client?.close();
+    this.#servers = new Map([...entries].map(([id, entry]) => [id, successorOf(before.get(id), id, entry)]));
+    for (const [id, { client }] of before) if (this.#servers.get(id)?.client !== client) void client?.close();
   }
 
-  /** What the Worker stores and shows of the servers: no command, header or query. */
+  /** What the Worker stores of the servers: no command, header or query. */
   list(): { id: string; revision: string; url?: string }[] {
     return [...this.#servers].map(([id, { entry, revision }]) => ({
       id,
       revision,
       ...("url" in entry && { url: entry.label }),
+      ...("fields" in entry && entry.fields),
     }));
   }
 
@@ -68,8 +63,14 @@ export class LocalServers {
   }
 }
 
-function isSame(a: ServerEntry, b: ServerEntry): boolean {
-  return isDeepStrictEqual({ ...a, masker: null }, { ...b, masker: null });
+function successorOf(old: LocalServer | undefined, id: string, entry: ServerEntry): LocalServer {
+  const serverOf = (each: ServerEntry): object => ({ ...each, masker: null, fields: null });
+  if (old && isDeepStrictEqual(serverOf(old.entry), serverOf(entry))) return { ...old, entry };
+  if (old && old.entry.type !== "broken" && entry.type === "broken") {
+    console.error(`The server "${id}" stays as it was.`);
+    return old;
+  }
+  return { entry, revision: randomUUID(), ...serve(id, entry) };
 }
 
 function serve(id: string, entry: ServerEntry): Pick<LocalServer, "handle" | "client"> {

@@ -7,12 +7,15 @@ import { mayBeCredential } from "../../basics/masking/is-credential.ts";
 import { Masker, secretsInUrl } from "../../basics/masking/masker.ts";
 import { readData } from "../read-data.ts";
 import { UserError } from "../user-error.ts";
+import { type ConnectionFields, readConnectionFields } from "./connection-fields.ts";
 
 interface Entry {
   /** The headers and variables that may hold credentials. The Worker masks them in results. */
   secrets: [name: string, value: string][];
   /** Masks them in the host's own log and errors. */
   masker: Masker;
+  /** What the Worker applies, and the host only passes on. */
+  fields: ConnectionFields;
 }
 
 export interface StdioEntry extends Entry {
@@ -59,7 +62,8 @@ export async function readMcpConfig(file: string): Promise<Map<string, ServerEnt
   for (const [id, fields] of Object.entries(listed)) {
     if (isObject(fields) && fields.disabled === true) continue;
     try {
-      servers.set(id, readEntry(fields, dirname(file)));
+      const warn = (message: string): void => console.error(`warning: ${file}: The server "${id}": ${message}`);
+      servers.set(id, readEntry(fields, dirname(file), warn));
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
       const problem = `${file}: The server "${id}" cannot be used. ${error.message}`;
@@ -70,7 +74,7 @@ export async function readMcpConfig(file: string): Promise<Map<string, ServerEnt
   return servers;
 }
 
-function readEntry(raw: unknown, folder: string): ServerEntry {
+function readEntry(raw: unknown, folder: string, warn: (message: string) => void): ServerEntry {
   const parsed = entrySchema.safeParse(raw);
   if (!parsed.success) {
     const issues = parsed.error.issues.map(({ path, message }) => `${formatPath(path as Path) || "It"}: ${message}.`);
@@ -93,12 +97,13 @@ function readEntry(raw: unknown, folder: string): ServerEntry {
     });
   const expandAll = (map: Record<string, string>): Record<string, string> =>
     Object.fromEntries(Object.entries(map).map(([name, value]) => [name, expand(value)]));
+  const common = { secrets, masker, fields: readConnectionFields(isObject(raw) ? raw : {}, expand, warn) };
 
   if (command) {
     const env = expandAll(maps.env);
     for (const [name, value] of Object.entries(env)) if (mayBeCredential(name, value)) addSecret([name, value]);
     const place = { cwd: resolve(folder, expand(cwd)), env };
-    return { type: "stdio", command: expand(command), args: args.map(expand), ...place, secrets, masker };
+    return { type: "stdio", command: expand(command), args: args.map(expand), ...place, ...common };
   }
 
   const address = parseHttpUrl(expand(url));
@@ -109,7 +114,7 @@ function readEntry(raw: unknown, folder: string): ServerEntry {
   for (const pair of [...secretsInUrl(address), ...Object.entries(headers)]) addSecret(pair);
   const isSse = type === undefined ? /\/sse\/?$/.test(address.pathname) : type === "sse";
   const label = masker.mask(address.origin + address.pathname);
-  return { type: isSse ? "sse" : "http", url: address.href, label, headers, secrets, masker };
+  return { type: isSse ? "sse" : "http", url: address.href, label, headers, ...common };
 }
 
 /** Editors define two variables of their own, and keep the file in a dot folder of the workspace. */

@@ -49,7 +49,7 @@ export async function run(target: string, options: RunOptions): Promise<number> 
     throw hint && error instanceof UserError ? new UserError(`${error.message} ${hint}`) : error;
   });
 
-  const { steps: _, ...item } = await follow(url, id).catch((error) => {
+  const { steps: _, ...item } = await follow(url, id, oneOff).catch((error) => {
     if (oneOff || !(error instanceof UnreachableError)) throw error;
     throw new UserError(`${error.message} The execution ${id} is kept there, and goes on when the server does.`);
   });

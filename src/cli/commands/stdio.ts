@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { routeAt } from "../call-tool.ts";
+import { sharedHost } from "../host/shared-host.ts";
 import type { Settings } from "../options.ts";
 import { Relay } from "../stdio/relay.ts";
-import { sharedHost } from "../stdio/shared-host.ts";
 
 interface StdioOptions extends Settings {
   port: number;

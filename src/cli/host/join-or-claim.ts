@@ -18,7 +18,9 @@ export async function joinOrClaim(folder: string): Promise<{ server: ServerInfo 
     // Two processes that try the lock at the same instant can both fail, so the retry has jitter.
     await sleep(25 + Math.random() * 50);
   }
-  throw new UserError(`Another process holds the state folder ${folder}, but has not become ready. Stop it.`);
+  throw new UserError(
+    `Another process holds the state folder ${folder}, and serves nobody else. It may be a run that uses the sign-ins there. Wait for it or stop it, and start "serve" to run several at once.`,
+  );
 }
 
 /** Says which server is being used, and which of these settings therefore have no effect. */

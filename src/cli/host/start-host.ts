@@ -2,12 +2,12 @@ import { createBridge, type Route } from "../bridge/bridge.ts";
 import { LocalServers } from "../bridge/local-servers.ts";
 import { type Settings, sourcesOf } from "../options.ts";
 import { shellRoute } from "../shell/shell-route.ts";
+import { ServerSync } from "../sync/server-sync.ts";
+import { WorkflowSync } from "../sync/workflow-sync.ts";
 import { checkListenAddress } from "./address.ts";
-import { ServerSync } from "./server-sync.ts";
 import { startWorker } from "./start-worker.ts";
 import { generateKey, storedKey, writeServerInfo } from "./state-folder.ts";
 import { workerSettings } from "./worker-settings.ts";
-import { WorkflowSync } from "./workflow-sync.ts";
 
 export interface HostOptions extends Settings {
   host: string;

@@ -12,7 +12,7 @@ const REFRESH_MS = 250;
 const REFRESH_WHILE_WAITING_MS = 1000;
 
 /** Shows an execution's steps and asks its questions, until it has ended. */
-export async function follow(url: string, executionId: string): Promise<Details["item"]> {
+export async function follow(url: string, executionId: string, isOneOff: boolean): Promise<Details["item"]> {
   const log = new StepLog();
   const printed = new Set<string>();
   for (;;) {
@@ -20,6 +20,10 @@ export async function follow(url: string, executionId: string): Promise<Details[
     log.show(step_results);
     const hasEnded = item.status !== "running" && item.status !== "enqueued";
     if (hasEnded && item.rollback?.done !== false && item.catch?.done !== false) return item;
+
+    // A sign-in would go to the state folder's own server, which cannot start while this one shares its grants.
+    const signIn = isOneOff && item.waiting_for.find((question) => question.kind === "authorization");
+    if (signIn) throw new UserError(`${howToAnswer(signIn, url)}\nThis run ends here. Start it again afterwards.`);
 
     const isAsked = process.stdin.isTTY && process.stderr.isTTY;
     const first = item.waiting_for.find((question) => question.kind !== "authorization");

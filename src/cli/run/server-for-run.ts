@@ -6,6 +6,7 @@ import { LOOPBACK } from "../host/address.ts";
 import { describeJoining, joinOrClaim } from "../host/join-or-claim.ts";
 import { KEY_FILE } from "../host/state-folder.ts";
 import type { Settings } from "../options.ts";
+import { shareSignIns } from "./share-sign-ins.ts";
 
 /** What a one-off server copies from the state folder: the database and its key, but not the executions' storage. */
 const COPIED = ["d1", KEY_FILE];
@@ -18,7 +19,7 @@ export interface Server {
 
 /**
  * The server that runs on the state folder, or else a one-off on a copy of its database. So a run sees the stored
- * workflows and connections, but changes nothing there, wakes nobody's executions, and keeps no server from starting.
+ * workflows and connections, but wakes nobody's executions, and changes nothing there but the tokens that it renews.
  * A one-off also serves `file`.
  */
 export async function serverForRun(settings: Settings, file?: string): Promise<Server> {
@@ -35,7 +36,8 @@ export async function serverForRun(settings: Settings, file?: string): Promise<S
     const from = join(settings.stateDir, name);
     if (found && existsSync(from)) cpSync(from, join(stateDir, name), { recursive: true });
   }
-  found?.release();
+  // Sign-ins have one writer, so the folder stays claimed while they are shared.
+  if (found && !shareSignIns(settings.stateDir, stateDir)) found.release();
 
   const { startHost } = await import("../host/start-host.ts");
   const workflowFiles = [...(settings.workflowFiles ?? []), ...(file ? [file] : [])];

@@ -3,7 +3,7 @@ import { HEADER_NAME, parseHttpUrl } from "../../basics/http.ts";
 import { MASK } from "../../basics/masking/masker.ts";
 import { Refusal } from "../../basics/refusal.ts";
 import { announceLimits } from "../../connections/limits/saved-limits.ts";
-import { connectionLimitsSchema } from "../../language/schema/connection-limits.ts";
+import { connectionFieldsSchema } from "../../language/schema/connection-fields.ts";
 import type { Env } from "../../platform/env.ts";
 import type { Entity } from "../../store/collections/collection.ts";
 import { type ConnectionBody, connectionsIn } from "../../store/collections/connections.ts";
@@ -12,7 +12,7 @@ import { Vault } from "../../store/vault.ts";
 import { checked } from "../checked.ts";
 import { collectionOperations, commonFields, commonOf, merged } from "../collections/collection.ts";
 import type { Connection } from "../results/connections.ts";
-import { maskOAuth, oauthSchema, sealOAuth } from "./oauth-client.ts";
+import { maskOAuth, sealOAuth } from "./oauth-client.ts";
 import { reconcileGrant } from "./sign-in.ts";
 
 const connectionSchema = z.object({
@@ -24,12 +24,7 @@ const connectionSchema = z.object({
     .describe(
       'Sent with every request, such as {"Authorization": "Bearer @secrets.NAME"}. Encrypted, and never shown.',
     ),
-  oauth: oauthSchema.optional(),
-  session: z
-    .enum(["execution", "shared"])
-    .nullish()
-    .describe('"shared" spares each execution a handshake. Only for a server that keeps no state in a session.'),
-  ...connectionLimitsSchema.shape,
+  ...connectionFieldsSchema.shape,
 });
 
 export const connectionOperations = collectionOperations<ConnectionBody, Connection>({

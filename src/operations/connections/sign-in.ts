@@ -6,7 +6,7 @@ import { connectionAt } from "../../connections/object/connection-at.ts";
 import type { Env } from "../../platform/env.ts";
 import { logFault } from "../../platform/log.ts";
 import type { Entity } from "../../store/collections/collection.ts";
-import { type ConnectionBody, connectionsIn } from "../../store/collections/connections.ts";
+import { type ConnectionBody, connectionsIn, STDIO_URL } from "../../store/collections/connections.ts";
 import {
   type GrantSummary,
   grantSummaryOf,
@@ -24,7 +24,7 @@ ten minutes; the connection's auth.status then becomes "connected". With client_
   needs: ["admin"],
   input: z.object({ id: z.string() }),
   async handle({ id }, { env, origin, caller }) {
-    if (!(await find(env, id)).body.url) {
+    if ((await find(env, id)).body.url === STDIO_URL) {
       throw new Refusal("invalid", `"${id}" is a local program, which has no sign-in. Give it credentials in its env.`);
     }
     const answer = await connectionAt(env, id).authorize({ origin, by: caller });

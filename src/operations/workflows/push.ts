@@ -2,10 +2,8 @@ import { z } from "zod";
 import type { Access } from "../../access/roles.ts";
 import type { JsonObject } from "../../basics/json.ts";
 import { Refusal } from "../../basics/refusal.ts";
-import { announceLimits } from "../../connections/limits/saved-limits.ts";
 import { jsonObjectSchema } from "../../language/schema/config.ts";
 import type { Mirrored } from "../../store/collections/collection.ts";
-import { connectionsIn } from "../../store/collections/connections.ts";
 import { readLoopBodiesInUse } from "../../store/collections/loop-bodies.ts";
 import { workflowsIn } from "../../store/collections/workflows.ts";
 import { readSetting, writeSetting } from "../../store/settings.ts";
@@ -15,9 +13,7 @@ import { idSchema } from "../collections/collection.ts";
 import { defineOperation } from "../operation.ts";
 import { composeWorkflow } from "./compose-workflow.ts";
 
-const never = async (): Promise<boolean> => false;
-
-const pushWorkflows = defineOperation({
+export const pushWorkflows = defineOperation({
   name: "WORKFLOW_PUSH",
   description: "For the mcp-studio command: makes the filesystem source equal to these files, all or nothing.",
   effect: "changes",
@@ -30,7 +26,7 @@ const pushWorkflows = defineOperation({
       z.object({ path: z.string(), line: z.int().optional(), column: z.int().optional(), message: z.string() }),
     ),
   }),
-  isListed: never,
+  isListed: async () => false,
   async handle({ files, ...origin }, { env, caller, access }) {
     const hasSource = origin.from === "push" || Boolean(origin.workflowDir || origin.workflowFiles?.length);
     // A host with no files of its own leaves alone what was pushed to it.
@@ -53,32 +49,6 @@ const pushWorkflows = defineOperation({
   },
 });
 
-const pushConnections = defineOperation({
-  name: "CONNECTION_PUSH",
-  description: "For the mcp-studio command: names the servers of its MCP_CONFIG, which are reached through it.",
-  effect: "changes",
-  needs: ["admin"],
-  input: z.object({
-    file: z.string().optional(),
-    connections: z.array(z.object({ id: idSchema, url: z.string().optional(), revision: z.string().optional() })),
-  }),
-  isListed: never,
-  async handle({ file = "MCP_CONFIG", connections }, { env, caller }) {
-    if (!env.HOST)
-      throw new Refusal("invalid", "Only a server that the mcp-studio command runs has local connections.");
-    const entities = connections.map(({ id, url = "stdio:", revision }) => ({
-      id,
-      file,
-      title: id,
-      description: null,
-      body: { url, headers: {}, revision },
-    }));
-    const changes = await connectionsIn(env.DB).mirror(entities, caller);
-    await Promise.all([...changes.changed, ...changes.removed].map((id) => announceLimits(env, id)));
-    return { success: true, ...changes };
-  },
-});
-
 function mirrorOf(file: string, definition: JsonObject, access: Access): Mirrored<JsonObject> {
   try {
     return { ...composeWorkflow(definition, access), id: checked(idSchema, definition.id, ["id"]), file };
@@ -96,5 +66,3 @@ function refuseDuplicateIds(entities: Mirrored<JsonObject>[]): void {
     if (second) throw new Refusal("invalid", `${first?.file} and ${second.file} both hold the id "${id}". Change one.`);
   }
 }
-
-export const pushOperations = [pushWorkflows, pushConnections];

@@ -10,6 +10,9 @@ export interface OAuthClient {
   grant?: "authorization_code" | "client_credentials";
 }
 
+/** The `url` of a server of MCP_CONFIG that is a local program. */
+export const STDIO_URL = "stdio:";
+
 export interface ConnectionBody extends ConnectionLimits {
   url: string;
   /** Each value is sealed by the vault, for this connection's id. */

@@ -17,6 +17,7 @@ import { Logs } from "./logs.tsx";
 import { statusOf } from "./marks.ts";
 import { Failures, TaskList } from "./task-list.tsx";
 import { iterationsOf, type TaskNode, type TaskTree, tasksIn } from "./task-tree.ts";
+import { ToolProgress } from "./tool-progress.tsx";
 
 const VIEWS = { result: "Result", definition: "Definition" };
 
@@ -74,6 +75,7 @@ function Result({ node, onChoose }: { node: TaskNode } & Pick<Props, "onChoose">
     Started: new Date(task.started_at_epoch_ms).toLocaleTimeString(),
     Duration: <Elapsed from={task.started_at_epoch_ms} to={task.completed_at_epoch_ms} />,
     ...(iterations.length > 0 ? { Iterations: iterations.length.toLocaleString("en-US") } : { Attempts: attempts }),
+    "Queued for": task.queued_for,
     "Part of": parentId && (
       <button type="button" className="link" onClick={() => onChoose(parentId)}>
         {parentId}
@@ -89,6 +91,8 @@ function Result({ node, onChoose }: { node: TaskNode } & Pick<Props, "onChoose">
           Queued for the connection {task.queued_for}. {task.queued_because}
         </Notice>
       )}
+      {task.progress && <ToolProgress report={task.progress} />}
+      {task.queued_because && <Notice tone="waiting">{task.queued_because}</Notice>}
       {task.error && <Notice tone="error">{task.error}</Notice>}
       <Failures tasks={tasksIn(iterations)} onChoose={onChoose} />
       <TaskList label="Steps" tasks={innerSteps.map((part) => part.task)} onChoose={onChoose} />

@@ -3,6 +3,7 @@ import type { ReactNode } from "react";
 import type { StepState } from "../../execution/views/step-result.ts";
 import { formatDuration } from "../parts/format.ts";
 import { STATUSES, StatusIcon, shownStatusOf } from "../parts/status.tsx";
+import { formatProgress } from "./tool-progress.tsx";
 
 export const ROW_HEIGHT = 28;
 const INDENT = 9;
@@ -55,7 +56,9 @@ export function TimelineRow({ row, top, span: [from, to], chosen, onChoose, onTo
             style={{ marginLeft: share(start - from), width: share(duration) }}
           />
         </span>
-        <span className="muted">{formatDuration(duration)}</span>
+        <span className="muted" title={row.task.progress?.message}>
+          {formatProgress(row.task.progress) ?? formatDuration(duration)}
+        </span>
       </button>
     </div>
   );

@@ -1,11 +1,13 @@
 import type { ReactNode } from "react";
 import { isObject } from "../../basics/json.ts";
 import type { AnswerableQuestion, SignalQuestion } from "../../engine/waits/questions.ts";
+import { TOOL_SIGNALS } from "../../language/signals/tool-signals.ts";
 import { call } from "../api/call.ts";
 import { useChange } from "../api/use-tool.ts";
 import { FieldView } from "../forms/field-view.tsx";
 import { fieldOf, readField } from "../forms/fields.ts";
 import { Form } from "../forms/form.tsx";
+import { OutsideLink } from "../parts/outside-link.tsx";
 
 function answer(question: AnswerableQuestion, value: unknown): Promise<object> {
   const { executionId, step: stepId } = question;
@@ -36,6 +38,36 @@ export function GateForm({ question }: { question: SignalQuestion }): ReactNode 
       {/* Enter in a field presses the form's first button. This one stops "no, too much" + Enter from approving. */}
       <button type="submit" disabled hidden />
       <FieldView field={field} />
+    </Form>
+  );
+}
+
+/** What a tool asks its user: the fields of its schema, or a page to visit. */
+export function ToolForm({ question }: { question: SignalQuestion }): ReactNode {
+  const { outputSchema, tool } = question;
+  const field = fieldOf(outputSchema, "Answer");
+  const hasFields = field.fields.length > 0;
+  const change = useChange(async (form: FormData) =>
+    form.has("decline")
+      ? answer({ ...question, signalName: TOOL_SIGNALS.decline }, {})
+      : answer(question, readField({ ...field, control: "group" }, form) ?? {}),
+  );
+  const decline = (
+    <button type="submit" className="button" name="decline" formNoValidate>
+      Decline
+    </button>
+  );
+  return (
+    <Form change={change} submit={hasFields ? "Send" : "Continue"} buttons={decline}>
+      <p className="muted">
+        The tool <code>{tool?.name}</code> asks this.
+      </p>
+      {tool?.url && (
+        <p>
+          First visit <OutsideLink url={tool.url} />
+        </p>
+      )}
+      {hasFields && <FieldView field={field} />}
     </Form>
   );
 }

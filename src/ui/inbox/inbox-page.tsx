@@ -72,7 +72,7 @@ function Questions({ executions }: { executions: { id: string; updated_at: strin
   if (queries.some(({ isPending }) => isPending)) return <Loading />;
   return (
     <Empty icon={CheckCheck} title="Nothing waits for you">
-      When a workflow reaches an approval, a signal or an instruction, it appears here.
+      When a workflow needs an approval, an answer or a sign-in, it appears here.
     </Empty>
   );
 }

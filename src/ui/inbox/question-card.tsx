@@ -1,12 +1,13 @@
 import type { ReactNode } from "react";
-import type { Question, SignalQuestion } from "../../engine/waits/questions.ts";
+import type { AnswerableQuestion, Question, SignalQuestion } from "../../engine/waits/questions.ts";
 import { CopyButton } from "../parts/copy-button.tsx";
 import { Facts } from "../parts/facts.tsx";
 import { countOf } from "../parts/format.ts";
 import { Notice } from "../parts/notice.tsx";
 import { Badge } from "../parts/status.tsx";
+import { ConnectButton } from "../resources/connect-button.tsx";
 import { useMay } from "../shell/identity.ts";
-import { GateForm, ResultForm } from "./answer-forms.tsx";
+import { GateForm, ResultForm, ToolForm } from "./answer-forms.tsx";
 import { QuestionDetails } from "./question-details.tsx";
 
 export function keyOf(question: Question): string {
@@ -16,12 +17,10 @@ export function keyOf(question: Question): string {
 /** A question with the means to answer it. `children` say where it comes from. */
 export function QuestionCard({ question, children }: { question: Question; children?: ReactNode }): ReactNode {
   const isSignal = question.kind === "signal";
-  const isGate = isSignal && question.approval;
-  const mayAnswer = useMay(isGate ? "approve" : "run");
   return (
     <article className="card padded stack question">
       <div className="row unwrapped">
-        <Badge tone="waiting">{isGate ? "Approval" : isSignal ? "Signal" : "Instruction"}</Badge>
+        <Badge tone="waiting">{labelOf(question)}</Badge>
         <span className="muted mono clip grow">{question.step}</span>
         {isSignal && question.approval_url && <CopyButton named label="Copy link" text={question.approval_url} />}
       </div>
@@ -30,14 +29,31 @@ export function QuestionCard({ question, children }: { question: Question; child
         {children && <p className="muted">{children}</p>}
       </div>
       {isSignal && question.warnings?.length > 0 && <Notice tone="waiting">{question.warnings.join("\n")}</Notice>}
-      <QuestionDetails input={question.input} />
-      {question.kind === "instruction" && question.objection && <Notice tone="waiting">{question.objection}</Notice>}
-      {isSignal && <Outlook question={question} />}
-      {mayAnswer &&
-        question.kind !== "authorization" &&
-        (isGate ? <GateForm question={question} /> : <ResultForm question={question} />)}
-      {!mayAnswer && <p className="muted">Your role cannot answer this.</p>}
+      {question.kind === "authorization" ? (
+        <>
+          <p>Its sign-in has expired or was revoked. The step goes on by itself after a new one.</p>
+          <ConnectButton connectionId={question.connectionId} />
+        </>
+      ) : (
+        <Answering question={question} />
+      )}
     </article>
+  );
+}
+
+function Answering({ question }: { question: AnswerableQuestion }): ReactNode {
+  const isSignal = question.kind === "signal";
+  const isGate = isSignal && question.approval;
+  const mayAnswer = useMay(isGate ? "approve" : "run");
+  const form = isSignal && question.tool ? <ToolForm question={question} /> : <ResultForm question={question} />;
+  return (
+    <>
+      <QuestionDetails input={question.input} />
+      {!isSignal && question.objection && <Notice tone="waiting">{question.objection}</Notice>}
+      {isSignal && <Outlook question={question} />}
+      {mayAnswer && (isGate ? <GateForm question={question} /> : form)}
+      {!mayAnswer && <p className="muted">Your role cannot answer this.</p>}
+    </>
   );
 }
 
@@ -51,6 +67,12 @@ function Outlook({ question: { onReject, reminders } }: { question: SignalQuesti
     "Next reminder": nextAt && new Date(nextAt).toLocaleString(),
   };
   return <Facts facts={facts} />;
+}
+
+function labelOf(question: Question): string {
+  if (question.kind !== "signal") return question.kind === "instruction" ? "Instruction" : "Sign-in";
+  if (question.tool) return "Tool’s question";
+  return question.approval ? "Approval" : "Signal";
 }
 
 function textOf(question: Question): string {

@@ -1,7 +1,7 @@
 import { flushCompileCache } from "node:module";
-import { LOOPBACK } from "../host/address.ts";
-import { describeJoining, joinOrClaim } from "../host/join-or-claim.ts";
 import type { Settings } from "../options.ts";
+import { LOOPBACK } from "./address.ts";
+import { describeJoining, joinOrClaim } from "./join-or-claim.ts";
 
 /**
  * Returns a function that gives the URL of the one server on a state folder. It uses another process's server while
@@ -20,7 +20,7 @@ export function sharedHost(options: Settings & { port: number }): () => Promise<
       looking = undefined;
       return found.server.url;
     }
-    const { startHost } = await import("../host/start-host.ts");
+    const { startHost } = await import("./start-host.ts");
     const url = await startHost({ ...options, host: LOOPBACK });
     console.error(`MCP Studio is ready at ${url}`);
     flushCompileCache();
