@@ -60,12 +60,14 @@ describe("a connection's concurrency", () => {
 
   test("passes the permit on after a timeout, and after a cancel of the holder or of one who waits", async () => {
     const outside = await connect({ concurrency: 1 });
-    const holder = await outside.begin("hold", { key: "never" });
+    const holder = await outside.begin("hold", { key: "k" });
     await outside.called("hold");
     const cancelled = await outside.enqueue("count");
     const late = await outside.enqueue("hold", { key: "never" }, { config: { timeoutMs: 500 } });
     const last = await outside.enqueue("echo");
     for (const executionId of [cancelled, holder]) await call("CANCEL_EXECUTION", { executionId });
+    // A cancel lets a call that is under way finish.
+    await outside.release("k");
     await succeeds(last);
     expect((await ended(late)).error).toMatch(/timed out/);
     expect(await outside.calls("count")).toEqual([]);
@@ -94,6 +96,17 @@ describe("a connection's concurrency", () => {
     await outside.release("k");
     await succeeds(id);
     expect(await outside.handshakes()).toBe(1);
+  });
+
+  test("covers HTTP steps that name the connection", async () => {
+    const outside = await connect({ concurrency: 1 });
+    await outside.begin("hold", { key: "k" });
+    await outside.called("hold");
+    const id = await start([{ name: "get", action: { url: `${outside.apiUrl}/x`, connectionId: outside.id } }]);
+    await queued(id);
+    expect(await outside.requests()).toEqual([]);
+    await outside.release("k");
+    await succeeds(id);
   });
 
   test("covers a model's tool calls", async () => {
