@@ -25,7 +25,7 @@ async function setUp({ metadata, oauth } = {}) {
   const get = async () => (await call("COLLECTION_CONNECTION_GET", { id })).item;
   const authorize = async (options) => (await call("CONNECTION_AUTHORIZE", { id }, options)).authorization_url;
   const signIn = async () => expect((await callback(provider.approve(await authorize()))).status).toBe(200);
-  const steps = [{ name: "a", action: { toolName: "ECHO", connectionId: id }, input: { n: 1 } }];
+  const steps = [{ name: "a", action: { toolName: "echo", connectionId: id }, input: { n: 1 } }];
   return {
     outside,
     id,
@@ -67,7 +67,7 @@ test("many executions find the token expired, and there is one refresh at no att
   const ids = await Promise.all(Array.from({ length: 8 }, () => start(steps)));
   for (const id of ids) expect(await ended(id)).toMatchObject({ status: "success" });
   expect(provider.grants("refresh_token")).toHaveLength(1);
-  expect(await outside.calls("ECHO")).toHaveLength(9);
+  expect(await outside.calls("echo")).toHaveLength(9);
 });
 
 test("a warm token, and a connection without OAuth, need no call to the connection's object", async () => {
@@ -100,7 +100,7 @@ test("a step waits out a dead grant, through a crash, and goes on after a new si
   await signIn();
   await succeeds(steps);
   provider.revoke();
-  const ids = [await start(steps), await start([{ ...steps[0], action: { toolName: "ECHO" } }])];
+  const ids = [await start(steps), await start([{ ...steps[0], action: { toolName: "echo" } }])];
   for (const execution of ids) {
     const waits = [{ kind: "authorization", connectionId: id }];
     await eventually(async () => expect((await settled(execution)).waiting_for).toMatchObject(waits));
