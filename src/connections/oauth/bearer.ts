@@ -115,6 +115,6 @@ function complaintOf(response: Response, token: string | undefined): Omit<TokenR
   const { error, scope, resourceMetadataUrl } = extractWWWAuthenticateParams(response);
   if (error === "insufficient_scope") return scope ? { lackingScope: scope } : undefined;
   if (response.status === 403) return undefined;
-  if (token) return { refused: token };
+  if (token) return { refused: token, isChallenged: error === "invalid_token" || resourceMetadataUrl !== undefined };
   return resourceMetadataUrl && { isChallenged: true, lackingScope: scope };
 }

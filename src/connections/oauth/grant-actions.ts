@@ -87,12 +87,14 @@ export async function completeSignIn(
 export async function provideToken(context: GrantContext, request: TokenRequest): Promise<TokenAnswer> {
   const { env, settings, needsNoPerson, record, save } = context;
   const { grant } = record;
-  const isWider = await noteLackingScope(context, request.lackingScope);
+  const { isChallenged, lackingScope } = request;
+  // A challenge only suggests a scope, so one that the connection has chosen stands.
+  const isWider = await noteLackingScope(context, isChallenged && settings.scope ? undefined : lackingScope);
   // A client that needs no person can have the wider scope at once.
   const refused = isWider && needsNoPerson ? grant?.tokens?.access : request.refused;
-  const step = nextStep(grant, { refused, needsNoPerson, now: Date.now() });
+  const step = nextStep(grant, { refused, isChallenged, needsNoPerson, now: Date.now() });
   try {
-    if (step === "none" && request.isChallenged && !record.isChallenged) await save({ isChallenged: true });
+    if (step === "none" && isChallenged && !record.isChallenged) await save({ isChallenged: true });
     if (step === "end") await end(context);
     if (step === "refresh" && grant) await save({ grant: { ...grant, tokens: await refresh(env, settings, grant) } });
     if (step === "request") {
@@ -101,8 +103,11 @@ export async function provideToken(context: GrantContext, request: TokenRequest)
     }
   } catch (error) {
     if (step === "refresh" && endsGrant(errorCodeOf(error))) await end(context);
-    else if (grant?.tokens && isUsable(grant.tokens, refused, Date.now())) return answerOf(grant, false);
-    else throw error;
+    else if (grant?.tokens && isUsable(grant.tokens, refused, Date.now())) {
+      // The token serves out its life, or every call until then would wait for the failing provider.
+      await save({ grant: { ...grant, tokens: { ...grant.tokens, renewAt: grant.tokens.expiresAt } } });
+      return answerOf(record.grant, false);
+    } else throw error;
   }
   return answerOf(record.grant, step === "refresh" || step === "request");
 }

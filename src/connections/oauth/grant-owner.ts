@@ -107,9 +107,9 @@ export class GrantOwner {
 
   /** A token that needs no renewal is given without a turn and without D1. */
   async #storedToken({ url, refused, isChallenged, lackingScope }: TokenRequest): Promise<TokenAnswer | undefined> {
-    if (isChallenged || lackingScope || this.#boundUrl !== url) return undefined;
+    if ((isChallenged && !refused) || lackingScope || this.#boundUrl !== url) return undefined;
     const grant = (await this.#store.read().catch(() => undefined))?.grant;
-    const isGood = nextStep(grant, { refused, needsNoPerson: false, now: Date.now() }) === "use";
+    const isGood = nextStep(grant, { refused, isChallenged, needsNoPerson: false, now: Date.now() }) === "use";
     return isGood && (grant?.tokens?.renewAt ?? Infinity) > Date.now() ? answerOf(grant, false) : undefined;
   }
 

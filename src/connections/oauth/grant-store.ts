@@ -4,7 +4,7 @@ import { type GrantEvent, type GrantSummary, writeGrantSummary } from "../../sto
 import { Vault } from "../../store/vault.ts";
 import type { Grant, SignIn } from "./grant.ts";
 
-const KEYS = { sealed: "grant:sealed", summary: "grant:summary", unindexed: "grant:unindexed" };
+const KEYS = { sealed: "grant:sealed", summary: "grant:summary", unindexed: "grant:unindexed", id: "grant:id" };
 const MAX_AUDIT_EVENTS = 20;
 
 /** All that is kept about signing in to one server as one client. It is encrypted as a whole. */
@@ -17,6 +17,11 @@ export interface GrantRecord {
   wantedScope?: string;
   /** The provider that has accepted the client. */
   issuer?: string;
+}
+
+/** An object that an alarm has woken may not be told its name. */
+export function connectionIdIn({ id, storage }: DurableObjectState): string {
+  return id.name ?? storage.kv.get<string>(KEYS.id) ?? "";
 }
 
 /** Keeps the record in the object's storage, and its summary in D1. */
@@ -62,7 +67,7 @@ export class GrantStore {
 
   /** Forgets the audit events too, when the connection is gone. */
   erase(): void {
-    for (const key of Object.values(KEYS)) this.#kv.delete(key);
+    for (const key of [KEYS.sealed, KEYS.summary, KEYS.unindexed]) this.#kv.delete(key);
   }
 
   /** Notes that D1 lacks the summary, as when an entry of MCP_CONFIG has come back. */
@@ -86,6 +91,7 @@ export class GrantStore {
     const added = event ? [{ ...event, at: new Date().toISOString() }] : [];
     const summary = { ...next, audit: [...before.audit, ...added].slice(-MAX_AUDIT_EVENTS) };
     if (JSON.stringify(summary) === JSON.stringify(before)) return;
+    this.#kv.put(KEYS.id, this.#id);
     this.#kv.put(KEYS.summary, summary);
     this.markUnindexed();
     if (event) console.info(JSON.stringify({ level: "info", event: event.type, connection: this.#id, by: event.by }));

@@ -48,6 +48,14 @@ export type TokenAnswer =
   | { kind: "dead" }
   | { kind: "failed"; message: string };
 
+interface Situation {
+  refused?: string;
+  /** The refusal asked for a new token. A bare 401 may only mean that one address takes none. */
+  isChallenged?: boolean;
+  needsNoPerson: boolean;
+  now: number;
+}
+
 export type NextStep = "use" | "refresh" | "request" | "end" | "none" | "dead";
 
 /**
@@ -56,7 +64,7 @@ export type NextStep = "use" | "refresh" | "request" | "end" | "none" | "dead";
  */
 export function nextStep(
   grant: Grant | undefined,
-  { refused, needsNoPerson, now }: { refused?: string; needsNoPerson: boolean; now: number },
+  { refused, isChallenged, needsNoPerson, now }: Situation,
 ): NextStep {
   const tokens = grant?.tokens;
   if (tokens && tokens.access !== refused && now < (tokens.renewAt ?? Infinity)) return "use";
@@ -64,7 +72,8 @@ export function nextStep(
   if (!tokens) return grant ? "dead" : "none";
   if (tokens.refresh) return "refresh";
   // With nothing to renew it by, a token serves until the server turns it down.
-  return tokens.access === refused ? "end" : "use";
+  const isSpent = isChallenged || now >= (tokens.expiresAt ?? Infinity);
+  return tokens.access === refused && isSpent ? "end" : "use";
 }
 
 /** Whether a token that could not be renewed is still worth sending. */

@@ -6,6 +6,7 @@ import { Permits, type SavedLimits } from "../limits/permits.ts";
 import type { TokenAnswer } from "../oauth/grant.ts";
 import type { Callback, TokenRequest } from "../oauth/grant-actions.ts";
 import { type Failed, GrantOwner } from "../oauth/grant-owner.ts";
+import { connectionIdIn } from "../oauth/grant-store.ts";
 import type { SignInRequest } from "../oauth/start-sign-in.ts";
 
 /** Gives an execution an event, and answers whether it took it. */
@@ -24,7 +25,7 @@ export class ConnectionObject extends DurableObject<Env> {
 
   constructor(ctx: DurableObjectState, env: Env, notify: Notify) {
     super(ctx, env);
-    const connectionId = ctx.id.name ?? "";
+    const connectionId = connectionIdIn(ctx);
     this.#grant = new GrantOwner(ctx.storage, env, connectionId, (executionId) =>
       notify(executionId, { type: "authorized", connectionId }),
     );

@@ -88,7 +88,7 @@ interface ToolUse {
 }
 
 export interface EntityUse {
-  type: "workflow" | "prompt" | "assistant";
+  type: "workflow" | "prompt" | "assistant" | "connection";
   id: string;
   field: string;
   /** What happens while there is no such entity, if the step can do without. */

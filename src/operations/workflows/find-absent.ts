@@ -7,6 +7,7 @@ import { entityUsesOf } from "../../language/actions/registry.ts";
 import type { Problem } from "../../language/validation/report.ts";
 import type { Env } from "../../platform/env.ts";
 import { assistantsIn } from "../../store/collections/assistants.ts";
+import { connectionsIn } from "../../store/collections/connections.ts";
 import { promptsIn } from "../../store/collections/prompts.ts";
 import { workflowsIn } from "../../store/collections/workflows.ts";
 
@@ -14,6 +15,7 @@ const COLLECTIONS = {
   workflow: workflowsIn,
   prompt: promptsIn,
   assistant: assistantsIn,
+  connection: connectionsIn,
 } satisfies Record<EntityUse["type"], unknown>;
 
 /** What a workflow names that this server does not have yet. It may come later, so these are only warnings. */

@@ -95,6 +95,20 @@ test("a provider's outage fails the attempt, and leaves the grant alive", async 
   await succeeds(steps);
 });
 
+test("a crash during a refresh leaves the stored refresh token to try again", async () => {
+  const { id, provider, status, signIn, steps } = await setUp();
+  await signIn();
+  provider.expire();
+  provider.onToken = () => scheduler.wait(60_000);
+  const asking = call("TOOL_CATALOG", { connectionId: id });
+  await eventually(() => expect(provider.grants("refresh_token")).toHaveLength(1));
+  provider.onToken = async () => undefined;
+  await crash();
+  await asking;
+  await succeeds(steps);
+  expect(await status()).toBe("connected");
+});
+
 test("a step waits out a dead grant, through a crash, and goes on after a new sign-in", async () => {
   const { id, provider, get, signIn, steps } = await setUp();
   await signIn();
@@ -206,6 +220,10 @@ test("an HTTP step sends a connection's token to its origin only, and the reply 
   expect(execution.output.body).toEqual({ authorization: "Bearer ***" });
   for (const token of provider.issued) expect(JSON.stringify(await read(execution.id))).not.toContain(token);
 
+  const { warnings } = await call("COLLECTION_WORKFLOW_CREATE", {
+    data: { title: "Typo", steps: [{ name: "a", action: { url: provider.origin, connectionId: "nobody" } }] },
+  });
+  expect(JSON.stringify(warnings)).toContain("There is no connection");
   const other = `${inject("otherOutsideUrl")}/elsewhere`;
   expect(await errorOf(get(other))).toContain(`only to ${provider.origin}`);
   await run(get(`${provider.origin}/away?to=${other}`));
