@@ -91,7 +91,8 @@ export function mockProvider(outside, metadata = {}) {
       return routes[url.pathname](form, init.body);
     }
     provider.passed.push({ url: url.href, authorization });
-    const isGuarded = url.origin === origin && [new URL(outside.mcpUrl).pathname, "/whoami", "/away"].includes(url.pathname);
+    const isGuarded =
+      url.origin === origin && [new URL(outside.mcpUrl).pathname, "/whoami", "/away"].includes(url.pathname);
     if (!isGuarded) return realFetch(input, init);
     if (!access.has(authorization?.slice(7))) return refuse(401, `Bearer resource_metadata="${origin}/resource"`);
     if (provider.demands && !provider.grantedScope.includes(provider.demands)) {

@@ -47,7 +47,8 @@ export const http = {
   }),
   // With a connection's credentials, a request could call any of its tools.
   allowListEntries: ({ connectionId }) => (connectionId ? [":http", `:connection:${connectionId}`] : [":http"]),
-  entityUses: ({ connectionId }) => (connectionId ? [{ type: "connection", id: connectionId, field: "connectionId" }] : []),
+  entityUses: ({ connectionId }) =>
+    connectionId ? [{ type: "connection", id: connectionId, field: "connectionId" }] : [],
   risk(action) {
     const method = methodOf(action);
     if (method === "DELETE") return "destructive";

@@ -62,10 +62,7 @@ export type NextStep = "use" | "refresh" | "request" | "end" | "none" | "dead";
  * How to get an access token. `refused` is one that the server has just turned down: only if it is still the current
  * one is there anything to renew, which is why many callers cause one refresh.
  */
-export function nextStep(
-  grant: Grant | undefined,
-  { refused, isChallenged, needsNoPerson, now }: Situation,
-): NextStep {
+export function nextStep(grant: Grant | undefined, { refused, isChallenged, needsNoPerson, now }: Situation): NextStep {
   const tokens = grant?.tokens;
   if (tokens && tokens.access !== refused && now < (tokens.renewAt ?? Infinity)) return "use";
   if (needsNoPerson) return "request";
