@@ -1,13 +1,11 @@
 import { describeElicitation } from "./describe-rpc-error.ts";
-import { isObject, type JsonObject, listOf, shorten } from "./json.ts";
+import { isObject, type JsonObject, listOf } from "./json.ts";
 
 /** What an MCP server asks of its client in the middle of a call. */
 export interface InputRequest {
   method: string;
   params?: JsonObject;
 }
-
-const PROMPT_LENGTH = 300;
 
 /** What the tool wanted, why it did not get it, and what to do. */
 export function describeInputRequest({ method, params = {} }: InputRequest): string {
@@ -16,7 +14,7 @@ export function describeInputRequest({ method, params = {} }: InputRequest): str
     return `The tool asked its user: "${describeElicitation(params)}". ${why} Pass all it needs as arguments.`;
   }
   if (method === "sampling/createMessage") {
-    const prompt = shorten(lastTextOf(params.messages), PROMPT_LENGTH);
+    const prompt = lastTextOf(params.messages);
     return `The tool asked for a model's completion (sampling) of "${prompt}". Tools get no model: use a model step.`;
   }
   if (method === "roots/list")

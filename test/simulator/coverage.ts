@@ -25,6 +25,7 @@ const QUOTAS: [least: number, what: string[]][] = [
   [5, ["interrupted write", "refused gate", "bail", "deadline", "expired wait", "failed transform"]],
   [5, ["join after a skip", "failure passed over", "rollback on failure", "catch after a rollback"]],
   [2, ["rejection passed on"]],
+  [20, ["dead grant", "question of a tool", "unfinished task", "cancelled task"]],
   [5, ["success in a repeated block", "success of a nested block"]],
   [1, ["success on the retry of a block"]],
   [5, ["effect named", "unknown outcome named", "effect of a child named"]],

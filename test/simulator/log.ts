@@ -20,6 +20,8 @@ export type Fact =
   | { type: "request"; request: Request }
   /** Its result has been committed. */
   | { type: "result"; request: Request; ok: boolean; rejected?: boolean }
+  /** The server works on it as a task. Its result comes with a poll, or is unknown if the task is given up. */
+  | { type: "accepted"; request: Request; taskId: string }
   /** The instance died before its result was committed. */
   | { type: "cut"; request: Request }
   | { type: "audit"; event: AuditEntry["type"]; rerun?: string[] }
@@ -27,6 +29,16 @@ export type Fact =
   | { type: "signalled"; key: string; signalId?: string };
 
 export type Entry = Fact & { at: number };
+
+/** The calls that a server works on, by the id of their task. */
+export function acceptedCalls(facts: Fact[]): Map<string, Request> {
+  const open = new Map<Request, string>();
+  for (const fact of facts) {
+    if (fact.type === "accepted") open.set(fact.request, fact.taskId);
+    if (fact.type === "result") open.delete(fact.request);
+  }
+  return new Map([...open].map(([request, taskId]) => [taskId, request]));
+}
 
 export class Violation extends Error {}
 

@@ -17,6 +17,12 @@ export class People {
 
   answers(host: Host, { state }: Instance): Move[] {
     return [...questionsOf(state)].flatMap((question) => {
+      const { grant } = host.world;
+      if (question.kind === "authorization") return grant.isDead ? [() => grant.signIn()] : [];
+      if (question.kind === "signal" && question.tool) {
+        const { signalName: name, step: stepId, waitId } = question;
+        return [() => this.#signal(host, { name, stepId, waitId, payload: null })];
+      }
       const { step: name, index = 0 } = question.input as { step: string; index?: number };
       const step = stepNamed(host.sketch, name);
       // Half of the broken waits are left to expire, and the rest get a no.

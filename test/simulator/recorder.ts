@@ -1,11 +1,11 @@
 import type { Job, Outcome } from "../../src/engine/events.ts";
 import { taskOf, workOf } from "../../src/engine/scheduling/jobs.ts";
-import { KEYS } from "../../src/engine/state/records.ts";
+import { KEYS, type OutboxMessage } from "../../src/engine/state/records.ts";
 import type { State } from "../../src/engine/state/state.ts";
 import { questionsOf } from "../../src/engine/waits/questions.ts";
 import type { AppliedEvent } from "../../src/execution/runner-dependencies.ts";
 import type { Host } from "./host.ts";
-import { demand, type Fact, nameOf, type Request } from "./log.ts";
+import { acceptedCalls, demand, type Fact, nameOf, type Request } from "./log.ts";
 import { requestOf } from "./world.ts";
 
 const JOB_SECRETS = { secret: () => "secret", approvalUrl: () => "link" };
@@ -60,6 +60,9 @@ export class Recorder {
       this.uncommitted.push({ type: "audit", event: type, rerun: verdict.rerun });
     }
     for (const { key, record } of changes) {
+      const message = key.startsWith("letter:") ? (record as OutboxMessage | null) : null;
+      const abandoned = message?.type === "abandon" && this.#accepted(message.taskId ?? "");
+      if (abandoned) this.uncommitted.push({ type: "result", request: abandoned, ok: false });
       if (!record || !key.startsWith("task:")) continue;
       const { id, status, error = "" } = record as StoredRecord;
       if (status === "skipped") this.uncommitted.push({ type: "skipped", task: id });
@@ -74,14 +77,23 @@ export class Recorder {
     demand(stored?.status === "calling", "promise 3", `${nameOf(request)} was made before it was recorded.`);
   }
 
+  #accepted(taskId: string): Request | undefined {
+    return acceptedCalls([...this.#host.log, ...this.uncommitted]).get(taskId);
+  }
+
   #finished(job: Job, outcome: Outcome, accepted: boolean): void {
     const begun = this.#begun.get(job);
-    const request = begun ?? this.computed;
+    const polled = this.#accepted(job.taskId);
+    const request = begun ?? polled ?? this.computed;
     this.#begun.delete(job);
     this.computed = undefined;
     if (begun) demand(accepted, "promise 4", `${nameOf(begun)} was under way, and its result was not recorded.`);
     if (!request || !accepted) return;
-    if (!begun) this.uncommitted.push({ type: "request", request });
+    if ("suspend" in outcome) {
+      if (begun) this.uncommitted.push({ type: "accepted", request, taskId: job.taskId });
+      return;
+    }
+    if (!begun && !polled) this.uncommitted.push({ type: "request", request });
     const rejected = "error" in outcome && outcome.rejected;
     this.uncommitted.push({ type: "result", request, ok: "value" in outcome, rejected });
   }

@@ -19,7 +19,7 @@ import { definitionOf } from "./definition.ts";
 import { fakeGlobals } from "./fakes/globals.ts";
 import { Network } from "./fakes/network.ts";
 import type { Host } from "./host.ts";
-import { demand } from "./log.ts";
+import { acceptedCalls, demand } from "./log.ts";
 import type { Move } from "./moves.ts";
 import { People } from "./people.ts";
 import { Random } from "./random.ts";
@@ -150,6 +150,7 @@ function waitsToRetry(host: Host): boolean {
 function judge(host: Host, hosts: Map<string, Host>): void {
   const { state } = host.wake();
   demand(phaseOf(state) === "ended", "progress", `${host.id} has had every answer, and has not ended.`);
+  demand(acceptedCalls(host.log).size === 0, "promise 4", `${host.id} has ended, and left a task running.`);
   checkRequests(host.log, host.world.scenario.items.length);
   const report = rollbackReport(state);
   if (report) checkRollback(host.log, report);

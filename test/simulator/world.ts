@@ -1,6 +1,7 @@
 import type { Outcome } from "../../src/engine/events.ts";
 import type { Work } from "../../src/engine/scheduling/jobs.ts";
 import type { Reply, Turn } from "../../src/language/conversation.ts";
+import { Grant } from "./fakes/grant.ts";
 import type { Request, Violation } from "./log.ts";
 import { PendingMoves } from "./moves.ts";
 import type { Random } from "./random.ts";
@@ -25,6 +26,7 @@ export class World {
   repaired = false;
   /** The short waits of runners. They end in any order, and take no time. */
   readonly pauses = new PendingMoves();
+  readonly grant = new Grant();
   /** The first fault that a runner has caught and logged. */
   violation: Violation | undefined;
   readonly #tally: Tally;

@@ -9,6 +9,7 @@ import { describeRpcError } from "../../basics/describe-rpc-error.ts";
 import { repairResult } from "../client/repair-result.ts";
 import { ConnectionError } from "../connection-error.ts";
 import { explainReply } from "./explain-reply.ts";
+import { nameUnmetRequests } from "./name-unmet-requests.ts";
 import { modernVersionOf, protocolHeaders } from "./protocol-headers.ts";
 import { type Answer, isEventStream, readAnswer } from "./read-answer.ts";
 import type { StreamPosition } from "./read-reply.ts";
@@ -157,17 +158,21 @@ export class HttpTransport implements Transport {
     const reading = { maxResultBytes: this.#options.maxResultBytes, signal, position };
     let refusal: Extract<Answer, { error: unknown }> | undefined;
     let answered = false;
+    const requests: JSONRPCRequest[] = [];
     let drainTimer: ReturnType<typeof setTimeout> | undefined;
 
     const read = (part: Response): Promise<string | undefined> =>
       readAnswer(part, request, reading, {
-        onMessage: (message) => this.onmessage?.(message),
+        onMessage: (message) => {
+          if ("method" in message && "id" in message) requests.push(message);
+          this.onmessage?.(message);
+        },
         onAnswer: (answer) => {
           if (response.ok) {
             // Reading on to the end lets the socket be used again, but not every server ends its stream.
             if (isEventStream(response)) drainTimer ??= setTimeout(() => stop.abort(), GRACE_MS);
             answered = true;
-            this.#deliver(request, answer);
+            this.#deliver(request, nameUnmetRequests(answer, requests));
           } else if ("error" in answer) refusal = answer;
         },
       }).finally(() => drainTimer !== undefined && clearTimeout(drainTimer));

@@ -40,6 +40,12 @@ export function fakeDependencies(host: Host, instance: Instance): RunnerDependen
       return { send, obey: send } as ExecutionStub;
     },
     startChild: (_parent, child) => network.startChild(host, instance, child),
+    notifyOnSignIn: () =>
+      instance.pending.turn(() => {
+        if (!host.passOutputGate()) return false;
+        if (world.strikes("subscription outage", 10)) throw new Error(INJECTED);
+        return world.grant.subscribe(host);
+      }),
     createPerformer: () => fakePerformer(host, instance),
     observe(applied) {
       if (!instance.pending.dropped) instance.recorder.observe(applied);
