@@ -83,7 +83,7 @@ export class Recorder {
 
   #finished(job: Job, outcome: Outcome, accepted: boolean): void {
     const begun = this.#begun.get(job);
-    const polled = this.#accepted(job.taskId);
+    const polled = begun || this.computed ? undefined : this.#accepted(job.taskId);
     const request = begun ?? polled ?? this.computed;
     this.#begun.delete(job);
     this.computed = undefined;

@@ -16,6 +16,12 @@ const ended = { endedAt: number, order: positive };
 const states: fc.Arbitrary<TaskState> = oneof(
   record({ status: constantFrom("ready", "calling", "iterating", "supervising") }),
   record({ status: constantFrom("waiting", "running"), wakeAt: maybe(number) }),
+  record({
+    status: constant("suspended"),
+    on: constantFrom("authorization", "permit", "poll", "answer"),
+    connectionId: maybe(text),
+    wakeAt: maybe(number),
+  }),
   record({ status: constantFrom("backoff", "delayed"), wakeAt: number }),
   record({ status: constantFrom("success", "skipped", "cancelled"), ...ended }),
   record({ status: constant("error"), error: text, ...ended }),

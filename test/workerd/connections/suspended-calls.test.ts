@@ -6,6 +6,7 @@ import {
   crash,
   ended,
   eventually,
+  objectOf,
   read,
   run,
   save,
@@ -110,6 +111,8 @@ test("a call's questions are put one by one, show in a parent, and outlive a cra
   expect(await send(executionId, "tool:answer", { seats: "many" })).toMatchObject({
     message: expect.stringContaining("seats"),
   });
+  const asApprover = { type: "signal", name: "tool:answer", payload: { seats: 1 }, by: "approver", onlyFor: "gates" };
+  expect(await objectOf(executionId).send(asApprover)).toMatchObject({ fault: "forbidden" });
   await send(executionId, "tool:answer", { seats: "2" }, { waitId, fromForm: true });
   await eventually(async () => expect((await settled(id)).waiting_for[0].tool.url).toBe("https://shop.test/pay"));
   expect(await send(executionId, "tool:answer", {}, { waitId })).toMatchObject({ success: false });
