@@ -1,17 +1,20 @@
 /** Tools that take long or ask, on real servers: the official one for 2025, and our own workflows for 2026. */
-import { spawn } from "node:child_process";
+import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
+import type { Client } from "@modelcontextprotocol/client";
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { callTool } from "../../support/call-tool.ts";
 import { gateStep } from "../../support/steps.ts";
-import { startStudio } from "../../support/studio-process.ts";
+import { type StudioProcess, startStudio } from "../../support/studio-process.ts";
 
 const EVERYTHING = resolve("node_modules/@modelcontextprotocol/server-everything/dist/index.js");
 const folder = mkdtempSync(join(tmpdir(), "mcp-studio-tasks-"));
-let remote, studio, client;
+let remote: ChildProcess;
+let studio: StudioProcess;
+let client: Client;
 
 const call = (name, args) => callTool(client, name, args);
 const eventually = (check) => vi.waitFor(check, { timeout: 60_000, interval: 100 });
@@ -59,7 +62,9 @@ test.concurrent.each(["local", "http"])("the %s server's progress shows on the s
 test.concurrent("a 2026 task's question is answered with the approval link", async () => {
   const steps = [gateStep("approve")];
   await call("COLLECTION_WORKFLOW_CREATE", { data: { id: "gated", title: "Gated", steps } });
-  await call("COLLECTION_CONNECTION_CREATE", { data: { id: "self", title: "Self", url: `${studio.url}/mcp/workflows` } });
+  await call("COLLECTION_CONNECTION_CREATE", {
+    data: { id: "self", title: "Self", url: `${studio.url}/mcp/workflows` },
+  });
   const id = await start("self", "gated");
   const { waiting_for, error } = await settled(id);
   expect({ waiting_for, error }).toMatchObject({ error: null, waiting_for: [{ tool: { name: "gated" } }] });
