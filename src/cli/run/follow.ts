@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { AnswerableQuestion } from "../../engine/waits/questions.ts";
 import type { Details } from "../../execution/views/details.ts";
+import { TOOL_SIGNALS } from "../../language/signals/tool-signals.ts";
 import { callTool } from "../call-tool.ts";
 import { printable } from "../files/file-problem.ts";
 import { UserError } from "../user-error.ts";
-import { ask, howToAnswer } from "./questions.ts";
+import { ask, DECLINED, howToAnswer } from "./questions.ts";
 import { StepLog } from "./step-log.ts";
 
 const REFRESH_MS = 250;
@@ -57,10 +58,10 @@ async function answer(url: string, question: AnswerableQuestion): Promise<void> 
     question.kind === "signal"
       ? callTool(url, "SEND_SIGNAL", {
           executionId,
-          signalName: question.signalName,
+          signalName: payload === DECLINED ? TOOL_SIGNALS.decline : question.signalName,
           stepId,
           waitId: question.waitId,
-          payload,
+          payload: payload === DECLINED ? null : payload,
         })
       : callTool(url, "STEP_SUBMIT", { executionId, stepId, result: payload, waitMs: REFRESH_MS });
   const reply = await sending.catch(refusalOf);

@@ -3,25 +3,33 @@ import { withoutFiles } from "../../basics/embedded-files.ts";
 import { isObject } from "../../basics/json.ts";
 import { parseExactJson } from "../../basics/parse-exact-json.ts";
 import type { AnswerableQuestion, Question, SignalQuestion } from "../../engine/waits/questions.ts";
+import { TOOL_SIGNALS } from "../../language/signals/tool-signals.ts";
 import { routeAt } from "../call-tool.ts";
 import { printable } from "../files/file-problem.ts";
+
+/** What a person answers who will not answer a tool. */
+export const DECLINED = Symbol("declined");
 
 /** Asks the person at the terminal, and returns the payload. Rejects once `signal` is aborted. */
 export async function ask(question: AnswerableQuestion, signal: AbortSignal): Promise<unknown> {
   console.error(describe(question));
   const isGate = question.kind === "signal" && question.approval;
+  const mayDecline = question.kind === "signal" && question.tool !== undefined;
   const terminal = createInterface({ input: process.stdin, output: process.stderr });
   // While it reads, readline takes Ctrl-C for itself. Ctrl-D closes the input, so it cancels the run too.
   const interrupt = (): void => void process.emit("SIGINT");
   terminal.on("SIGINT", interrupt).on("close", interrupt);
   try {
     for (;;) {
-      const prompt = isGate ? "  Approve? (y/n) " : "  Answer (JSON or text): ";
+      const prompt = isGate
+        ? "  Approve? (y/n) "
+        : `  Answer (${mayDecline ? "JSON, or no to decline" : "JSON or text"}): `;
       const answer = (await terminal.question(prompt, { signal })).trim();
       if (isGate) {
         if (/^(y|yes|n|no)$/i.test(answer)) return { approved: /^y/i.test(answer) };
         continue;
       }
+      if (mayDecline && /^(n|no)$/i.test(answer)) return DECLINED;
       try {
         return parseExactJson(answer || "{}");
       } catch {
@@ -45,7 +53,9 @@ export function howToAnswer(question: Question, url: string): string {
   const { route, body } = requestFor(question);
   const token = process.env.AUTH_TOKEN ? ' -H "authorization: Bearer $AUTH_TOKEN"' : "";
   const command = `curl ${quoted(routeAt(url, route).href)}${token} -H 'content-type: application/json' -d ${quoted(body)}`;
-  return `${describe(question)}\n  Answer with: ${printable(command)}`;
+  const decline =
+    question.kind === "signal" && question.tool ? `\n  To decline, send the signal ${TOOL_SIGNALS.decline}.` : "";
+  return `${describe(question)}\n  Answer with: ${printable(command)}${decline}`;
 }
 
 function requestFor(question: AnswerableQuestion): { route: string; body: string } {
