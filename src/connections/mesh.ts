@@ -52,6 +52,7 @@ export async function locateInMesh(
   return {
     endpoint: { url: url.replace(/\/+$/, "") + path, headers: {}, fetch: withToken },
     prefixesNames: role === "gateway",
+    identity: () => token ?? "",
     checkCredentials,
     credentialAdvice: key ? "Check that the Mesh API key is valid and may use these tools." : GET_A_KEY,
   };

@@ -3,18 +3,11 @@ import { ConnectionError } from "../connection-error.ts";
 import { TaskClient } from "../tasks/task-client.ts";
 import type { TaskHandle } from "../tasks/task-state.ts";
 import { type Endpoint, Remote } from "../transport/remote.ts";
-import type { Handshake } from "./handshake.ts";
 import type { ToolCall, ToolReply } from "./session.ts";
 import { type SessionOptions, Sessions } from "./sessions.ts";
 import { ToolList } from "./tool-list.ts";
 
 export type { Endpoint };
-
-/** Plain JSON with which another object calls a tool in the same session, with no handshake and no list. */
-export interface HandOver {
-  handshake: Handshake;
-  tool?: Tool;
-}
 
 /**
  * One MCP server, of either protocol generation. The first use makes the handshake, and between requests nothing is
@@ -30,13 +23,11 @@ export class McpConnection {
   readonly #maxResultBytes: number;
   readonly #sessions: Sessions;
   readonly #tools: ToolList;
-  readonly #handOver: HandOver | undefined;
 
-  constructor(endpoint: Endpoint, options: SessionOptions & { handOver?: HandOver }) {
+  constructor(endpoint: Endpoint, options: SessionOptions) {
     this.#endpoint = endpoint;
     this.#maxResultBytes = options.maxResultBytes;
-    this.#handOver = options.handOver;
-    this.#sessions = new Sessions(endpoint, options, options.handOver?.handshake);
+    this.#sessions = new Sessions(endpoint, options, () => this.#tools.expire());
     this.#tools = new ToolList(
       (signal) => this.#sessions.use(signal, (session) => session.listTools(signal)),
       options.cacheScope,
@@ -51,11 +42,6 @@ export class McpConnection {
   /** Makes the handshake, if one is needed, so that the next request is the call itself. */
   async connect(signal: AbortSignal): Promise<void> {
     await this.#sessions.current(signal);
-  }
-
-  async handOver(toolName: string, signal: AbortSignal): Promise<HandOver> {
-    const tool = await this.#definitionOf(toolName, signal);
-    return { handshake: (await this.#sessions.current(signal)).handshake, tool };
   }
 
   /** Runs the tool at most once. The call is sent again only if its session had expired or the server was busy. */
@@ -89,7 +75,6 @@ export class McpConnection {
   }
 
   async #definitionOf(toolName: string, signal: AbortSignal): Promise<Tool | undefined> {
-    if (this.#handOver) return this.#handOver.tool;
     return (this.#tools.known ?? (await this.tools(signal))).get(toolName);
   }
 }

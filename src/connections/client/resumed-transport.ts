@@ -2,7 +2,7 @@ import type { InitializeResult, JSONRPCMessage, Transport, TransportSendOptions 
 
 /**
  * Lets the SDK's client go on from a 2025 handshake that another client made. `initialize` is answered from the record.
- * Request ids get a prefix: every client counts from 0, and a server routes a session's answers by id.
+ * Request ids and progress tokens get a prefix: every client counts from 0, and a server routes by them in a session.
  */
 export class ResumedTransport implements Transport {
   readonly hasPerRequestStream = true;
@@ -16,8 +16,7 @@ export class ResumedTransport implements Transport {
     this.#inner = inner;
     this.#initialized = initialized;
     inner.onclose = () => this.onclose?.();
-    inner.onmessage = (message) =>
-      this.onmessage?.("method" in message ? message : { ...message, id: this.#withoutPrefix(message.id) });
+    inner.onmessage = (message) => this.onmessage?.(this.#restore(message));
   }
 
   start(): Promise<void> {
@@ -33,7 +32,12 @@ export class ResumedTransport implements Transport {
     if ("id" in message) {
       const { id, method } = message;
       if (method === "initialize") return this.onmessage?.({ jsonrpc: "2.0", id, result: this.#initialized });
-      return this.#inner.send({ ...message, id: this.#prefix + id }, options);
+      const meta = message.params?._meta;
+      const params =
+        meta?.progressToken === undefined
+          ? message.params
+          : { ...message.params, _meta: { ...meta, progressToken: this.#prefix + meta.progressToken } };
+      return this.#inner.send({ ...message, id: this.#prefix + id, params }, options);
     }
     if (message.method === "notifications/initialized") return;
     if (message.method !== "notifications/cancelled") return this.#inner.send(message, options);
@@ -43,6 +47,15 @@ export class ResumedTransport implements Transport {
 
   close(): Promise<void> {
     return this.#inner.close();
+  }
+
+  #restore(message: JSONRPCMessage): JSONRPCMessage {
+    if (!("method" in message)) return { ...message, id: this.#withoutPrefix(message.id) };
+    if (message.method !== "notifications/progress") return message;
+    return {
+      ...message,
+      params: { ...message.params, progressToken: this.#withoutPrefix(message.params?.progressToken) },
+    };
   }
 
   #withoutPrefix(id: unknown): number {

@@ -104,6 +104,11 @@ export class Session {
     await this.#explained(this.#client.connect(transport, { timeout, prior: known }), signal);
   }
 
+  /** No stream is kept open for this notice, so it is heard only if it comes with a reply. */
+  onToolsChanged(listener: () => void): void {
+    this.#client.setNotificationHandler("notifications/tools/list_changed", listener);
+  }
+
   /** Others use the server's session too, so closing this client must not end it. */
   leaveOpen(): void {
     this.#endsOnClose = false;

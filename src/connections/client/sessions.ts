@@ -28,16 +28,21 @@ export class Sessions {
    * Every session to close, expired ones included: a call that one accepted before it expired may still be answered.
    */
   readonly #all = new Set<Session>();
-  #handedOver: Handshake | undefined;
+  readonly #onToolsChanged: () => void;
+  #scope: string | undefined;
 
-  constructor(endpoint: Endpoint, options: SessionOptions, handedOver?: Handshake) {
+  constructor(endpoint: Endpoint, options: SessionOptions, onToolsChanged: () => void) {
     this.#endpoint = endpoint;
     this.#options = options;
     this.#cache = new ServerCache("handshake", options.cacheScope);
-    this.#handedOver = handedOver;
+    this.#onToolsChanged = onToolsChanged;
   }
 
   current(signal: AbortSignal): Promise<Session> {
+    // A shared session belongs to the credentials that opened it, so an execution leaves it when its own change.
+    const scope = this.#options.sharesSession ? this.#options.cacheScope?.() : undefined;
+    if (scope !== this.#scope) this.#current.forget();
+    this.#scope = scope;
     return this.#current.get(signal);
   }
 
@@ -72,7 +77,6 @@ export class Sessions {
     if (this.#current.value === session) {
       const stale = JSON.stringify(session.handshake);
       this.#cache.invalidate((cached) => JSON.stringify(cached) === stale);
-      this.#handedOver = undefined;
       this.#current.forget();
     }
     return this.current(signal);
@@ -84,7 +88,7 @@ export class Sessions {
       discovered = await this.#connect(signal, undefined, PROBE_TIMEOUT_MS);
       return this.#share(discovered);
     };
-    const known = this.#handedOver ?? (await this.#cache.get(discover, signal));
+    const known = await this.#cache.get(discover, signal);
     try {
       return discovered ?? (await this.#connect(signal, known));
     } catch (error) {
@@ -109,6 +113,7 @@ export class Sessions {
   async #connect(signal: AbortSignal, known?: Handshake, probeTimeoutMs?: number): Promise<Session> {
     const { maxResultBytes } = this.#options;
     const session = new Session(new Remote(this.#endpoint), { maxResultBytes, probeTimeoutMs });
+    session.onToolsChanged(this.#onToolsChanged);
     this.#all.add(session);
     try {
       await session.open(signal, known);

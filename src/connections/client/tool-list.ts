@@ -31,8 +31,8 @@ export class ToolList {
   }
 
   async get(signal: AbortSignal, listedSince = 0): Promise<ReadonlyMap<string, Tool>> {
-    const since = Math.max(listedSince, Date.now() - MAX_AGE_MS);
-    this.#since = Math.max(this.#since, since);
+    const since = Math.max(this.#since, listedSince, Date.now() - MAX_AGE_MS);
+    this.#since = since;
     for (;;) {
       const listing = await this.#current.get(signal);
       if (listing.listedAt >= since) return listing.byName;
@@ -43,6 +43,12 @@ export class ToolList {
   /** Makes later executions ask the server. */
   invalidateCache(): void {
     this.#cache.invalidate(({ listedAt }) => listedAt <= (this.#current.value?.listedAt ?? Infinity));
+  }
+
+  /** The server says that its tools have changed, so no list from before will do. */
+  expire(): void {
+    this.#since = Date.now() + 1;
+    this.#cache.invalidate(() => true);
   }
 
   /** Lets go of a listing that is under way. */

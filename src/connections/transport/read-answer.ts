@@ -15,9 +15,11 @@ import { type Reading, readEvents, readText } from "./read-reply.ts";
 
 export type Answer = JSONRPCResultResponse | JSONRPCErrorResponse;
 
+const HEEDED_NOTIFICATIONS = new Set<unknown>(["notifications/progress", "notifications/tools/list_changed"]);
+
 interface Listeners {
   onAnswer(answer: Answer): void;
-  /** Progress, or something that a 2025 server asks back, such as a ping, and waits for before it answers. */
+  /** A notification, or something that a 2025 server asks back, such as a ping, and waits for before it answers. */
   onMessage(message: JSONRPCMessage): void;
 }
 
@@ -40,7 +42,7 @@ export async function readAnswer(
         if (isJSONRPCResultResponse(result)) onAnswer(result);
         else if (isJSONRPCErrorResponse(error)) onAnswer(error);
       }
-      if (isRequestOrProgress(message)) onMessage(message);
+      if (isHeeded(message)) onMessage(message);
     }
   }
 
@@ -53,9 +55,9 @@ export async function readAnswer(
   return body;
 }
 
-export function isRequestOrProgress(message: Record<string, unknown>): message is JSONRPCRequest | JSONRPCNotification {
+export function isHeeded(message: Record<string, unknown>): message is JSONRPCRequest | JSONRPCNotification {
   if (message.method === undefined) return false;
-  return message.method === "notifications/progress" ? isJSONRPCNotification(message) : isJSONRPCRequest(message);
+  return HEEDED_NOTIFICATIONS.has(message.method) ? isJSONRPCNotification(message) : isJSONRPCRequest(message);
 }
 
 export function isEventStream(response: Response): boolean {

@@ -3,7 +3,7 @@ import { untilAborted } from "../../basics/until-aborted.ts";
 import type { OutboundInit } from "../../platform/outbound.ts";
 import { ConnectionError, SessionExpiredError } from "../connection-error.ts";
 import { explainReply } from "./explain-reply.ts";
-import { isEventStream, isRequestOrProgress, parseMessages } from "./read-answer.ts";
+import { isEventStream, isHeeded, parseMessages } from "./read-answer.ts";
 import { readEndlessEvents, readText } from "./read-reply.ts";
 import type { Outgoing, Remote } from "./remote.ts";
 
@@ -114,7 +114,7 @@ export class SseSession {
   #route(json: string): void {
     for (const message of parseMessages(json, JSON.parse)) {
       if (message.method === undefined) this.#waiting.get(String(message.id))?.(json);
-      else if (isRequestOrProgress(message)) this.#options.onMessage(message);
+      else if (isHeeded(message)) this.#options.onMessage(message);
     }
   }
 }

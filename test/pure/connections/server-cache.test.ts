@@ -45,7 +45,16 @@ function createServer(fields = {}) {
       const type = server.tools[params.name]?.inputSchema.properties.n.type;
       if (!type) return refuse(200, -32602, "Unknown tool");
       if (typeof params.arguments.n !== type) return refuse(200, -32602, "Invalid arguments");
-      return answer({ content: [], structuredContent: params.arguments });
+      const result = { content: [], structuredContent: params.arguments };
+      if (!server.notifies) return answer(result);
+      const events = [
+        { method: "notifications/progress", params: { progressToken: params._meta.progressToken, progress: 1 } },
+        { method: "notifications/tools/list_changed" },
+        { id, result },
+      ].map((message) => `data: ${JSON.stringify({ jsonrpc: "2.0", ...message })}\n\n`);
+      return new Response(ReadableStream.from(events).pipeThrough(new TextEncoderStream()), {
+        headers: { "content-type": "text/event-stream" },
+      });
     },
     ...fields,
   };
@@ -193,20 +202,39 @@ test.each([
 
 test("a long execution lists again after five minutes", async () => {
   const server = createServer();
-  const connection = new McpConnection({ ...server, headers: {} }, { maxResultBytes: 10_000 });
+  const connection = connect(server);
   await connection.tools(signal);
   server.tools = {};
   later(300_001);
   expect((await connection.tools(signal)).size).toBe(0);
 });
 
-test("a session that is handed over is used with no handshake, and is left open", async () => {
+function connect(server, options) {
+  return new McpConnection(
+    { ...server, headers: {} },
+    { maxResultBytes: 10_000, cacheScope: () => server.url, ...options },
+  );
+}
+
+test("a notice that comes with a reply ends the list, and progress finds its call in a cached session", async () => {
+  const server = createServer({ notifies: true });
+  await connect(server).tools(signal);
+  const connection = connect(server);
+  await connection.tools(signal);
+  server.tools.added = taking("number");
+  const onProgress = vi.fn();
+  await connection.call({ name: "work", arguments: { n: 1 }, onProgress }, signal);
+  expect(onProgress).toHaveBeenCalledWith({ progress: 1 });
+  expect((await connect(server).tools(signal)).has("added")).toBe(true);
+  expect((await connection.tools(signal)).has("added")).toBe(true);
+});
+
+test("an execution leaves a shared session when its credentials change", async () => {
   const server = createServer({ sessions: true });
-  const connect = (handOver) => new McpConnection({ ...server, headers: {} }, { maxResultBytes: 10_000, handOver });
-  const handOver = JSON.parse(JSON.stringify(await connect().handOver("work", signal)));
-  server.drain();
-  const other = connect(handOver);
-  await other.call({ name: "work", arguments: { n: 1 } }, signal);
-  await other.close();
-  expect(server.drain()).toEqual(["tools/call"]);
+  let user = "first";
+  const connection = connect(server, { sharesSession: true, cacheScope: () => server.url + user });
+  await connection.connect(signal);
+  user = "second";
+  await connection.connect(signal);
+  expect(server.live.size).toBe(2);
 });

@@ -1,4 +1,6 @@
-import { expect, test } from "vitest";
+import { env } from "cloudflare:workers";
+import { expect, onTestFinished, test } from "vitest";
+import { createOutside } from "../../support/outside/outside.ts";
 import { toolStep } from "../../support/steps.ts";
 import { call, connectOutside, run } from "../../support/worker.ts";
 
@@ -16,6 +18,19 @@ test.each(["2025", "2026"])("executions share one handshake with a %s server, un
   await call("COLLECTION_CONNECTION_UPDATE", { id: outside.id, data: { headers: { "x-team": "another" } } });
   await echo(outside, 1);
   expect(await outside.handshakes()).toBe(2);
+});
+
+test("what a Mesh gateway said to one token is not used for another", async () => {
+  const outside = await createOutside({ era: "2025" });
+  const handshakesAfter = async (meshToken) => {
+    await call("ON_MCP_CONFIGURATION", { meshUrl: outside.mcpUrl.replace(/\/mcp$/, ""), meshToken });
+    await echo({ id: "gateway" }, 1);
+    return outside.handshakes();
+  };
+  onTestFinished(() => env.DB.exec("DELETE FROM settings"));
+  expect(await handshakesAfter("the-first-key")).toBe(1);
+  expect(await handshakesAfter("the-first-key")).toBe(1);
+  expect(await handshakesAfter("the-second-key")).toBe(2);
 });
 
 test("executions in a shared session get their own answers, and replace it once", async () => {
