@@ -220,8 +220,8 @@ test("an HTTP step sends a connection's token to its origin only, and the reply 
   expect(execution.output.body).toEqual({ authorization: "Bearer ***" });
   for (const token of provider.issued) expect(JSON.stringify(await read(execution.id))).not.toContain(token);
 
-  const { warnings } = await call("COLLECTION_WORKFLOW_CREATE", {
-    data: { title: "Typo", steps: [{ name: "a", action: { url: provider.origin, connectionId: "nobody" } }] },
+  const { warnings } = await call("WORKFLOW_VALIDATE", {
+    workflow: { steps: [{ name: "a", action: { url: provider.origin, connectionId: "nobody" } }] },
   });
   expect(JSON.stringify(warnings)).toContain("There is no connection");
   const other = `${inject("otherOutsideUrl")}/elsewhere`;
