@@ -51,6 +51,8 @@ export interface Call {
   /** Aborts when the attempt has timed out. */
   signal: AbortSignal;
   timeoutMs: number;
+  /** Stops the clock of the timeout, until the function that it returns is called. */
+  pauseTimeout(): () => void;
   idempotencyKey: string;
   caller: Caller;
   /** Set if the call was suspended with a continuation, and goes on. */

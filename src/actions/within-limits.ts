@@ -11,7 +11,7 @@ export function withinLimits<Result>(
   perform: (call: Call) => Promise<Result>,
 ): Promise<Result> {
   if (!limiter) return perform(call);
-  return limiter.run(call.caller, (start) => {
+  return limiter.run(call, (start) => {
     const begin: Call["begin"] = (effect) => {
       call.begin(effect);
       start();

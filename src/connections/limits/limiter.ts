@@ -16,6 +16,11 @@ const TRUST_MS = 5000;
 /** A call in the queue is woken, and asks by itself only in case that fails. One that found the queue full must ask. */
 const ASK_AGAIN_MS = { queued: 15 * 60_000, full: 60_000 };
 
+interface LimitedCall {
+  caller: Caller;
+  pauseTimeout(): () => void;
+}
+
 /**
  * Keeps the calls of one execution to one connection within its limits. The connection's row tells whether it has any,
  * or is paused. Only then is its object asked.
@@ -37,9 +42,13 @@ export class Limiter {
    * Runs `use` under a permit. It must call `start` just before it sends its call.
    * @throws Suspended if it is not the caller's turn.
    */
-  async run<Result>(caller: Caller, use: (start: () => void) => Promise<Result>): Promise<Result> {
+  async run<Result>(
+    { caller, pauseTimeout }: LimitedCall,
+    use: (start: () => void) => Promise<Result>,
+  ): Promise<Result> {
     if (!(await this.#needsPermit())) return use(() => {});
-    const permit = await this.#acquire(caller);
+    const resumeTimeout = pauseTimeout();
+    const permit = await this.#acquire(caller).finally(resumeTimeout);
     let hasStarted = false;
     // A message that is lost does no harm that the lease does not bound.
     const tell = (method: "renewPermit" | "releasePermit"): void => {

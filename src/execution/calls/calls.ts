@@ -119,7 +119,14 @@ export class Calls implements BackgroundJob {
       // What a timeout sets off, such as a notice to the server, is among the call's requests.
       timeout.start();
       try {
-        return await this.#performer.call(work, { ...work, signal, mask, begin, onProgress });
+        return await this.#performer.call(work, {
+          ...work,
+          signal,
+          mask,
+          begin,
+          onProgress,
+          pauseTimeout: timeout.pause,
+        });
       } finally {
         timeout.end();
       }
