@@ -100,6 +100,8 @@ function SignedIn({ connection: { id, title } }: { connection: Connection }): Re
           Its tokens are revoked and forgotten. Steps cannot use it until someone signs in again.
         </ConfirmButton>
       )}
+      {/* A new sign-in asks for the scopes that the server has found lacking, which Disconnect would forget. */}
+      <ConnectButton connectionId={id} again />
     </div>
   );
 }
