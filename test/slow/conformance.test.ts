@@ -28,7 +28,9 @@ async function failedChecks(side, scenario, version, ...target) {
     expect(printed).not.toContain("Client exited with code");
     // Shown only if the test fails.
     console.log(printed);
-    return checks.filter(({ status }) => status === "FAILURE").map(({ id }) => id);
+    // In signing in, what the specification only recommends counts too.
+    const failing = scenario.startsWith("auth/") ? ["FAILURE", "WARNING"] : ["FAILURE"];
+    return checks.filter(({ status }) => failing.includes(status)).map(({ id }) => id);
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
