@@ -27,7 +27,7 @@ export function networkOf({ HTTP_ALLOW, PUBLIC_NETWORK }: Env): Fetcher | undefi
   return entriesOf(HTTP_ALLOW).length === 0 ? PUBLIC_NETWORK : undefined;
 }
 
-export function entriesOf(allowList = ""): string[] {
+function entriesOf(allowList = ""): string[] {
   return allowList.split(",").flatMap((entry) => entry.trim() || []);
 }
 
