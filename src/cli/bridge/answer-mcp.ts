@@ -4,7 +4,7 @@ import manifest from "../../../package.json" with { type: "json" };
 import { isObject, type JsonObject } from "../../basics/json.ts";
 import type { Handler } from "./bridge.ts";
 
-export interface McpRequest {
+interface McpRequest {
   method: string;
   params?: JsonObject;
 }

@@ -9,6 +9,9 @@ import { ToolList } from "./tool-list.ts";
 
 export type { Endpoint };
 
+const NO_TASKS_OVER_SSE =
+  "The tool works only as a task, which cannot be polled over the older HTTP+SSE transport. Use the server's Streamable HTTP address, which often ends in /mcp.";
+
 /**
  * One MCP server, of either protocol generation. The first use makes the handshake, and between requests nothing is
  * open. The signal is the only timeout: an abort rejects with its reason, every other failure with a `ConnectionError`.
@@ -49,6 +52,8 @@ export class McpConnection {
     // Servers report an unknown tool and refused arguments in many ways, so every failure ends the cached list.
     try {
       const result = await this.#sessions.use(signal, async (session) => {
+        if (request.requiresTask && "sse" in session.handshake)
+          throw new ConnectionError(NO_TASKS_OVER_SSE, { rejected: true });
         const tool = session.isModern ? await this.#definitionOf(request.name, signal) : undefined;
         return session.callTool(request, tool?.inputSchema ?? { type: "object" }, signal);
       });
