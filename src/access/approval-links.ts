@@ -32,10 +32,11 @@ export function withLinks<Item extends { waiting_for: Question[] }>(item: Item, 
 
 /**
  * Masks the approval links in a reply, wherever they have travelled: into an input, a payload or a definition.
- * An admin may answer any step and sees them all. Others see only those that `withLinks` put into this reply.
+ * An admin may answer any step and sees them all, unless a model reads the reply. Others see only those that
+ * `withLinks` put into this reply.
  */
 export function hideLinks<Reply extends object>(reply: Reply, { env, access }: { env: Env; access?: Access }): Reply {
-  if (access?.role === "admin" && !access.signals) return reply;
+  if (access?.role === "admin" && !access.signals && !access.isModel) return reply;
   const questions = "item" in reply && isObject(reply.item) ? listOf(reply.item.waiting_for).filter(isObject) : [];
   const isOwn = (token: string): boolean => questions.some(({ approval_url }) => String(approval_url).endsWith(token));
   return new Masker((json) => findApprovalTokens(env.ENCRYPTION_KEY, json).filter((token) => !isOwn(token))).mask(

@@ -29,6 +29,8 @@ export interface Access {
   signals?: string[];
   /** The key that it came with, which may be revoked while a request is under way. */
   keyId?: string;
+  /** A model makes the call and reads the reply, so it may not approve, whatever the role. */
+  isModel?: boolean;
 }
 
 /** Whom a credential stands for. */
@@ -37,8 +39,9 @@ export interface Identity {
   access: Access;
 }
 
-export function permissionsOf({ role, signals = [] }: Access): Permission[] {
-  return signals.length > 0 ? [...ROLES[role], "signal"] : [...ROLES[role]];
+export function permissionsOf({ role, signals = [], isModel }: Access): Permission[] {
+  const permissions = ROLES[role].filter((permission) => !(isModel && permission === "approve"));
+  return signals.length > 0 ? [...permissions, "signal"] : permissions;
 }
 
 export function may(access: Access, ...anyOf: Permission[]): boolean {

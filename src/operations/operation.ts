@@ -94,7 +94,9 @@ export function defineOperation<Name extends DefinedName, Input extends z.ZodObj
       if (mayHaveWaited) await demandNotRevoked(context);
       return hideLinks(result, context);
     } catch (error) {
-      throw error instanceof ValueError ? new Refusal("invalid", error.message) : error;
+      if (!(error instanceof ValueError || error instanceof Refusal)) throw error;
+      const { message } = hideLinks({ message: error.message }, context);
+      throw new Refusal(error instanceof Refusal ? error.kind : "invalid", message);
     }
   };
   return { ...description, needs, input: advertised, run };

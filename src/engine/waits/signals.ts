@@ -46,7 +46,7 @@ export function receiveSignal(state: State, event: SignalEvent): Verdict {
   const { step, waiting } = addressee;
   if (event.onlyFor === (isGate(step.action) ? "others" : "gates")) {
     const roles = isGate(step.action)
-      ? "is a gate, which needs the role approver or admin"
+      ? "is a gate, which needs the role approver or admin, and which no model may answer"
       : "is no gate, so it needs the role runner, author or admin, or a key that lists it in signals";
     return refuse("forbidden", `"${step.name}" ${roles}.`);
   }

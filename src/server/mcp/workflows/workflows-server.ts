@@ -14,6 +14,7 @@ import type { Context, Operation } from "../../../operations/operation.ts";
 import { operationNamed, perform } from "../../../operations/perform.ts";
 import type { StoredWorkflow } from "../../../operations/results/workflows.ts";
 import { answering } from "../answering.ts";
+import { forModel } from "../for-model.ts";
 import { toolOf, toolRefusal, toolResult } from "../tools.ts";
 import { withProgress } from "../with-progress.ts";
 import { answerGates, gateForms } from "./gates.ts";
@@ -45,7 +46,7 @@ export function workflowsServer(context: Context): Server {
     "tools/list",
     answering(async ({ params }) => {
       const helpers = HELPERS.filter(({ needs }) => may(context.access, ...needs));
-      const page = await listWorkflowTools(params?.cursor, context);
+      const page = await listWorkflowTools(params?.cursor, forModel(context));
       return params?.cursor === undefined ? { ...page, tools: [...helpers.map(toolOf), ...page.tools] } : page;
     }),
   );
