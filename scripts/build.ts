@@ -43,7 +43,8 @@ async function refreshPage(): Promise<void> {
   const stamp = `${PAGE_FOLDER}.inputs`;
   if (existsSync(PAGE_FOLDER) && existsSync(stamp) && readFileSync(stamp, "utf8") === fingerprint) return;
   const { bundlePage } = await import("./build/bundle-page.ts");
-  await bundlePage(PAGE_FOLDER);
+  const { bundleMcpApp } = await import("./build/bundle-mcp-app.ts");
+  await Promise.all([bundlePage(PAGE_FOLDER), bundleMcpApp(PAGE_FOLDER)]);
   replaceFile(stamp, fingerprint);
 }
 

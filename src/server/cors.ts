@@ -10,7 +10,7 @@ const PREFLIGHT_SECONDS = 7200;
 const shareReply = cors({
   origin: (origin) => origin,
   allowMethods: ["GET", "HEAD", "POST", "PATCH", "DELETE"],
-  exposeHeaders: ["WWW-Authenticate"],
+  exposeHeaders: ["WWW-Authenticate", "Mcp-Session-Id"],
   maxAge: PREFLIGHT_SECONDS,
 });
 

@@ -19,6 +19,8 @@ export class Relay {
   readonly #inFlight = new Map<RequestId, AbortController>();
   /** Agreed by `initialize`. From 2026-07-28 on, each message names its own. */
   #protocolVersion?: string;
+  /** Given in answer to `initialize`, if the client shows MCP Apps. */
+  #sessionId?: string;
 
   constructor(endpoint: () => Promise<URL>, write: (message: object) => void) {
     this.#endpoint = endpoint;
@@ -59,12 +61,14 @@ export class Relay {
     const transport = new StreamableHTTPClientTransport(url, {
       requestInit: { headers: bearer(process.env.AUTH_TOKEN) },
       protocolVersion: this.#protocolVersion,
+      sessionId: this.#sessionId,
     });
     return new Promise((resolve, reject) => {
       signal.addEventListener("abort", reject);
       transport.onmessage = (message) => {
         const agreed = "result" in message && message.result.protocolVersion;
         if (typeof agreed === "string") this.#protocolVersion = agreed;
+        this.#sessionId ??= transport.sessionId;
         this.#write(message);
         if (!("method" in message)) resolve();
       };

@@ -5,6 +5,7 @@ import { isObject } from "../../basics/json.ts";
 import { isLongInteger } from "../../basics/long-integers.ts";
 import { Refusal } from "../../basics/refusal.ts";
 import { parseJson, readText } from "../body.ts";
+import { rememberingApps } from "./app/shows-apps.ts";
 
 const PARSE_ERROR = -32700;
 const INVALID_REQUEST = -32600;
@@ -36,9 +37,9 @@ export async function serveMcp(request: Request, makeServer: () => Server): Prom
   const response = await handler.fetch(new Request(request.url, { method: "POST", headers, signal: request.signal }), {
     parsedBody,
   });
-  return isEventStream(response.headers.get("content-type")) && !isEventStream(request.headers.get("accept"))
-    ? asJson(response, Array.isArray(parsedBody))
-    : response;
+  const wantsJson =
+    isEventStream(response.headers.get("content-type")) && !isEventStream(request.headers.get("accept"));
+  return rememberingApps(parsedBody, wantsJson ? await asJson(response, Array.isArray(parsedBody)) : response);
 }
 
 function badRequest(code: number, message: string): Response {

@@ -4,26 +4,20 @@ import type { Status } from "../../execution/views/status.ts";
 import { Facts } from "../parts/facts.tsx";
 import { Notice } from "../parts/notice.tsx";
 import { PageHeader } from "../parts/page-header.tsx";
-import { Badge, StatusBadge } from "../parts/status.tsx";
 import { Ago, Elapsed } from "../parts/time.tsx";
 import { useMay } from "../shell/identity.ts";
 import { executionPath, workflowPath } from "../shell/paths.ts";
+import { ExecutionBadges } from "./execution-badges.tsx";
 import { ExecutionControls } from "./execution-controls.tsx";
 import { RunAgain } from "./run-again.tsx";
 import { isOver } from "./use-live-execution.ts";
 
 export function ExecutionHeader({ item, onChanged }: { item: Status; onChanged(): void }): ReactNode {
-  const { id, status, workflow_id, parent_id, rollback } = item;
+  const { id, status, workflow_id, parent_id } = item;
   const mayRun = useMay("run");
   // "Run again" starts a real run, so it is not offered after a dry run.
   const repeatable = mayRun && isOver(item) && !item.dry_run;
-  const badges = (
-    <span className="row" role="status" aria-label="Status">
-      <StatusBadge status={item.waiting_for.length > 0 ? "waiting" : status} />
-      {rollback && <Badge tone="waiting">{rollback.done ? "Rolled back" : "Rolling back"}</Badge>}
-      {item.dry_run && <Badge>Dry run</Badge>}
-    </span>
-  );
+  const badges = <ExecutionBadges item={item} />;
   const facts = {
     Execution: <span className="mono">{id}</span>,
     Workflow: workflow_id && <Link href={workflowPath(workflow_id)}>{workflow_id}</Link>,

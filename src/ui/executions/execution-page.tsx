@@ -2,10 +2,12 @@ import { SearchX } from "lucide-react";
 import { type ReactNode, useMemo } from "react";
 import { Link } from "wouter";
 import { type Actions, stepsAndCatchIn } from "../../language/actions/catch.ts";
+import { allSteps } from "../../language/blocks.ts";
 import { NotFound } from "../api/call.ts";
 import { useTool } from "../api/use-tool.ts";
 import { StepGraph } from "../graph/step-graph.tsx";
-import { keyOf, QuestionCard } from "../inbox/question-card.tsx";
+import { QuestionCard } from "../inbox/question-card.tsx";
+import { keyOf } from "../inbox/question-frame.tsx";
 import { useFilters } from "../lists/use-filters.ts";
 import { Empty } from "../parts/empty.tsx";
 import { Failure, Loaded, Loading } from "../parts/loaded.tsx";
@@ -47,7 +49,7 @@ function ExecutionBody({ live, workflow, input }: { live: Live; workflow: Action
   const chosen = filter("step");
   const choose = (taskId = ""): void => setFilter("step", taskId);
   const step = stepsAndCatchIn(workflow).find((each) => each.step.name === stepOf(chosen))?.step;
-  const tree = useMemo(() => treeOf(workflow.steps, tasks), [workflow, tasks]);
+  const tree = useMemo(() => treeOf(tasks, allSteps(workflow.steps)), [workflow, tasks]);
   const marks = useMemo(() => marksOf(tree, item.rollback), [tree, item.rollback]);
   const isWithinChosen = (taskId: string): boolean =>
     lineageOf(tree, taskId).some((id) => id === chosen || stepOf(id) === chosen);

@@ -1,7 +1,5 @@
 import type { StepState } from "../../execution/views/step-result.ts";
 import { CATCH_NAME } from "../../language/actions/catch.ts";
-import { allSteps } from "../../language/blocks.ts";
-import type { Step } from "../../language/schema/step.ts";
 import type { Live } from "./use-live-execution.ts";
 
 /** A task that has begun, with its iterations, the steps of its block, and its subtasks. */
@@ -24,13 +22,13 @@ export function stepOf(taskId: string): string {
   return taskId.startsWith(CATCH_NAME) ? CATCH_NAME : taskId.replace(/(\[\d+\])*( .*)?$/, "");
 }
 
-/** Steps are in order of their start, and those that start in the same millisecond in the definition's order. */
-export function treeOf(steps: readonly Step[], tasks: Live["tasks"]): TaskTree {
+/** Steps are in order of their start, and those that start in the same millisecond in the order of `steps`. */
+export function treeOf(tasks: Live["tasks"], steps: readonly { name: string }[] = []): TaskTree {
   const byId = new Map([...tasks].map(([id, task]) => [id, nodeOf(task, tasks)]));
   const roots: TaskNode[] = [];
   for (const node of byId.values()) (byId.get(node.parentId ?? "")?.parts ?? roots).push(node);
 
-  const positions = new Map(allSteps(steps).map(({ name }, index) => [name, index]));
+  const positions = new Map(steps.map(({ name }, index) => [name, index]));
   const positionOf = ({ task }: TaskNode): number => positions.get(stepOf(task.step_id)) ?? positions.size;
   const runs: TaskNode[] = [];
   const arrange = (nodes: TaskNode[]): TaskNode[] => {

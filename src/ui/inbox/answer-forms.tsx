@@ -1,5 +1,4 @@
 import type { ReactNode } from "react";
-import { isObject } from "../../basics/json.ts";
 import type { AnswerableQuestion, SignalQuestion } from "../../engine/waits/questions.ts";
 import { TOOL_SIGNALS } from "../../language/signals/tool-signals.ts";
 import { call } from "../api/call.ts";
@@ -9,37 +8,11 @@ import { fieldOf, readField } from "../forms/fields.ts";
 import { Form } from "../forms/form.tsx";
 import { OutsideLink } from "../parts/outside-link.tsx";
 
-function answer(question: AnswerableQuestion, value: unknown): Promise<object> {
+export function answer(question: AnswerableQuestion, value: unknown): Promise<object> {
   const { executionId, step: stepId } = question;
   if (question.kind === "instruction") return call("STEP_SUBMIT", { executionId, stepId, result: value, waitMs: 0 });
   const { signalName, waitId } = question;
   return call("SEND_SIGNAL", { executionId, stepId, signalName, waitId, payload: value });
-}
-
-/** Approve or Reject, with a comment and whatever else the gate's `outputSchema` asks for. */
-export function GateForm({ question }: { question: SignalQuestion }): ReactNode {
-  const { outputSchema = {} } = question;
-  const { approved: _, ...asked } = isObject(outputSchema.properties) ? outputSchema.properties : {};
-  const properties = { ...asked, comment: asked.comment ?? { type: "string", title: "Comment" } };
-  const field = fieldOf({ ...outputSchema, properties }, "Answer");
-  const change = useChange(async (form: FormData) => {
-    const approved = !form.has("reject");
-    // A rejection sends only the comment, so that half-typed values in the other fields cannot block it.
-    const fields = field.fields.filter(({ key }) => approved || key === "comment");
-    return answer(question, Object.assign({}, readField({ ...field, fields }, form), { approved }));
-  });
-  const reject = (
-    <button type="submit" className="button" name="reject" formNoValidate>
-      Reject
-    </button>
-  );
-  return (
-    <Form change={change} submit="Approve" buttons={reject}>
-      {/* Enter in a field presses the form's first button. This one stops "no, too much" + Enter from approving. */}
-      <button type="submit" disabled hidden />
-      <FieldView field={field} />
-    </Form>
-  );
 }
 
 /** What a tool asks its user: the fields of its schema, or a page to visit. */

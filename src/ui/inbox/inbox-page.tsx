@@ -12,7 +12,8 @@ import { Failure, Loaded, Loading } from "../parts/loaded.tsx";
 import { PageHeader } from "../parts/page-header.tsx";
 import { Ago } from "../parts/time.tsx";
 import { executionPath } from "../shell/paths.ts";
-import { keyOf, QuestionCard } from "./question-card.tsx";
+import { QuestionCard } from "./question-card.tsx";
+import { keyOf } from "./question-frame.tsx";
 
 type WaitResult = Results["EXECUTION_WAIT"];
 

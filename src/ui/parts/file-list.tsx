@@ -1,20 +1,24 @@
 import { Download, File } from "lucide-react";
-import type { ReactNode } from "react";
+import { createContext, type ReactNode, use } from "react";
 import { formatBytes } from "../../basics/bytes.ts";
 import type { EmbeddedFile } from "../../basics/embedded-files.ts";
 import { countOf } from "./format.ts";
 
 const MAX_LISTED = 20;
 
+/** A sandboxed frame cannot download, so the MCP App has its host do it. */
+export const DownloadContext = createContext(download);
+
 /** The files within a value, each to be saved with a click. */
 export function FileList({ files }: { files: EmbeddedFile[] }): ReactNode {
+  const save = use(DownloadContext);
   if (files.length === 0) return null;
   return (
     <>
       <ul className="short-list">
         {files.slice(0, MAX_LISTED).map((file, index) => (
           <li key={index}>
-            <button type="button" onClick={() => download(file)}>
+            <button type="button" onClick={() => save(file)}>
               <File />
               <strong className="clip">
                 <bdi>{file.name ?? "File"}</bdi>
