@@ -14,6 +14,8 @@ import { appTool } from "./app-tool.ts";
 import { proofFor } from "./proof.ts";
 import { APP_MIME_TYPE, APPS, showsApps } from "./shows-apps.ts";
 
+const FIRST_WAIT_MS = 2_000;
+
 const RESOURCE = {
   uri: "ui://mcp-studio/run.html",
   mimeType: APP_MIME_TYPE,
@@ -58,4 +60,9 @@ export function withApp(
   if (!showsApps(request)) return result;
   const reference: RunReference = { executionId, proof: proofFor(executionId, context) };
   return { ...result, _meta: { ...result._meta, [RUN_META_KEY]: reference } };
+}
+
+/** How long the start of a run waits by default. The app learns of the run only from the result, so that must come soon. */
+export function firstWaitMs(request: ServerContext): number | undefined {
+  return showsApps(request) ? FIRST_WAIT_MS : undefined;
 }
