@@ -25,6 +25,8 @@ export async function bundleMcpApp(folder: string): Promise<void> {
     minify: true,
     write: false,
     plugins: [dropUnusedModules],
+    // Preact runs the same components, and spares every conversation React DOM, which would be a third of the app.
+    alias: { react: "preact/compat", "react-dom": "preact/compat" },
   });
   // esbuild escapes the closing tags in what it writes, so both can stand inline.
   const textOf = (extension: string): string => outputFiles.find(({ path }) => path.endsWith(extension))?.text ?? "";
