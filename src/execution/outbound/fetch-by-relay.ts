@@ -1,4 +1,5 @@
 import { untilAborted } from "../../basics/until-aborted.ts";
+import type { Env } from "../../platform/env.ts";
 import type { FetchRelayObject, RelayedReply } from "./fetch-relay-object.ts";
 import { leaseRelay } from "./relay-pool.ts";
 import { watchBody } from "./watch-body.ts";
@@ -8,7 +9,7 @@ import { watchBody } from "./watch-body.ts";
  * body fails.
  */
 export async function fetchByRelay(
-  namespace: DurableObjectNamespace,
+  env: Env,
   input: RequestInfo | URL,
   { signal, ...init }: RequestInit & { signal: AbortSignal },
   onLost: () => void,
@@ -18,8 +19,8 @@ export async function fetchByRelay(
   const body = request.body && (await request.arrayBuffer());
   signal.throwIfAborted();
 
-  const lease = leaseRelay(namespace);
-  const relay = namespace.get(lease.id) as unknown as Pick<FetchRelayObject, "forward" | "ping">;
+  const lease = leaseRelay(env);
+  const relay = env.FETCH_RELAYS.get(lease.id) as unknown as Pick<FetchRelayObject, "forward" | "ping">;
   const done = Promise.withResolvers<void>();
   const forward = async (): Promise<RelayedReply> => {
     try {

@@ -48,8 +48,7 @@ export class Outbound {
     init: RequestInit & { signal: AbortSignal },
     caller: Caller,
   ): Promise<Response> {
-    if (this.#pending >= FETCHES_PER_OBJECT)
-      return fetchByRelay(this.#env.FETCH_RELAYS, input, init, caller.onRelayLost);
+    if (this.#pending >= FETCHES_PER_OBJECT) return fetchByRelay(this.#env, input, init, caller.onRelayLost);
     this.#pending++;
     try {
       return await sendDirectly(input, init);

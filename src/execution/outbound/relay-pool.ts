@@ -1,4 +1,5 @@
 import { LIMITS } from "../../language/limits.ts";
+import type { Env } from "../../platform/env.ts";
 
 /** Cloudflare lets an object have this many fetches that await headers, and queues further ones silently. */
 export const FETCHES_PER_OBJECT = 6;
@@ -18,11 +19,11 @@ interface Relay {
 const relays: Relay[] = [];
 
 /** Takes one of the six places of a relay. If all relays are full, it adds one. */
-export function leaseRelay(namespace: DurableObjectNamespace): { id: DurableObjectId; release(): void } {
-  const { id, leases } = relays.find(hasRoom) ?? addRelay(namespace);
+export function leaseRelay(env: Env): { id: DurableObjectId; release(): void } {
+  const { id, leases } = relays.find(hasRoom) ?? addRelay(env);
   const lease = { endsAt: Date.now() + LEASE_MS };
   leases.add(lease);
-  return { id: namespace.idFromString(id), release: () => void leases.delete(lease) };
+  return { id: env.FETCH_RELAYS.idFromString(id), release: () => void leases.delete(lease) };
 }
 
 function hasRoom({ leases }: Relay): boolean {
@@ -31,8 +32,10 @@ function hasRoom({ leases }: Relay): boolean {
   return leases.size < FETCHES_PER_OBJECT;
 }
 
-function addRelay(namespace: DurableObjectNamespace): Relay {
-  const relay: Relay = { id: namespace.newUniqueId().toString(), leases: new Set() };
+function addRelay({ FETCH_RELAYS, HOST }: Env): Relay {
+  // The local runtime keeps a file for every id. It has one isolate, so each start can use the same ids.
+  const id = HOST ? FETCH_RELAYS.idFromName(String(relays.length)) : FETCH_RELAYS.newUniqueId();
+  const relay: Relay = { id: id.toString(), leases: new Set() };
   relays.push(relay);
   return relay;
 }
