@@ -17,7 +17,10 @@ import { reconcileGrant } from "./sign-in.ts";
 
 const connectionSchema = z.object({
   ...commonFields,
-  url: z.string().max(4096).describe("The server's Streamable HTTP endpoint, such as https://example.com/mcp."),
+  url: z
+    .string()
+    .max(4096)
+    .describe("The server's Streamable HTTP or HTTP+SSE endpoint, such as https://example.com/mcp."),
   headers: z
     .record(z.string(), z.unknown().meta({ type: "string" }))
     .optional()
