@@ -17,6 +17,10 @@ export function mockProvider(outside, metadata = {}) {
     /** Each other request, as its URL and Authorization header. */
     passed: [],
     expiresIn: 3600,
+    /** Makes access tokens as long as a JWT. */
+    tokenPadding: "",
+    /** Answers a request with a valid token instead of the server, if it gives a response. */
+    onRequest: (_authorization, _body) => undefined,
     /** Answers the token endpoint instead, if it gives a response. */
     onToken: async (_form) => undefined,
     /** A scope that the server demands. */
@@ -38,7 +42,10 @@ export function mockProvider(outside, metadata = {}) {
   };
 
   function issue(scope = provider.grantedScope) {
-    const tokens = { access_token: `at-${crypto.randomUUID()}`, refresh_token: `rt-${crypto.randomUUID()}` };
+    const tokens = {
+      access_token: `at-${crypto.randomUUID()}${provider.tokenPadding}`,
+      refresh_token: `rt-${crypto.randomUUID()}`,
+    };
     provider.grantedScope = scope;
     refreshToken = tokens.refresh_token;
     access.add(tokens.access_token);
@@ -100,7 +107,7 @@ export function mockProvider(outside, metadata = {}) {
     }
     if (url.pathname === "/whoami") return Response.json({ authorization });
     if (url.pathname === "/away") return Response.redirect(url.searchParams.get("to"));
-    return realFetch(input, init);
+    return provider.onRequest(authorization, init.body) ?? realFetch(input, init);
   });
   onTestFinished(() => mock.mockRestore());
   return provider;

@@ -26,6 +26,7 @@ export function awaitNewTask(kept: WithTask, { message }: Working, call: Call): 
 /** Asks after a task once. @throws Suspended unless it has ended. */
 export async function pollTask(before: WithTask, call: Call, resolver: ToolResolver): Promise<CallToolResult> {
   const { connectionId, handle, createdAt } = before.task;
+  await (await resolver.limiterOf(connectionId))?.checkPause();
   let kept = before;
   let state: TaskState;
   try {
@@ -34,7 +35,7 @@ export async function pollTask(before: WithTask, call: Call, resolver: ToolResol
     kept = { ...kept, responses: undefined };
     state = await client.get(call.signal);
   } catch (error) {
-    throw afterFailedPoll(kept, error, call.signal);
+    throw afterFailedPoll(kept, error);
   }
   kept = { ...kept, task: { ...kept.task, failures: undefined } };
 
@@ -73,9 +74,9 @@ function isGone(error: unknown): boolean {
   return error instanceof SessionExpiredError || (error instanceof RpcError && error.code === NO_SUCH_TASK);
 }
 
-/** The task runs on while its server cannot be reached, so a failed poll is no failed attempt. */
-function afterFailedPoll(kept: WithTask, error: unknown, signal: AbortSignal): unknown {
-  if (!(error instanceof Error) || !(error instanceof ConnectionError || error === signal.reason)) return error;
+/** The task runs on while its server or a token cannot be had, so a failed poll is no failed attempt. */
+function afterFailedPoll(kept: WithTask, error: unknown): unknown {
+  if (error instanceof Suspended || !(error instanceof ConnectionError || error instanceof ActionError)) return error;
   const { connectionId, failures = 0 } = kept.task;
   const isLost = isGone(error);
   if (isLost || failures + 1 >= MAX_FAILED_POLLS) {
@@ -84,9 +85,8 @@ function afterFailedPoll(kept: WithTask, error: unknown, signal: AbortSignal): u
       : `did not tell of the tool's task ${failures + 1} times in a row`;
     return new ActionError(`Connection "${connectionId}" ${what}, so its outcome is unknown. ${error.message}`);
   }
-  const retryAfterMs = (error instanceof ConnectionError && error.retryAfterMs) || 0;
   const task = { ...kept.task, failures: failures + 1 };
-  return pollAfter({ ...kept, task }, Math.max(POLL_MS.usual * 2 ** failures, retryAfterMs));
+  return pollAfter({ ...kept, task }, Math.max(POLL_MS.usual * 2 ** failures, error.retryAfterMs ?? 0));
 }
 
 function pollAfter(kept: WithTask, delayMs: number): Suspended {

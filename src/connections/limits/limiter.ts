@@ -1,20 +1,19 @@
 import { type Caller, Suspended } from "../../language/actions/suspension.ts";
 import type { Env } from "../../platform/env.ts";
 import { logFault } from "../../platform/log.ts";
-import type { Entity } from "../../store/collections/collection.ts";
-import { type ConnectionBody, connectionsIn, markPaused } from "../../store/collections/connections.ts";
+import { markPaused } from "../../store/collections/connections.ts";
 import { guarded } from "../../store/outage.ts";
+import type { ConnectionRow } from "../connection-row.ts";
 import { connectionAt } from "../object/connection-at.ts";
 import { retryAfterMs } from "../transport/retry-after.ts";
 import { describeObstacle } from "./describe-obstacle.ts";
-import { hasLimits, LEASE_MS } from "./permit-queue.ts";
+import { type Denial, hasLimits, LEASE_MS } from "./permit-queue.ts";
 import { savedLimitsOf } from "./saved-limits.ts";
 
-/** A row this old is read again behind the call, and one that is too old to trust, before it. */
-const REFRESH_MS = 1000;
-const TRUST_MS = 5000;
 /** A call in the queue is woken, and asks by itself only in case that fails. One that found the queue full must ask. */
 const ASK_AGAIN_MS = { queued: 15 * 60_000, full: 60_000 };
+/** A save ends a pause early, and wakes only those in the queue. */
+const PAUSE_CHECK_MS = 60_000;
 
 interface LimitedCall {
   caller: Caller;
@@ -27,15 +26,13 @@ interface LimitedCall {
  */
 export class Limiter {
   readonly #env: Env;
-  #connection: Entity<ConnectionBody>;
-  #readAt = Date.now();
-  #reading: Promise<void> | undefined;
+  readonly #row: ConnectionRow;
   /** What this limiter was told itself, which the row may not show yet. */
   #pausedUntil = 0;
 
-  constructor(env: Env, connection: Entity<ConnectionBody>) {
+  constructor(env: Env, row: ConnectionRow) {
     this.#env = env;
-    this.#connection = connection;
+    this.#row = row;
   }
 
   /**
@@ -59,7 +56,7 @@ export class Limiter {
     try {
       return await use(() => {
         hasStarted = true;
-        if (this.#connection.body.rate) tell("renewPermit");
+        if (this.#row.latest.body.rate) tell("renewPermit");
       });
     } finally {
       clearInterval(renewals);
@@ -67,51 +64,58 @@ export class Limiter {
     }
   }
 
+  /** Holds back a request that needs no permit, such as a poll. @throws Suspended while the connection is paused. */
+  async checkPause(): Promise<void> {
+    await this.#row.refresh();
+    const pausedUntil = this.#pauseEndsAt;
+    const leftMs = pausedUntil - Date.now();
+    if (leftMs <= 0) return;
+    throw this.#suspended({ obstacle: "paused", limits: {}, pausedUntil }, Math.min(leftMs, PAUSE_CHECK_MS));
+  }
+
   /** Pauses the connection for everyone, if this reply asks for that. */
   async observe({ status, headers }: Response): Promise<void> {
     const forMs = status === 429 && retryAfterMs(headers.get("retry-after"), Date.now());
     if (!forMs) return;
     try {
-      this.#pausedUntil = await this.#object.pause(forMs, savedLimitsOf(this.#connection));
-      await markPaused(this.#env.DB, this.#connection, this.#pausedUntil);
+      this.#pausedUntil = await this.#object.pause(forMs, savedLimitsOf(this.#row.latest));
+      await markPaused(this.#env.DB, this.#row.latest, this.#pausedUntil);
     } catch (error) {
       logFault("connection not paused", error);
     }
   }
 
   get #object(): ReturnType<typeof connectionAt> {
-    return connectionAt(this.#env, this.#connection.id);
+    return connectionAt(this.#env, this.#row.latest.id);
+  }
+
+  get #pauseEndsAt(): number {
+    return Math.max(this.#pausedUntil, this.#row.latest.body.pausedUntil ?? 0);
   }
 
   get #isRestricted(): boolean {
-    const { body } = this.#connection;
-    return hasLimits(body) || Math.max(this.#pausedUntil, body.pausedUntil ?? 0) > Date.now();
+    return hasLimits(this.#row.latest.body) || this.#pauseEndsAt > Date.now();
   }
 
   async #needsPermit(): Promise<boolean> {
-    const age = Date.now() - this.#readAt;
-    if (age > REFRESH_MS) this.#reading ??= this.#read();
-    if (age > TRUST_MS && !this.#isRestricted) await this.#reading;
+    const refreshed = this.#row.refresh();
+    if (!this.#isRestricted) await refreshed;
     return this.#isRestricted;
   }
 
-  /** An outage of D1 stops no call: what was last read stands. */
-  async #read(): Promise<void> {
-    const read = connectionsIn(this.#env.DB).get(this.#connection.id);
-    this.#connection = (await read.catch(() => undefined)) ?? this.#connection;
-    this.#readAt = Date.now();
-    this.#reading = undefined;
-  }
-
   async #acquire(caller: Caller): Promise<number> {
-    const ask = guarded(async () => await this.#object.acquirePermit(caller, savedLimitsOf(this.#connection)));
+    const ask = guarded(async () => await this.#object.acquirePermit(caller, savedLimitsOf(this.#row.latest)));
     const admission = await ask();
     if ("permit" in admission) return admission.permit;
-    throw new Suspended({
+    throw this.#suspended(admission, ASK_AGAIN_MS[admission.obstacle === "full" ? "full" : "queued"]);
+  }
+
+  #suspended(denial: Denial, delayMs: number): Suspended {
+    return new Suspended({
       on: "permit",
-      connectionId: this.#connection.id,
-      reason: describeObstacle(admission),
-      delayMs: ASK_AGAIN_MS[admission.obstacle === "full" ? "full" : "queued"],
+      connectionId: this.#row.latest.id,
+      reason: describeObstacle(denial),
+      delayMs,
     });
   }
 }

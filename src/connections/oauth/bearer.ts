@@ -7,6 +7,7 @@ import type { Env } from "../../platform/env.ts";
 import type { Entity } from "../../store/collections/collection.ts";
 import type { ConnectionBody } from "../../store/collections/connections.ts";
 import { grantSummaryOf } from "../../store/collections/grant-summary.ts";
+import type { ConnectionRow } from "../connection-row.ts";
 import { connectionAt } from "../object/connection-at.ts";
 import type { TokenAnswer } from "./grant.ts";
 import type { TokenRequest } from "./grant-actions.ts";
@@ -26,13 +27,16 @@ export class Bearer {
   grantId: string | undefined;
   readonly #env: Env;
   readonly #secrets: Secrets;
+  readonly #row: ConnectionRow;
+  /** As it was when its server was located. Tokens are asked for that `url`, even if the row has moved on. */
   readonly #connection: Entity<ConnectionBody>;
 
-  constructor(env: Env, secrets: Secrets, connection: Entity<ConnectionBody>) {
+  constructor(env: Env, secrets: Secrets, row: ConnectionRow) {
     this.#env = env;
     this.#secrets = secrets;
-    this.#connection = connection;
-    this.grantId = grantSummaryOf(connection).grantId;
+    this.#row = row;
+    this.#connection = row.latest;
+    this.grantId = grantSummaryOf(row.latest).grantId;
   }
 
   /** What to do if the server still refuses. */
@@ -49,7 +53,10 @@ export class Bearer {
    */
   async token(): Promise<string | undefined> {
     if (!this.grantId && this.#connection.body.oauth?.grant !== "client_credentials") return undefined;
-    const warm = warmTokens.get(this.grantId ?? "");
+    // A token may outlive its sign-in: not every provider revokes it, and a new sign-in does not ask for that.
+    await this.#row.refresh();
+    const isCurrent = !this.#row.isDeleted && grantSummaryOf(this.#row.latest).grantId === this.grantId;
+    const warm = isCurrent && warmTokens.get(this.grantId ?? "");
     if (!warm || (warm.renewAt ?? Infinity) <= Date.now()) return (await this.#ask({}))?.token;
     this.#secrets.addCredential(warm.token);
     return warm.token;

@@ -16,6 +16,7 @@ import { exchangeCode, refresh, requestAsClient } from "./token-requests.ts";
 
 const MAX_SIGN_INS = 5;
 const MAX_SCOPE_LENGTH = 4096;
+const ENDED = { type: "grant_ended", by: "provider" } as const;
 
 export interface GrantContext {
   env: Env;
@@ -107,7 +108,11 @@ export async function provideToken(context: GrantContext, request: TokenRequest)
       // The token serves out its life, or every call until then would wait for the failing provider.
       await save({ grant: { ...grant, tokens: { ...grant.tokens, renewAt: grant.tokens.expiresAt } } });
       return answerOf(record.grant, false);
-    } else throw error;
+    } else {
+      // No sign-in would mend a refused client, so its grant is forgotten and no step waits for it.
+      if (step === "request" && grant && endsGrant(errorCodeOf(error))) await save({ grant: undefined }, ENDED);
+      throw error;
+    }
   }
   return answerOf(record.grant, step === "refresh" || step === "request");
 }
@@ -129,5 +134,5 @@ function connect({ save }: GrantContext, grant: Grant, by: string): Promise<void
 }
 
 function end({ record: { grant }, save }: GrantContext): Promise<void> {
-  return save({ grant: grant && { ...grant, tokens: undefined } }, { type: "grant_ended", by: "provider" });
+  return save({ grant: grant && { ...grant, tokens: undefined } }, ENDED);
 }

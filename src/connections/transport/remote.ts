@@ -16,6 +16,8 @@ export interface Endpoint {
   label?: string;
   /** A service binding's, for example. The default is `outboundFetch`. */
   fetch?: typeof fetch;
+  /** Masks the credentials that `fetch` adds. */
+  mask?(text: string): string;
   /** Sees each reply before it is read. */
   onResponse?(response: Response): Promise<void>;
 }
@@ -37,6 +39,7 @@ export class Remote {
   readonly #url: URL;
   readonly #headers: Headers;
   readonly #masker = new Masker();
+  readonly #mask: Endpoint["mask"];
   readonly #fetch: typeof fetch;
   readonly #onResponse: Endpoint["onResponse"];
 
@@ -47,6 +50,7 @@ export class Remote {
     }
     this.#headers = headersOf(endpoint, url);
     for (const [name, value] of [...secretsInUrl(url), ...this.#headers]) this.#masker.addHeader(name, value);
+    this.#mask = endpoint.mask;
     this.#fetch = endpoint.fetch ?? outboundFetch;
     this.#onResponse = endpoint.onResponse;
     url.username = url.password = "";
@@ -91,7 +95,10 @@ export class Remote {
 
   /** Masks and shortens text from the server or the network for an error message. Such text may echo credentials. */
   quote(text: string, maxLength = MAX_QUOTE_LENGTH): string {
-    const line = this.#masker.maskMessage(text).replace(/\s+/g, " ").trim();
+    const line = this.#masker
+      .maskMessage(this.#mask?.(text) ?? text)
+      .replace(/\s+/g, " ")
+      .trim();
     return shorten(line, maxLength);
   }
 

@@ -3,7 +3,8 @@ import type { World } from "./world.ts";
 /**
  * An MCP server that plays a script, for what no official server does on demand. A call of its tool `play` brings the
  * script as `replies`. Each later request but `tasks/cancel` gets the next reply, and the last is repeated. A reply is
- * a `result`, an `error` or an HTTP `status`. `first` holds messages to stream before it, and `hold` a key to wait for.
+ * a `result`, an `error` or an HTTP `status` with any `retryAfter`. `first` holds messages to stream before it,
+ * and `hold` a key to wait for.
  */
 export async function serveTasks(world: World, request: Request): Promise<Response> {
   const modern = world.options.era === "2026";
@@ -34,8 +35,15 @@ export async function serveTasks(world: World, request: Request): Promise<Respon
   if (method === "tasks/cancel") return answer({ ...complete, taskId: "t1", status: "cancelled" });
 
   const script = world.calls.find(({ name }) => name === "tools/call")?.arguments.arguments.replies;
-  const { first = [], hold, status, result, error } = script[Math.min(world.count("script"), script.length) - 1];
-  if (status) return new Response(null, { status });
+  const {
+    first = [],
+    hold,
+    status,
+    retryAfter,
+    result,
+    error,
+  } = script[Math.min(world.count("script"), script.length) - 1];
+  if (status) return new Response(null, { status, headers: retryAfter && { "retry-after": retryAfter } });
   const encode = (message: object) =>
     new TextEncoder().encode(`data: ${JSON.stringify({ jsonrpc: "2.0", ...message })}\n\n`);
   const stream = new ReadableStream({

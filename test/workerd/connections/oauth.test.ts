@@ -13,14 +13,18 @@ import {
   run,
   settled,
   start,
+  stepResult,
 } from "../../support/worker.ts";
 
-async function setUp({ metadata, oauth } = {}) {
-  const outside = await connectOutside();
+async function setUp({ metadata, oauth, tasks } = {}) {
+  const outside = await connectOutside(tasks && { era: "2026" });
   const { id } = outside;
-  onTestFinished(() => call("COLLECTION_CONNECTION_DELETE", { id }));
+  // A test may have deleted it already.
+  onTestFinished(() => call("COLLECTION_CONNECTION_DELETE", { id }).catch(() => {}));
+  if (tasks) outside.mcpUrl = outside.mcpUrl.replace(/mcp$/, "tasks");
   const provider = mockProvider(outside, metadata);
   const update = (data) => call("COLLECTION_CONNECTION_UPDATE", { id, data });
+  if (tasks) await update({ url: outside.mcpUrl });
   if (oauth) await update({ oauth });
   const get = async () => (await call("COLLECTION_CONNECTION_GET", { id })).item;
   const authorize = async (options) => (await call("CONNECTION_AUTHORIZE", { id }, options)).authorization_url;
@@ -201,6 +205,65 @@ test("client_credentials needs no person, and its secret is never shown or moved
   expect(provider.grants("client_credentials")).toMatchObject([basic, basic]);
   expect(await get()).toMatchObject({ oauth: { client_secret: "***" }, auth: { status: "connected" } });
   await expect(update({ url: inject("otherOutsideUrl") })).rejects.toThrow("Give the secret again");
+});
+
+test("client_credentials shows that its secret is refused, and recovers without a sign-in", async () => {
+  const oauth = { client_id: "robot", client_secret: "s3cret-of-robot", grant: "client_credentials" };
+  const { provider, status, steps } = await setUp({ oauth });
+  await succeeds(steps);
+  provider.expire();
+  provider.onToken = async () => Response.json({ error: "invalid_client" }, { status: 401 });
+  expect(await errorOf(steps)).toContain("got no access token");
+  expect(await status()).toBe("needed");
+  provider.onToken = async () => undefined;
+  await succeeds(steps);
+  expect(await status()).toBe("connected");
+});
+
+test.each([
+  ["a disconnect", ({ id }) => call("CONNECTION_DISCONNECT", { id }), "error"],
+  ["a delete", ({ id }) => call("COLLECTION_CONNECTION_DELETE", { id }), "error"],
+  ["another sign-in", ({ signIn }) => signIn(), "success"],
+])("after %s, a running execution gives up a token that is still valid", async (_, change, status) => {
+  const world = await setUp({ metadata: { revocation_endpoint: undefined } });
+  const { outside, id, provider, signIn, steps } = world;
+  await signIn();
+  const first = { name: "first", action: { toolName: "hold", connectionId: id }, input: { key: "k" } };
+  const execution = await start([first, { ...steps[0], dependsOn: ["first"] }]);
+  await outside.called("hold", 1);
+  await change(world);
+  provider.passed.length = 0;
+  const { now } = Date;
+  const clock = vi.spyOn(Date, "now").mockImplementation(() => now() + 6000);
+  onTestFinished(() => clock.mockRestore());
+  await outside.release("k");
+  expect((await ended(execution)).status).toBe(status);
+  expect(JSON.stringify(provider.passed)).not.toContain(provider.issued[0]);
+});
+
+test("a long token that a server echoes is masked before its error is cut short", async () => {
+  const { id, provider, signIn, steps } = await setUp();
+  provider.tokenPadding = "0123456789".repeat(60);
+  await signIn();
+  provider.onRequest = (authorization) => new Response(`Cannot take ${authorization}`, { status: 500 });
+  const said = [JSON.stringify(await call("TOOL_CATALOG", { connectionId: id })), await errorOf(steps)];
+  for (const text of said) expect(text).toContain("Cannot take Bearer ***");
+});
+
+test("a task outlasts a provider's outage between two polls", async () => {
+  const { outside, id, provider, signIn } = await setUp({ tasks: true });
+  await signIn();
+  provider.onRequest = (_, body) => void (body?.includes("tools/call") && provider.expire());
+  provider.onToken = async () =>
+    provider.grants("refresh_token").length === 1 ? new Response(null, { status: 503 }) : undefined;
+  const replies = [
+    { result: { resultType: "task", taskId: "t1", status: "working" } },
+    { result: { status: "completed", result: { content: [] } } },
+  ];
+  const item = await run([{ name: "a", action: { toolName: "play", connectionId: id }, input: { replies } }]);
+  expect(await stepResult(item.id, "a")).toMatchObject({ status: "success", attempts: 1 });
+  expect(provider.grants("refresh_token")).toHaveLength(2);
+  expect(await outside.calls("tools/call")).toHaveLength(1);
 });
 
 test("an address in a server's metadata must pass the address guard", async () => {

@@ -73,6 +73,19 @@ describe.each(["2025", "2026"])("a task of a %s server", (era) => {
     expect((await settled(id)).rollback.uncertain).toEqual(["a"]);
   });
 
+  test("is not polled while another execution has paused its connection", async () => {
+    const { outside, play, saw } = await setUp(era);
+    const step = play([created, { ...WORKING, hold: "k" }, { status: 429, retryAfter: "3600" }]);
+    const id = await start([step]);
+    await saw("tasks/get");
+    expect((await run([step])).error).toContain("HTTP 429");
+    await crash();
+    await outside.release("k");
+    await eventually(async () => expect((await stepResult(id, "a")).queued_because).toContain("calls pause until"));
+    expect(await outside.calls("tasks/get")).toHaveLength(1);
+    await call("CANCEL_EXECUTION", { executionId: id });
+  });
+
   test("is cancelled at config.timeoutMs", async () => {
     const { play, saw } = await setUp(era);
     const item = await run([play([created, WORKING], { config: { timeoutMs: 1500 } })]);
