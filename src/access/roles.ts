@@ -29,6 +29,8 @@ export interface Access {
   signals?: string[];
   /** The key that it came with, which may be revoked while a request is under way. */
   keyId?: string;
+  /** The OAuth grant that it came with, which may be revoked too. `keyId` is then the key that gave the grant. */
+  grantId?: string;
   /** A model makes the call and reads the reply, so it may not approve, whatever the role. */
   isModel?: boolean;
 }

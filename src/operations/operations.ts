@@ -1,6 +1,7 @@
 import { may } from "../access/roles.ts";
 import { apiKeyOperations } from "./collections/api-keys.ts";
 import { assistantOperations } from "./collections/assistants.ts";
+import { grantOperations } from "./collections/grants.ts";
 import { promptOperations } from "./collections/prompts.ts";
 import { catalogOperation } from "./connections/catalog.ts";
 import { connectionOperations } from "./connections/connections.ts";
@@ -36,6 +37,7 @@ export const OPERATIONS: ReadonlyMap<string, Operation> = new Map(
     ...assistantOperations,
     ...promptOperations,
     ...apiKeyOperations,
+    ...grantOperations,
     ...fileOperations,
     pushWorkflows,
     pushConnections,

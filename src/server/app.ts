@@ -1,5 +1,6 @@
 import { Hono } from "hono";
 import { authenticate } from "../access/identity/authenticate.ts";
+import { challengeFor } from "../access/oauth/resources.ts";
 import { Refusal } from "../basics/refusal.ts";
 import { workflowJsonSchema } from "../language/schema/workflow-json-schema.ts";
 import { approval } from "./approval/approval.ts";
@@ -11,6 +12,7 @@ import { serveMcp } from "./mcp/serve-mcp.ts";
 import { studioServer } from "./mcp/studio/studio-server.ts";
 import { workflowsServer } from "./mcp/workflows/workflows-server.ts";
 import { oauthClientRoutes } from "./oauth/client-routes.ts";
+import { oauthServerRoutes } from "./oauth/server-routes.ts";
 import { page } from "./page.ts";
 import { rest } from "./rest/rest.ts";
 
@@ -18,6 +20,7 @@ export const app = new Hono<HonoEnv>({ strict: false })
   .get("/schema/workflow.json", (c) => c.json(workflowJsonSchema(), 200, { "access-control-allow-origin": "*" }))
   .route("/", approval)
   .route("/", oauthClientRoutes)
+  .route("/", oauthServerRoutes)
   .route("/", page)
   .use(shareWithAllowedOrigins)
   .get("/health", (c) => health(c.env))
@@ -33,4 +36,4 @@ export const app = new Hono<HonoEnv>({ strict: false })
     const help = "MCP is at POST /mcp, and GET /api/openapi.json lists the other routes.";
     return failureResponse(new Refusal("not_found", `There is no ${c.req.method} ${c.req.path}. ${help}`));
   })
-  .onError(failureResponse);
+  .onError((error, c) => failureResponse(error, challengeFor(c.req.raw, c.env)));

@@ -20,8 +20,9 @@ export function describeFailure(error: unknown): { status: ContentfulStatusCode;
   return { status: 503, message: UNAVAILABLE };
 }
 
-export function failureResponse(error: unknown): Response {
+/** `challenge` tells the client of a 401 how to sign in. */
+export function failureResponse(error: unknown, challenge = "Bearer"): Response {
   const { status, message } = describeFailure(error);
-  const headers = status === STATUS.unauthorized ? { "www-authenticate": "Bearer" } : undefined;
+  const headers = status === STATUS.unauthorized ? { "www-authenticate": challenge } : undefined;
   return Response.json({ success: false, message }, { status, headers });
 }

@@ -2,7 +2,9 @@ import { timingSafeEqual } from "hono/utils/buffer";
 import { isLoopback } from "../../basics/http.ts";
 import { Refusal } from "../../basics/refusal.ts";
 import type { Env } from "../../platform/env.ts";
+import { grantIdIn } from "../oauth/grants.ts";
 import { type Access, type Identity, may } from "../roles.ts";
+import { findTokenHolder } from "./access-tokens.ts";
 import { findKeyHolder, looksLikeKey } from "./api-keys.ts";
 import { FailedLogins } from "./failed-logins.ts";
 import { type MeshToken, readMeshToken } from "./mesh-token.ts";
@@ -37,17 +39,26 @@ export async function authenticate({ url: address, headers }: Request, env: Env)
   if (objection) throw new Refusal("forbidden", objection);
   if (!env.AUTH_TOKEN?.trim() && !isLoopback(url.hostname)) throw new Refusal("forbidden", HOW_TO_OPEN);
 
-  const identity = await identify(env, headers);
+  const identity = await identify(env, url, headers);
   return { ...throughMesh(identity, headers), access: identity.access, origin: env.PUBLIC_URL?.trim() || url.origin };
 }
 
 /** Tries each kind of credential that a bearer token can be. */
-async function identify(env: Env, headers: Headers): Promise<Identity> {
+async function identify(env: Env, url: URL, headers: Headers): Promise<Identity> {
   const adminToken = env.AUTH_TOKEN?.trim();
   const given = headers.get("authorization")?.match(/^Bearer +(.+)$/i)?.[1];
   // On an open server a key still means its role, so that roles can be tried locally.
   if (!adminToken && !looksLikeKey(given ?? "")) return ADMIN;
   if (given === undefined) throw new Refusal("unauthorized", 'Send the token as "Authorization: Bearer <token>".');
+
+  const grantId = grantIdIn(given);
+  // Access tokens expire all the time, so one that fails is not counted as a failed login.
+  return grantId ? findTokenHolder(env, url, given, grantId) : identifyByKey(env, given, headers);
+}
+
+/** Who holds a key or AUTH_TOKEN. The answer to an address that keeps guessing is held back. @throws Refusal */
+export async function identifyByKey(env: Env, given: string, headers: Headers): Promise<Identity> {
+  const adminToken = env.AUTH_TOKEN?.trim();
   if (adminToken && (await timingSafeEqual(given, adminToken))) return ADMIN;
 
   const holder = await findKeyHolder(env, given);

@@ -1,4 +1,4 @@
-import { createMiddleware } from "hono/factory";
+import type { MiddlewareHandler } from "hono";
 import { html, raw } from "hono/html";
 import { encodeBase64 } from "hono/utils/encode";
 import { STYLE } from "./style.ts";
@@ -21,17 +21,25 @@ export function layout(title: string, content: Html): Html {
 }
 
 /** The address is a credential and the page shows other people's text: it may run no script, and may not be framed or cached. */
-export const guardPage = createMiddleware(async (c, next) => {
-  await next();
-  const digest = await crypto.subtle.digest("SHA-256", new TextEncoder().encode(STYLE));
-  const style = `'sha256-${encodeBase64(digest)}'`;
-  c.header(
-    "content-security-policy",
-    `default-src 'none'; style-src ${style}; img-src data:; form-action 'self'; base-uri 'none'; frame-ancestors 'none'`,
-  );
-  c.header("x-frame-options", "DENY");
-  c.header("x-content-type-options", "nosniff");
-  c.header("referrer-policy", "no-referrer");
-  c.header("cache-control", "no-store");
-  c.header("x-robots-tag", "noindex, nofollow");
-});
+export const guardPage = guard(["form-action 'self'"], "no-referrer");
+
+/**
+ * For a form whose answer is a redirect to another site. Browsers hold every hop of that to `form-action`, and under
+ * `no-referrer` the form would come from the origin `null`.
+ */
+export const guardPageThatRedirects = guard([], "same-origin");
+
+function guard(directives: string[], referrerPolicy: string): MiddlewareHandler {
+  return async (c, next) => {
+    await next();
+    const digest = await crypto.subtle.digest("SHA-256", new TextEncoder().encode(STYLE));
+    const sources = ["default-src 'none'", `style-src 'sha256-${encodeBase64(digest)}'`, "img-src data:"];
+    const policy = [...sources, ...directives, "base-uri 'none'", "frame-ancestors 'none'"];
+    c.header("content-security-policy", policy.join("; "));
+    c.header("x-frame-options", "DENY");
+    c.header("x-content-type-options", "nosniff");
+    c.header("referrer-policy", referrerPolicy);
+    c.header("cache-control", "no-store");
+    c.header("x-robots-tag", "noindex, nofollow");
+  };
+}

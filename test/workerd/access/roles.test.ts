@@ -41,7 +41,7 @@ beforeAll(async () => {
 
 /** Who may call what, written out apart from the code that enforces it. A new operation must be added here. */
 const WHO_MAY: [RegExp, string[]][] = [
-  [/API_KEY|CONNECTION_(CREATE|UPDATE|DELETE|PUSH|AUTHORIZE|DISCONNECT)$|^ON_MCP_CONFIGURATION$/, ["admin"]],
+  [/API_KEY|GRANT|CONNECTION_(CREATE|UPDATE|DELETE|PUSH|AUTHORIZE|DISCONNECT)$|^ON_MCP_CONFIGURATION$/, ["admin"]],
   [
     /^COLLECTION_(WORKFLOW|ASSISTANT|PROMPT)_(CREATE|UPDATE|DELETE)$|^WORKFLOW_(RESTORE|IMPORT|RELOAD|PUSH)$/,
     ["author", "admin"],
