@@ -15,6 +15,8 @@ import type { OperationName, Results } from "./results/results.ts";
 /** What an operation knows of the request, whether it came by MCP or by REST. */
 export interface Context extends Caller {
   env: Env;
+  /** Lets work go on after the reply. Passed in, so that Node can load the operations to read their schemas. */
+  waitUntil(work: Promise<unknown>): void;
   /** Called now and then while an operation waits for an execution. */
   onProgress?: (progress: Progress) => void;
 }

@@ -1,3 +1,4 @@
+import { waitUntil } from "cloudflare:workers";
 import { Hono } from "hono";
 import { authenticate } from "../access/identity/authenticate.ts";
 import { challengeFor } from "../access/oauth/resources.ts";
@@ -26,7 +27,7 @@ export const app = new Hono<HonoEnv>({ strict: false })
   .get("/health", (c) => health(c.env))
   // Every route below this line needs a known caller.
   .use(async (c, next) => {
-    c.set("context", { env: c.env, ...(await authenticate(c.req.raw, c.env)) });
+    c.set("context", { env: c.env, waitUntil, ...(await authenticate(c.req.raw, c.env)) });
     await next();
   })
   .all("/mcp", (c) => serveMcp(c.req.raw, () => studioServer(c.var.context)))

@@ -1,4 +1,3 @@
-import { waitUntil } from "cloudflare:workers";
 import { Secrets } from "../../access/secrets.ts";
 import { directoryOf } from "../../connections/directory.ts";
 import { type ServerOrError, ToolResolver } from "../../connections/tool-resolver.ts";
@@ -13,7 +12,7 @@ const TIMEOUT_MS = 4_000;
 
 /** Lets one request look at the MCP servers. Closes them afterwards, and masks secrets in the result. */
 export async function withToolResolver<Result>(
-  { env, meshToken }: Context,
+  { env, meshToken, waitUntil }: Context,
   gatewayId: string | undefined,
   use: (openServers: OpenServers) => Promise<Result>,
 ): Promise<Result> {
