@@ -40,6 +40,16 @@ export const PAGES: ReadonlyMap<string, Page> = new Map(
       description: "Model and instruction steps, and their guardrails.",
       load: () => import("../../../docs/guides/models.md"),
     },
+    "long-tools": {
+      path: "guides/long-tools.md",
+      description: "Tools that take long, report progress or ask questions.",
+      load: () => import("../../../docs/guides/long-tools.md"),
+    },
+    "connection-limits": {
+      path: "guides/connection-limits.md",
+      description: "A rate and a concurrency that hold for all calls to one server.",
+      load: () => import("../../../docs/guides/connection-limits.md"),
+    },
     schedules: {
       path: "guides/schedules.md",
       description: "Starting a workflow by the clock.",
