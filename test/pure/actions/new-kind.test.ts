@@ -13,6 +13,8 @@ import { Rig } from "../../support/engine/rig.ts";
 vi.mock("../../../src/actions/definitions.ts", async (importOriginal) => {
   const { z } = await import("zod");
   const { exactly, trimmedOutput } = await import("../../../src/language/analysis/known-schema.ts");
+  const { oneOf } = await import("../../../src/language/schema/one-of.ts");
+  const { stepSchemaOf } = await import("../../../src/language/schema/step-fields.ts");
   const original = await importOriginal();
   const shout = {
     schemas: [z.strictObject({ shout: z.string(), times: z.int().optional() })],
@@ -27,7 +29,10 @@ vi.mock("../../../src/actions/definitions.ts", async (importOriginal) => {
       if (times === 0) error(["action", "times"], "Shout at least once.");
     },
   };
-  return { ...original, DEFINITIONS: { ...original.DEFINITIONS, shout } };
+  const DEFINITIONS = { ...original.DEFINITIONS, shout };
+  // The registry's file derives these two from it.
+  const actionSchema = oneOf(DEFINITIONS);
+  return { ...original, DEFINITIONS, actionSchema, stepSchema: stepSchemaOf(actionSchema, original.subtaskSchema) };
 });
 
 vi.mock("../../../src/actions/performers.ts", async (importOriginal) => {
