@@ -13,8 +13,8 @@ export interface IgnoredField {
 /** Returns the value without the fields that version 1 ignored, and tells `onIgnored` of each. */
 type Reader = (value: unknown, path: Path, onIgnored: (field: IgnoredField) => void) => unknown;
 
-/** Filled by `fields`. The table takes a condition as it is, so the names within one are listed here. */
-const NAMES = new Set("eq neq gt gte lt lte in contains all any not".split(" "));
+/** Filled by `fields`. The table lacks the names within a condition, and an alias that is normalized away. */
+const NAMES = new Set("eq neq gt gte lt lte in contains all any not virtual_mcp_id".split(" "));
 
 const ATTEMPTS = "maxAttempts backoffMs timeoutMs";
 const MODEL = "assistantId tools maxRounds continueFrom";
@@ -58,10 +58,9 @@ export function readAsVersion1(definition: JsonObject): { known: JsonObject; ign
   return { known: workflow(definition, [], (field) => ignored.push(field)) as JsonObject, ignored };
 }
 
-/** Whether the path is that of a field which a later version added to an object of version 1. */
-export function isAddedField(path: Path): boolean {
-  const names = path.filter((part) => typeof part === "string");
-  return names.findIndex((name) => !NAMES.has(name)) === names.length - 1;
+/** Whether a later version added `field` to an object of version 1. An object is told by its path and its first field. */
+export function isAddedField(path: Path, [first]: string[], field: string): boolean {
+  return !NAMES.has(field) && [...path, first].every((part) => typeof part !== "string" || NAMES.has(part));
 }
 
 export function ignoredFieldWarning({ path }: IgnoredField): Problem {

@@ -70,7 +70,7 @@ function checkObject(
       );
       const fix = home ? `Move it into "${home}".` : `The fields here are: ${listNames(fields)}.`;
       report.warn([...path, key], `"${shorten(key, 60)}" is ignored. ${fix}`);
-    } else if (isAddedField([...path, meant])) {
+    } else if (isAddedField(path, fields, meant)) {
       // Version 1 took a workflow with this field, so a new field that resembles it must not make it an error.
       if (!onUnknown?.([...path, key], value[key]))
         report.warn([...path, key], `"${key}" is ignored. Did you mean "${meant}"?`);

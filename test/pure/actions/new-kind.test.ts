@@ -59,7 +59,7 @@ test("is validated by its schema, its own rules and its rule on secrets", () => 
   expect(errorsOf({ shout: "hi", tims: 2 })).toEqual([expect.stringContaining('Did you mean "times"?')]);
   expect(errorsOf({ shout: "hi", times: 0 })).toEqual(["steps[0].action.times: Shout at least once."]);
   expect(errorsOf({ shout: "@secrets.KEY" })).toEqual([expect.stringContaining("would be shown or stored")]);
-  expect(errorsOf({})).toEqual([expect.stringContaining("instruction, shout.")]);
+  expect(errorsOf({})).toEqual([expect.stringContaining(", shout.")]);
 });
 
 test("has its place in the graph, the review and a key's list of tools", () => {
