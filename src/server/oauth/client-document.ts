@@ -1,4 +1,5 @@
 import type { ClientInfo } from "@cloudflare/workers-oauth-provider";
+import type { Context as HonoContext } from "hono";
 import { z } from "zod";
 import { formatBytes, KB } from "../../basics/bytes.ts";
 import { shorten } from "../../basics/json.ts";
@@ -7,10 +8,14 @@ import { Refusal } from "../../basics/refusal.ts";
 import { USER_AGENT } from "../../basics/user-agent.ts";
 import { checkAddress, networkOf } from "../../connections/check-address.ts";
 import type { Env } from "../../platform/env.ts";
+import { OAuthRecords } from "../../store/oauth/records.ts";
+import type { HonoEnv } from "../hono-env.ts";
 
 const TIMEOUT_MS = 10_000;
 const MAX_BYTES = 8 * KB;
 const MAX_URL_LENGTH = 500;
+/** For one sender, since anyone can make this server fetch a document. */
+const READS_PER_MINUTE = 20;
 const CACHE_MS = 5 * 60_000;
 
 const documentSchema = z.object({
@@ -24,9 +29,14 @@ const documentSchema = z.object({
 const cache = new LruCache<{ client: ClientInfo; readAt: number }>(256 * KB);
 
 /** The client that a client ID metadata document describes. The library checks its redirect addresses. @throws Refusal */
-export async function readClientDocument(env: Env, address: string): Promise<ClientInfo> {
+export async function readClientDocument({ env, req }: HonoContext<HonoEnv>, address: string): Promise<ClientInfo> {
   const cached = cache.get(address);
   if (cached && Date.now() - cached.readAt < CACHE_MS) return cached.client;
+  const sender = req.header("cf-connecting-ip") ?? "";
+  if (!(await new OAuthRecords(env.DB).takeSlot(`read-for:${sender}/`, READS_PER_MINUTE, 60))) {
+    const limit = `One address may have the metadata of ${READS_PER_MINUTE} clients read in a minute.`;
+    throw new Refusal("forbidden", `${limit} Try again in a minute.`);
+  }
   try {
     const text = await download(env, new URL(address), address);
     const client = clientIn(text, address);

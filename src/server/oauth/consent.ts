@@ -27,7 +27,7 @@ const NOT_OUR_FORM = `This form was not opened in this browser, or was open for 
 
 /** The authorization endpoint: a GET shows the form, and a POST takes the answer. */
 export async function askForConsent(c: HonoContext<HonoEnv>, issuer: string): Promise<Response> {
-  const { server, bindings } = createProvider(issuer, c.env, (url) => readClientDocument(c.env, url));
+  const { server, bindings } = createProvider(issuer, c.env, (url) => readClientDocument(c, url));
   const oauth = server.getOAuthApi(bindings);
   try {
     const { request, consent } = await readRequest(oauth, issuer, new URL(c.req.url).search);

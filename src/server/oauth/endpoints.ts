@@ -45,7 +45,7 @@ export async function registerClient(c: HonoContext<HonoEnv>, issuer: string): P
 
 /** The library answers only at the issuer's origin, and behind a proxy a request arrives at another. */
 async function passOn(c: HonoContext<HonoEnv>, issuer: string, method = c.req.method): Promise<Response> {
-  const { server, bindings } = createProvider(issuer, c.env, (url) => readClientDocument(c.env, url));
+  const { server, bindings } = createProvider(issuer, c.env, (url) => readClientDocument(c, url));
   const headers = new Headers(c.req.raw.headers);
   // The routes see to CORS.
   headers.delete("origin");

@@ -142,6 +142,15 @@ describe("a client's metadata document", () => {
     expect([page.status, html]).toEqual([400, expect.stringContaining(reason)]);
   });
 
+  test("is fetched at a bounded rate for one sender", async () => {
+    const { query, given, fetch } = publish(() => new Response(null, { status: 404 }));
+    const body = new URLSearchParams({ ...query, grant_type: "refresh_token", refresh_token: "x" });
+    for (let tries = 0; tries < 22; tries++) {
+      expect((await post("/oauth/token", body, { "cf-connecting-ip": "eager" }, given)).status).toBe(503);
+    }
+    expect(fetch).toHaveBeenCalledTimes(20);
+  });
+
   test("is not fetched from a private address", async () => {
     const published = publish((document) => Response.json(document), "https://localhost/client.json");
     expect((await openPage(published)).html).toContain("not a public address");
