@@ -35,7 +35,7 @@ export function routeAt(url: string, route: string): URL {
   if (!base || base.username || base.password) {
     throw new UserError("The URL must look like https://studio.example.com. A token goes in AUTH_TOKEN.");
   }
-  return new URL(base.origin + base.pathname.replace(/(\/mcp(\/workflows)?)?\/*$/, "") + route);
+  return new URL(base.origin + base.pathname.replace(/(\/mcp(\/workflows|\/agent)?)?\/*$/, "") + route);
 }
 
 export function bearer(token: string | undefined): Record<string, string> {

@@ -29,6 +29,7 @@ withHostOptions(serve)
 const stdio = program
   .command("stdio")
   .description("speak MCP on stdin and stdout, for a desktop client")
+  .addOption(new Option("--agent", "offer the few tools that are made for an agent").conflicts("workflows"))
   .option("--workflows", "offer each workflow as a tool, in place of the tools that manage them")
   .addOption(urlOption("bridge to the server at this address, and start none"))
   .addOption(portOption().default(0));

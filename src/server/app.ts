@@ -9,6 +9,7 @@ import { shareWithAllowedOrigins } from "./cors.ts";
 import { failureResponse } from "./failure.ts";
 import { health } from "./health.ts";
 import type { HonoEnv } from "./hono-env.ts";
+import { agentServer } from "./mcp/agent/agent-server.ts";
 import { serveMcp } from "./mcp/serve-mcp.ts";
 import { studioServer } from "./mcp/studio/studio-server.ts";
 import { workflowsServer } from "./mcp/workflows/workflows-server.ts";
@@ -31,6 +32,7 @@ export const app = new Hono<HonoEnv>({ strict: false })
     await next();
   })
   .all("/mcp", (c) => serveMcp(c.req.raw, () => studioServer(c.var.context)))
+  .all("/mcp/agent", (c) => serveMcp(c.req.raw, () => agentServer(c.var.context)))
   .all("/mcp/workflows", (c) => serveMcp(c.req.raw, () => workflowsServer(c.var.context)))
   .route("/", rest)
   .notFound((c) => {

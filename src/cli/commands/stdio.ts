@@ -7,6 +7,7 @@ import { Relay } from "../stdio/relay.ts";
 interface StdioOptions extends Settings {
   port: number;
   url?: string;
+  agent?: boolean;
   workflows?: boolean;
 }
 
@@ -20,9 +21,10 @@ export async function run(options: StdioOptions): Promise<number> {
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(0));
   process.stdout.on("error", () => process.exit(0));
 
-  const { url, workflows } = options;
+  const { url, agent, workflows } = options;
+  const path = agent ? "/mcp/agent" : workflows ? "/mcp/workflows" : "/mcp";
   const server = url === undefined ? sharedHost(options) : async () => url;
-  const endpoint = async (): Promise<URL> => routeAt(await server(), workflows ? "/mcp/workflows" : "/mcp");
+  const endpoint = async (): Promise<URL> => routeAt(await server(), path);
   await endpoint();
   await Promise.race([relayStdin(endpoint), watchServer(server)]);
   return 0;

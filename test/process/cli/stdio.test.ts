@@ -55,6 +55,8 @@ test("--url bridges clients of both generations, with progress and cancellation"
 
   const tools = await connect({ AUTH_TOKEN: "token" }, ["--url", `${studio.url}/mcp`, "--workflows"]);
   expect(await callTool(tools, "double", { n: 2 })).toEqual({ n: 4 });
+  const agent = await connect({ AUTH_TOKEN: "token" }, ["--url", `${studio.url}/mcp/agent`, "--agent"]);
+  expect((await callTool(agent, "run", { workflowId: "double", input: { n: 2 } })).output).toEqual({ n: 4 });
 
   for (const [mode, era] of Object.entries({ legacy: "legacy", auto: "modern" })) {
     const client = await connect({ AUTH_TOKEN: "token" }, ["--url", studio.url], mode);

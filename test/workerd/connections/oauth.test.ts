@@ -122,6 +122,8 @@ test("a step waits out a dead grant, through a crash, and goes on after a new si
   for (const execution of ids) {
     const waits = [{ kind: "authorization", connectionId: id }];
     await eventually(async () => expect((await settled(execution)).waiting_for).toMatchObject(waits));
+    const { next } = await call("wait", { executionId: execution }, { path: "/mcp/agent" });
+    expect(next).toContain(`An admin is asked to sign in to "${id}" again, at http://localhost/connections.`);
   }
   await crash();
   await signIn();
