@@ -5,7 +5,7 @@ import { isObject, listOf } from "../basics/json.ts";
 import { Masker } from "../basics/masking/masker.ts";
 import type { Wait } from "../language/signals/wait.ts";
 import type { Env } from "../platform/env.ts";
-import { approvalUrl, findApprovalTokens } from "./approval-token.ts";
+import { approvalUrl, findApprovalTokens, findCutTokens } from "./approval-token.ts";
 import { type Access, may } from "./roles.ts";
 import { mayAnswer } from "./signals.ts";
 
@@ -39,9 +39,8 @@ export function hideLinks<Reply extends object>(reply: Reply, { env, access }: {
   if (access?.role === "admin" && !access.signals && !access.isModel) return reply;
   const questions = "item" in reply && isObject(reply.item) ? listOf(reply.item.waiting_for).filter(isObject) : [];
   const isOwn = (token: string): boolean => questions.some(({ approval_url }) => String(approval_url).endsWith(token));
-  return new Masker((json) => findApprovalTokens(env.ENCRYPTION_KEY, json).filter((token) => !isOwn(token))).mask(
-    reply,
-  );
+  const find = (json: string): string[] => [...findApprovalTokens(env.ENCRYPTION_KEY, json), ...findCutTokens(json)];
+  return new Masker((json) => find(json).filter((token) => !isOwn(token))).mask(reply);
 }
 
 /**

@@ -11,6 +11,9 @@ import type { Wait } from "../language/signals/wait.ts";
  */
 const TOKEN = /(?<![\w-])\w{0,5}?(?<token>(?<claim>Wy[IJ][\w-]{40,})(?:\\*\.|%2E)(?<signature>[\w-]{43}))/g;
 
+/** A token that was shortened so late in its signature that the rest might be guessed. */
+const CUT_TOKEN = /(?<![\w-])\w{0,5}?Wy[IJ][\w-]{40,}(?:\\*\.|%2E)([\w-]{16,42})…/g;
+
 /** A link that answers one wait, with no key. It holds the wait's name and a signature, so nothing has to be stored. */
 export function approvalUrl(origin: string, secret: string, wait: Wait): string {
   return `${origin.replace(/\/+$/, "")}/approve/${approvalToken(secret, wait)}`;
@@ -45,6 +48,12 @@ export function findApprovalTokens(secret: string | undefined, json: string): st
     if (!found.has(token) && readApprovalToken(secret, plain)) found.add(token === plain ? token : signature);
   }
   return [...found];
+}
+
+/** Found by their form alone: checking the start of a signature would let a caller guess it letter by letter. */
+export function findCutTokens(json: string): string[] {
+  if (!json.includes("…")) return [];
+  return Array.from(json.matchAll(CUT_TOKEN), ([, signature = ""]) => signature);
 }
 
 function encode(bytes: Uint8Array): string {

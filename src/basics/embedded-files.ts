@@ -9,6 +9,17 @@ export interface EmbeddedFile {
   bytes: number;
 }
 
+export interface Image {
+  /** In base64. */
+  data: string;
+  mimeType: string;
+}
+
+/** The image types that models accept. One image of another type makes them refuse the whole request. */
+const IMAGE_TYPE = /^image\/(png|jpeg|gif|webp)$/;
+/** Data is checked to be base64, because the AI SDK would download it if it were a URL. */
+const NOT_BASE64 = /[^\w+/=\s-]/;
+
 /**
  * A value as a person can read it, with each file's size in place of its base64, and those files.
  *
@@ -44,6 +55,16 @@ export function fileOf(object: JsonObject): EmbeddedFile | undefined {
   };
 }
 
-function keyOfBytes({ encoding }: JsonObject): string {
+/** The image in an MCP content block: an `image`, or an embedded `resource`. */
+export function imageIn(block: unknown): Image | undefined {
+  if (!isObject(block)) return undefined;
+  const source = block.type === "image" ? block : block.type === "resource" && block.resource;
+  if (!isObject(source)) return undefined;
+  const { blob, data = blob, mimeType } = source;
+  const isImage = typeof data === "string" && data && IMAGE_TYPE.test(String(mimeType)) && !NOT_BASE64.test(data);
+  return isImage ? { data, mimeType: String(mimeType) } : undefined;
+}
+
+export function keyOfBytes({ encoding }: JsonObject): string {
   return encoding === "base64" ? "body" : "base64";
 }

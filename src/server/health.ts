@@ -3,7 +3,7 @@ import { HOST_URL, hostFetch } from "../platform/host.ts";
 import { logFault } from "../platform/log.ts";
 
 /** How many files migrations/ holds. A test keeps the two equal. */
-const MIGRATIONS = 4;
+const MIGRATIONS = 5;
 
 /** The subquery reads no row, but fails if a table is missing. */
 const COUNT_APPLIED = "SELECT count(*) AS applied, (SELECT 1 FROM workflows, executions LIMIT 0) FROM d1_migrations";

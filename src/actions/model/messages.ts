@@ -1,14 +1,9 @@
 import type { AssistantModelMessage, ModelMessage } from "ai";
-import { isObject } from "../../basics/json.ts";
+import { imageIn } from "../../basics/embedded-files.ts";
 import type { ToolCall, Turn } from "../../language/conversation.ts";
 
 type Image = { type: "file"; data: string; mediaType: string };
 type ProviderOptions = AssistantModelMessage["providerOptions"];
-
-/** The image types that endpoints accept. One image of another type makes them refuse the whole request. */
-const IMAGE_TYPE = /^image\/(png|jpeg|gif|webp)$/;
-/** Data is checked to be base64, because the AI SDK would download it if it were a URL. */
-const NOT_BASE64 = /[^\w+/=\s-]/;
 
 /** A conversation as the AI SDK takes it. */
 export function messagesOf(turns: Turn[], offersTools: boolean): ModelMessage[] {
@@ -70,20 +65,10 @@ function separateImages({ result, imageBlocks = [] }: Turn & { role: "tool" }): 
   function takeOut(_key: string, part: unknown): unknown {
     const image = imageIn(part);
     if (!image) return part;
-    images.set(image.data, image);
+    images.set(image.data, { type: "file", data: image.data, mediaType: image.mimeType });
     return "(An image, which follows in the next user message.)";
   }
   const value = typeof result === "string" ? result : JSON.stringify(result, takeOut);
   for (const block of imageBlocks) takeOut("", block);
   return { value, images: [...images.values()] };
-}
-
-/** The image in an MCP content block: an `image`, or an embedded `resource`. */
-function imageIn(block: unknown): Image | undefined {
-  if (!isObject(block)) return undefined;
-  const source = block.type === "image" ? block : block.type === "resource" && block.resource;
-  if (!isObject(source)) return undefined;
-  const { blob, data = blob, mimeType } = source;
-  const isImage = typeof data === "string" && data && IMAGE_TYPE.test(String(mimeType)) && !NOT_BASE64.test(data);
-  return isImage ? { type: "file", data, mediaType: String(mimeType) } : undefined;
 }

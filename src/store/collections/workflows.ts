@@ -66,3 +66,9 @@ export async function listScheduled(db: D1Database): Promise<string[]> {
     WHERE body ->> 'schedule' IS NOT NULL AND body ->> 'status' IS NOT 'draft'`;
   return (await db.prepare(sql).all<{ id: string }>()).results.map(({ id }) => id);
 }
+
+/** The ids that match a LIKE pattern. No definition is read. */
+export async function listIdsLike(db: D1Database, pattern: string): Promise<string[]> {
+  const sql = "SELECT DISTINCT id FROM workflows WHERE id LIKE ?1";
+  return (await db.prepare(sql).bind(pattern).raw<string[]>()).flat();
+}

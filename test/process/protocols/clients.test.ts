@@ -1,3 +1,6 @@
+import { createMCPClient, ElicitationRequestSchema } from "@ai-sdk/mcp";
+import { Annotation, Command, MemorySaver, START, StateGraph } from "@langchain/langgraph";
+import { createMCPElicitationResume, MCPAdapter } from "@langchain/mcp-adapters";
 import { Client, StreamableHTTPClientTransport } from "@modelcontextprotocol/client";
 import { createTaskSessionFromClient, resultFromTaskOutcome } from "@modelcontextprotocol/ext-tasks/client";
 import { Client as SdkClient } from "@modelcontextprotocol/sdk/client/index.js";
@@ -105,6 +108,47 @@ describe("a gate on /mcp/workflows", () => {
       asked: ["First?", "Second?"],
       result: { structuredContent: { result: "paid" } },
     });
+  });
+
+  test("is answered by LangGraph, which repeats the whole call for each form, in one execution", async () => {
+    const outside = await createOutside();
+    await call("COLLECTION_CONNECTION_CREATE", { data: { id: "shop", title: "Shop", url: outside.mcpUrl } });
+    const steps = [
+      toolStep("order", "echo"),
+      { name: "rest", action: { workflowId: "twice-gated" }, dependsOn: ["order"] },
+    ];
+    await save("ordering", steps, { gateway_id: "shop" });
+    const adapter = new MCPAdapter({ servers: { studio: { url: `${studio.url}/mcp/workflows` } } });
+    onTestFinished(() => adapter.close());
+    const tool = (await adapter.listTools()).find(({ name }) => name.endsWith("ordering"));
+    const graph = new StateGraph(Annotation.Root({ reply: Annotation() }))
+      .addNode("call", async () => ({ reply: await tool.invoke({}) }))
+      .addEdge(START, "call")
+      .compile({ checkpointer: new MemorySaver() });
+
+    const thread = { configurable: { thread_id: "one" } };
+    let state = await graph.invoke({}, thread);
+    for (const message of ["First?", "Second?"]) {
+      const [pending] = state.__interrupt__;
+      const [[key, form]] = Object.entries(pending.value.requests);
+      expect(form.message).toBe(message);
+      state = await graph.invoke(new Command({ resume: createMCPElicitationResume(pending, { [key]: YES }) }), thread);
+    }
+    expect(JSON.stringify(state.reply)).toContain("paid");
+    expect(await outside.calls("echo")).toHaveLength(1);
+  });
+
+  test("is answered in the AI SDK's client, and without forms is left to a person", async () => {
+    const callWith = async (capabilities) => {
+      const transport = { type: "http", url: `${studio.url}/mcp/workflows` };
+      const client = await createMCPClient({ transport, capabilities });
+      onTestFinished(() => client.close());
+      if (capabilities) client.onElicitationRequest(ElicitationRequestSchema, async () => YES);
+      return (await client.tools())["twice-gated"].execute({}, { toolCallId: "1", messages: [] });
+    };
+    expect((await callWith({ elicitation: {} })).structuredContent).toEqual({ result: "paid" });
+    const text = JSON.stringify(await callWith(undefined));
+    expect([text.includes("is asked to approve"), text.includes("/approve/")]).toEqual([true, false]);
   });
 
   test("fails the run on a no, and goes on waiting if the form is closed", async () => {

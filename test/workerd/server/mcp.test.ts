@@ -5,7 +5,7 @@ import recipes from "../../../docs/guides/recipes.md";
 import reference from "../../../docs/reference/language.md";
 import { validateWorkflow } from "../../../src/language/validation/workflow.ts";
 import { codeStep, signalStep, toolStep } from "../../support/steps.ts";
-import { call, ended, request, rpc, run, save, send, unique } from "../../support/worker.ts";
+import { call, ended, request, rpc, run, save, send } from "../../support/worker.ts";
 
 const WORKFLOWS = { path: "/mcp/workflows" };
 const examplesIn = (markdown) => [...markdown.matchAll(/```json\n(.*?)```/gs)].map(([, json]) => JSON.parse(json));
@@ -88,12 +88,22 @@ describe("what an agent is told", () => {
 
 describe("workflows as tools", () => {
   test("any id gets a legal name of its own, which runs that workflow", async () => {
-    const ids = ["a b", "a/b", "a_b", "請求書😀", "x".repeat(200), "EXECUTION_WAIT", "a_b--0123456789ab"];
+    const ids = [
+      "a b",
+      "a/b",
+      "a.b",
+      "y".repeat(49),
+      "a_b",
+      "請求書😀",
+      "x".repeat(200),
+      "EXECUTION_WAIT",
+      "a_b--0123456789ab",
+    ];
     for (const id of ids) await save([codeStep("say", JSON.stringify(id))], { id, title: `named ${id}` });
     const tools = await workflowTools();
     for (const id of ids) {
       const { name } = tools.find(({ title }) => title === `named ${id}`);
-      expect(name).toMatch(id === "a_b" ? /^a_b$/ : /^[\w.-]{1,40}--[0-9a-f]{12}$/);
+      expect(name).toMatch(id === "a_b" ? /^a_b$/ : /^[\w-]{1,34}--[0-9a-f]{12}$/);
       expect(await call(name, {}, WORKFLOWS)).toEqual({ result: id });
     }
   });
@@ -142,14 +152,5 @@ describe("workflows as tools", () => {
     await send(item.id, "go");
     await ended(item.id);
     expect((await call("EXECUTION_WAIT", { executionId: item.id }, WORKFLOWS)).item.status).toBe("success");
-  });
-
-  test("a long list comes in pages, with each tool once", async () => {
-    const ids = Array.from({ length: 101 }, () => unique("many"));
-    for (const id of ids) await save([toolStep("a", "t")], { id });
-    expect((await rpc("tools/list", {}, WORKFLOWS)).nextCursor).toBeDefined();
-    const names = (await workflowTools()).map(({ name }) => name);
-    expect(names).toEqual(expect.arrayContaining([...ids, "EXECUTION_WAIT", "CANCEL_EXECUTION"]));
-    expect(new Set(names).size).toBe(names.length);
   });
 });

@@ -8,6 +8,7 @@ import {
   type ServerContext,
 } from "@modelcontextprotocol/server";
 import { z } from "zod";
+import { may } from "../../../access/roles.ts";
 import { mayAnswer } from "../../../access/signals.ts";
 import { isObject, type JsonObject, shorten } from "../../../basics/json.ts";
 import type { SignalQuestion } from "../../../engine/waits/questions.ts";
@@ -26,18 +27,25 @@ const declaration = z.object({
   }),
 });
 
+/** Whether the client can show forms, to a person who may approve. */
+export function takesForms({ mcpReq }: ServerContext, { access }: Context): boolean {
+  return may(access, "approve") && declaration.safeParse(mcpReq.envelope).success;
+}
+
 /** A form for each waiting gate that the key may answer, if there is any and the client can show forms. */
-export function gateForms(
-  execution: Status,
-  { mcpReq }: ServerContext,
-  { access }: Context,
-): InputRequests | undefined {
-  if (!declaration.safeParse(mcpReq.envelope).success) return undefined;
+export function gateForms(execution: Status, request: ServerContext, context: Context): InputRequests | undefined {
+  if (!takesForms(request, context)) return undefined;
   const forms = gatesOf(execution).flatMap((gate) => {
-    const requestedSchema = mayAnswer(access, gate) && formOf(gate.outputSchema);
+    const requestedSchema = mayAnswer(context.access, gate) && formOf(gate.outputSchema);
     return requestedSchema ? [[keyOf(gate), inputRequired.elicit({ message: messageOf(gate), requestedSchema })]] : [];
   });
   return forms.length > 0 ? Object.fromEntries(forms) : undefined;
+}
+
+/** Stands in for a form whose gate no longer waits, when a repeated call goes through its rounds again. */
+export function answeredForm(): InputRequests[string] {
+  const message = "An earlier question of this run has been answered already. Go on to the next.";
+  return inputRequired.elicit({ message, requestedSchema: { type: "object", properties: {} } });
 }
 
 /** Passes the filled forms on, and tells whether any was taken. Closing a form is no answer: its gate goes on waiting. */

@@ -1,13 +1,16 @@
 import type { CallToolResult } from "@modelcontextprotocol/server";
 import { isObject } from "../../../basics/json.ts";
 import type { Status } from "../../../execution/views/status.ts";
-import { toolError, toolResult } from "../tools.ts";
+import type { Context } from "../../../operations/operation.ts";
+import { whoIsAsked } from "../for-model.ts";
+import { toolError } from "../tools.ts";
+import { resultWithImages } from "../with-images.ts";
 
 /** An ended execution as the result of its workflow's tool; `undefined` while it goes on. */
 export function runResult({ id, status, output, error, warnings }: Status): CallToolResult | undefined {
   switch (status) {
     case "success":
-      return withWarnings(toolResult(isObject(output) ? output : { result: output }), id, warnings);
+      return withWarnings(resultWithImages(isObject(output) ? output : { result: output }), id, warnings);
     case "error":
       return toolError(`The execution "${id}" failed. ${error}`);
     case "cancelled":
@@ -16,6 +19,13 @@ export function runResult({ id, status, output, error, warnings }: Status): Call
     case "running":
       return undefined;
   }
+}
+
+/** A reply that may hold an execution, with a sentence on who must answer its gates. */
+export function itemResult(reply: { item?: Status }, context: Context): CallToolResult {
+  const text = reply.item && whoIsAsked(reply.item, context);
+  const result = resultWithImages(reply);
+  return text ? { ...result, content: [...result.content, { type: "text", text }] } : result;
 }
 
 /** The output may be partial or masked, and the caller sees nothing else of the execution. */

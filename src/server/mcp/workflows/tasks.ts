@@ -12,9 +12,9 @@ import { listNames } from "../../../language/nearest.ts";
 import type { Context } from "../../../operations/operation.ts";
 import { perform } from "../../../operations/perform.ts";
 import { answering } from "../answering.ts";
-import { toolResult } from "../tools.ts";
+import { forModel, whoIsAsked } from "../for-model.ts";
 import { answerGates, gateForms } from "./gates.ts";
-import { runResult } from "./run-result.ts";
+import { itemResult, runResult } from "./run-result.ts";
 
 const TASKS = "io.modelcontextprotocol/tasks";
 const CAPABILITY = { extensions: { [TASKS]: {} } };
@@ -30,8 +30,8 @@ export function declaresTasks({ mcpReq }: ServerContext): boolean {
 }
 
 /** What a tool call answers in place of its result. The SDK requires `content` even here. */
-export function createdTask(execution: Status): CallToolResult {
-  return { resultType: "task", content: [], ...taskOf(execution) };
+export function createdTask(execution: Status, context: Context): CallToolResult {
+  return { resultType: "task", content: [], ...taskOf(execution, context) };
 }
 
 /** The tasks extension. A task is an execution under the same id, so it has no state of its own. */
@@ -48,13 +48,14 @@ export function offerTasks(server: Server, context: Context): void {
       answering(async ({ taskId }: z.infer<typeof params>, request: ServerContext) => {
         if (!declaresTasks(request))
           throw new MissingRequiredClientCapabilityError({ requiredCapabilities: CAPABILITY });
-        return answer((await perform("EXECUTION_WAIT", { executionId: taskId, waitMs: 0 }, context)).item, request);
+        const { item } = await perform("EXECUTION_WAIT", { executionId: taskId, waitMs: 0 }, forModel(context));
+        return answer(item, request);
       }),
     );
 
   on("tasks/get", (execution, request) => {
     const inputRequests = gateForms(execution, request, context);
-    return { ...taskOf(execution), ...(inputRequests && { status: "input_required", inputRequests }) };
+    return { ...taskOf(execution, context), ...(inputRequests && { status: "input_required", inputRequests }) };
   });
   on("tasks/update", async (execution, { mcpReq }) => {
     await answerGates(execution, mcpReq.inputResponses, context);
@@ -66,12 +67,12 @@ export function offerTasks(server: Server, context: Context): void {
   });
 }
 
-function taskOf(execution: Status): JsonObject {
+function taskOf(execution: Status, context: Context): JsonObject {
   const { id, created_at, updated_at } = execution;
-  return { taskId: id, createdAt: created_at, lastUpdatedAt: updated_at, ttlMs: null, ...stateOf(execution) };
+  return { taskId: id, createdAt: created_at, lastUpdatedAt: updated_at, ttlMs: null, ...stateOf(execution, context) };
 }
 
-function stateOf(execution: Status): JsonObject {
+function stateOf(execution: Status, context: Context): JsonObject {
   if (execution.status === "cancelled") return { status: "cancelled" };
   // A failed run is completed too, with isError: "failed" is kept for faults of the protocol.
   const result = runResult(execution);
@@ -79,8 +80,10 @@ function stateOf(execution: Status): JsonObject {
 
   // The run goes on, but only the model can take it further, and the model sees only a completed task.
   if (execution.waiting_for.some(({ kind }) => kind === "instruction")) {
-    return { status: "completed", result: { resultType: "complete", ...toolResult({ item: execution }) } };
+    return { status: "completed", result: { resultType: "complete", ...itemResult({ item: execution }, context) } };
   }
+  const asked = whoIsAsked(execution, context);
+  if (asked) return { status: "working", statusMessage: asked, pollIntervalMs: POLL_MS.waiting };
   const signIn = execution.waiting_for.find((question) => question.kind === "authorization");
   if (signIn) {
     const statusMessage = `Waiting for a new sign-in to the connection "${signIn.connectionId}"`;

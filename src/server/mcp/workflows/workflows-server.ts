@@ -1,7 +1,6 @@
 import {
   type CallToolResult,
   type InputRequiredResult,
-  inputRequired,
   Server,
   type ServerContext,
 } from "@modelcontextprotocol/server";
@@ -9,22 +8,31 @@ import { version } from "../../../../package.json";
 import { may } from "../../../access/roles.ts";
 import type { JsonObject } from "../../../basics/json.ts";
 import { Refusal } from "../../../basics/refusal.ts";
+import { APP_TOOL } from "../../../basics/run-app.ts";
 import type { Status } from "../../../execution/views/status.ts";
+import { actionCallsIn } from "../../../language/actions/action-calls.ts";
+import { isGate } from "../../../language/schema/action.ts";
+import { DEFAULT_WAIT_MS } from "../../../operations/executions/run-executions.ts";
 import type { Context, Operation } from "../../../operations/operation.ts";
 import { operationNamed, perform } from "../../../operations/perform.ts";
-import type { StoredWorkflow } from "../../../operations/results/workflows.ts";
 import { answering } from "../answering.ts";
+import { appTools, firstWaitMs, offerApp, showingRun, withApp } from "../app/app.ts";
+import { callAppTool } from "../app/app-tool.ts";
 import { forModel } from "../for-model.ts";
-import { toolOf, toolRefusal, toolResult } from "../tools.ts";
+import { toolOf, toolRefusal } from "../tools.ts";
 import { withProgress } from "../with-progress.ts";
-import { answerGates, gateForms } from "./gates.ts";
-import { runResult } from "./run-result.ts";
+import { takesForms } from "./gates.ts";
+import type { Runnable } from "./listing/runnable-workflows.ts";
+import { inputFrom } from "./listing/workflow-input.ts";
+import { findWorkflowTool, listWorkflowTools } from "./listing/workflow-tools.ts";
+import { itemResult, runResult } from "./run-result.ts";
 import { createdTask, declaresTasks, offerTasks } from "./tasks.ts";
-import { inputFrom } from "./workflow-input.ts";
-import { findWorkflowTool, listWorkflowTools } from "./workflow-tools.ts";
+import { ToolCall } from "./tool-call.ts";
+
+type Helper = Operation<{ item?: Status }>;
 
 /** What a caller needs to follow a run. */
-const HELPERS: Operation<{ item?: Status }>[] = [
+const HELPERS: Helper[] = [
   operationNamed("EXECUTION_WAIT"),
   operationNamed("STEP_SUBMIT"),
   operationNamed("CANCEL_EXECUTION"),
@@ -35,36 +43,36 @@ const WAIT_BEFORE_TASK_MS = 2_000;
 
 const instructions = `Each tool here runs a workflow and returns its output. A run that takes long, or waits for a \
 signal, returns {item} instead and goes on: follow it with EXECUTION_WAIT, passing item.id, and read item.output once \
-item.status is "success". If item.waiting_for has an instruction for you, do it and report with STEP_SUBMIT. Calling the workflow's tool again would start another run.`;
+item.status is "success". If item.waiting_for has an instruction for you, do it and report with STEP_SUBMIT. Only a person can approve a gate. \
+Calling the workflow's tool again would start another run.`;
 
 /** The server at `/mcp/workflows`: every runnable workflow as a tool. */
 export function workflowsServer(context: Context): Server {
   const server = new Server({ name: "mcp-studio-workflows", version }, { capabilities: { tools: {} }, instructions });
   offerTasks(server, context);
+  offerApp(server, context);
 
   server.setRequestHandler(
     "tools/list",
-    answering(async ({ params }) => {
+    answering(async ({ params }, request) => {
       const helpers = HELPERS.filter(({ needs }) => may(context.access, ...needs));
       const page = await listWorkflowTools(params?.cursor, forModel(context));
-      return params?.cursor === undefined ? { ...page, tools: [...helpers.map(toolOf), ...page.tools] } : page;
+      const own = params?.cursor === undefined ? [...helpers.map(toolOf), ...appTools(request)] : [];
+      return { ...page, tools: [...own, ...page.tools.map((tool) => showingRun(tool, request))] };
     }),
   );
 
   server.setRequestHandler(
     "tools/call",
     answering(async ({ params: { name, arguments: args = {} } }, request) => {
+      if (name === APP_TOOL) return callAppTool(args, context);
       const reporting = withProgress(context, request);
-      const resumed = request.mcpReq.requestState<string>();
       const helper = HELPERS.find((operation) => operation.name === name);
-      const present = helper ? (item: Status) => toolResult({ item }) : (item: Status) => asResult(item, request);
-      if (resumed) return afterForms(resumed, request, reporting, present).catch(toolRefusal);
-      if (helper)
-        return helper
-          .run(args, reporting)
-          .then((reply) => (reply.item && askGates(reply.item, request, context)) || toolResult(reply), toolRefusal);
+      if (helper) return callHelper(helper, args, request, reporting).catch(toolRefusal);
       const workflow = await findWorkflowTool(name, context);
-      if (workflow) return run(workflow, args, request, reporting).catch(toolRefusal);
+      // The form of a run under way can be answered even if its workflow has gone since.
+      if (workflow || request.mcpReq.requestState<string>())
+        return callWorkflow(workflow?.id ?? name, workflow, args, request, reporting).catch(toolRefusal);
       throw new Refusal("not_found", `There is no tool "${name}". tools/list shows the workflows that can run.`);
     }),
   );
@@ -74,39 +82,48 @@ export function workflowsServer(context: Context): Server {
 
 type Result = CallToolResult | InputRequiredResult;
 
-async function run(
-  { id, input_schema }: StoredWorkflow,
+async function callHelper(helper: Helper, args: JsonObject, request: ServerContext, context: Context): Promise<Result> {
+  const call = new ToolCall(helper.name, args, request, context);
+  const resumed = request.mcpReq.requestState<string>();
+  if (resumed) {
+    const { item, forms } = await call.answer(resumed);
+    return forms ?? itemResult({ item }, context);
+  }
+  const joined = await call.join();
+  const reply = joined ? { item: joined } : await helper.run(args, forModel(context));
+  return (reply.item && (await call.ask(reply.item))) ?? itemResult(reply, context);
+}
+
+async function callWorkflow(
+  id: string,
+  found: Runnable | undefined,
   args: JsonObject,
   request: ServerContext,
   context: Context,
 ): Promise<Result> {
-  const waitMs = declaresTasks(request) ? WAIT_BEFORE_TASK_MS : undefined;
-  const { item } = await perform("WORKFLOW_RUN", { id, input: inputFrom(args, input_schema), waitMs }, context);
+  const call = new ToolCall({ id }, args, request, context);
+  const resumed = request.mcpReq.requestState<string>();
+  if (resumed) {
+    const { item, forms } = await call.answer(resumed);
+    return forms ?? asResult(item, request, context);
+  }
+  const input = inputFrom(args, found?.workflow.input_schema);
+  const start = async (waitMs: number): Promise<Status> =>
+    (await perform("WORKFLOW_RUN", { id, input, waitMs }, forModel(context))).item;
+  const waitMs = declaresTasks(request) ? WAIT_BEFORE_TASK_MS : (firstWaitMs(request) ?? DEFAULT_WAIT_MS);
+  const mayAsk = found && mayHaveGate(found) && takesForms(request, context);
+  const item = await (mayAsk ? call.joinOrStart(() => start(0), waitMs) : start(waitMs));
   // A task shows its forms in tasks/get.
-  return (!declaresTasks(request) && askGates(item, request, context)) || asResult(item, request);
+  return (!declaresTasks(request) && (await call.ask(item))) || asResult(item, request, context);
 }
 
-function asResult(item: Status, request: ServerContext): CallToolResult {
+function mayHaveGate({ workflow, children }: Runnable): boolean {
+  return children.length > 0 || actionCallsIn(workflow).some(({ actionCall }) => isGate(actionCall.action));
+}
+
+function asResult(item: Status, request: ServerContext, context: Context): CallToolResult {
   // An instruction is for the model, which sees nothing of a task until it has ended.
   const asTask = declaresTasks(request) && !item.waiting_for.some(({ kind }) => kind === "instruction");
-  return runResult(item) ?? (asTask ? createdTask(item) : toolResult({ item }));
-}
-
-/** The state is the execution's id. It needs no signature: it allows nothing that the caller's own key does not. */
-function askGates(item: Status, request: ServerContext, context: Context): InputRequiredResult | undefined {
-  const inputRequests = gateForms(item, request, context);
-  return inputRequests && inputRequired({ inputRequests, requestState: item.id });
-}
-
-/** The client repeats its call, with the forms filled in. */
-async function afterForms(
-  executionId: string,
-  request: ServerContext,
-  context: Context,
-  present: (item: Status) => CallToolResult,
-): Promise<Result> {
-  const { item: before } = await perform("EXECUTION_WAIT", { executionId, waitMs: 0 }, context);
-  const answered = await answerGates(before, request.mcpReq.inputResponses, context);
-  const { item } = await perform("EXECUTION_WAIT", { executionId }, context);
-  return (answered && askGates(item, request, context)) || present(item);
+  const result = runResult(item) ?? (asTask ? createdTask(item, context) : itemResult({ item }, context));
+  return withApp(result, item.id, request, context);
 }
