@@ -2,7 +2,7 @@
 
 import type { Results } from "../../operations/results/results.ts";
 
-export type { ApiKey } from "../../operations/results/api-keys.ts";
+export type { ApiKey, GrantItem as Grant } from "../../operations/results/api-keys.ts";
 export type { Item as Entity } from "../../operations/results/collection.ts";
 export type { Catalog, Connection } from "../../operations/results/connections.ts";
 export type { StoredPrompt as Prompt } from "../../operations/results/prompts.ts";

@@ -1,20 +1,16 @@
-import { KeyRound, Plus } from "lucide-react";
+import { KeyRound } from "lucide-react";
 import type { ReactNode } from "react";
 import { call } from "../api/call.ts";
-import { NEEDS_KEY } from "../api/stored-key.ts";
 import type { ApiKey } from "../api/types.ts";
 import { useTool } from "../api/use-tool.ts";
 import { PageOf } from "../lists/page-of.tsx";
 import { usePaging } from "../lists/pager.tsx";
 import { type Column, Table } from "../lists/table.tsx";
 import { ConfirmButton } from "../parts/confirm-button.tsx";
-import { DialogButton } from "../parts/dialog.tsx";
 import { Empty } from "../parts/empty.tsx";
-import { Notice } from "../parts/notice.tsx";
-import { PageHeader } from "../parts/page-header.tsx";
 import { Badge } from "../parts/status.tsx";
 import { Ago } from "../parts/time.tsx";
-import { KeyForm } from "./key-form.tsx";
+import { AccessLists } from "./access-lists.tsx";
 
 const COLUMNS: Column<ApiKey>[] = [
   {
@@ -25,8 +21,7 @@ const COLUMNS: Column<ApiKey>[] = [
         <div className="clip">
           <strong>{title}</strong>
         </div>
-        <div className="muted clip">{tools ? `Tools: ${tools.join(", ") || "none"}` : "Any tool"}</div>
-        {signals && <div className="muted clip">Signals: {signals.join(", ") || "none"}</div>}
+        <AccessLists tools={tools} signals={signals} />
       </>
     ),
   },
@@ -43,39 +38,21 @@ const COLUMNS: Column<ApiKey>[] = [
         danger
         act={() => call("COLLECTION_API_KEY_DELETE", { id })}
       >
-        Whoever uses this key loses access. This cannot be undone.
+        Whoever uses this key loses access, and so does every client that signed in with it. This cannot be undone.
       </ConfirmButton>
     ),
   },
 ];
 
-export function KeysPage(): ReactNode {
-  const label = (
-    <>
-      <Plus />
-      New key
-    </>
-  );
+export function KeyList(): ReactNode {
   const empty = (
     <Empty icon={KeyRound} title="No keys yet">
       Give each person and program a key of their own, and the audit log will name them.
     </Empty>
   );
   return (
-    <>
-      <PageHeader title="Keys" about="Who may use this server, and for what.">
-        <DialogButton label={label} title="New key" look="primary">
-          {() => <KeyForm />}
-        </DialogButton>
-      </PageHeader>
-      {!NEEDS_KEY && (
-        <Notice tone="neutral">
-          This server has no <code>AUTH_TOKEN</code>, so anyone on this machine is an admin, with no key.
-        </Notice>
-      )}
-      <PageOf query={useTool("COLLECTION_API_KEY_LIST", usePaging())} empty={empty}>
-        {(rows) => <Table columns={COLUMNS} rows={rows} keyOf={({ id }) => id} />}
-      </PageOf>
-    </>
+    <PageOf query={useTool("COLLECTION_API_KEY_LIST", usePaging())} empty={empty}>
+      {(rows) => <Table columns={COLUMNS} rows={rows} keyOf={({ id }) => id} />}
+    </PageOf>
   );
 }
