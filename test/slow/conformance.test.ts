@@ -3,12 +3,8 @@ import { globSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { SUITE } from "../support/conformance/suite.ts";
 import { type StudioProcess, startStudio } from "../support/studio-process.ts";
-
-const SUITE = [
-  "--import=./test/support/loopback-only.js",
-  "node_modules/@modelcontextprotocol/conformance/dist/index.js",
-];
 
 /** Runs one scenario and gives the ids of the checks that failed. */
 async function failedChecks(side, scenario, version, ...target) {
