@@ -6,7 +6,7 @@ export const MAX_GRANTS_PER_KEY = 1_000;
 /** How long a grant stays on record after it would have expired. */
 const KEPT_MS = 30 * 86_400_000;
 
-export type GrantStatus = "active" | "revoked" | "expired";
+type GrantStatus = "active" | "revoked" | "expired";
 
 /** The access that a person gave an OAuth client of this server. */
 export interface Grant<Role extends string> {
