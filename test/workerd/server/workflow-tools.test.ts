@@ -105,9 +105,10 @@ describe("the list of workflows", () => {
     expect(await call("old", {}, { ...WORKFLOWS, ...key })).toEqual({ result: 1 });
   });
 
-  test("has 500 on its first page, past a broken one, and the rest on the next", async () => {
+  test("has 500 on its first page, past broken and large ones, and the rest on the next", async () => {
     const logged = vi.spyOn(console, "error").mockImplementation(() => {});
-    const ids = Array.from({ length: 501 }, (_, n) => `!${n}`);
+    const ids = Array.from({ length: 501 }, (_, n) => `!${1000 + n}`);
+    await storeAsReleased(ids.splice(0, 9), { steps: [codeStep("a", "1")], output: "x".repeat(1_400_000) });
     await storeAsReleased(ids, { steps: [codeStep("a", "1")] });
     await storeAsReleased(["!-broken"], { steps: [null] });
     const first = await rpc("tools/list", {}, WORKFLOWS);

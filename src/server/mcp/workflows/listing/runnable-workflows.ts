@@ -55,7 +55,7 @@ export async function readRunnable(
   let [cursor, limit, characters] = [after, PAGE_SIZE, 0];
   for (let reads = 0; reads < MAX_READS && characters < MAX_CHARACTERS; reads++) {
     const page = await readAfter(db, cursor, limit);
-    if (!page) limit = Math.ceil(limit / 4);
+    limit = page ? Math.min(limit * 4, PAGE_SIZE) : Math.ceil(limit / 4);
     for (const entity of page?.items ?? []) {
       const found = asRunnable(entity);
       if (found && isWanted(found)) {

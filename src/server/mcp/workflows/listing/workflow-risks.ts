@@ -71,7 +71,9 @@ async function judge(workflow: Workflow, openServers: OpenServers): Promise<Verd
   const own = stepsAndCatchIn(workflow).map(({ step }) =>
     riskOfStep(childWorkflowOf(step.action) ? { ...step, action: { sleepMs: 0 } } : step, tools),
   );
-  return worst(own) ?? "read-only";
+  // The review leaves out an undo, but a failed run may perform it.
+  const undoes = stepsAndCatchIn(workflow).some(({ step }) => step.compensate);
+  return worst([...own, undoes ? "writes" : undefined]) ?? "read-only";
 }
 
 /** Shares each server's answer among the workflows. It throws once the budget is spent. */
