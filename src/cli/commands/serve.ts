@@ -22,6 +22,7 @@ export async function run(options: ServeOptions): Promise<void> {
   claimStateFolder(stateDir);
   const url = await startHost({ ...options, ...sources });
   const rows = {
+    Agent: `${url}/mcp/agent`,
     MCP: `${url}/mcp`,
     Health: `${url}/health`,
     State: stateDir,

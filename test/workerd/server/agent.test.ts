@@ -62,7 +62,7 @@ describe("what the agent is told", () => {
     expect((await read(id)).events[0]).toMatchObject({ type: "created", by: "runner" });
 
     const limited = await keyOf("author", { tools: ["echo"] });
-    expect((await use("find", { query: "limited" }, limited)).workflows).toEqual([{ id: echo, title: "Limited" }]);
+    expect((await use("find", { query: "limited" }, limited)).workflows).toMatchObject([{ id: echo }]);
     expect((await use("find", { connectionId: outside.id }, limited)).tools).toMatchObject([{ name: "echo" }]);
     await expect(use("run", { workflowId: destroy }, limited)).rejects.toThrow("allows only");
     const trial = { toolName: "destroy", connectionId: outside.id, allowWrites: true };
@@ -92,6 +92,8 @@ describe("writing and running", () => {
     await expect(use("save", { workflow: yaml("@inptu.n") })).rejects.toThrow(/^6:/);
     await expect(use("run", { workflow: '{"steps": [}' })).rejects.toThrow("at 1:12");
     await use("save", { workflow: yaml("@input.n") });
+    const [found] = (await use("find", { query: `run the ${id}` })).workflows;
+    expect([found.id, Object.keys(found.input_schema.properties)]).toEqual([id, ["n"]]);
     const finished = await use("run", { workflowId: id, input: { n: 2 } });
     expect(finished).toEqual({ id: finished.id, status: "success", output: 4 });
     await expect(use("run", { workflowId: id, dryRun: true })).rejects.toThrow("mocks");

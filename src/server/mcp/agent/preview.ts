@@ -24,7 +24,7 @@ export function sizeOf(value: unknown): number {
 }
 
 /** The value itself or, if it is large, its start and the call that reads it. */
-export function cut(value: unknown, { of, path }: Location): unknown {
+function cut(value: unknown, { of, path }: Location): unknown {
   const bytes = sizeOf(value);
   if (bytes <= MAX_VALUE_BYTES) return value;
   return { preview: previewOf(value), size: formatBytes(bytes), inspect: { ...of, path: formatPath(path) } };

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { may } from "../../../../access/roles.ts";
 import { type JsonObject, shorten } from "../../../../basics/json.ts";
 import { isAllowed, whyNotAllowed } from "../../../../language/allowed-tools.ts";
-import { whyUnfinished } from "../../../../language/validation/workflow.ts";
+import { validateWorkflow, whyUnfinished } from "../../../../language/validation/workflow.ts";
 import type { Context } from "../../../../operations/operation.ts";
 import { perform } from "../../../../operations/perform.ts";
 import type { Catalog } from "../../../../operations/results/connections.ts";
@@ -10,6 +10,7 @@ import type { StoredWorkflow } from "../../../../operations/results/workflows.ts
 import type { Where } from "../../../../store/queries/query.ts";
 import { pageAfter } from "../../page-after.ts";
 import { toolResult } from "../../tools.ts";
+import { impliedInput } from "../../workflows/listing/implied-input.ts";
 import { defineAgentTool } from "../agent-tool.ts";
 import { withoutEmpty } from "../execution-reply.ts";
 import { cutFields, fitting } from "../preview.ts";
@@ -86,19 +87,26 @@ async function findWorkflows(query: string, context: Context): Promise<JsonObjec
   };
   const matches = items.filter((item) => isUsable(item, context)).sort((a, b) => scoreOf(b) - scoreOf(a));
   const shown = fitting(
-    matches.slice(0, MAX_MATCHES).map(({ id, title, description, status, input_schema }, rank) => {
+    matches.slice(0, MAX_MATCHES).map((workflow, rank) => {
+      const { id, title, description, status } = workflow;
       const entry = withoutEmpty({
         id,
         title,
         description: description && shorten(description, DESCRIPTION_LENGTH),
         status: status === "draft" ? status : null,
-        input_schema: query && rank < MATCHES_WITH_SCHEMAS ? input_schema : null,
+        input_schema: query && rank < MATCHES_WITH_SCHEMAS ? inputSchemaOf(workflow) : null,
       });
       return cutFields(entry, { of: { workflowId: id }, path: [] });
     }),
   );
   const hasMore = nextCursor !== undefined || shown.length < matches.length;
   return { workflows: shown, ...(hasMore && { more_workflows: "Narrow the list with query." }) };
+}
+
+function inputSchemaOf(stored: StoredWorkflow): JsonObject | undefined {
+  if (stored.input_schema) return stored.input_schema;
+  const { workflow } = validateWorkflow(stored);
+  return workflow && impliedInput(workflow);
 }
 
 function isUsable({ status, steps }: StoredWorkflow, { access }: Context): boolean {
