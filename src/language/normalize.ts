@@ -23,7 +23,10 @@ const READ_ONLY_FIELDS = [
 export function normalizeWorkflow(raw: JsonObject): JsonObject {
   const { virtual_mcp_id, gateway_id, steps, ...fields } = withoutNulls(raw);
   for (const name of READ_ONLY_FIELDS) delete fields[name];
-  if (isObject(fields.schedule)) fields.schedule = withoutNulls(fields.schedule);
+  for (const name of ["schedule", "webhook", "concurrency", "debounce"]) {
+    const part = fields[name];
+    if (isObject(part)) fields[name] = withoutNulls(part);
+  }
   if (isObject(fields.catch)) fields.catch = withoutAbsent(fields.catch);
   const gateway = gateway_id || virtual_mcp_id;
   const list = unwrapSteps(steps ?? []);

@@ -7,6 +7,7 @@ const forEachSchema = z.strictObject({
   ref: z.string().describe("A reference to an array. The step runs once for each @item."),
   concurrency: z.int().min(1).optional().describe("Items under way at once. Default 1."),
   as: z.string().min(1).max(200).optional().describe('Names the item: with "customer", it is also @customer.'),
+  onceBy: z.string().min(1).optional().describe('Such as "@item.id". Passes over items that any execution has done.'),
   batch: z
     .int()
     .min(1)

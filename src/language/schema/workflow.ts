@@ -1,7 +1,9 @@
 import { z } from "zod";
 import { subtaskSchema } from "../../actions/definitions.ts";
 import { durationSchema, jsonObjectSchema } from "./config.ts";
+import { concurrencySchema, debounceSchema } from "./flow-control.ts";
 import { type Step, stepSchema } from "./step.ts";
+import { webhookSchema } from "./webhook.ts";
 
 const scheduleSchema = z.strictObject({
   cron: z.string().max(500).describe('Five fields, as in "30 9 * * MON-FRI", or six with seconds first.'),
@@ -25,6 +27,10 @@ export const workflowSchema = z.strictObject({
   onFailure: z.enum(["stop", "rollback"]).optional().describe('"rollback" runs each compensate, newest first.'),
   catch: subtaskSchema.optional().describe("Runs once if the execution fails, after any rollback. Reads @ctx.error."),
   schedule: scheduleSchema.optional().describe("Starts one execution at each tick."),
+  webhook: webhookSchema.optional().describe("Opens POST /hooks/:id to deliveries that are signed."),
+  concurrency: concurrencySchema.optional().describe("Limits how many executions run at once."),
+  debounce: debounceSchema.optional().describe("Runs only the last of a burst of starts."),
+  state: jsonObjectSchema.optional().describe("Saved when an execution succeeds. Later ones read @ctx.state.NAME."),
   status: z.enum(["active", "draft"]).optional().describe("A draft is saved even if it is invalid, and does not run."),
 });
 

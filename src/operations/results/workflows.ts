@@ -9,6 +9,7 @@ function asSaved<Value>(schema: z.ZodType<Value>): z.ZodType<Value> {
 }
 
 const { tags, input_schema, steps, output, timeoutMs, onFailure, schedule, status } = workflowSchema.shape;
+const { webhook, concurrency, debounce, state } = workflowSchema.shape;
 
 const definitionFields = {
   tags: asSaved(tags).optional(),
@@ -19,6 +20,10 @@ const definitionFields = {
   onFailure: asSaved(onFailure).optional(),
   catch: asSaved(workflowSchema.shape.catch).optional(),
   schedule: asSaved(schedule).optional(),
+  webhook: asSaved(webhook).optional(),
+  concurrency: asSaved(concurrency).optional(),
+  debounce: asSaved(debounce).optional(),
+  state: asSaved(state).optional(),
 };
 
 export const storedWorkflowSchema = z
