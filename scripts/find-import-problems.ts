@@ -11,7 +11,7 @@ const FLOORS = [
   ["connections"],
   ["engine", "actions"],
   ["execution"],
-  ["triggers"],
+  ["triggers", "owners"],
   ["operations"],
   ["server"],
   ["index.ts"],

@@ -34,6 +34,7 @@ import { childReported, messageDelivered } from "./children/children.ts";
 import { handleParentRequest, reportPhaseChange } from "./children/parent.ts";
 import { ACCEPTED, type Event, refuse, type Transition, type Verdict } from "./events.ts";
 import { restoreFailedItems } from "./iteration/failed-items.ts";
+import { ownerReplied } from "./owners/replies.ts";
 import { advanceCatch, cancelCatch } from "./recovery/catch.ts";
 import { resumeExecution } from "./recovery/resume.ts";
 import { requestRollback, undoNext } from "./recovery/rollback.ts";
@@ -110,7 +111,9 @@ function decide(state: State, event: Event): Verdict {
     case "child":
       return childReported(state, event.report);
     case "delivered":
-      return messageDelivered(state, event.message, event.refusal);
+      return event.message.request
+        ? ownerReplied(state, event.message, event.reply)
+        : messageDelivered(state, event.message, event.refusal);
     default:
       // During a deploy, a new Worker may reach an object that still runs the old code.
       event satisfies never;

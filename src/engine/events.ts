@@ -100,8 +100,8 @@ export type Event =
   /** The object that made a job's request has restarted, so its outcome is unknown. */
   | { type: "interrupt"; job: Job }
   | { type: "progress"; job: Job; progress: ToolProgress }
-  /** A message has left the outbox. `refusal` says why it found no child. */
-  | { type: "delivered"; message: OutboxMessage; refusal?: string }
+  /** A message has left the outbox. `refusal` says why it found no child, and `reply` is an owner's. */
+  | { type: "delivered"; message: OutboxMessage; refusal?: string; reply?: unknown }
   | OutsideEvent;
 
 /** A `compute` job runs code and leaves no trace outside; a `call` job must `begin` first. */

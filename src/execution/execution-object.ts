@@ -11,6 +11,7 @@ import type { Wait } from "../language/signals/wait.ts";
 import type { Env } from "../platform/env.ts";
 import { logFault } from "../platform/log.ts";
 import { Alarm } from "./alarm.ts";
+import { callOwner } from "./call-owner.ts";
 import { ActionPerformer } from "./calls/action-performer.ts";
 import { addChildQuestions, openQuestionsOf } from "./children/child-questions.ts";
 import {
@@ -188,6 +189,7 @@ export class ExecutionObject extends DurableObject<Env> implements ExecutionStub
       index: executionIndexIn(env.DB),
       waitUntil: (work) => ctx.waitUntil(work),
       executionAt: (id) => executionAt(env, id, this.#hops.next),
+      callOwner: (name, message) => callOwner(env, name, message),
       startChild: this.#startChild,
       notifyOnSignIn: (connectionId, executionId) => connectionAt(env, connectionId).notifyOnSignIn(executionId),
       createPerformer: (context) => new ActionPerformer(context),

@@ -1,5 +1,6 @@
 import type { Secrets } from "../access/secrets.ts";
 import type { Event, Verdict } from "../engine/events.ts";
+import type { OwnerMessage } from "../engine/owners/requests.ts";
 import type { ParentLink } from "../engine/state/records.ts";
 import type { State } from "../engine/state/state.ts";
 import type { Continuation } from "../language/actions/suspension.ts";
@@ -20,6 +21,7 @@ export interface RunnerContext {
   send(event: Event): Verdict;
   /** Another execution. Calls to it count as hops. */
   executionAt(id: string): ExecutionStub;
+  callOwner(name: string, message: OwnerMessage): Promise<unknown>;
   startChild(child: ChildRequest): Promise<Delivery>;
   /** Stops the work that a server holds for a call that was given up. */
   abandon(continuation: Continuation): Promise<void>;
@@ -54,4 +56,6 @@ export interface ChildRequest {
 /** An outbox message needs no further attempt. `refusal` says why its recipient could not act on it. */
 export interface Delivery {
   refusal?: string;
+  /** What an owner answered. */
+  reply?: unknown;
 }

@@ -1,4 +1,5 @@
 import type { Event, Transition } from "../engine/events.ts";
+import type { OwnerMessage } from "../engine/owners/requests.ts";
 import type { ExecutionStatus } from "../engine/state/records.ts";
 import type { State } from "../engine/state/state.ts";
 import type { Env } from "../platform/env.ts";
@@ -20,6 +21,7 @@ export interface RunnerDependencies {
   index: ExecutionIndex;
   waitUntil(work: Promise<void>): void;
   executionAt(id: string): ExecutionStub;
+  callOwner(name: string, message: OwnerMessage): Promise<unknown>;
   startChild(parent: RunnerContext, child: ChildRequest): Promise<Delivery>;
   /** Has the event `authorized` sent after the next sign-in. It answers false, and sends none, if no sign-in is needed. */
   notifyOnSignIn(connectionId: string, executionId: string): Promise<boolean>;

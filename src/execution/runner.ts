@@ -2,6 +2,7 @@ import { Secrets } from "../access/secrets.ts";
 import { phaseOf } from "../engine/children/parent.ts";
 import { apply } from "../engine/engine.ts";
 import { type Event, refuse, type Verdict } from "../engine/events.ts";
+import type { OwnerMessage } from "../engine/owners/requests.ts";
 import { nextWakeAt } from "../engine/scheduling/clock.ts";
 import type { State } from "../engine/state/state.ts";
 import type { Continuation } from "../language/actions/suspension.ts";
@@ -112,6 +113,10 @@ export class Runner implements RunnerContext {
 
   executionAt(id: string): ExecutionStub {
     return this.#dependencies.executionAt(id);
+  }
+
+  callOwner(name: string, message: OwnerMessage): Promise<unknown> {
+    return this.#dependencies.callOwner(name, message);
   }
 
   startChild(child: ChildRequest): Promise<Delivery> {

@@ -12,6 +12,7 @@ export interface Env extends ModelSettings {
   ASSETS: Fetcher;
   SCHEDULES: DurableObjectNamespace;
   CONNECTIONS: DurableObjectNamespace;
+  PLACES: DurableObjectNamespace;
   FETCH_RELAYS: DurableObjectNamespace;
   /** The local host, and the proof that a request to it is ours. */
   HOST?: Fetcher;

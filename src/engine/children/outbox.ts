@@ -1,6 +1,6 @@
 /**
- * Messages to other executions. Each is stored with the change that caused it and stays until it is delivered, so it
- * arrives at least once. Messages to one execution go in order.
+ * Messages to other executions and to owners. Each is stored with the change that caused it and stays until it is delivered, so it
+ * arrives at least once. Messages to one recipient go in order.
  */
 import { KEYS, type OutboxMessage } from "../state/records.ts";
 import type { State } from "../state/state.ts";
@@ -10,6 +10,7 @@ export function enqueueMessage(state: State, message: Omit<OutboxMessage, "numbe
   const number = ++state.execution.messages;
   const numbered = { ...message, number };
   state.outbox.set(number, numbered);
+  if (message.request) state.ownerMessages.add(number);
   state.storage.writeRecord(KEYS.message(number), () => numbered);
   state.saveExecution();
   return number;
@@ -17,6 +18,7 @@ export function enqueueMessage(state: State, message: Omit<OutboxMessage, "numbe
 
 export function removeMessage(state: State, { number }: OutboxMessage): void {
   state.outbox.delete(number);
+  state.ownerMessages.delete(number);
   state.storage.remove(KEYS.message(number));
 }
 

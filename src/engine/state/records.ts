@@ -3,6 +3,7 @@
 import type { JsonObject } from "../../basics/json.ts";
 import type { Continuation } from "../../language/actions/suspension.ts";
 import type { Workflow } from "../../language/schema/workflow.ts";
+import type { OwnerRequest } from "../owners/requests.ts";
 
 /** What the execution runs. It never changes. */
 export interface Snapshot {
@@ -105,11 +106,13 @@ export type Phase = "working" | "asking" | "blocked" | "ended";
 export interface OutboxMessage {
   number: number;
   /** `abandon` goes to no execution, but to the server that holds the work of `continuation`. */
-  type: "run" | "rollback" | "cancel" | "report" | "abandon";
+  type: "run" | "rollback" | "cancel" | "report" | "abandon" | "owner";
   to: string;
   /** The task that waits for the answer. */
   taskId?: string;
   continuation?: Continuation;
+  /** For the owner that `to` names. */
+  request?: OwnerRequest;
 }
 
 export interface AuditEntry {

@@ -47,6 +47,8 @@ export class State {
   readonly tasks = new Map<string, Task>();
   readonly signals: Signal[] = [];
   readonly outbox = new Map<number, OutboxMessage>();
+  /** The numbers of the messages in it that go to owners. */
+  readonly ownerMessages = new Set<number>();
   readonly replaced = new Map<string, Replaced>();
 
   /** The time of the event that is being applied. */
@@ -218,8 +220,10 @@ export function loadState(stored: Stored): State | undefined {
     state.lastOrder = Math.max(state.lastOrder, endingOrderOf(task));
   }
   for (const replaced of under<Replaced>("replaced:")) state.replaced.set(replaced.id, replaced);
-  for (const message of under<OutboxMessage>("letter:").sort((a, b) => a.number - b.number))
+  for (const message of under<OutboxMessage>("letter:").sort((a, b) => a.number - b.number)) {
     state.outbox.set(message.number, message);
+    if (message.request) state.ownerMessages.add(message.number);
+  }
   for (const signal of under<Signal>("signal:").sort((a, b) => a.number - b.number)) {
     state.signals.push(signal);
     if (signal.takenBy === undefined) state.bufferedSignals.add(signal);

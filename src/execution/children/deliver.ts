@@ -10,10 +10,11 @@ import type { Delivery, RunnerContext } from "../runner-context.ts";
 
 /** Delivers one outbox message. It is safe to repeat, and throws only if the platform fails. */
 export async function deliver(context: RunnerContext, message: OutboxMessage): Promise<Delivery> {
-  const { type, to, taskId, number, continuation } = message;
+  const { type, to, taskId, number, continuation, request } = message;
   if (continuation) return abandon(context, continuation);
   const { state } = context;
   const { id, parent, createdAt } = state.execution;
+  if (request) return { reply: await context.callOwner(to, { executionId: id, createdAt, number, request }) };
   const recipient = context.executionAt(to);
   if (type === "cancel") await recipient.send({ type: "cancel", by: id });
   if (type === "report" && parent) await recipient.send({ type: "child", report: reportToParent(state, parent) });
