@@ -8,6 +8,7 @@ import { rearmSchedules } from "./triggers/schedules/schedules.ts";
 import { startChild } from "./triggers/start-child.ts";
 
 export { FetchRelayObject } from "./execution/outbound/fetch-relay-object.ts";
+export { SignalObject } from "./owners/signals/signal-object.ts";
 export { ScheduleObject } from "./triggers/schedules/schedule-object.ts";
 
 /** An execution starts its children through triggers/, which it may not import, so the two are joined here. */

@@ -47,6 +47,7 @@ import { walkFromRoots } from "./scheduling/steps.ts";
 import type { State } from "./state/state.ts";
 import type { Task } from "./state/task.ts";
 import { noteProgress, receiveAuthorization, receivePermit } from "./suspensions/suspensions.ts";
+import { receiveKeyedSignal } from "./waits/keyed-signals.ts";
 import { receiveSignal } from "./waits/signals.ts";
 import { receiveSubmission } from "./waits/submissions.ts";
 
@@ -96,6 +97,8 @@ function decide(state: State, event: Event): Verdict {
       return receivePermit(state, event.taskId);
     case "signal":
       return refusingBadValues(() => receiveSignal(state, event));
+    case "keyedSignal":
+      return refusingBadValues(() => receiveKeyedSignal(state, event));
     case "submit":
       return refusingBadValues(() => receiveSubmission(state, event));
     case "cancel":

@@ -1,4 +1,5 @@
 /** The events that go into the engine, and the results that come out. */
+
 import type { Suspension, ToolProgress } from "../language/actions/suspension.ts";
 import type {
   Change,
@@ -10,6 +11,7 @@ import type {
   ParentLink,
   Phase,
 } from "./state/records.ts";
+import type { KeyedSignalEvent } from "./waits/keyed-protocol.ts";
 
 /** One run of a task's action. `token` is a fencing token: it goes stale when the task is cancelled or restarted. */
 export interface Job {
@@ -79,6 +81,7 @@ export interface ChildReport extends Pick<ParentLink, "taskId" | "ticket"> {
 /** The events that a person, a program or another execution may send. */
 export type OutsideEvent =
   | SignalEvent
+  | KeyedSignalEvent
   | SubmitEvent
   | { type: "cancel" | "resume" | "rollback"; by: string }
   /** `wish` is what the parent requests. Objects of two versions exchange this during a deploy, so the name is fixed. */

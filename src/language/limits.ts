@@ -17,6 +17,14 @@ export const LIMITS = {
   /** The items and loop iterations of all steps of one execution. Each takes about 1 KB while it is read back. */
   iterations: 50_000,
   rateCalls: 10_000,
+  signalKeyLength: 500,
+  /** Under one signal name and key: the open waits, the signals kept, and the idempotency keys remembered. */
+  keyedWaits: 10_000,
+  keyedSignals: 1_000,
+  keyedSignalBytes: 32 * MB,
+  keyedSignalMs: 3_600_000,
+  keyedReceipts: 10_000,
+  keyedReceiptMs: 3 * 24 * 3_600_000,
   /** The shortest time between two reminders. */
   remindEveryMs: 1_000,
   remindersOfWait: 100,

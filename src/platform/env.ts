@@ -10,6 +10,7 @@ export interface Env extends ModelSettings {
   EXECUTIONS: DurableObjectNamespace;
   /** The built web page. */
   ASSETS: Fetcher;
+  SIGNALS: DurableObjectNamespace;
   SCHEDULES: DurableObjectNamespace;
   CONNECTIONS: DurableObjectNamespace;
   PLACES: DurableObjectNamespace;

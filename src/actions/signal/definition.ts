@@ -8,7 +8,12 @@ import { durationSchema } from "../../language/schema/config.ts";
 
 const signalSchema = z.strictObject({
   signalName: z.string().min(1).describe("Waits until a signal of this name is sent to the execution."),
-  key: z.string().min(1).optional().describe('Such as "@order.id". A signal sent with this key needs no execution id.'),
+  key: z
+    .string()
+    .min(1)
+    .max(LIMITS.signalKeyLength)
+    .optional()
+    .describe('Such as "@order.id". A signal sent with this key needs no execution id.'),
   message: z.string().optional().describe("Shown to the person who is asked."),
   approval: z.boolean().optional().describe("Makes it a gate: only the payload {approved: true} lets the run go on."),
   onReject: z.enum(["fail", "continue"]).optional().describe('With "continue", a gate\'s "no" is its output.'),
@@ -34,7 +39,7 @@ export function signal<Shape extends z.ZodRawShape>(subtask: z.ZodObject<Shape, 
     schemas: [z.strictObject({ ...signalSchema.shape, notify, remind })],
     runs: "wait",
     takesSecrets: false,
-    templateFields: ["message"],
+    templateFields: ["message", "key"],
     textFields: { message: "literal" },
     subtaskFields: ["notify", "remind"],
     label: ({ signalName: subject, approval }) =>

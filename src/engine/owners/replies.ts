@@ -2,9 +2,12 @@ import { removeMessage } from "../children/outbox.ts";
 import { ACCEPTED, type Verdict } from "../events.ts";
 import type { OutboxMessage } from "../state/records.ts";
 import type { State } from "../state/state.ts";
+import type { KeyedWaitReply } from "../waits/keyed-protocol.ts";
+import { mailboxReplied } from "../waits/keyed-signals.ts";
 
 /** Hands an owner's reply to the part of the engine that asked. */
-export function ownerReplied(state: State, message: OutboxMessage, _reply: unknown): Verdict {
+export function ownerReplied(state: State, message: OutboxMessage, reply: unknown): Verdict {
   removeMessage(state, message);
+  if (message.request?.binding === "SIGNALS") mailboxReplied(state, message, reply as KeyedWaitReply);
   return ACCEPTED;
 }

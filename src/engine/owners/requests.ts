@@ -1,8 +1,10 @@
 /** What executions share has one owner, a Durable Object of its own. These are the requests that owners take. */
+
 import type { PlaceRequest } from "../admission/protocol.ts";
+import type { KeyedWaitRequest } from "../waits/keyed-protocol.ts";
 
 /** A request is stored in the outbox, so it is small. `binding` names the namespace of its owner. */
-export type OwnerRequest = PlaceRequest;
+export type OwnerRequest = KeyedWaitRequest | PlaceRequest;
 
 export interface OwnerMessage<Request = OwnerRequest> {
   executionId: string;

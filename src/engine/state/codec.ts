@@ -9,6 +9,8 @@ import {
   endedAtOf,
   endingOrderOf,
   errorOf,
+  type KeyedWait,
+  keyedWaitOf,
   type Progress,
   type Reminders,
   type Role,
@@ -48,6 +50,7 @@ export interface StoredTask extends Effects {
   status: TaskStatus;
   wakeAt?: number;
   reminders?: Reminders;
+  keyed?: KeyedWait;
   place?: number;
   hasTurn?: boolean;
   suspendedOn?: SuspendedState["on"];
@@ -106,6 +109,7 @@ export function encodeTask(task: Task): StoredTask {
     status: task.state.status,
     wakeAt: wakeAtOf(task),
     reminders: remindersOf(task),
+    keyed: keyedWaitOf(task),
     place: task.state.status === "throttled" ? task.state.place : undefined,
     hasTurn: task.state.status === "ready" ? task.state.hasTurn : undefined,
     suspendedOn: suspensionOf(task)?.on,
@@ -193,7 +197,7 @@ function decodeState(stored: StoredTask): TaskState {
     case "supervising":
       return { status };
     case "waiting":
-      return { status, wakeAt, reminders: stored.reminders };
+      return { status, wakeAt, reminders: stored.reminders, keyed: stored.keyed };
     case "running":
       return { status, wakeAt };
     case "suspended":

@@ -129,6 +129,7 @@ export interface AuditEntry {
   by?: string;
   /** Of a signal: its name, the step that took it and, at a gate, whether it approved. */
   signalName?: string;
+  key?: string;
   step?: string;
   approved?: boolean;
   comment?: string;
@@ -146,6 +147,8 @@ export interface Signal {
   sentBy: string;
   receivedAt: number;
   bytes: number;
+  /** If it was sent by key: its serial in that key's mailbox, and the ticket of the wait that took it. */
+  keyed?: { key: string; serial: number; ticket: number };
   takenBy?: string;
   waitId?: string;
   /** If a gate took it: whether it approved. */

@@ -34,7 +34,7 @@ export type TaskState =
   /** A call is recorded and may be under way. */
   | { status: "calling" }
   /** For a signal, a submission, a time or a child. `wakeAt` is the end of the sleep, or the timeout. */
-  | { status: "waiting"; wakeAt?: number; reminders?: Reminders }
+  | { status: "waiting"; wakeAt?: number; reminders?: Reminders; keyed?: KeyedWait }
   | SuspendedState
   /** The pause before the next attempt. */
   | { status: "backoff"; wakeAt: number }
@@ -72,6 +72,12 @@ export interface Reminders {
   latest?: string;
   /** When the next is due, if there is to be one. */
   dueAt?: number;
+}
+
+/** Where a wait with a `key` is registered, and under which number. */
+export interface KeyedWait {
+  mailbox: string;
+  ticket: number;
 }
 
 export interface Attempt {
@@ -225,6 +231,10 @@ export function wakeAtOf({ state }: Task): number | undefined {
 
 export function remindersOf(task: Task | undefined): Reminders | undefined {
   return task?.state.status === "waiting" ? task.state.reminders : undefined;
+}
+
+export function keyedWaitOf({ state }: Task): KeyedWait | undefined {
+  return state.status === "waiting" ? state.keyed : undefined;
 }
 
 export function suspensionOf({ state }: Task): SuspendedState | undefined {

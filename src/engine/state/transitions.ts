@@ -6,6 +6,7 @@ import { CATCH_NAME } from "../../language/actions/catch.ts";
 import { ValueError } from "../../language/value-error.ts";
 import { keepEffectsOf } from "../recovery/effects.ts";
 import { abandonContinuation } from "../suspensions/continuations.ts";
+import { closeKeyedWait } from "../waits/keyed-waits.ts";
 import { encodeTask } from "./codec.ts";
 import { idIn } from "./nesting.ts";
 import { KEYS, type LogLine } from "./records.ts";
@@ -97,6 +98,7 @@ export function setState(state: State, task: Task, next: TaskState): void {
     abandonContinuation(state, task);
     state.toolProgress.delete(task.id);
   }
+  if (next.status !== "waiting") closeKeyedWait(state, task);
   task.state = next;
   if (next.status !== "calling") {
     state.jobs.delete(task.id);

@@ -8,6 +8,7 @@ import { quietScopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
 import { hasEnded, progressAs, remindersOf, suspensionOf, type Task, waitIdOf } from "../state/task.ts";
 import { keptBy } from "../suspensions/continuations.ts";
+import { signalKeyOf } from "./keyed-waits.ts";
 
 interface Asked {
   /** Where the answer goes: this execution, or a child of it. */
@@ -21,6 +22,8 @@ interface Asked {
 export interface SignalQuestion extends Asked {
   kind: "signal";
   signalName: string;
+  /** Set if the step has one. A signal that is sent with it needs no execution id. */
+  key?: string;
   approval: boolean;
   /** Set on a gate whose "no" lets the execution go on. */
   onReject?: "continue";
@@ -80,6 +83,7 @@ export function questionOf(state: State, task: Task, scope: Scope): Question | u
       ...asked,
       kind: "signal",
       signalName: action.signalName,
+      ...(action.key !== undefined && { key: signalKeyOf(action, scope) }),
       approval: isGate(action),
       ...(continuesOnReject(action) && { onReject: "continue" }),
       ...(reminders && { reminders: { sent: reminders.count, nextAt: reminders.dueAt } }),

@@ -4,7 +4,7 @@ import { formatCount, LIMITS } from "../../language/limits.ts";
 import { type ActionOf, isSignal } from "../../language/schema/action.ts";
 import { addWarning } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
-import { hasEnded, type Reminders, remindersOf, subtaskId, type Task, wakeAtOf } from "../state/task.ts";
+import { hasEnded, keyedWaitOf, type Reminders, remindersOf, subtaskId, type Task, wakeAtOf } from "../state/task.ts";
 import { ensureSubtask, setState } from "../state/transitions.ts";
 
 /** The reminders of a wait that opens `now`. */
@@ -31,7 +31,7 @@ export function remind(state: State, owner: Task): void {
     }
     next.dueAt = everyMs === undefined ? undefined : state.now + Math.ceil(everyMs);
   }
-  setState(state, owner, { status: "waiting", wakeAt, reminders: next });
+  setState(state, owner, { status: "waiting", wakeAt, reminders: next, keyed: keyedWaitOf(owner) });
 }
 
 /** Whether a task would remind someone of a wait that is over. A call that is under way cannot be taken back. */

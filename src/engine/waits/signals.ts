@@ -3,6 +3,7 @@ import { isObject } from "../../basics/json.ts";
 import { coerceArguments } from "../../language/json-schema/coerce-arguments.ts";
 import { formatCount, LIMITS, serialize } from "../../language/limits.ts";
 import { continuesOnReject, isGate } from "../../language/schema/action.ts";
+import type { Step } from "../../language/schema/step.ts";
 import { attributionOf } from "../../language/signals/attribution.ts";
 import {
   approves,
@@ -54,9 +55,7 @@ export function receiveSignal(state: State, event: SignalEvent): Verdict {
     return refuse("conflict", `The wait of "${step.name}" that this answers is over.`);
   }
 
-  const form = event.fromForm && isObject(event.payload) && event.payload;
-  const schema = payloadSchemaOf(step);
-  const payload = form ? coerceArguments(withLists(form, schema), schema) : event.payload;
+  const payload = payloadFor(step, event.payload, event.fromForm);
   const json = serialize(payload, "The payload");
   const mismatch = findPayloadMismatch(step, payload);
   if (mismatch) return refuse("invalid", mismatch);
@@ -66,24 +65,27 @@ export function receiveSignal(state: State, event: SignalEvent): Verdict {
     const limits = `${formatCount(MAX_BUFFERED)} signals or ${formatBytes(MAX_BUFFERED_BYTES)}`;
     return refuse("conflict", `No more than ${limits} are kept for later. Send it once "${step.name}" waits.`);
   }
-  const number = state.signals.length + 1;
-  const signal: Signal = {
-    number,
-    name,
-    stepId,
-    idempotencyKey,
-    sentBy: event.by,
-    receivedAt: state.now,
-    bytes,
-    ...attributionOf(step, payload, event.statedName),
-  };
-  state.signals.push(signal);
-  state.bufferedSignals.add(signal);
-  state.storage.writeRecord(KEYS.signal(number), () => signal);
-  state.storage.writeValue(KEYS.signal(number), json);
+  const attribution = attributionOf(step, payload, event.statedName);
+  const fields = { name, stepId, idempotencyKey, sentBy: event.by, receivedAt: state.now, bytes, ...attribution };
+  const signal = storeSignal(state, fields, json);
   if (waiting) deliver(state, signal, waiting);
   const message = waiting ? `"${waiting.id}" took the signal.` : `The signal is kept until "${step.name}" waits.`;
   return { success: true, signalId: signalIdOf(state.execution, signal), message };
+}
+
+/** The strings of a form are read as the types that the step asks for. */
+export function payloadFor(step: Step, sent: unknown, fromForm: boolean | undefined): unknown {
+  const schema = payloadSchemaOf(step);
+  return fromForm && isObject(sent) ? coerceArguments(withLists(sent, schema), schema) : sent;
+}
+
+export function storeSignal(state: State, fields: Omit<Signal, "number">, payloadJson: string): Signal {
+  const signal: Signal = { number: state.signals.length + 1, ...fields };
+  state.signals.push(signal);
+  state.bufferedSignals.add(signal);
+  state.storage.writeRecord(KEYS.signal(signal.number), () => signal);
+  state.storage.writeValue(KEYS.signal(signal.number), payloadJson);
+  return signal;
 }
 
 /** Gives a wait that has just opened the oldest signal that it can take, if one came early. */
@@ -96,7 +98,7 @@ export function takeBufferedSignal(state: State, task: Task): void {
   }
 }
 
-function deliver(state: State, signal: Signal, task: Task): void {
+export function deliver(state: State, signal: Signal, task: Task): void {
   const step = state.stepOf(task);
   const key = KEYS.signal(signal.number);
   const payload = takenPayload(step, state.storage.value(key));

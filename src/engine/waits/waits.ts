@@ -9,6 +9,7 @@ import { scopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
 import { childIdOf, progressAs, type Task, wakeAtOf } from "../state/task.ts";
 import { orFail, setState } from "../state/transitions.ts";
+import { openKeyedWait } from "./keyed-waits.ts";
 import { recheckNotification, startNotification } from "./notifications.ts";
 import { questionOf } from "./questions.ts";
 import { firstReminders } from "./reminders.ts";
@@ -30,7 +31,8 @@ export function openWait(state: State, task: Task, action: WaitAction): void {
   );
   task.attempt.waitingSince = state.now;
   const reminders = isSignal(action) ? firstReminders(action, state.now) : undefined;
-  setState(state, task, { status: "waiting", wakeAt: Number.isFinite(wakeAt) ? wakeAt : undefined, reminders });
+  const keyed = isSignal(action) ? openKeyedWait(state, task, action, scope) : undefined;
+  setState(state, task, { status: "waiting", wakeAt: Number.isFinite(wakeAt) ? wakeAt : undefined, reminders, keyed });
   if (isSignal(action) && !isGate(action)) takeBufferedSignal(state, task);
   if (isSignal(action) && action.notify && task.state.status === "waiting") startNotification(state, task);
 }

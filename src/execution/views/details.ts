@@ -33,11 +33,13 @@ export function detailsOf(state: State): Details {
 
 function eventsOf({ execution, signals }: State): Details["events"] {
   const signalled = signals.slice(-MAX_SIGNAL_EVENTS).map(
-    ({ receivedAt, sentBy, name, takenBy, approved, comment, statedName }): AuditEntry => ({
+    ({ receivedAt, sentBy, name, keyed, takenBy, approved, comment, statedName }): AuditEntry => ({
       type: "signalled",
-      at: receivedAt,
+      // A signal that was sent by key may be older than the execution.
+      at: Math.max(receivedAt, execution.createdAt),
       by: sentBy,
       signalName: name,
+      key: keyed?.key,
       step: takenBy,
       approved,
       comment,

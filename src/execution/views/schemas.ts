@@ -48,6 +48,7 @@ const questionSchema = z
       ...asked,
       kind: z.literal("signal"),
       signalName: z.string(),
+      key: z.string().optional().describe("A signal that is sent with this key needs no executionId."),
       approval: z.boolean(),
       onReject: z.literal("continue").optional().describe('Set on a gate whose "no" lets the execution go on.'),
       reminders: z
@@ -150,6 +151,7 @@ const eventSchema = z.object({
   at: z.string(),
   by: z.string().optional(),
   signalName: z.string().optional(),
+  key: z.string().optional().describe("The key that the signal was sent with."),
   step: z.string().optional().describe("The step that took the signal."),
   approved: z.boolean().optional(),
   comment: z.string().optional(),

@@ -19,6 +19,12 @@ export function checkSignalStep({ action, config = {} }: Step, path: Path, repor
       'Only a gate can be rejected, and any answer lets this step go on. Add "approval": true, or leave onReject out.',
     );
   }
+  if (isGate(action) && action.key !== undefined) {
+    report.error(
+      [...path, "action", "key"],
+      'A gate is never answered by key: an approval is for one execution. Leave out "key", or "approval".',
+    );
+  }
   const { timeoutMs = Infinity } = config;
   if ((action.remind?.afterMs ?? -1) >= timeoutMs) {
     report.warn(

@@ -1,9 +1,11 @@
 import { z } from "zod";
 import { demandTools } from "../../access/demand-tools.ts";
 import { Refusal } from "../../basics/refusal.ts";
+import type { OutsideEvent } from "../../engine/events.ts";
 import { type ExecutionStub, executionAt } from "../../execution/execution-at.ts";
 import { idSchema } from "../collections/collection.ts";
 import type { Context } from "../operation.ts";
+import type { Answer } from "../results/executions.ts";
 
 export const executionIdSchema = z.object({ executionId: idSchema });
 
@@ -34,4 +36,12 @@ export async function demandToolsOf(executionId: string, context: Context): Prom
   if (!context.access.tools) return;
   const snapshot = await executionAt(context.env, executionId).snapshot();
   if (snapshot) await demandTools(snapshot, context);
+}
+
+/** Sends an event to an execution. A refusal is an answer, unless the caller lacks the right. */
+export async function steer(context: Context, id: string, event: OutsideEvent): Promise<Answer> {
+  if (event.type === "resume" || event.type === "rollback") await demandToolsOf(id, context);
+  const verdict = await (await reachExecution(context, id)).send(event);
+  if (verdict?.fault === "forbidden") throw new Refusal("forbidden", verdict.message ?? "");
+  return verdict ?? { success: false, fault: "not_found", message: noSuchExecution(id) };
 }

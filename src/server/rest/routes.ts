@@ -1,8 +1,11 @@
+import type { Context as HonoContext } from "hono";
 import { Refusal } from "../../basics/refusal.ts";
 import { notFound } from "../../operations/collections/collection.ts";
 import { followExecution } from "../../operations/executions/follow-execution.ts";
 import { OPERATIONS } from "../../operations/operations.ts";
 import { operationNamed, perform } from "../../operations/perform.ts";
+import type { Answer } from "../../operations/results/executions.ts";
+import type { HonoEnv } from "../hono-env.ts";
 import { streamUpdates } from "./event-stream.ts";
 import { defineRoute, type Route } from "./route.ts";
 
@@ -77,6 +80,12 @@ const workflowRoutes = [
   }),
 ];
 
+/** The sender of a webhook reads only the HTTP status, so a refusal must not be a 200. */
+function replyToSignal(answer: Answer, c: HonoContext<HonoEnv>): Response {
+  if (answer.fault) throw new Refusal(answer.fault, answer.message ?? "");
+  return c.json(answer);
+}
+
 const executionRoutes = [
   defineRoute({
     id: "listExecutions",
@@ -107,11 +116,17 @@ const executionRoutes = [
     query: ["stepId", "statedName"],
     body: "payload",
     idempotent: true,
-    // The sender of a webhook reads only the HTTP status, so a refusal must not be a 200.
-    reply(answer, c) {
-      if (answer.fault) throw new Refusal(answer.fault, answer.message ?? "");
-      return c.json(answer);
-    },
+    reply: replyToSignal,
+  }),
+  defineRoute({
+    id: "sendSignalByKey",
+    method: "POST",
+    path: "/api/signals/:signalName/:key",
+    operation: operationNamed("SEND_SIGNAL"),
+    description: "Sends a signal to every step that waits under this name and key. One that comes early is kept.",
+    body: "payload",
+    idempotent: true,
+    reply: replyToSignal,
   }),
 ];
 
