@@ -86,7 +86,9 @@ function upload(secrets: Secrets, ...flags: string[]): string[] {
 
 function announce(targets: string[]): void {
   const origin = targets.find((target) => target.startsWith("https://")) ?? "https://<your domain>";
-  console.log(`\nMCP Studio is deployed. Give Mesh, or any MCP client, this URL, with AUTH_TOKEN as the bearer token:
+  console.log(`\nMCP Studio is deployed. Paste this URL into Claude, ChatGPT or Cursor, and sign in with AUTH_TOKEN or a key:
+  ${origin}/mcp/agent
+Give Mesh, or a program, this one, with either as the bearer token:
   ${origin}/mcp`);
 }
 

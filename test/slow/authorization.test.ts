@@ -116,7 +116,7 @@ describe.each([SDK, CLIENT])("$name", (library) => {
     expect(host.authorizationUrl?.origin).toBe(studio.url);
   });
 
-  test.each(["/mcp"])("signs in at %s", async (path) => {
+  test.each(["/mcp", "/mcp/agent"])("signs in at %s", async (path) => {
     const client = await signIn(library, path, new MemoryOAuthClient("Another host"));
     expect((await client.listTools()).tools).not.toEqual([]);
   });
