@@ -26,6 +26,8 @@ export const app = new Hono<HonoEnv>({ strict: false })
   .route("/", page)
   .use(shareWithAllowedOrigins)
   .get("/health", (c) => health(c.env))
+  // A host that was given no path would take a 401 here for a call to sign in, and fail only after the consent.
+  .post("/", (c) => c.notFound())
   // Every route below this line needs a known caller.
   .use(async (c, next) => {
     c.set("context", { env: c.env, waitUntil, ...(await authenticate(c.req.raw, c.env)) });
@@ -36,7 +38,7 @@ export const app = new Hono<HonoEnv>({ strict: false })
   .all("/mcp/workflows", (c) => serveMcp(c.req.raw, () => workflowsServer(c.var.context)))
   .route("/", rest)
   .notFound((c) => {
-    const help = "MCP is at POST /mcp, and GET /api/openapi.json lists the other routes.";
+    const help = "MCP is at POST /mcp, or /mcp/agent for an assistant. GET /api/openapi.json lists the other routes.";
     return failureResponse(new Refusal("not_found", `There is no ${c.req.method} ${c.req.path}. ${help}`));
   })
   .onError((error, c) => failureResponse(error, challengeFor(c.req.raw, c.env)));

@@ -122,6 +122,13 @@ describe.each([SDK, CLIENT])("$name", (library) => {
   });
 });
 
+test("a host that is given the address without a path is told the path, and starts no sign-in", async () => {
+  const authProvider = new MemoryOAuthClient("Misdirected");
+  const connecting = SDK.newClient().connect(new SDK.Transport(new URL(studio.url), { authProvider }));
+  await expect(connecting).rejects.toThrow("/mcp/agent");
+  expect(authProvider.authorizationUrl).toBeUndefined();
+});
+
 test("another Studio signs in as a connection, calls a workflow, and revokes its grant on leaving", async () => {
   const other = await startStudio();
   onTestFinished(() => other.stop());
