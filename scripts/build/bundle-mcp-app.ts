@@ -22,6 +22,7 @@ export async function bundleMcpApp(folder: string): Promise<void> {
     outdir: folder,
     bundle: true,
     format: "esm",
+    jsx: "automatic",
     minify: true,
     write: false,
     plugins: [dropUnusedModules],

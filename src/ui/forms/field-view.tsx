@@ -43,11 +43,12 @@ function Control({ id, field }: { id: string; field: Field }): ReactNode {
   const common = { id, name, required, "aria-describedby": description && `${id}-about` };
   if (control === "choice") {
     const chosen = options.findIndex((option) => deepEqual(option, initial));
+    // The values are strings, because the MCP App's Preact compares loosely and would take "" for the index 0.
     return (
       <select {...common} defaultValue={chosen === -1 ? "" : chosen}>
         <option value="">Choose…</option>
         {options.map((option, index) => (
-          <option key={JSON.stringify(option)} value={index}>
+          <option key={JSON.stringify(option)} value={String(index)}>
             {labelOf(option)}
           </option>
         ))}
