@@ -71,7 +71,9 @@ describe.each([
     await expect(app({ ...reference, answer: { ...answer, payload: {} } })).rejects.toThrow("approved");
     await app({ ...reference, answer });
     expect((await ended(reference.executionId)).status).toBe("success");
-    expect((await read(answer.executionId)).events).toContainEqual(expect.objectContaining({ by: "admin", approved: true }));
+    expect((await read(answer.executionId)).events).toContainEqual(
+      expect.objectContaining({ by: "admin", approved: true }),
+    );
     await expect(app({ ...reference, answer })).rejects.toThrow("is not waiting");
   });
 });
@@ -90,7 +92,12 @@ test("a call with the revision that the app has seen waits for the next", async 
 
 test("the view of a large run is bounded, and keeps what failed", async () => {
   const items = Array.from({ length: 250 }, (_, index) => index);
-  const each = codeStep("each", 'i.n === 240 ? i.no.such : "x".repeat(2000)', { n: "@item" }, { forEach: { ref: "@input" } });
+  const each = codeStep(
+    "each",
+    'i.n === 240 ? i.no.such : "x".repeat(2000)',
+    { n: "@item" },
+    { forEach: { ref: "@input" } },
+  );
   const executionId = await start([each], { input: items });
   await ended(executionId);
   const { steps, stepsLeftOut, item } = await view({ executionId });

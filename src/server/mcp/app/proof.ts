@@ -10,6 +10,6 @@ import type { Context } from "../../../operations/operation.ts";
  */
 export function proofFor(executionId: string, { env, access, caller }: Context): string | undefined {
   if (!env.ENCRYPTION_KEY || !may(access, "approve", "signal")) return undefined;
-  const claim = JSON.stringify([executionId, access.keyId ?? caller]);
+  const claim = JSON.stringify([executionId, access.grantId ?? access.keyId ?? caller]);
   return bytesToHex(hmac(sha256, utf8ToBytes(`app proofs ${env.ENCRYPTION_KEY}`), utf8ToBytes(claim)));
 }

@@ -11,19 +11,32 @@ const entryPoints = [join(import.meta.dirname, "app-host.js")];
 const [hostScript] = buildSync({ entryPoints, bundle: true, write: false }).outputFiles;
 const capabilities = { extensions: { "io.modelcontextprotocol/ui": { mimeTypes: ["text/html;profile=mcp-app"] } } };
 
-const check = { name: "check", action: { code: "export default ({ n }) => { if (n < 0) throw new Error('Below zero'); return n; }" }, input: { n: "@item" } };
+const check = {
+  name: "check",
+  action: { code: "export default ({ n }) => { if (n < 0) throw new Error('Below zero'); return n; }" },
+  input: { n: "@item" },
+};
 const gate = {
   name: "sign_off",
   action: { signalName: "ok", approval: true, message: "Refund <b>these</b> orders?" },
   input: { customer: "Ada", amounts: "@orders" },
-  outputSchema: { type: "object", properties: { limit: { type: "number", maximum: 100 }, method: { enum: ["card", "credit"] } }, required: ["limit"] },
+  outputSchema: {
+    type: "object",
+    properties: { limit: { type: "number", maximum: 100 }, method: { enum: ["card", "credit"] } },
+    required: ["limit"],
+  },
 };
 const steps = [
-  { name: "prepare", action: { steps: [codeStep("amounts", "[40, -1, 2]"), codeStep("list", "i.all", { all: "@amounts" })] } },
+  {
+    name: "prepare",
+    action: { steps: [codeStep("amounts", "[40, -1, 2]"), codeStep("list", "i.all", { all: "@amounts" })] },
+  },
   { name: "orders", forEach: { ref: "@prepare" }, action: { steps: [check] } },
   gate,
   signalStep("bank", "paid", { input: { limit: "@sign_off.payload.limit" } }),
-  codeStep("receipt", '{ paid: i.paid, file: { filename: "receipt.pdf", base64: "A".repeat(400) } }', { paid: "@bank.payload" }),
+  codeStep("receipt", '{ paid: i.paid, file: { filename: "receipt.pdf", base64: "A".repeat(400) } }', {
+    paid: "@bank.payload",
+  }),
 ];
 
 /** Calls a tool as a host does, and shows the app that the tool names. */
@@ -61,10 +74,18 @@ async function saved(id) {
 }
 
 test("the app shows a run live, takes an approval, and stops asking when the run ends", async () => {
-  const { app, page, html, calls, requests, executionId, sees, button } = await converse("/mcp/workflows", await saved("refund"), {});
+  const { app, page, html, calls, requests, executionId, sees, button } = await converse(
+    "/mcp/workflows",
+    await saved("refund"),
+    {},
+  );
   expect(html.length).toBeLessThan(450_000);
   await sees("Refund <b>these</b> orders?");
-  await app.getByRole("article").getByText(/Below zero|failed/).first().waitFor();
+  await app
+    .getByRole("article")
+    .getByText(/Below zero|failed/)
+    .first()
+    .waitFor();
   await button(/amounts/).waitFor();
   await button("Parts of orders").click();
   await button(/^Failed orders\[1\]/).click();
@@ -89,14 +110,18 @@ test("the app shows a run live, takes an approval, and stops asking when the run
   await sees('"in full"');
   await app.getByRole("status", { name: "Status" }).getByText("Succeeded").waitFor();
   const { events } = await call("COLLECTION_WORKFLOW_EXECUTION_GET", { id: executionId });
-  expect(events).toContainEqual(expect.objectContaining({ step: "sign_off", by: "admin", approved: true, comment: "Fine" }));
+  expect(events).toContainEqual(
+    expect.objectContaining({ step: "sign_off", by: "admin", approved: true, comment: "Fine" }),
+  );
 
   await button("Console").click();
   await button(/Download/).click();
-  await expect.poll(() => requests).toMatchObject([
-    { url: `${studio.url}/executions/${executionId}` },
-    { contents: [{ resource: { blob: "A".repeat(400) } }] },
-  ]);
+  await expect
+    .poll(() => requests)
+    .toMatchObject([
+      { url: `${studio.url}/executions/${executionId}` },
+      { contents: [{ resource: { blob: "A".repeat(400) } }] },
+    ]);
   const made = calls.length;
   await page.waitForTimeout(1500);
   expect(calls).toHaveLength(made);
@@ -104,7 +129,12 @@ test("the app shows a run live, takes an approval, and stops asking when the run
 
 test("on a phone in the dark, the app rejects a run of /mcp/agent, and follows a change of theme", async () => {
   const options = { width: 360, theme: "dark", mode: "auto" };
-  const { app, page, sees, button } = await converse("/mcp/agent", "run", { workflowId: await saved("rejected") }, options);
+  const { app, page, sees, button } = await converse(
+    "/mcp/agent",
+    "run",
+    { workflowId: await saved("rejected") },
+    options,
+  );
   await button("Reject").waitFor();
   const background = () => app.locator("body").evaluate((body) => getComputedStyle(body).backgroundColor);
   expect(await background()).toBe("rgb(21, 23, 29)");
@@ -119,7 +149,12 @@ test("on a phone in the dark, the app rejects a run of /mcp/agent, and follows a
 
 test("the app tells a runner who must approve, and says so when the key is revoked", async () => {
   const { item } = await call("COLLECTION_API_KEY_CREATE", { data: { title: "Chat", role: "runner" } });
-  const { page, executionId, sees, button } = await converse("/mcp/workflows", await saved("asked"), {}, { key: item.key });
+  const { page, executionId, sees, button } = await converse(
+    "/mcp/workflows",
+    await saved("asked"),
+    {},
+    { key: item.key },
+  );
   await sees("Someone with the role approver or admin must answer this");
   expect(await button("Approve").count()).toBe(0);
   await call("COLLECTION_API_KEY_DELETE", { id: item.id });
