@@ -149,12 +149,7 @@ test("on a phone in the dark, the app rejects a run of /mcp/agent, and follows a
 
 test("the app tells a runner who must approve, and says so when the key is revoked", async () => {
   const { item } = await call("COLLECTION_API_KEY_CREATE", { data: { title: "Chat", role: "runner" } });
-  const { page, executionId, sees, button } = await converse(
-    "/mcp/workflows",
-    await saved("asked"),
-    {},
-    { key: item.key },
-  );
+  const { executionId, sees, button } = await converse("/mcp/workflows", await saved("asked"), {}, { key: item.key });
   await sees("Someone with the role approver or admin must answer this");
   expect(await button("Approve").count()).toBe(0);
   await call("COLLECTION_API_KEY_DELETE", { id: item.id });

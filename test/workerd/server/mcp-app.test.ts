@@ -12,9 +12,9 @@ async function holderOf(role) {
 }
 
 describe.each([
-  ["/mcp/workflows", (id) => ({ name: id, arguments: {} })],
-  ["/mcp/agent", (id) => ({ name: "run", arguments: { workflowId: id } })],
-])("the app on %s", (path, runOf) => {
+  ["/mcp/workflows", (id) => ({ name: id, arguments: {} }), "EXECUTION_WAIT"],
+  ["/mcp/agent", (id) => ({ name: "run", arguments: { workflowId: id } }), "wait"],
+])("the app on %s", (path, runOf, waitTool) => {
   const app = (args, headers = {}) => call("EXECUTION_APP", args, { path, headers });
 
   async function gated(steps = [gateStep("gate")], headers = {}) {
@@ -57,6 +57,17 @@ describe.each([
     await expect(app({ ...other.reference, answer })).rejects.toThrow("is not waiting");
     await expect(app({ ...reference, answer }, await holderOf("admin"))).rejects.toThrow("Only a person");
     expect((await settled(executionId)).waiting_for).toHaveLength(1);
+  });
+
+  test("an approver gets the app by waiting for a run", async () => {
+    const headers = await holderOf("approver");
+    const { tools } = await rpc("tools/list", { _meta }, { path, headers });
+    expect(tools.find(({ name }) => name === waitTool)._meta.ui.resourceUri).toMatch(/^ui:/);
+    const { answer } = await gated();
+    const { executionId } = answer;
+    const result = await rpc("tools/call", { name: waitTool, arguments: { executionId }, _meta }, { path, headers });
+    await app({ ...result._meta[RUN], answer }, headers);
+    expect((await ended(executionId)).status).toBe("success");
   });
 
   test("a runner gets no proof", async () => {

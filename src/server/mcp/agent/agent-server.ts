@@ -35,9 +35,11 @@ export function agentServer(context: Context): Server {
   const instructions = offered.includes(save) ? `${running}\n${writing}` : running;
   const server = new Server({ name: "mcp-studio-agent", version }, { capabilities: { tools: {} }, instructions });
   offerApp(server, context);
+  // An approver starts no run, so the app shows the one that it waits for.
+  const shown = offered.includes(run) ? run : wait;
 
   server.setRequestHandler("tools/list", (_, request) => {
-    const tools = offered.map((tool) => (tool === run ? showingRun(toolOf(tool), request) : toolOf(tool)));
+    const tools = offered.map((tool) => (tool === shown ? showingRun(toolOf(tool), request) : toolOf(tool)));
     return { tools: [...tools, ...appTools(request)] };
   });
 
@@ -50,10 +52,10 @@ export function agentServer(context: Context): Server {
         const names = offered.map((each) => each.name);
         throw new Refusal("not_found", `There is no tool "${shorten(name, 60)}". ${suggest(name, names, "tools")}`);
       }
-      const given = tool === run ? { ...args, waitMs: args.waitMs ?? firstWaitMs(request) } : args;
+      const given = tool === shown ? { ...args, waitMs: args.waitMs ?? firstWaitMs(request) } : args;
       const result = await tool.run(given, withProgress(modelContext, request)).catch(refusal);
-      const started = tool === run && isObject(result.structuredContent) && result.structuredContent.id;
-      return typeof started === "string" ? withApp(result, started, request, context) : result;
+      const id = tool === shown && isObject(result.structuredContent) && result.structuredContent.id;
+      return typeof id === "string" ? withApp(result, id, request, context) : result;
     }),
   );
 

@@ -57,7 +57,10 @@ export function workflowsServer(context: Context): Server {
     answering(async ({ params }, request) => {
       const helpers = HELPERS.filter(({ needs }) => may(context.access, ...needs));
       const page = await listWorkflowTools(params?.cursor, forModel(context));
-      const own = params?.cursor === undefined ? [...helpers.map(toolOf), ...appTools(request)] : [];
+      const described = helpers.map((helper) =>
+        showsRun(helper, context) ? showingRun(toolOf(helper), request) : toolOf(helper),
+      );
+      const own = params?.cursor === undefined ? [...described, ...appTools(request)] : [];
       return { ...page, tools: [...own, ...page.tools.map((tool) => showingRun(tool, request))] };
     }),
   );
@@ -82,16 +85,25 @@ export function workflowsServer(context: Context): Server {
 
 type Result = CallToolResult | InputRequiredResult;
 
+/** An approver starts no run, so the app shows the one that it waits for. */
+function showsRun({ name }: Helper, { access }: Context): boolean {
+  return name === "EXECUTION_WAIT" && !may(access, "run");
+}
+
 async function callHelper(helper: Helper, args: JsonObject, request: ServerContext, context: Context): Promise<Result> {
   const call = new ToolCall(helper.name, args, request, context);
+  const present = (reply: { item?: Status }): CallToolResult => {
+    const result = itemResult(reply, context);
+    return reply.item && showsRun(helper, context) ? withApp(result, reply.item.id, request, context) : result;
+  };
   const resumed = request.mcpReq.requestState<string>();
   if (resumed) {
     const { item, forms } = await call.answer(resumed);
-    return forms ?? itemResult({ item }, context);
+    return forms ?? present({ item });
   }
   const joined = await call.join();
   const reply = joined ? { item: joined } : await helper.run(args, forModel(context));
-  return (reply.item && (await call.ask(reply.item))) ?? itemResult(reply, context);
+  return (reply.item && (await call.ask(reply.item))) ?? present(reply);
 }
 
 async function callWorkflow(
