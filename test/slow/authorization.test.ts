@@ -116,10 +116,17 @@ describe.each([SDK, CLIENT])("$name", (library) => {
     expect(host.authorizationUrl?.origin).toBe(studio.url);
   });
 
-  test.each(["/mcp"])("signs in at %s", async (path) => {
+  test.each(["/mcp", "/mcp/agent"])("signs in at %s", async (path) => {
     const client = await signIn(library, path, new MemoryOAuthClient("Another host"));
     expect((await client.listTools()).tools).not.toEqual([]);
   });
+});
+
+test("a host that is given the address without a path is told the path, and starts no sign-in", async () => {
+  const authProvider = new MemoryOAuthClient("Misdirected");
+  const connecting = SDK.newClient().connect(new SDK.Transport(new URL(studio.url), { authProvider }));
+  await expect(connecting).rejects.toThrow("/mcp/agent");
+  expect(authProvider.authorizationUrl).toBeUndefined();
 });
 
 test("another Studio signs in as a connection, calls a workflow, and revokes its grant on leaving", async () => {
