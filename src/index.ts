@@ -8,6 +8,7 @@ import { rearmSchedules } from "./triggers/schedules/schedules.ts";
 import { startChild } from "./triggers/start-child.ts";
 
 export { FetchRelayObject } from "./execution/outbound/fetch-relay-object.ts";
+export { MemoryObject } from "./owners/memory/memory-object.ts";
 export { SignalObject } from "./owners/signals/signal-object.ts";
 export { ScheduleObject } from "./triggers/schedules/schedule-object.ts";
 

@@ -7,9 +7,13 @@ export function gathersOutputs({ forEach, loop }: Step): boolean {
   return forEach !== undefined || loop?.collect === true;
 }
 
-/** Where a path within the `@item` of an iteration lies in the step's list. A whole batch stands for its first item. */
-export function pathInList({ forEach }: Step, index: number, path: Path): Path {
-  if (forEach?.batch === undefined) return [index, ...path];
+/**
+ * Where a path within the `@item` of an iteration lies in the step's list. A whole batch stands for its first item.
+ * `chosen` are the positions of the items that `onceBy` gave to the iteration.
+ */
+export function pathInList({ forEach }: Step, index: number, path: Path, chosen?: number[]): Path {
+  if (forEach?.batch === undefined) return [chosen?.[0] ?? index, ...path];
   const [offset = 0, ...rest] = path;
-  return [index * forEach.batch + (toIndex(offset) ?? 0), ...rest];
+  const within = toIndex(offset) ?? 0;
+  return [chosen?.[within] ?? index * forEach.batch + within, ...rest];
 }

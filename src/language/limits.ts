@@ -30,6 +30,11 @@ export const LIMITS = {
   remindersOfWait: 100,
   /** Of all the waits of one execution. */
   reminders: 10_000,
+  stateNames: 32,
+  stateValueBytes: MB / 8,
+  onceKeyLength: 500,
+  /** The items that all `onceBy` steps of one workflow remember. */
+  doneItems: 100_000,
   workflowDepth: 16,
   /** The outside calls that one execution has under way. */
   callsAtOnce: 250,

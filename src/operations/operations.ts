@@ -15,6 +15,7 @@ import { submitStep } from "./executions/submit-step.ts";
 import type { Context, Operation } from "./operation.ts";
 import { fileOperations } from "./workflows/files.ts";
 import { importOperation } from "./workflows/import.ts";
+import { memoryOperations } from "./workflows/memory.ts";
 import { pushWorkflows } from "./workflows/push.ts";
 import { validateOperation } from "./workflows/validate.ts";
 import { versionOperations } from "./workflows/workflow-versions.ts";
@@ -28,6 +29,7 @@ export const OPERATIONS: ReadonlyMap<string, Operation> = new Map(
     importOperation,
     catalogOperation,
     ...versionOperations,
+    ...memoryOperations,
     ...runOperations,
     ...readOperations,
     ...steerOperations,

@@ -14,6 +14,7 @@ export interface Env extends ModelSettings {
   SCHEDULES: DurableObjectNamespace;
   CONNECTIONS: DurableObjectNamespace;
   PLACES: DurableObjectNamespace;
+  MEMORY: DurableObjectNamespace;
   FETCH_RELAYS: DurableObjectNamespace;
   /** The local host, and the proof that a request to it is ours. */
   HOST?: Fetcher;

@@ -5,6 +5,7 @@ import { stepOfError } from "../../language/references/errors.ts";
 import type { Reference } from "../../language/references/parse.ts";
 import { isGate } from "../../language/schema/action.ts";
 import { ValueError } from "../../language/value-error.ts";
+import { claimItems, selectItems } from "../memory/claims.ts";
 import { countWithMock } from "../scheduling/mocks.ts";
 import { idSeenFrom, parentOf } from "../state/nesting.ts";
 import { arrayBytes, itemCount, notAnArray } from "../state/outputs.ts";
@@ -17,8 +18,20 @@ import { checkIterationLimit } from "./iteration-limit.ts";
 
 /** @throws ValueError if there is no array to go through, or no room for its items. */
 export function startIterating(state: State, parent: Task): void {
+  const { batch = 1, onceBy } = state.stepOf(parent).forEach ?? {};
+  const length = countItems(state, parent);
+  if (onceBy === undefined) iterate(state, parent, Math.ceil(length / batch));
+  else if (!claimItems(state, parent, length)) iterateOverClaimed(state, parent, []);
+}
+
+/** Goes through the items of a step with `onceBy`, without those whose keys are `taken`. @throws ValueError */
+export function iterateOverClaimed(state: State, parent: Task, taken: string[]): void {
+  iterate(state, parent, selectItems(state, parent, taken));
+}
+
+function iterate(state: State, parent: Task, iterations: number): void {
   const { batch } = state.stepOf(parent).forEach ?? {};
-  const count = countWithMock(state, parent, Math.ceil(countItems(state, parent) / (batch ?? 1)));
+  const count = countWithMock(state, parent, iterations);
   if (count > LIMITS.forEachItems) {
     const limit = formatCount(LIMITS.forEachItems);
     const [what, fix] = batch ? ["batches", "Raise"] : ["items", "Group them into batches with"];

@@ -32,7 +32,7 @@ function countOutsideBlocks(state: State, parent: Task, count: number): number {
   const own = parent.block === undefined ? state.stepOf(parent).forEach : undefined;
   const counts = new Map<string, number>();
   const expectedCount = ({ name, forEach, list }: PlannedStep): number => {
-    if (!forEach || !plan.unconditional.has(name)) return 0;
+    if (!forEach || forEach.onceBy !== undefined || !plan.unconditional.has(name)) return 0;
     if (forEach.ref === own?.ref && forEach.batch === own.batch) return count;
     const items = list?.path.length === 0 && plan.steps.get(list.root)?.forEach ? (counts.get(list.root) ?? 0) : 0;
     return Math.ceil(items / (forEach.batch ?? 1));

@@ -1,5 +1,7 @@
 import { removeMessage } from "../children/outbox.ts";
 import { ACCEPTED, type Verdict } from "../events.ts";
+import type { MemoryReply } from "../memory/protocol.ts";
+import { memoryReplied } from "../memory/replies.ts";
 import type { OutboxMessage } from "../state/records.ts";
 import type { State } from "../state/state.ts";
 import type { KeyedWaitReply } from "../waits/keyed-protocol.ts";
@@ -9,5 +11,6 @@ import { mailboxReplied } from "../waits/keyed-signals.ts";
 export function ownerReplied(state: State, message: OutboxMessage, reply: unknown): Verdict {
   removeMessage(state, message);
   if (message.request?.binding === "SIGNALS") mailboxReplied(state, message, reply as KeyedWaitReply);
+  if (message.request?.binding === "MEMORY") memoryReplied(state, message, reply as MemoryReply);
   return ACCEPTED;
 }

@@ -1,10 +1,11 @@
 /** What executions share has one owner, a Durable Object of its own. These are the requests that owners take. */
 
 import type { PlaceRequest } from "../admission/protocol.ts";
+import type { MemoryRequest } from "../memory/protocol.ts";
 import type { KeyedWaitRequest } from "../waits/keyed-protocol.ts";
 
 /** A request is stored in the outbox, so it is small. `binding` names the namespace of its owner. */
-export type OwnerRequest = KeyedWaitRequest | PlaceRequest;
+export type OwnerRequest = MemoryRequest | KeyedWaitRequest | PlaceRequest;
 
 export interface OwnerMessage<Request = OwnerRequest> {
   executionId: string;

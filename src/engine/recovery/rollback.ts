@@ -1,5 +1,6 @@
 import { referencesIn, sitesOf } from "../../language/references/sites.ts";
 import { ACCEPTED, refuse, type Verdict } from "../events.ts";
+import { freeUndoneItems } from "../memory/undone-items.ts";
 import { cancelExecution, updateExecution } from "../scheduling/ending.ts";
 import { blockOf, outwardsFrom } from "../state/nesting.ts";
 import { quietScopeOf } from "../state/scope.ts";
@@ -26,6 +27,7 @@ export function undoNext(state: State): boolean {
     ensureSubtask(state, task, { role, id: subtaskId(task, role) });
     return true;
   }
+  freeUndoneItems(state);
   updateExecution(state, { rollback: { done: true } }, { type: "rollback_ended" });
   return false;
 }

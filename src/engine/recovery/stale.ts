@@ -148,7 +148,8 @@ function extentOfReads(search: Search, from: Task, step: Step, part: "all" | "ou
     const extent = extentOf(root);
     const isInPart = part === "all" || (place[0] === "action") === (part === "output");
     if (extent === undefined || place[0] === "compensate" || !isInPart) continue;
-    if (extent === "all" || readsError) return "all";
+    // With `onceBy`, a changed item may have another key, and its iteration another index.
+    if (extent === "all" || readsError || (step.forEach?.onceBy !== undefined && extent.size > 0)) return "all";
     const [key] = path;
     if (key === undefined && place[0] === "forEach") items = new Set([...extent].map((at) => Math.floor(at / batch)));
     else if (key === undefined || extent.has(toIndex(key) ?? -1)) return "all";

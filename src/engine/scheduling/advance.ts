@@ -2,7 +2,9 @@ import { isBlock, isModel, isWait } from "../../language/schema/action.ts";
 import { advanceBlock, startBlock } from "../blocks/blocks.ts";
 import { iterationEnded, slideWindow, startIterating } from "../iteration/for-each.ts";
 import { advanceLoop, startLoop } from "../iteration/loop.ts";
+import { settleItems } from "../memory/claims.ts";
 import { modelSubtaskEnded, startConversation } from "../model/conversations.ts";
+import { positionsOf } from "../state/selection.ts";
 import type { State } from "../state/state.ts";
 import { hasEnded, isNotification, type Task } from "../state/task.ts";
 import { endTask, ensureSubtask, orFail, setState } from "../state/transitions.ts";
@@ -28,6 +30,7 @@ export function drainWorkQueue(state: State): void {
 /** Does whatever a task's status calls for. Doing it twice is harmless, and recovery relies on that. */
 function advance(state: State, task: Task): void {
   if (hasEnded(task)) {
+    settleItems(state, task);
     if (task.state.status !== "cancelled") propagateEnd(state, task);
   } else if (!state.allows(task) || isOutdatedNotification(state, task)) cancelTask(state, task);
   else if (task.state.status === "ready") orFail(state, task, () => start(state, task));
@@ -50,7 +53,8 @@ function start(state: State, task: Task): void {
   const { action } = state.actionCallOf(task);
   const { forEach, loop } = state.stepOf(task);
   const isWholeStep = !task.subtask && task.index === undefined;
-  if (task.subtasks?.awaited) setState(state, task, { status: "supervising" });
+  if (!task.subtask && positionsOf(state, task)?.length === 0) endTask(state, task, { status: "skipped" });
+  else if (task.subtasks?.awaited) setState(state, task, { status: "supervising" });
   else if (task.attempt.stage === "transform" || task.attempt.continues === "remote") scheduleJob(state, task);
   else if (isToBeSkipped(state, task)) endTask(state, task, { status: "skipped" });
   else if (isWholeStep && forEach) startIterating(state, task);

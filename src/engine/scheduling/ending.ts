@@ -3,6 +3,7 @@ import { serialize } from "../../language/limits.ts";
 import { ValueError } from "../../language/value-error.ts";
 import { cancelChild } from "../children/outbox.ts";
 import { ACCEPTED, refuse, type Verdict } from "../events.ts";
+import { saveState } from "../memory/saved-state.ts";
 import { type AuditEntry, type Execution, type Failure, KEYS } from "../state/records.ts";
 import type { State } from "../state/state.ts";
 import type { Task } from "../state/task.ts";
@@ -12,13 +13,16 @@ const MAX_AUDIT_ENTRIES = 1_000;
 
 /** Ends the execution with the output that `read` gives, or with the reason why it gives none. */
 export function succeedExecution(state: State, read: () => unknown, bailedAt?: string): void {
+  let json: string | undefined;
   try {
-    const json = serialize(read(), "It");
+    json = serialize(read(), "It");
+    saveState(state);
     state.storage.writeValue(KEYS.execution, json);
     end(state, { status: "success", outputBytes: byteLength(json), bailedAt }, { type: "succeeded" });
   } catch (error) {
     if (!(error instanceof ValueError)) throw error;
-    failExecution(state, { step: null, message: `The workflow's output could not be made. ${error.message}` });
+    const message = json === undefined ? `The workflow's output could not be made. ${error.message}` : error.message;
+    failExecution(state, { step: null, message });
   }
 }
 

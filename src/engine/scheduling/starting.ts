@@ -1,4 +1,5 @@
 import { byteLength } from "../../basics/bytes.ts";
+import { requestState } from "../memory/saved-state.ts";
 import { type Execution, FORMAT, KEYS, type ParentLink, type Snapshot, type Stored } from "../state/records.ts";
 import { addWarning } from "../state/scope.ts";
 import { State } from "../state/state.ts";
@@ -52,6 +53,7 @@ export function createState(
 
 export function startExecution(state: State): void {
   updateExecution(state, { status: "running", startedAt: state.execution.startedAt ?? state.now });
+  requestState(state);
   walkFromRoots(state);
 }
 

@@ -26,7 +26,7 @@ export function walkFromRoots(state: State, block?: Task): Unmet {
   state.unmet.set(block, unmet);
   for (const { name, dependencies } of graphOf(state, block).steps) {
     unmet.set(name, dependencies.length);
-    if (dependencies.length === 0) ensureStep(state, name, block);
+    if (dependencies.length === 0 && state.execution.stateRequest === undefined) ensureStep(state, name, block);
   }
   return unmet;
 }

@@ -11,24 +11,31 @@ import { iterationId, type Task } from "./task.ts";
 interface Batch {
   index: number;
   size: number;
+  /** Where its items are in the list, if `onceBy` has chosen them. */
+  chosen?: number[];
   readList(path: Path): Lookup;
   /** The step whose whole output is the list, if there is one. */
   source?: Task;
 }
 
 /** What a batch holds at a path. @throws ValueError if all of it is asked for, and is too large to hold. */
-export function readBatch(state: State, { index, size, readList, source }: Batch, [key, ...rest]: Path): Lookup {
+export function readBatch(
+  state: State,
+  { index, size, chosen, readList, source }: Batch,
+  [key, ...rest]: Path,
+): Lookup {
   const total = readList(["length"]);
   if (!("value" in total)) return total;
   const first = index * size;
-  const length = Math.min(size, Number(total.value) - first);
+  const length = chosen?.length ?? Math.min(size, Number(total.value) - first);
   if (length <= 0) return missingItem(first, Number(total.value));
+  const positionOf = (offset: number): number => chosen?.[offset] ?? first + offset;
   if (key === "length") return lookUp(length, rest);
   if (key !== undefined) {
     const offset = toIndex(key) ?? length;
-    return offset < length ? readList([first + offset, ...rest]) : missingItem(key, length);
+    return offset < length ? readList([positionOf(offset), ...rest]) : missingItem(key, length);
   }
-  const positions = Array.from({ length }, (_, offset) => first + offset);
+  const positions = Array.from({ length }, (_, offset) => positionOf(offset));
   if (source) checkSize(positions.flatMap((at) => state.tasks.get(iterationId(source.id, at)) ?? []));
   return { value: positions.map((at) => readList([at])).map((found) => ("value" in found ? found.value : null)) };
 }

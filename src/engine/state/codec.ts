@@ -53,6 +53,7 @@ export interface StoredTask extends Effects {
   keyed?: KeyedWait;
   place?: number;
   hasTurn?: boolean;
+  claim?: number;
   suspendedOn?: SuspendedState["on"];
   connectionId?: string;
   suspendedBecause?: string;
@@ -112,6 +113,7 @@ export function encodeTask(task: Task): StoredTask {
     keyed: keyedWaitOf(task),
     place: task.state.status === "throttled" ? task.state.place : undefined,
     hasTurn: task.state.status === "ready" ? task.state.hasTurn : undefined,
+    claim: task.state.status === "claiming" ? task.state.request : undefined,
     suspendedOn: suspensionOf(task)?.on,
     connectionId: suspensionOf(task)?.connectionId,
     suspendedBecause: suspensionOf(task)?.reason,
@@ -208,6 +210,8 @@ function decodeState(stored: StoredTask): TaskState {
         connectionId: stored.connectionId,
         reason: stored.suspendedBecause,
       };
+    case "claiming":
+      return { status, request: stored.claim ?? 0 };
     case "throttled":
       return { status, wakeAt, place: stored.place ?? 0 };
     case "backoff":

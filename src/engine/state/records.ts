@@ -58,6 +58,8 @@ export interface Execution {
   messages: number;
   /** How many reminders it has started. */
   reminders?: number;
+  /** The number of the message that asks for the saved state, until it is answered. */
+  stateRequest?: number;
   inputBytes: number;
   outputBytes?: number;
   warnings: string[];
@@ -173,6 +175,9 @@ export const KEYS = {
   execution: "execution",
   snapshot: "snapshot",
   input: "input",
+  state: "state",
+  claim: (id: string): string => `claim:${id}`,
+  selection: (id: string): string => `selection:${id}`,
   task: (id: string): string => `task:${id}`,
   invalidOutput: (id: string): string => `misfit:${id}`,
   replaced: (id: string): string => `replaced:${id}`,

@@ -12,6 +12,7 @@ import { blockOf, idIn, idSeenFrom, parentOf } from "./nesting.ts";
 import { notAnArray, readOutput } from "./outputs.ts";
 import type { PlannedStep } from "./plan.ts";
 import { KEYS } from "./records.ts";
+import { positionsOf } from "./selection.ts";
 import type { State } from "./state.ts";
 import { isNotification, iterationCount, iterationId, type Task, waitIdOf } from "./task.ts";
 
@@ -58,11 +59,14 @@ export function scopeOf(state: State, task?: Task, jobSecrets = MASKED): Scope {
     }
     if (root === "ctx" && path[0] === "error" && task?.subtask?.role === "catch")
       return lookUp(execution.catch?.error ?? null, path.slice(1));
+    if (root === "ctx" && path[0] === "state") return lookUp(storage.value(KEYS.state), path.slice(1));
     if (root === "ctx") return lookUp({ execution_id: execution.id }, path);
     if (root === "secrets") return { value: jobSecrets.secret(String(path[0])) };
     const iteration = iterationNamed(state, task, root);
     if (iteration?.index === undefined) return { missing: "this is in no such iteration" };
-    return root === "index" ? lookUp(iteration.index, path) : readItem(state, iteration, iteration.index, path);
+    if (root !== "index") return readItem(state, iteration, iteration.index, path);
+    const position = state.stepOf(iteration).forEach?.batch ? undefined : positionsOf(state, iteration)?.[0];
+    return lookUp(position ?? iteration.index, path);
   };
 
   const isOptional = (reference: Reference): boolean => {
@@ -71,7 +75,7 @@ export function scopeOf(state: State, task?: Task, jobSecrets = MASKED): Scope {
     const iteration = root === "index" ? undefined : iterationNamed(state, task, root);
     if (iteration?.index === undefined) return false;
     const list = listOf(state, iteration);
-    const within = pathInList(state.stepOf(iteration), iteration.index, path);
+    const within = pathInList(state.stepOf(iteration), iteration.index, path, positionsOf(state, iteration));
     return scopeOf(state, parentOf(state, iteration)).isOptional({ ...list, path: [...list.path, ...within] });
   };
 
@@ -102,9 +106,26 @@ function readItem(state: State, iteration: Task, index: number, path: Path): Loo
   const { read } = scopeOf(state, parentOf(state, iteration));
   const readList = (within: Path): Lookup => read({ ...list, path: [...list.path, ...within] });
   const size = state.stepOf(iteration).forEach?.batch;
-  if (size === undefined) return readList([index, ...path]);
+  const chosen = positionsOf(state, iteration);
+  if (chosen?.length === 0) return { missing: "another execution has taken the item" };
+  if (size === undefined) return readList([chosen?.[0] ?? index, ...path]);
   const source = list.path.length === 0 ? state.tasks.get(idSeenFrom(state, iteration, list.root)) : undefined;
-  return readBatch(state, { index, size, readList, source }, path);
+  return readBatch(state, { index, size, chosen, readList, source }, path);
+}
+
+/** What references see for one item of a step's list, before the step has iterations. */
+export function scopeOfItem(state: State, parent: Task, position: number): Scope {
+  const scope = scopeOf(state, parent);
+  const list = listOf(state, parent);
+  const itemNames = ["item", state.stepOf(parent).forEach?.as];
+  const inList = (reference: Reference): Reference =>
+    itemNames.includes(reference.root) ? { ...list, path: [...list.path, position, ...reference.path] } : reference;
+  return {
+    ...scope,
+    read: (reference) =>
+      reference.root === "index" ? lookUp(position, reference.path) : scope.read(inList(reference)),
+    isOptional: (reference) => scope.isOptional(inList(reference)),
+  };
 }
 
 /** A scope that adds no warnings, for showing what a task was given. */

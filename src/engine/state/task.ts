@@ -42,6 +42,8 @@ export type TaskState =
   | { status: "delayed"; wakeAt: number }
   /** It waits at `place` in line under `config.rate`, until it is `ready` and `hasTurn`. Only the first has a `wakeAt`. */
   | { status: "throttled"; place: number; wakeAt?: number }
+  /** A step with `onceBy` waits for the answer to the message `request`, which says what items it gets. */
+  | { status: "claiming"; request: number }
   /** It waits for its iterations. */
   | { status: "iterating" }
   /** A block waits for its steps. `wakeAt` is its timeout. */

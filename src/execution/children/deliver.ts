@@ -1,5 +1,6 @@
 import { linkTo, taskAwaiting } from "../../engine/children/children.ts";
 import { reportToParent } from "../../engine/children/parent.ts";
+import { withBody } from "../../engine/memory/messages.ts";
 import type { OutboxMessage } from "../../engine/state/records.ts";
 import { quietScopeOf } from "../../engine/state/scope.ts";
 import { childWorkflowOf } from "../../language/actions/registry.ts";
@@ -10,10 +11,11 @@ import type { Delivery, RunnerContext } from "../runner-context.ts";
 
 /** Delivers one outbox message. It is safe to repeat, and throws only if the platform fails. */
 export async function deliver(context: RunnerContext, message: OutboxMessage): Promise<Delivery> {
-  const { type, to, taskId, number, continuation, request } = message;
+  const { type, to, taskId, number, continuation } = message;
   if (continuation) return abandon(context, continuation);
   const { state } = context;
   const { id, parent, createdAt } = state.execution;
+  const request = message.request?.binding === "MEMORY" ? withBody(state, message.request, number) : message.request;
   if (request) return { reply: await context.callOwner(to, { executionId: id, createdAt, number, request }) };
   const recipient = context.executionAt(to);
   if (type === "cancel") await recipient.send({ type: "cancel", by: id });

@@ -20,6 +20,7 @@ export type StepResult = z.infer<typeof stepResultSchema>;
 const STATUS_NAMES = {
   ready: "running",
   calling: "running",
+  claiming: "running",
   iterating: "running",
   running: "running",
   supervising: "running",

@@ -3,7 +3,7 @@ import { actionCallsOf } from "../actions/action-calls.ts";
 import { stepsAndCatchIn } from "../actions/catch.ts";
 import { allSteps, namesIn } from "../blocks.ts";
 import { wholeReference } from "../references/parse.ts";
-import { referencesIn, type Site, sitesOf } from "../references/sites.ts";
+import { finalSitesOf, referencesIn, type Site, sitesOf } from "../references/sites.ts";
 import type { Step } from "../schema/step.ts";
 import type { Report } from "../validation/report.ts";
 import type { SoundWorkflow } from "../validation/workflow.ts";
@@ -52,7 +52,10 @@ export function checkDataFlow(
     const itemNames = step.forEach ? ["item", step.forEach.as] : [];
     const inIteration: Roots = (root) => (itemNames.includes(root) ? item : root === step.name ? result : shared(root));
     rootsInside.set(step, inIteration);
-    for (const site of sitesOf(step)) checkSite(site, site.perIteration ? inIteration : shared, path);
+    // `onceBy` reads one item, also of a batch.
+    const inKey: Roots = (root) => (itemNames.includes(root) ? listShape?.item() : shared(root));
+    for (const site of sitesOf(step))
+      checkSite(site, site.path[1] === "onceBy" ? inKey : site.perIteration ? inIteration : shared, path);
 
     for (const { path: place, actionCall } of actionCallsOf(step)) {
       const expected =
@@ -69,7 +72,7 @@ export function checkDataFlow(
       checkArguments(actionCall.input ?? {}, shape, [...path, ...place, "input"], receiver);
     }
   }
-  checkSite({ path: ["output"], value: workflow.output }, outermost, []);
+  for (const site of finalSitesOf(workflow)) checkSite(site, outermost, []);
 }
 
 function shapeOf(known: KnownSchema | undefined): Shape | undefined {

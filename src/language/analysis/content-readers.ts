@@ -4,7 +4,7 @@ import { allSteps, namesIn } from "../blocks.ts";
 import { gathersOutputs, pathInList } from "../iteration.ts";
 import { toIndex } from "../references/lookup.ts";
 import { type Reference, wholeReference } from "../references/parse.ts";
-import { referencesIn, sitesOf } from "../references/sites.ts";
+import { finalSitesOf, referencesIn, sitesOf } from "../references/sites.ts";
 import type { Step } from "../schema/step.ts";
 import type { Workflow } from "../schema/workflow.ts";
 
@@ -14,8 +14,8 @@ const READS_FIRST_BLOCK = /\[0\]\s*[?!]?\.text\b/;
  * The tool steps that are read the way Mesh workflows read text, as `[0].text` of the content blocks.
  * Unless they say otherwise with `result`, they go on giving those blocks.
  */
-export function stepsReadAsContent(workflow: Pick<Workflow, "steps" | "output" | "catch">): Set<string> {
-  const { steps, output } = workflow;
+export function stepsReadAsContent(workflow: Pick<Workflow, "steps" | "output" | "state" | "catch">): Set<string> {
+  const { steps } = workflow;
   const candidates = new Map(
     allSteps(steps)
       .filter(({ action }) => definitionOf(action).mayGiveContent?.(action))
@@ -55,6 +55,6 @@ export function stepsReadAsContent(workflow: Pick<Workflow, "steps" | "output" |
     const code = codeOf(step.action);
     for (const reference of referencesIn(sitesOf(step), names)) note(behindItem(reference, [...blocks, step]), code);
   }
-  for (const reference of referencesIn([{ path: [], value: output }], names)) note(reference);
+  for (const reference of referencesIn(finalSitesOf(workflow), names)) note(reference);
   return found;
 }

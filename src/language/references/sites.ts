@@ -3,6 +3,7 @@ import { type ActionCall, actionCallsOf, isSubtask } from "../actions/action-cal
 import { definitionOf } from "../actions/registry.ts";
 import { isBlock } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
+import type { Workflow } from "../schema/workflow.ts";
 import { stepOfError } from "./errors.ts";
 import { findMentions, type Mention, type StepNames } from "./parse.ts";
 
@@ -30,11 +31,20 @@ export function sitesOf(step: Step): Site[] {
     // Only forEach has items to test one by one.
     { path: ["when"], value: step.when, perIteration: step.forEach !== undefined },
     { path: ["forEach", "ref"], value: step.forEach?.ref },
+    { path: ["forEach", "onceBy"], value: step.forEach?.onceBy, perIteration: true },
     { path: ["loop", "until"], value: step.loop?.until, ...afterwards },
     { path: ["verify"], value: isSubtask(step.verify) ? undefined : step.verify, ...afterwards },
     { path: ["bail"], value: step.bail, seesOwnOutput: true },
   ];
   return sites.filter((site) => site.value !== undefined);
+}
+
+/** What a workflow reads once its steps have ended. */
+export function finalSitesOf({ output, state }: Pick<Workflow, "output" | "state">): Site[] {
+  return [
+    { path: ["output"], value: output },
+    { path: ["state"], value: state },
+  ];
 }
 
 function sitesOfActionCall({ action, input }: ActionCall, path: Path): Site[] {

@@ -1,6 +1,6 @@
 import { allSteps, namesIn } from "../blocks.ts";
 import { lastSteps } from "../graph.ts";
-import { referencesIn, sitesOf } from "../references/sites.ts";
+import { finalSitesOf, referencesIn, sitesOf } from "../references/sites.ts";
 import { continuesOnReject, isBlock, isGate, isSignal } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
 import type { SoundWorkflow } from "../validation/workflow.ts";
@@ -8,9 +8,9 @@ import type { SoundWorkflow } from "../validation/workflow.ts";
 const VERDICT_PATH: unknown[] = ["payload", "approved"];
 
 /** The signal steps that go on after any answer, and whose answer reaches no step, no condition and no output. */
-export function unreadSignals({ steps, output }: SoundWorkflow): Set<Step> {
+export function unreadSignals({ steps, output, state }: SoundWorkflow): Set<Step> {
   const all = allSteps(steps);
-  const references = referencesIn([...all.flatMap(sitesOf), { path: [], value: output }], namesIn(steps));
+  const references = referencesIn([...all.flatMap(sitesOf), ...finalSitesOf({ output, state })], namesIn(steps));
   const toAnswers = references.filter(({ path }) => path.includes("payload") || path.every(isIndex));
   const toVerdicts = toAnswers.filter(({ path }) => path.every((key) => isIndex(key) || VERDICT_PATH.includes(key)));
   const [answers, verdicts] = [toAnswers, toVerdicts].map((found) => new Set(found.map(({ root }) => root)));

@@ -16,6 +16,8 @@ export interface Holder {
   names: ReadonlySet<string>;
   /** Every step of the workflow, by name. */
   places: ReadonlyMap<string, PlacedStep>;
+  /** The names in the workflow's `state`. */
+  stateNames: string[];
 }
 
 const ITEM_NAME = /^[\p{L}_][\p{L}\p{M}\p{N}_-]*$/u;

@@ -4,10 +4,11 @@ import { nearest, suggest } from "../nearest.ts";
 import { isKnownRoot, RESERVED_NAMES, wholeReference } from "../references/parse.ts";
 import { mentionsIn, type PlacedMention, type Site } from "../references/sites.ts";
 import { doubtAboutStepError, whyNoFailure, whyNoStepError } from "./error-references.ts";
+import { whyNoState } from "./memory.ts";
 import { type Holder, stepsAround, stepsInReach, whyNoItem, whyOutOfReach } from "./names.ts";
 import type { Report } from "./report.ts";
 
-const CTX_KEYS = ["execution_id", "previous", "approval_url", "errors", "error"];
+const CTX_KEYS = ["execution_id", "previous", "approval_url", "errors", "error", "state"];
 
 export function checkReferences(site: Site, holder: Holder, report: Report): void {
   for (const mention of mentionsIn(site, holder.names)) {
@@ -75,6 +76,10 @@ function faultOf(mention: PlacedMention, holder: Holder, report: Report): string
   }
   if (root === "ctx" && (path[0] === "errors" || path[0] === "error")) {
     const reason = path[0] === "error" ? whyNoFailure(mention, holder) : whyNoStepError(mention, holder, report);
+    return reason && `${found} ${reason}`;
+  }
+  if (root === "ctx" && path[0] === "state") {
+    const reason = whyNoState(mention, holder);
     return reason && `${found} ${reason}`;
   }
   if (root === "ctx" && path.length > 0 && path[0] !== "execution_id") {

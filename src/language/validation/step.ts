@@ -7,6 +7,7 @@ import { isModel } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
 import { checkActionCall } from "./action-call.ts";
 import { checkJsonSchema } from "./json-schema.ts";
+import { checkOnceBy } from "./memory.ts";
 import { checkItemName, checkStepName, type Holder, stepsInReach, whyOutOfReach } from "./names.ts";
 import { checkReferences, checkRefFields } from "./references.ts";
 import type { Report } from "./report.ts";
@@ -17,6 +18,7 @@ export function checkStep(step: Step, holder: Holder, report: Report): void {
   const { path, names } = holder;
   checkStepName(step, holder, report);
   checkItemName(step, holder, report);
+  checkOnceBy(step, holder, report);
   for (const { actionCall, path: within } of actionCallsOf(step))
     checkActionCall(actionCall, [...path, ...within], names, report);
   if (step.forEach && step.loop) {

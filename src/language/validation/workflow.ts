@@ -7,11 +7,13 @@ import { namesIn, stepsIn } from "../blocks.ts";
 import { describeCycle, findCycles } from "../graph.ts";
 import { formatCount, LIMITS, serialize } from "../limits.ts";
 import { normalizeWorkflow } from "../normalize.ts";
+import { finalSitesOf } from "../references/sites.ts";
 import { isBlock } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
 import { type Workflow, workflowSchema } from "../schema/workflow.ts";
 import { ValueError } from "../value-error.ts";
 import { checkJsonSchema } from "./json-schema.ts";
+import { checkStateNames } from "./memory.ts";
 import { checkReferences } from "./references.ts";
 import { whyRefused } from "./refused-fields.ts";
 import { type Problem, Report } from "./report.ts";
@@ -98,19 +100,21 @@ function checkAtSigns(json: string): void {
 }
 
 function checkMeaning(sound: SoundParts, report: Report): Step[] {
-  const { steps: parts = [], input_schema, output, schedule } = sound;
+  const { steps: parts = [], input_schema, state = {}, schedule } = sound;
   const steps = withStandIns(parts, ["steps"]);
   const placed = stepsIn(steps);
   // Of two steps with one name, the first keeps it.
   const places = new Map(placed.map((place) => [place.step.name, place]));
   for (const place of placed.toReversed()) places.set(place.step.name, place);
   const names = namesIn(steps);
+  const known = { names, places, stateNames: Object.keys(state) };
   const placeOf = (name = ""): Path => places.get(name)?.path ?? ["steps"];
-  for (const place of stepsAndCatchIn({ ...sound, steps })) checkStep(place.step, { ...place, names, places }, report);
+  for (const place of stepsAndCatchIn({ ...sound, steps })) checkStep(place.step, { ...place, ...known }, report);
   for (const cycle of findCycles(steps)) report.error(placeOf(cycle[0]), describeCycle(cycle));
   checkJsonSchema(input_schema, ["input_schema"], report);
   if (schedule) checkSchedule(schedule, input_schema ?? {}, report);
-  checkReferences({ path: ["output"], value: output }, { path: [], blocks: [], names, places }, report);
+  checkStateNames(state, report);
+  for (const site of finalSitesOf(sound)) checkReferences(site, { path: [], blocks: [], ...known }, report);
 
   for (const name of stepsReadAsContent({ ...sound, steps })) {
     const choice = 'Set result to "content" to say so, or to "value" for the parsed result.';

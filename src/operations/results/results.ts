@@ -4,6 +4,7 @@ import { ASSISTANT_RESULTS } from "./assistants.ts";
 import { CONNECTION_RESULTS } from "./connections.ts";
 import { EXECUTION_RESULTS } from "./executions.ts";
 import { FILE_RESULTS } from "./files.ts";
+import { MEMORY_RESULTS } from "./memory.ts";
 import { PROMPT_RESULTS } from "./prompts.ts";
 import { WORKFLOW_RESULTS } from "./workflows.ts";
 
@@ -16,6 +17,7 @@ import { WORKFLOW_RESULTS } from "./workflows.ts";
  */
 export const RESULTS = {
   ...WORKFLOW_RESULTS,
+  ...MEMORY_RESULTS,
   ...FILE_RESULTS,
   ...EXECUTION_RESULTS,
   ...CONNECTION_RESULTS,

@@ -3,6 +3,7 @@ import type { JsonObject } from "../../basics/json.ts";
 import { Refusal } from "../../basics/refusal.ts";
 import { nearest } from "../../language/nearest.ts";
 import { type Workflow, workflowSchema } from "../../language/schema/workflow.ts";
+import { memoryAt } from "../../owners/memory/memory-at.ts";
 import type { Env } from "../../platform/env.ts";
 import type { Entity } from "../../store/collections/collection.ts";
 import { withoutProvenance } from "../../store/collections/provenance.ts";
@@ -44,6 +45,7 @@ export const workflowOperations = collectionOperations<JsonObject, StoredWorkflo
   list,
   present: presentWorkflows,
   saved: armSchedule,
+  deleted: ({ id }, env) => memoryAt(env, id).erase(),
   async compose(data, { id, current }, { access }) {
     refuseForeign(data);
     const stored = current && definitionOf(current);

@@ -19,6 +19,8 @@ interface Options {
   input?: unknown;
   startAt?: number;
   mocks?: JsonObject;
+  id?: string;
+  workflowId?: string;
 }
 
 /** Drives the real engine as the runner does. Time passes, and jobs begin and finish, only when it is told. */
@@ -32,10 +34,16 @@ export class Rig {
   state: State;
   readonly #commands = new Map<string, Command>();
 
-  constructor(definition: object, { input = {}, startAt, mocks }: Options = {}) {
+  constructor(definition: object, { input = {}, startAt, mocks, id = "run", workflowId }: Options = {}) {
     const { workflow, errors } = validateWorkflow({ title: "Test", ...definition });
     if (!workflow || errors.length > 0) throw new Error(errors.map(formatProblem).join("\n"));
-    const request = { id: "run", snapshot: { workflow, mocks }, inputJson: JSON.stringify(input), startAt, by: "test" };
+    const request = {
+      id,
+      snapshot: { workflow, workflowId, mocks },
+      inputJson: JSON.stringify(input),
+      startAt,
+      by: "test",
+    };
     this.state = createState(request, this.store, this.now);
     this.send({ type: "open" });
   }

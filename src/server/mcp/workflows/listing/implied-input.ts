@@ -2,21 +2,20 @@ import type { JsonObject, Path } from "../../../../basics/json.ts";
 import { stepsAndCatchIn } from "../../../../language/actions/catch.ts";
 import { namesIn } from "../../../../language/blocks.ts";
 import { toIndex } from "../../../../language/references/lookup.ts";
-import { referencesIn, sitesOf } from "../../../../language/references/sites.ts";
+import { finalSitesOf, referencesIn, sitesOf } from "../../../../language/references/sites.ts";
 import type { Workflow } from "../../../../language/schema/workflow.ts";
 
 const MAX_DEPTH = 8;
 
 /** A schema of what a workflow's `@input` references read. It requires nothing, as a step that reads may be skipped. */
 export function impliedInput(workflow: Workflow): JsonObject {
-  const sites = [
-    ...stepsAndCatchIn(workflow).flatMap(({ step }) => sitesOf(step)),
-    { path: ["output"], value: workflow.output },
-  ];
+  const sites = [...stepsAndCatchIn(workflow).flatMap(({ step }) => sitesOf(step)), ...finalSitesOf(workflow)];
   const paths = referencesIn(sites, namesIn(workflow.steps))
     .filter(({ root, tentative }) => root === "input" && !tentative)
     // What a forEach goes through has items.
-    .map(({ path, site, whole }) => (site.path[0] === "forEach" && whole && path.length > 0 ? [...path, 0] : path));
+    .map(({ path, site, whole }) =>
+      site.path.join() === "forEach,ref" && whole && path.length > 0 ? [...path, 0] : path,
+    );
   return objectWith(paths.map((path) => path.slice(0, MAX_DEPTH)));
 }
 
