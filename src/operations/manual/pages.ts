@@ -20,6 +20,11 @@ export const PAGES: ReadonlyMap<string, Page> = new Map(
         "Whole workflows to copy: pages, batches, steps for each item, fallbacks, alerts, polling, approvals.",
       load: () => import("../../../docs/guides/recipes.md"),
     },
+    "signals-by-key": {
+      path: "guides/signals-by-key.md",
+      description: "Waiting for a signal under a key of your own, such as an order number.",
+      load: () => import("../../../docs/guides/signals-by-key.md"),
+    },
     sandbox: {
       path: "reference/sandbox.md",
       description: "What code can use: dates and time zones, hashes, CSV.",

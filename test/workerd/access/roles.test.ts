@@ -75,7 +75,9 @@ describe.each(ROLES)("a key with the role %s", (role) => {
       const init = { method: method.toUpperCase(), headers: as(role).headers };
       const url = path.replace(/:\w+/g, "nothing");
       const [keyed, bare] = [await request(url, init, settings), await request(url, { method: init.method }, settings)];
-      expect([path, keyed.status === 403, bare.status]).toEqual([path, !mayCall(role, operation.name), 401]);
+      // An approver answers only gates, and no gate takes a signal by key.
+      const allowed = mayCall(role, operation.name) && !(role === "approver" && path.startsWith("/api/signals/"));
+      expect([path, keyed.status === 403, bare.status]).toEqual([path, !allowed, 401]);
     }
   });
 

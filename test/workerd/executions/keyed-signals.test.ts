@@ -2,6 +2,7 @@ import { runDurableObjectAlarm, runInDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { mailboxName } from "../../../src/engine/waits/keyed-protocol.ts";
+import { SqlJournal } from "../../../src/execution/storage/journal.ts";
 import { LIMITS } from "../../../src/language/limits.ts";
 import { childStep, signalStep } from "../../support/steps.ts";
 import { call, crash, ended, eventually, read, request, run, save, send, start, unique } from "../../support/worker.ts";
@@ -15,6 +16,8 @@ const storageOf = (key) =>
     tables: storage.sql.exec("SELECT name FROM sqlite_master WHERE name = 'journal'").toArray().length,
     alarm: await storage.getAlarm(),
   }));
+const waitsUnder = (key) =>
+  runInDurableObject(mailboxOf(key), (_, { storage }) => [...new SqlJournal(storage).records()].length);
 const ERASED = { tables: 0, alarm: null };
 const amount = { type: "object", properties: { amount: { type: "number" } }, required: ["amount"] };
 
@@ -27,10 +30,18 @@ test("a signal reaches every wait under its key: in steps, items, blocks and chi
     { name: "block", action: { steps: [waitStep("nested", "@input.key")] } },
     childStep("child", child, { input: { key: "@input.key" } }),
   ];
-  const output = ["@plain.payload", "@each.0.payload", "@each.1.payload", "@each.2.payload", "@block.payload", "@child.payload"];
+  const output = [
+    "@plain.payload",
+    "@each.0.payload",
+    "@each.1.payload",
+    "@each.2.payload",
+    "@block.payload",
+    "@child.payload",
+  ];
   const first = await run(steps, { input: { key, keys: [key, other, key] }, output: { all: output } });
   const second = await run([waitStep("only", key)]);
   expect(second.waiting_for).toMatchObject([{ signalName: "paid", key }]);
+  await eventually(async () => expect([await waitsUnder(key), await waitsUnder(other)]).toEqual([6, 1]));
   await crash();
 
   expect(await pay(key, 1)).toMatchObject({ success: true, message: "The signal goes to 6 waiting steps." });
@@ -66,7 +77,10 @@ test("the route takes a form, a number is the same key as its digits, and a misf
 
 test("a payload of several rows arrives whole", async () => {
   const key = unique("order");
-  const steps = [waitStep("wait", key), { name: "size", action: { code: "export default (i) => i.text.length" }, input: { text: "@wait.payload" } }];
+  const steps = [
+    waitStep("wait", key),
+    { name: "size", action: { code: "export default (i) => i.text.length" }, input: { text: "@wait.payload" } },
+  ];
   await pay(key, "x".repeat(2_500_000));
   expect((await ended(await start(steps))).output).toBe(2_500_000);
 });
@@ -116,7 +130,7 @@ test("a dry run, a gate and a step without a key take no signal that is sent by 
 });
 
 test("a bad key is refused from a sender, and fails a step", async () => {
-  for (const key of ["", "x".repeat(501), 2 ** 60]) await expect(pay(key)).rejects.toThrow(/key is .* Give text/);
+  for (const key of ["", "x".repeat(501), 1e300]) await expect(pay(key)).rejects.toThrow(/key is .* Give text/);
   await expect(pay(undefined)).rejects.toThrow(/either "executionId".* or "key"/);
   await expect(pay("a", 1, { executionId: "b" })).rejects.toThrow(/either "executionId"/);
   await expect(pay("a", 1, { waitMs: 5 })).rejects.toThrow(/"waitMs" needs an "executionId"/);
