@@ -1,7 +1,14 @@
 // Wraps the built Worker for count-usage.ts. It is loaded into workerd as it stands, hence JavaScript.
 import worker, { ExecutionObject as Execution } from "./index.js";
 
-export { ConnectionObject, FetchRelayObject, MemoryObject, ScheduleObject, SignalObject } from "./index.js";
+export {
+  ConnectionObject,
+  FetchRelayObject,
+  MemoryObject,
+  PlacesObject,
+  ScheduleObject,
+  SignalObject,
+} from "./index.js";
 
 // Locally the Worker and its Durable Objects run in one isolate, so they share these counters.
 let counts = {};

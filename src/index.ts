@@ -9,6 +9,7 @@ import { startChild } from "./triggers/start-child.ts";
 
 export { FetchRelayObject } from "./execution/outbound/fetch-relay-object.ts";
 export { MemoryObject } from "./owners/memory/memory-object.ts";
+export { PlacesObject } from "./owners/places/places-object.ts";
 export { SignalObject } from "./owners/signals/signal-object.ts";
 export { ScheduleObject } from "./triggers/schedules/schedule-object.ts";
 

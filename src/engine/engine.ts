@@ -30,6 +30,7 @@
  */
 
 import { ValueError } from "../language/value-error.ts";
+import { placeChanged, releaseWhenOver } from "./admission/admission.ts";
 import { childReported, messageDelivered } from "./children/children.ts";
 import { handleParentRequest, reportPhaseChange } from "./children/parent.ts";
 import { ACCEPTED, type Event, refuse, type Transition, type Verdict } from "./events.ts";
@@ -58,6 +59,7 @@ export function apply(state: State, event: Event, now: number): Transition {
   const verdict = decide(state, event);
   do drainWorkQueue(state);
   while (undoNext(state) || advanceCatch(state));
+  releaseWhenOver(state);
   const asking = state.asking.size > 0;
   if (asking !== Boolean(state.execution.asking)) updateExecution(state, { asking });
   const childAsking = state.askingThroughChild.size > 0;
@@ -95,6 +97,8 @@ function decide(state: State, event: Event): Verdict {
       return receiveAuthorization(state, event.connectionId);
     case "permitted":
       return receivePermit(state, event.taskId);
+    case "place":
+      return placeChanged(state, event);
     case "signal":
       return refusingBadValues(() => receiveSignal(state, event));
     case "keyedSignal":

@@ -1,6 +1,7 @@
 /** The events that go into the engine, and the results that come out. */
 
 import type { Suspension, ToolProgress } from "../language/actions/suspension.ts";
+import type { PlaceEvent } from "./admission/protocol.ts";
 import type {
   Change,
   Effect,
@@ -83,6 +84,7 @@ export type OutsideEvent =
   | SignalEvent
   | KeyedSignalEvent
   | SubmitEvent
+  | PlaceEvent
   | { type: "cancel" | "resume" | "rollback"; by: string }
   /** `wish` is what the parent requests. Objects of two versions exchange this during a deploy, so the name is fixed. */
   | { type: "parent"; wish: "run" | "rollback"; link: ParentLink }

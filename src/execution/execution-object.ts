@@ -23,6 +23,7 @@ import {
   type WaitOptions,
 } from "./execution-at.ts";
 import { Broadcast } from "./following/broadcast.ts";
+import { untilInLine } from "./following/until-in-line.ts";
 import { statusWhenSettled } from "./following/until-settled.ts";
 import { Hops } from "./hops.ts";
 import { executionIndexIn } from "./index/execution-index.ts";
@@ -64,8 +65,9 @@ export class ExecutionObject extends DurableObject<Env> implements ExecutionStub
     const existing = this.#load();
     if (existing && !deepEqual(existing.state.storage.value(KEYS.input), JSON.parse(request.inputJson)))
       return undefined;
-    if (!existing) this.#run(createState(request, this.#journal, Date.now()));
+    const runner = existing ?? this.#run(createState(request, this.#journal, Date.now()));
     if (sealed) this.#load()?.meshTokens.keep(sealed);
+    await untilInLine(runner);
     return this.wait(options);
   }
 
@@ -80,7 +82,10 @@ export class ExecutionObject extends DurableObject<Env> implements ExecutionStub
   }
 
   async send(event: OutsideEvent): Promise<Verdict | undefined> {
-    return this.#load()?.send(event);
+    const runner = this.#load();
+    const verdict = runner?.send(event);
+    if (runner && event.type === "resume") await untilInLine(runner);
+    return verdict;
   }
 
   async obey(event: OutsideEvent, parentCreatedAt: number, meshToken?: MeshToken): Promise<Verdict | undefined> {

@@ -36,6 +36,8 @@ export const LIMITS = {
   /** The items that all `onceBy` steps of one workflow remember. */
   doneItems: 100_000,
   workflowDepth: 16,
+  /** Those that wait for a place, for one workflow and key. */
+  queuedExecutions: 10_000,
   /** The outside calls that one execution has under way. */
   callsAtOnce: 250,
   callMs: 14 * 60_000,

@@ -4,6 +4,7 @@ import { whyNotAllowed } from "../language/allowed-tools.ts";
 import { omitNulls } from "../language/json-schema/omit-nulls.ts";
 import { ValueError } from "../language/value-error.ts";
 import { readWorkflow, workflowsIn } from "../store/collections/workflows.ts";
+import { placesAbove } from "./flow-control.ts";
 import { startExecution } from "./start-execution.ts";
 
 /** Starts a stored workflow as the child of a running execution, whose rights, gateway and dry run it inherits. */
@@ -33,6 +34,7 @@ export async function startChild(parent: RunnerContext, child: ChildRequest): Pr
         },
         mocks: snapshot.mocks && {},
         depth: (snapshot.depth ?? 0) + 1,
+        ancestorPlaces: placesAbove(snapshot),
         origin: snapshot.origin,
         meshToken,
       },

@@ -1,4 +1,3 @@
-import { bytesToHex } from "@noble/hashes/utils.js";
 import type { MeshToken } from "../access/identity/mesh-token.ts";
 import type { ParentLink, Snapshot } from "../engine/state/records.ts";
 import type { ExecutionStub, WaitOptions } from "../execution/execution-at.ts";
@@ -6,6 +5,8 @@ import type { Status } from "../execution/views/status.ts";
 import type { Workflow } from "../language/schema/workflow.ts";
 import type { WorkflowSource } from "../store/collections/workflows.ts";
 import { admit } from "./admit.ts";
+import { flowControlOf } from "./flow-control.ts";
+import { hashToId } from "./hash-to-id.ts";
 
 /** What starts an execution. It decides the id, so that a trigger which fires twice finds the same execution. */
 type Trigger =
@@ -13,7 +14,7 @@ type Trigger =
   | { type: "schedule"; tick: number }
   | { type: "parent"; childId: string; link: ParentLink };
 
-interface StartRequest extends Pick<Snapshot, "workflowId" | "mocks" | "depth" | "origin"> {
+interface StartRequest extends Pick<Snapshot, "workflowId" | "mocks" | "depth" | "origin" | "ancestorPlaces"> {
   trigger: Trigger;
   source: WorkflowSource;
   input: unknown;
@@ -45,7 +46,16 @@ export async function startExecution(
   await request.check?.(workflow);
 
   const id = await idOf(request, workflow);
-  const snapshot = { workflow, workflowId, mocks, depth, origin, tools };
+  const snapshot: Snapshot = {
+    workflow,
+    workflowId,
+    mocks,
+    depth,
+    origin,
+    tools,
+    ancestorPlaces: request.ancestorPlaces,
+  };
+  snapshot.flowControl = await flowControlOf(snapshot, inputJson);
   const parent = trigger.type === "parent" ? trigger.link : undefined;
   const execution = { id, snapshot, inputJson, startAt, by, parent, warnings };
   return { id, status: await executionAt(id).start(execution, wait, meshToken) };
@@ -63,9 +73,4 @@ function idOf({ trigger, workflowId, mocks }: StartRequest, workflow: Workflow):
     case "parent":
       return trigger.childId;
   }
-}
-
-async function hashToId(key: unknown): Promise<string> {
-  const digest = await crypto.subtle.digest("SHA-256", new TextEncoder().encode(JSON.stringify(key)));
-  return bytesToHex(new Uint8Array(digest, 0, 16)).replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
 }

@@ -24,6 +24,8 @@ const QUOTAS: [least: number, what: string[]][] = [
   [20, ["success with batches", "success with collected outputs", "call held back by a rate"]],
   [5, ["interrupted write", "refused gate", "bail", "deadline", "expired wait", "failed transform"]],
   [5, ["join after a skip", "failure passed over", "rollback on failure", "catch after a rollback"]],
+  [20, ["place queued", "notice of a place held", "late request for a place", "late notice of a place"]],
+  [5, ["place skipped", "notice of a place replaced"]],
   [2, ["rejection passed on"]],
   [20, ["dead grant", "question of a tool", "unfinished task", "cancelled task"]],
   [5, ["success in a repeated block", "success of a nested block"]],

@@ -18,6 +18,7 @@ import { countFeatures } from "./coverage.ts";
 import { definitionOf } from "./definition.ts";
 import { fakeGlobals } from "./fakes/globals.ts";
 import { Network } from "./fakes/network.ts";
+import { flowControlFor } from "./fakes/places.ts";
 import type { Host } from "./host.ts";
 import { acceptedCalls, demand } from "./log.ts";
 import type { Move } from "./moves.ts";
@@ -27,6 +28,8 @@ import { type Sketch, scenarioOf, withInnerSteps } from "./scenario.ts";
 import { type Tally, World } from "./world.ts";
 
 const MAX_MOVES = 50_000;
+/** In one seed of so many, three executions of the workflow compete for places. */
+const CONTENDED_EVERY = 12;
 
 export async function simulate(seed: number, tally: Tally, trace?: (line: string) => void): Promise<void> {
   const random = new Random(seed);
@@ -35,7 +38,7 @@ export async function simulate(seed: number, tally: Tally, trace?: (line: string
   const world = new World(random, scenario, tally, trace);
   const restoreGlobals = fakeGlobals(world);
   try {
-    await new Simulation(world).run();
+    await new Simulation(world, seed % CONTENDED_EVERY === 0).run();
   } finally {
     restoreGlobals();
   }
@@ -53,10 +56,14 @@ class Simulation {
   readonly #people = new People();
   readonly #main: Host;
 
-  constructor(world: World) {
+  constructor(world: World, isContended: boolean) {
     this.#world = world;
     this.#network = new Network(world);
-    this.#main = this.#network.start("run", world.scenario.main, { items: world.scenario.items, seen: null });
+    const { main, items } = world.scenario;
+    const flowControl = isContended ? flowControlFor(world) : undefined;
+    const start = (id: string): Host => this.#network.start(id, main, { items, seen: null }, undefined, flowControl);
+    this.#main = start("run");
+    if (isContended) for (const id of ["second", "third"]) start(id);
   }
 
   async run(): Promise<void> {
@@ -71,6 +78,7 @@ class Simulation {
       await this.#settle();
     }
     for (const host of this.#network.hosts.values()) judge(host, this.#network.hosts);
+    this.#network.places.checkAllReleased();
     if (world.scenario.weather !== "storm") checkResult(this.#main);
   }
 
@@ -89,8 +97,9 @@ class Simulation {
   async #move(): Promise<boolean> {
     await this.#runRunners();
     const { random, pauses } = this.#world;
-    const { hosts, lateCopies } = this.#network;
-    const work: Move[] = [...pauses.moves];
+    const { hosts, lateCopies, places } = this.#network;
+    places.checkLimit();
+    const work: Move[] = [...pauses.moves, ...places.moves];
     const answers: Move[] = [];
     for (const host of hosts.values()) work.push(...(host.instance?.pending.moves ?? [() => host.wake()]));
     if (work.length === 0 || random.percent(30)) {

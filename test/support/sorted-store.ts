@@ -1,4 +1,4 @@
-import type { Store } from "../../src/owners/memory/store.ts";
+import type { Store } from "../../src/owners/store.ts";
 
 /** A Durable Object's synchronous storage, in a map. */
 export class SortedStore implements Store {

@@ -43,7 +43,7 @@ export function reportToParent(state: State, { taskId, ticket }: ParentLink): Ch
 
 export function phaseOf(state: State): Phase {
   // Whoever hears of the end may start the next run at once, which must find what this one left with its owners.
-  if (state.over) return state.ownerMessages.size > 0 ? "working" : "ended";
+  if (state.over) return state.ownerMessages.size > 0 || state.execution.claim ? "working" : "ended";
   return isBlocked(state) ? "blocked" : "working";
 }
 

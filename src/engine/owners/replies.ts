@@ -1,3 +1,5 @@
+import { placeReplied } from "../admission/admission.ts";
+import type { Standing } from "../admission/protocol.ts";
 import { removeMessage } from "../children/outbox.ts";
 import { ACCEPTED, type Verdict } from "../events.ts";
 import type { MemoryReply } from "../memory/protocol.ts";
@@ -12,5 +14,6 @@ export function ownerReplied(state: State, message: OutboxMessage, reply: unknow
   removeMessage(state, message);
   if (message.request?.binding === "SIGNALS") mailboxReplied(state, message, reply as KeyedWaitReply);
   if (message.request?.binding === "MEMORY") memoryReplied(state, message, reply as MemoryReply);
+  if (message.request?.binding === "PLACES") placeReplied(state, message.number, reply as Standing);
   return ACCEPTED;
 }

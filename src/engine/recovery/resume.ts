@@ -1,7 +1,8 @@
 import { listNames } from "../../language/nearest.ts";
+import { advanceAdmission } from "../admission/admission.ts";
 import { refuse, type Verdict } from "../events.ts";
 import { updateExecution } from "../scheduling/ending.ts";
-import { deadlineFrom, startExecution } from "../scheduling/starting.ts";
+import { deadlineFrom } from "../scheduling/starting.ts";
 import type { State } from "../state/state.ts";
 import { clearCatch, isCatchUnderWay } from "./catch.ts";
 import { clearForRerun } from "./rerun.ts";
@@ -29,7 +30,6 @@ export function resumeExecution(state: State, by: string): Verdict {
     return refuse("conflict", `"${busy.id}" must run again, but its call is under way. Resume when it has ended.`);
 
   clearCatch(state);
-  clearCatch(state);
   const cleared = {
     endedAt: undefined,
     error: undefined,
@@ -45,9 +45,11 @@ export function resumeExecution(state: State, by: string): Verdict {
   );
   if (execution.startedAt === undefined && execution.startAt > state.now)
     return { success: true, message: "It starts at the time that it was set for.", rerun: [] };
-  startExecution(state);
+  // With a place still to give back, it goes on once that is done.
+  if (!execution.claim) advanceAdmission(state);
 
   const names = rerun.map((task) => task.id);
   const message = names.length > 0 ? `These run again: ${listNames(names)}.` : "It goes on from where it stopped.";
-  return { success: true, message, rerun: names };
+  const turn = state.snapshot.flowControl?.concurrency ? " It needs a place under the concurrency limit first." : "";
+  return { success: true, message: message + turn, rerun: names };
 }

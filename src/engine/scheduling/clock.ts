@@ -1,3 +1,4 @@
+import { admissionDueAt, advanceAdmission } from "../admission/admission.ts";
 import { timeOutBlock } from "../blocks/stopping.ts";
 import type { Failure } from "../state/records.ts";
 import type { State } from "../state/state.ts";
@@ -9,12 +10,11 @@ import { endWait } from "../waits/waits.ts";
 import { drainWorkQueue } from "./advance.ts";
 import { failExecution } from "./ending.ts";
 import { retry } from "./retries.ts";
-import { startExecution } from "./starting.ts";
 
 /** When the execution next has something to do by itself. */
 export function nextWakeAt(state: State): number | undefined {
-  const { status, startAt, deadlineAt = Infinity } = state.execution;
-  if (status === "enqueued") return startAt;
+  const { status, deadlineAt = Infinity } = state.execution;
+  if (status === "enqueued") return admissionDueAt(state);
   const at = Math.min(state.timers.earliest()?.at ?? Infinity, state.running ? deadlineAt : Infinity);
   return Number.isFinite(at) ? at : undefined;
 }
@@ -23,7 +23,7 @@ export function nextWakeAt(state: State): number | undefined {
 export function fireDueTimers(state: State): void {
   for (let at = nextWakeAt(state); at !== undefined && at <= state.now; at = nextWakeAt(state)) {
     const timer = state.timers.earliest();
-    if (state.execution.status === "enqueued") startExecution(state);
+    if (state.execution.status === "enqueued") advanceAdmission(state);
     else if (timer?.at !== at) failExecution(state, pastDeadline(state));
     else if (timer.task.state.status === "backoff") retry(state, timer.task);
     else if (timer.task.state.status === "delayed") setState(state, timer.task, { status: "ready" });

@@ -3,6 +3,7 @@
 import type { JsonObject } from "../../basics/json.ts";
 import type { Continuation } from "../../language/actions/suspension.ts";
 import type { Workflow } from "../../language/schema/workflow.ts";
+import type { Claim, FlowControl } from "../admission/protocol.ts";
 import type { OwnerRequest } from "../owners/requests.ts";
 
 /** What the execution runs. It never changes. */
@@ -18,6 +19,9 @@ export interface Snapshot {
   origin?: string;
   /** The allow-list of the key that started it. Its children are held to it. */
   tools?: string[];
+  flowControl?: FlowControl;
+  /** The owners of the places that its ancestors hold. */
+  ancestorPlaces?: string[];
 }
 
 export type ExecutionStatus = "enqueued" | "running" | "success" | "error" | "cancelled";
@@ -48,6 +52,7 @@ export interface Execution {
   asking?: boolean;
   /** A child of it, at any depth, has a question open. */
   childAsking?: boolean;
+  claim?: Claim;
   rollback?: { done: boolean };
   /** It failed, and its workflow has a `catch`, which reads `error` as `@ctx.error`. */
   catch?: { done: boolean; error: Failure; cancelledBy?: string };

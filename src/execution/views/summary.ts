@@ -1,5 +1,6 @@
 import type { z } from "zod";
 import { shorten } from "../../basics/json.ts";
+import { whyEnqueued } from "../../engine/admission/reasons.ts";
 import { KEYS } from "../../engine/state/records.ts";
 import type { State } from "../../engine/state/state.ts";
 import type { summarySchema } from "./schemas.ts";
@@ -10,7 +11,9 @@ export type Summary = z.infer<typeof summarySchema>;
 
 const IN_A_LIST = { input: 2048, output: 2048 };
 
-export function summaryOf({ execution, snapshot, storage }: State, maxBytes = IN_A_LIST): Summary {
+export function summaryOf(state: State, maxBytes = IN_A_LIST): Summary {
+  const { execution, snapshot, storage } = state;
+  const enqueued_reason = whyEnqueued(state);
   const { title, description, gateway_id = "", timeoutMs } = snapshot.workflow;
   const { inputBytes, outputBytes } = execution;
   return {
@@ -18,6 +21,7 @@ export function summaryOf({ execution, snapshot, storage }: State, maxBytes = IN
     title: shorten(title, 200),
     description: description ? shorten(description, 200) : null,
     status: execution.status,
+    ...(enqueued_reason && { enqueued_reason }),
     waiting: Boolean(execution.asking || execution.childAsking),
     dry_run: snapshot.mocks !== undefined,
     parent_id: execution.parent?.id ?? null,

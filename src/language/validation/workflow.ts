@@ -12,6 +12,7 @@ import { isBlock } from "../schema/action.ts";
 import type { Step } from "../schema/step.ts";
 import { type Workflow, workflowSchema } from "../schema/workflow.ts";
 import { ValueError } from "../value-error.ts";
+import { checkFlowControl } from "./flow-control.ts";
 import { checkJsonSchema } from "./json-schema.ts";
 import { checkStateNames } from "./memory.ts";
 import { checkReferences } from "./references.ts";
@@ -112,6 +113,7 @@ function checkMeaning(sound: SoundParts, report: Report): Step[] {
   for (const place of stepsAndCatchIn({ ...sound, steps })) checkStep(place.step, { ...place, ...known }, report);
   for (const cycle of findCycles(steps)) report.error(placeOf(cycle[0]), describeCycle(cycle));
   checkJsonSchema(input_schema, ["input_schema"], report);
+  checkFlowControl(sound, names, report);
   if (schedule) checkSchedule(schedule, input_schema ?? {}, report);
   checkStateNames(state, report);
   for (const site of finalSitesOf(sound)) checkReferences(site, { path: [], blocks: [], ...known }, report);

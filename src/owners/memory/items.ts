@@ -1,5 +1,5 @@
 import { LIMITS } from "../../language/limits.ts";
-import { type Store, sortable } from "./store.ts";
+import { type Store, sortable } from "../store.ts";
 
 /** The run of a step that has claimed an item, or has done it. */
 export interface Holder {

@@ -2,8 +2,8 @@
 import type { JsonObject } from "../../basics/json.ts";
 import type { MemoryReply, MemoryRequest } from "../../engine/memory/protocol.ts";
 import type { OwnerMessage } from "../../engine/owners/requests.ts";
+import { type Store, sortable } from "../store.ts";
 import { type Item, Items, type StepCounts } from "./items.ts";
-import { type Store, sortable } from "./store.ts";
 
 /** A part of the memory. Without any field, it is all of it. */
 export interface Part {

@@ -22,7 +22,8 @@ export function checkRest(host: Host, hosts: Map<string, Host>): void {
   if (phaseOf(state) === "ended") {
     demand(state.live.size === 0 && nextWakeAt(state) === undefined, "promise 4", `${id} ended, and still waits.`);
   } else {
-    const hasReason = questions.length > 0 || children.length > 0 || state.timers.earliest();
+    const isHeldBack = state.execution.status === "enqueued" && state.execution.claim;
+    const hasReason = questions.length > 0 || children.length > 0 || state.timers.earliest() || isHeldBack;
     demand(hasReason, "progress", `${id} has not ended, and waits for nothing.`);
   }
   for (const child of children) {

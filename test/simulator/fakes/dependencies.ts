@@ -39,6 +39,7 @@ export function fakeDependencies(host: Host, instance: Instance): RunnerDependen
       const send = (event: OutsideEvent) => network.send(host, instance, id, event);
       return { send, obey: send } as ExecutionStub;
     },
+    callOwner: (name, message) => network.callOwner(host, instance, name, message),
     startChild: (_parent, child) => network.startChild(host, instance, child),
     notifyOnSignIn: () =>
       instance.pending.turn(() => {

@@ -1,4 +1,6 @@
+import type { FlowControl, PlaceRequest } from "../../../src/engine/admission/protocol.ts";
 import type { OutsideEvent, Verdict } from "../../../src/engine/events.ts";
+import type { OwnerMessage } from "../../../src/engine/owners/requests.ts";
 import type { ParentLink } from "../../../src/engine/state/records.ts";
 import type { ChildRequest, Delivery } from "../../../src/execution/runner-context.ts";
 import type { Workflow } from "../../../src/language/schema/workflow.ts";
@@ -9,24 +11,27 @@ import type { Move } from "../moves.ts";
 import { type Sketch, withInnerSteps } from "../scenario.ts";
 import type { World } from "../world.ts";
 import { INJECTED } from "./globals.ts";
+import { Places } from "./places.ts";
 
 /** Holds the executions and carries their calls to each other. It loses replies and delivers late copies. */
 export class Network {
   readonly hosts = new Map<string, Host>();
   /** Copies of messages that are still on their way, and may arrive after later ones. */
   readonly lateCopies: Move[] = [];
+  readonly places: Places;
   readonly #world: World;
   readonly #workflows = new Map<Sketch, Workflow>();
 
   constructor(world: World) {
     this.#world = world;
+    this.places = new Places(world, this.hosts, this.lateCopies);
   }
 
-  start(id: string, sketch: Sketch, input: unknown, parent?: ParentLink): Host {
+  start(id: string, sketch: Sketch, input: unknown, parent?: ParentLink, flowControl?: FlowControl): Host {
     demand(!this.hosts.has(id), "promise 2", `${id} was started twice.`);
     const workflow = this.#workflows.get(sketch) ?? workflowOf(sketch);
     this.#workflows.set(sketch, workflow);
-    const snapshot = { workflow, workflowId: sketch.id };
+    const snapshot = { workflow, workflowId: sketch.id, flowControl };
     const request = { id, snapshot, inputJson: JSON.stringify(input), by: "user", parent };
     const host = new Host(this.#world, this, sketch, request);
     this.hosts.set(id, host);
@@ -44,6 +49,10 @@ export class Network {
       if (!verdict) throw new Error(INJECTED);
       return verdict;
     });
+  }
+
+  callOwner(sender: Host, instance: Instance, name: string, message: OwnerMessage): Promise<unknown> {
+    return this.#call(sender, instance, () => this.places.receive(name, message as OwnerMessage<PlaceRequest>));
   }
 
   async startChild(sender: Host, instance: Instance, child: ChildRequest): Promise<Delivery> {

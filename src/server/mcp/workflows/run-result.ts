@@ -14,7 +14,7 @@ export function runResult({ id, status, output, error, warnings }: Status): Call
     case "error":
       return toolError(`The execution "${id}" failed. ${error}`);
     case "cancelled":
-      return toolError(`The execution "${id}" was cancelled.`);
+      return toolError(`The execution "${id}" was cancelled.${error ? ` ${error}` : ""}`);
     case "enqueued":
     case "running":
       return undefined;
