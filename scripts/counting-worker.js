@@ -3,6 +3,7 @@ import worker, { ExecutionObject as Execution } from "./index.js";
 
 export {
   ConnectionObject,
+  DeliveryLogObject,
   FetchRelayObject,
   MemoryObject,
   PlacesObject,

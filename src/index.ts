@@ -12,6 +12,7 @@ export { MemoryObject } from "./owners/memory/memory-object.ts";
 export { PlacesObject } from "./owners/places/places-object.ts";
 export { SignalObject } from "./owners/signals/signal-object.ts";
 export { ScheduleObject } from "./triggers/schedules/schedule-object.ts";
+export { DeliveryLogObject } from "./triggers/webhooks/delivery-log-object.ts";
 
 /** An execution starts its children through triggers/, which it may not import, so the two are joined here. */
 export class ExecutionObject extends BaseExecutionObject {

@@ -13,6 +13,7 @@ import { runOperations } from "./executions/run-executions.ts";
 import { steerOperations } from "./executions/steer-executions.ts";
 import { submitStep } from "./executions/submit-step.ts";
 import type { Context, Operation } from "./operation.ts";
+import { deliveryOperations } from "./webhooks/deliveries.ts";
 import { fileOperations } from "./workflows/files.ts";
 import { importOperation } from "./workflows/import.ts";
 import { memoryOperations } from "./workflows/memory.ts";
@@ -34,6 +35,7 @@ export const OPERATIONS: ReadonlyMap<string, Operation> = new Map(
     ...readOperations,
     ...steerOperations,
     submitStep,
+    ...deliveryOperations,
     ...connectionOperations,
     ...signInOperations,
     ...assistantOperations,

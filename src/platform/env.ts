@@ -12,6 +12,7 @@ export interface Env extends ModelSettings {
   ASSETS: Fetcher;
   SIGNALS: DurableObjectNamespace;
   SCHEDULES: DurableObjectNamespace;
+  DELIVERY_LOGS: DurableObjectNamespace;
   CONNECTIONS: DurableObjectNamespace;
   PLACES: DurableObjectNamespace;
   MEMORY: DurableObjectNamespace;

@@ -9,6 +9,7 @@ import { shareWithAllowedOrigins } from "./cors.ts";
 import { failureResponse } from "./failure.ts";
 import { health } from "./health.ts";
 import type { HonoEnv } from "./hono-env.ts";
+import { hooks } from "./hooks/hooks.ts";
 import { agentServer } from "./mcp/agent/agent-server.ts";
 import { serveMcp } from "./mcp/serve-mcp.ts";
 import { studioServer } from "./mcp/studio/studio-server.ts";
@@ -21,6 +22,7 @@ import { rest } from "./rest/rest.ts";
 export const app = new Hono<HonoEnv>({ strict: false })
   .get("/schema/workflow.json", (c) => c.json(workflowJsonSchema(), 200, { "access-control-allow-origin": "*" }))
   .route("/", approval)
+  .route("/", hooks)
   .route("/", oauthClientRoutes)
   .route("/", oauthServerRoutes)
   .route("/", page)

@@ -5,13 +5,17 @@ import { Refusal } from "../basics/refusal.ts";
 import { decodeText } from "../formats/decode-text.ts";
 import { LIMITS } from "../language/limits.ts";
 
-/** A request's body as text. One that is too large is refused before it is held in memory. */
 export async function readText(request: Request): Promise<string> {
+  return decodeText(await readBytes(request)).text;
+}
+
+/** A request's body. One that is too large is refused before it is held in memory. */
+export async function readBytes(request: Request): Promise<Uint8Array> {
   const declared = Number(request.headers.get("content-length"));
   if (declared > LIMITS.requestBytes) throw tooLarge(formatBytes(declared));
   // A body cannot exceed its Content-Length, so only one without that header is counted as it arrives.
   const body = declared > 0 ? request : await gather(request);
-  return decodeText(new Uint8Array(await body.arrayBuffer())).text;
+  return new Uint8Array(await body.arrayBuffer());
 }
 
 async function gather(request: Request): Promise<Blob> {

@@ -12,6 +12,7 @@ import { hashToId } from "./hash-to-id.ts";
 type Trigger =
   | { type: "request"; idempotencyKey?: string }
   | { type: "schedule"; tick: number }
+  | { type: "webhook"; deliveryId: string }
   | { type: "parent"; childId: string; link: ParentLink };
 
 interface StartRequest extends Pick<Snapshot, "workflowId" | "mocks" | "depth" | "origin" | "ancestorPlaces"> {
@@ -70,6 +71,8 @@ function idOf({ trigger, workflowId, mocks }: StartRequest, workflow: Workflow):
         : crypto.randomUUID();
     case "schedule":
       return hashToId(["schedule", workflowId, trigger.tick]);
+    case "webhook":
+      return hashToId(["webhook", workflowId, trigger.deliveryId]);
     case "parent":
       return trigger.childId;
   }

@@ -82,6 +82,9 @@ function faultOf(mention: PlacedMention, holder: Holder, report: Report): string
     const reason = whyNoState(mention, holder);
     return reason && `${found} ${reason}`;
   }
+  if (root === "ctx" && path[0] === "request") {
+    return `${found} has a value only in "webhook". Pass it on with the webhook's "input", and read it here from @input.`;
+  }
   if (root === "ctx" && path.length > 0 && path[0] !== "execution_id") {
     return `${found} is unknown. ${suggest(String(path[0]), CTX_KEYS, "keys of @ctx")}`;
   }

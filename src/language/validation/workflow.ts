@@ -22,6 +22,7 @@ import { checkSchedule } from "./schedule.ts";
 import { checkShape } from "./shape.ts";
 import { checkStep } from "./step.ts";
 import { fitsStepLimits } from "./step-limits.ts";
+import { checkWebhook } from "./webhook.ts";
 
 export interface Validation {
   /** The workflow in its normal form, without unknown fields. Present when there are no errors. */
@@ -117,6 +118,7 @@ function checkMeaning(sound: SoundParts, report: Report): Step[] {
   if (schedule) checkSchedule(schedule, input_schema ?? {}, report);
   checkStateNames(state, report);
   for (const site of finalSitesOf(sound)) checkReferences(site, { path: [], blocks: [], ...known }, report);
+  if (sound.webhook) checkWebhook(sound.webhook, report);
 
   for (const name of stepsReadAsContent({ ...sound, steps })) {
     const choice = 'Set result to "content" to say so, or to "value" for the parsed result.';

@@ -60,6 +60,11 @@ export const PAGES: ReadonlyMap<string, Page> = new Map(
       description: "Starting a workflow by the clock.",
       load: () => import("../../../docs/guides/schedules.md"),
     },
+    webhooks: {
+      path: "guides/webhooks.md",
+      description: "Starting a workflow, or sending a signal, from a signed delivery.",
+      load: () => import("../../../docs/guides/webhooks.md"),
+    },
     failures: {
       path: "guides/failures.md",
       description: "What each common error means, and what to do.",

@@ -6,6 +6,7 @@ import { EXECUTION_RESULTS } from "./executions.ts";
 import { FILE_RESULTS } from "./files.ts";
 import { MEMORY_RESULTS } from "./memory.ts";
 import { PROMPT_RESULTS } from "./prompts.ts";
+import { WEBHOOK_RESULTS } from "./webhooks.ts";
 import { WORKFLOW_RESULTS } from "./workflows.ts";
 
 /**
@@ -20,6 +21,7 @@ export const RESULTS = {
   ...MEMORY_RESULTS,
   ...FILE_RESULTS,
   ...EXECUTION_RESULTS,
+  ...WEBHOOK_RESULTS,
   ...CONNECTION_RESULTS,
   ...ASSISTANT_RESULTS,
   ...PROMPT_RESULTS,

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { demandMaySchedule, demandOwnTools } from "../../access/demand-tools.ts";
 import type { Access } from "../../access/roles.ts";
 import { savedTools } from "../../access/saved-tools.ts";
+import { signalScopeOf } from "../../access/signals.ts";
 import { deepEqual, formatPath, type JsonObject } from "../../basics/json.ts";
 import { Refusal } from "../../basics/refusal.ts";
 import { describeForeign } from "../../formats/describe-foreign.ts";
@@ -32,13 +33,16 @@ export function composeWorkflow(raw: JsonObject, access: Access, before: JsonObj
   if (definition.schedule) demandMaySchedule(access);
   if (errors.length > 0 && definition.status !== "draft") throw refusalOf(errors);
   if (errors.length === 0) demandOwnTools(workflow, access);
+  const signal = errors.length === 0 && workflow.webhook?.signal;
+  // Whoever knows the webhook's secret can then send this signal, so the saver must be allowed to.
+  if (signal) signalScopeOf(access, signal.name);
 
   // Unknown fields are warned of and kept: they may mean something to the author's own tools.
   const { id: _, title, description, ...body } = normal;
   const heading = checked(z.object(commonFields), { title, description });
   const tools = savedTools(access, "steps", body, before);
   const provenance = { language: LANGUAGE_VERSION, tools, ...(version1Fields.length > 0 && { version1Fields }) };
-  const isEmpty = errors.length === 0 && workflow.steps.length === 0;
+  const isEmpty = errors.length === 0 && workflow.steps.length === 0 && !signal;
   const problems = [
     ...errors.map(({ path, message }) => ({ path, message: `Before it can be active: ${message}` })),
     ...(isEmpty ? [{ path: ["steps"], message: "There are no steps yet, so it cannot run." }] : []),

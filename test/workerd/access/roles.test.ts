@@ -46,6 +46,8 @@ const WHO_MAY: [RegExp, string[]][] = [
     /^COLLECTION_(WORKFLOW|ASSISTANT|PROMPT)_(CREATE|UPDATE|DELETE)$|^WORKFLOW_(RESTORE|MEMORY_RESET|IMPORT|RELOAD|PUSH)$/,
     ["author", "admin"],
   ],
+  [/^WEBHOOK_DELIVERY_GET$/, ["author", "admin"]],
+  [/^WEBHOOK_DELIVERY_RESEND$/, ["runner", "author", "admin"]],
   [/^SEND_SIGNAL$/, ["approver", "runner", "author", "admin"]],
   [
     /^(WORKFLOW_RUN|STEP_SUBMIT|(CANCEL|RESUME|ROLLBACK)_EXECUTION|COLLECTION_WORKFLOW_EXECUTION_CREATE)$/,
