@@ -1,10 +1,7 @@
-import { describeType, shorten } from "../basics/json.ts";
+import { shorten } from "../basics/json.ts";
 import type { FlowControl, Rule } from "../engine/admission/protocol.ts";
 import type { Snapshot } from "../engine/state/records.ts";
-import { lookUp } from "../language/references/lookup.ts";
-import type { Reference } from "../language/references/parse.ts";
-import { resolveText } from "../language/references/resolve.ts";
-import { ValueError } from "../language/value-error.ts";
+import { resolveKey } from "../language/flow-control.ts";
 import { hashToId } from "./hash-to-id.ts";
 
 /**
@@ -17,7 +14,7 @@ export async function flowControlOf(snapshot: Snapshot, inputJson: string): Prom
   if (!concurrency && !debounce) return undefined;
   const input: unknown = JSON.parse(inputJson);
   const groupOf = async (rule: Rule, template?: string): Promise<{ owner: string; key?: string }> => {
-    const key = template && keyOf(rule, template, input);
+    const key = template && resolveKey(template, input, `${rule}.key`);
     // An inline workflow is known by its definition, so that it cannot pass for a stored one.
     return { owner: `${rule}:${await hashToId([workflowId ?? workflow, key])}`, key: key && shorten(key, 200) };
   };
@@ -35,16 +32,4 @@ export async function flowControlOf(snapshot: Snapshot, inputJson: string): Prom
 /** The places that a child of this execution has above it. */
 export function placesAbove({ ancestorPlaces, flowControl }: Snapshot): string[] | undefined {
   return flowControl?.concurrency ? [...(ancestorPlaces ?? []), flowControl.concurrency.owner] : ancestorPlaces;
-}
-
-/** A missing value is refused: as an empty key, it would let unrelated executions replace each other. */
-function keyOf(rule: Rule, template: string, input: unknown): string {
-  const read = ({ path, source, tentative }: Reference): ReturnType<typeof lookUp> => {
-    const found = lookUp(input, path);
-    if ("value" in found ? typeof found.value !== "object" : tentative) return found;
-    const cause = "value" in found ? `is ${describeType(found.value)}` : `has no value: ${found.missing}`;
-    const fix = "Give a string, number or boolean there, or a default in input_schema.";
-    throw new ValueError(`${rule}.key: "${source}" ${cause}. ${fix}`);
-  };
-  return resolveText(template, { steps: new Set(), read, isOptional: () => false, warn: () => {} });
 }

@@ -2,6 +2,7 @@ import { type Path, shorten } from "../../basics/json.ts";
 import { actionCallsOf } from "../actions/action-calls.ts";
 import { stepsAndCatchIn } from "../actions/catch.ts";
 import { allSteps, namesIn } from "../blocks.ts";
+import { keySitesOf } from "../flow-control.ts";
 import { wholeReference } from "../references/parse.ts";
 import { finalSitesOf, referencesIn, type Site, sitesOf } from "../references/sites.ts";
 import type { Step } from "../schema/step.ts";
@@ -72,7 +73,7 @@ export function checkDataFlow(
       checkArguments(actionCall.input ?? {}, shape, [...path, ...place, "input"], receiver);
     }
   }
-  for (const site of finalSitesOf(workflow)) checkSite(site, outermost, []);
+  for (const site of [...keySitesOf(workflow), ...finalSitesOf(workflow)]) checkSite(site, outermost, []);
 }
 
 function shapeOf(known: KnownSchema | undefined): Shape | undefined {

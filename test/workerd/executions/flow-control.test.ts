@@ -83,7 +83,11 @@ describe("concurrency", () => {
 
   test("refuses a key that reads a step, and a start without the key's value", async () => {
     await expect(save(WAIT, { concurrency: { limit: 1, key: "@wait.id" } })).rejects.toThrow(/concurrency\.key.*only/);
-    const workflow = await save(WAIT, { debounce: { ms: 1, key: "@input.k" } });
+    const debounce = { ms: 1, key: "@input.k" };
+    await expect(save(WAIT, { debounce, schedule: { cron: "0 0 1 1 *" } })).rejects.toThrow(
+      /schedule\.input.*debounce/,
+    );
+    const workflow = await save(WAIT, { debounce });
     await expect(launch(workflow)).rejects.toThrow(/debounce\.key: "@input\.k" has no value/);
     await expect(launch(workflow, { k: null })).rejects.toThrow(/is null/);
   });

@@ -1,6 +1,7 @@
 import type { JsonObject, Path } from "../../../../basics/json.ts";
 import { stepsAndCatchIn } from "../../../../language/actions/catch.ts";
 import { namesIn } from "../../../../language/blocks.ts";
+import { keySitesOf } from "../../../../language/flow-control.ts";
 import { toIndex } from "../../../../language/references/lookup.ts";
 import { finalSitesOf, referencesIn, sitesOf } from "../../../../language/references/sites.ts";
 import type { Workflow } from "../../../../language/schema/workflow.ts";
@@ -9,7 +10,11 @@ const MAX_DEPTH = 8;
 
 /** A schema of what a workflow's `@input` references read. It requires nothing, as a step that reads may be skipped. */
 export function impliedInput(workflow: Workflow): JsonObject {
-  const sites = [...stepsAndCatchIn(workflow).flatMap(({ step }) => sitesOf(step)), ...finalSitesOf(workflow)];
+  const sites = [
+    ...stepsAndCatchIn(workflow).flatMap(({ step }) => sitesOf(step)),
+    ...finalSitesOf(workflow),
+    ...keySitesOf(workflow),
+  ];
   const paths = referencesIn(sites, namesIn(workflow.steps))
     .filter(({ root, tentative }) => root === "input" && !tentative)
     // What a forEach goes through has items.
