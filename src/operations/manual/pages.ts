@@ -65,6 +65,11 @@ export const PAGES: ReadonlyMap<string, Page> = new Map(
       description: "Starting a workflow, or sending a signal, from a signed delivery.",
       load: () => import("../../../docs/guides/webhooks.md"),
     },
+    "flow-control": {
+      path: "guides/flow-control.md",
+      description: "Queueing, skipping, replacing and debouncing the executions of a workflow.",
+      load: () => import("../../../docs/guides/flow-control.md"),
+    },
     failures: {
       path: "guides/failures.md",
       description: "What each common error means, and what to do.",
