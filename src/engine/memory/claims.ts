@@ -19,6 +19,8 @@ interface Claim {
   positions: number[];
   /** By position, also of those that were asked for before a resume or a retry. */
   keys: Record<number, string>;
+  /** Reported as done. A resume may yet run a part of such a block again, and needs no claim for that. */
+  done: string[];
   settled?: boolean;
 }
 
@@ -34,7 +36,8 @@ export function claimItems(state: State, parent: Task, length: number): boolean 
   }
   const selection = selectionOf(state, parent);
   const candidates = selection?.filter((_, index) => !isDone(state, parent, index)).flat();
-  const claim: Claim = { positions: [], keys: selection ? { ...claimOf(state, parent)?.keys } : {} };
+  const earlier = selection && claimOf(state, parent);
+  const claim: Claim = { positions: [], keys: { ...earlier?.keys }, done: earlier?.done ?? [] };
   const keys = new Set<string>();
   for (const position of candidates ?? Array.from({ length }).keys()) {
     const key = keyOfItem(state, parent, position);
@@ -44,6 +47,7 @@ export function claimItems(state: State, parent: Task, length: number): boolean 
     keys.add(key);
     claim.keys[position] = key;
   }
+  for (const key of claim.done) keys.delete(key);
   writeClaim(state, parent, claim);
 
   const { workflowId, mocks } = state.snapshot;
@@ -76,8 +80,8 @@ export function settleItems(state: State, task: Task): void {
   if (workflowId === undefined || !parent || !hasEnded(parent)) return;
   const claim = claimOf(state, parent);
   if (!claim || claim.settled || !iterationsOf(state, parent).every(hasEnded)) return;
-  writeClaim(state, parent, { ...claim, settled: true });
   const done = new Set(keysOfIterations(state, parent, (index) => isDone(state, parent, index)));
+  writeClaim(state, parent, { ...claim, done: [...new Set([...claim.done, ...done])], settled: true });
   const free = Object.values(claim.keys).filter((key) => !done.has(key));
   if (done.size + free.length > 0)
     sendToMemory(state, workflowId, { type: "settle", step: parent.step, taskId: parent.id, done: [...done], free });

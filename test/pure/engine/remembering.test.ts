@@ -157,6 +157,14 @@ describe("onceBy", () => {
     ]);
   });
 
+  test("a resume runs the failed part of a block whose item is done", () => {
+    const inner = tool("pay", { input: { v: "@item" }, config: { onError: "continue" } });
+    const { run, finish } = workflow({ steps: [block("all", [inner], { forEach: each().forEach })] });
+    const rig = run([1, 2], 2);
+    rig.resume();
+    expect(finish(rig).output).toEqual([1, 2]);
+  });
+
   test("a rollback frees the items that it undid", () => {
     const inner = tool("pay", { input: { v: "@item" }, compensate: subtask({ v: "undo @item" }) });
     const { run, finish, done } = workflow({ steps: [block("all", [inner], { forEach: each().forEach })] });

@@ -14,6 +14,7 @@ const effects = { changed: flag, uncertain: flag };
 const ended = { endedAt: number, order: positive };
 
 const states: fc.Arbitrary<TaskState> = oneof(
+  record({ status: constantFrom("claiming"), request: constantFrom(1, 7) }),
   record({ status: constantFrom("ready", "calling", "iterating", "supervising") }),
   record({ status: constantFrom("waiting", "running"), wakeAt: maybe(number) }),
   record({
