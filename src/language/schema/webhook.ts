@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { conditionSchema } from "./condition.ts";
 
-export const SCHEME_NAMES = ["github", "stripe", "slack", "shopify", "linear", "standard", "token"] as const;
+const SCHEME_NAMES = ["github", "stripe", "slack", "shopify", "linear", "standard", "token"] as const;
 
 const customSchemeSchema = z.strictObject({
   header: z

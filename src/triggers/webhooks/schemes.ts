@@ -3,7 +3,7 @@ import { isObject, own } from "../../basics/json.ts";
 import type { CustomScheme, Webhook } from "../../language/schema/webhook.ts";
 
 /** What a request says of itself. */
-export interface Claim {
+interface Claim {
   /** Any one may match: a sender gives several while it changes its secret. */
   signatures: string[];
   /** What is signed ahead of the body. */
