@@ -55,6 +55,11 @@ export const PAGES: ReadonlyMap<string, Page> = new Map(
       description: "A rate and a concurrency that hold for all calls to one server.",
       load: () => import("../../../docs/guides/connection-limits.md"),
     },
+    memory: {
+      path: "guides/memory.md",
+      description: "State that passes from run to run, and doing each item once.",
+      load: () => import("../../../docs/guides/memory.md"),
+    },
     schedules: {
       path: "guides/schedules.md",
       description: "Starting a workflow by the clock.",
