@@ -74,7 +74,7 @@ function actionOf(step: StepSketch): object {
     ...SUBTASKS,
     transformed: { toolName: "TOOL", transformCode: CODE },
     http: { ...SUBTASKS.http, method: effect === "reads" ? "GET" : "POST" },
-    signal,
+    signal: { ...signal, key: step.keyed ? (step.forEach || step.loop ? "@index" : "0") : undefined },
     gate: { ...signal, approval: true, onReject: step.onReject },
     sleep: { sleepMs: 500 },
     child: { workflowId: child?.id },

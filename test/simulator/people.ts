@@ -2,7 +2,7 @@
 
 import type { SignalEvent } from "../../src/engine/events.ts";
 import { outwardsFrom } from "../../src/engine/state/nesting.ts";
-import { iterationCount, type Task } from "../../src/engine/state/task.ts";
+import { iterationCount, keyedWaitOf, type Task } from "../../src/engine/state/task.ts";
 import { type Question, questionsOf } from "../../src/engine/waits/questions.ts";
 import type { Host, Instance } from "./host.ts";
 import { demand, type Fact } from "./log.ts";
@@ -14,6 +14,8 @@ export class People {
   /** Signals that their senders will send again. */
   readonly repeats: Move[] = [];
   #sent = 0;
+  /** The waits that were signalled by key. That happens once, so a signal that is lost stops all progress. */
+  readonly #signalledByKey = new Set<string>();
 
   answers(host: Host, { state }: Instance): Move[] {
     return [...questionsOf(state)].flatMap((question) => {
@@ -25,6 +27,15 @@ export class People {
       }
       const { step: name, index = 0 } = question.input as { step: string; index?: number };
       const step = stepNamed(host.sketch, name);
+      if (step.keyed) {
+        const wait = `${host.id} ${keyedWaitOf(state.tasks.get(question.step) as Task)?.ticket}`;
+        const send = (): void => {
+          host.commit();
+          this.#signalledByKey.add(wait);
+          this.#signalByKey(host, step, index);
+        };
+        return this.#signalledByKey.has(wait) ? [] : [send];
+      }
       // Half of the broken waits are left to expire, and the rest get a no.
       const isIgnored = host.world.isBroken(step, index) && (step.kind === "signal" || step.effect === "writes");
       return isIgnored ? [] : [() => this.#answer(host, question, step, index)];
@@ -40,7 +51,8 @@ export class People {
     const task = [step.name, ...outer, index === undefined ? "" : `[${index}]`].join("");
     if (world.isBroken(step, index ?? 0)) return;
     const waits = [...questionsOf(host.wake().state)].some((question) => question.step === task);
-    if (step.kind === "signal") {
+    if (step.keyed && world.random.percent(50)) this.#signalByKey(host, step, index ?? 0);
+    else if (step.kind === "signal") {
       if (!waits) world.count("early signal");
       const stepId = task === step.name ? undefined : task;
       this.#signal(host, { name: step.name, stepId, payload: { n: answerTo(step.name, index ?? 0) } });
@@ -89,6 +101,13 @@ export class People {
     // With `onReject: "continue"`, any answer lets the steps behind the gate start.
     const approved = question.approval && (!broken || step.onReject) ? question.step : undefined;
     this.#signal(host, { ...signal, payload: { n, approved: !broken } }, approved);
+  }
+
+  #signalByKey({ world, network }: Host, { name }: StepSketch, index: number): void {
+    const id = `signal${++this.#sent}`;
+    const send = (): void => network.mailboxes.send(name, String(index), { n: answerTo(name, index) }, id);
+    send();
+    if (world.strikes("duplicate signal", 25)) this.repeats.push(send);
   }
 
   #signal(host: Host, signal: Omit<SignalEvent, "type" | "by">, approved?: string): void {

@@ -31,6 +31,8 @@ export interface StepSketch {
   compensate?: SubtaskKind;
   notify?: SubtaskKind;
   remind?: { kind: SubtaskKind; afterMs: number };
+  /** It waits under a key. Executions share signals by key, so such a step is never broken. */
+  keyed?: boolean;
   onReject?: "continue";
   child?: Sketch;
   /** The steps of a block. */
@@ -196,6 +198,7 @@ function stepSketch(
     compensate: subtask(50),
     notify: isSignal ? subtask(50) : undefined,
     remind: reminder && { kind: reminder, afterMs: random.pick([1, 1, 300]) },
+    keyed: kind === "signal" && brokenAt === undefined && random.percent(50),
     onReject: kind === "gate" && branches ? random.maybe(50, ["continue"] as const) : undefined,
     child: kind === "child" ? sketch(random, weather, `${id}-${name}`, level + 1) : undefined,
     maxAttempts,

@@ -79,6 +79,7 @@ class Simulation {
     }
     for (const host of this.#network.hosts.values()) judge(host, this.#network.hosts);
     this.#network.places.checkAllReleased();
+    this.#network.mailboxes.check(this.#network.hosts.values());
     if (world.scenario.weather !== "storm") checkResult(this.#main);
   }
 
@@ -97,9 +98,9 @@ class Simulation {
   async #move(): Promise<boolean> {
     await this.#runRunners();
     const { random, pauses } = this.#world;
-    const { hosts, lateCopies, places } = this.#network;
+    const { hosts, lateCopies, places, mailboxes } = this.#network;
     places.checkLimit();
-    const work: Move[] = [...pauses.moves, ...places.moves];
+    const work: Move[] = [...pauses.moves, ...places.moves, ...mailboxes.moves];
     const answers: Move[] = [];
     for (const host of hosts.values()) work.push(...(host.instance?.pending.moves ?? [() => host.wake()]));
     if (work.length === 0 || random.percent(30)) {

@@ -11,6 +11,7 @@ import type { Move } from "../moves.ts";
 import { type Sketch, withInnerSteps } from "../scenario.ts";
 import type { World } from "../world.ts";
 import { INJECTED } from "./globals.ts";
+import { Mailboxes } from "./mailboxes.ts";
 import { Places } from "./places.ts";
 
 /** Holds the executions and carries their calls to each other. It loses replies and delivers late copies. */
@@ -19,11 +20,13 @@ export class Network {
   /** Copies of messages that are still on their way, and may arrive after later ones. */
   readonly lateCopies: Move[] = [];
   readonly places: Places;
+  readonly mailboxes: Mailboxes;
   readonly #world: World;
   readonly #workflows = new Map<Sketch, Workflow>();
 
   constructor(world: World) {
     this.#world = world;
+    this.mailboxes = new Mailboxes(world, this);
     this.places = new Places(world, this.hosts, this.lateCopies);
   }
 
@@ -52,6 +55,9 @@ export class Network {
   }
 
   callOwner(sender: Host, instance: Instance, name: string, message: OwnerMessage): Promise<unknown> {
+    const { request } = message;
+    if (request.binding === "SIGNALS")
+      return this.#call(sender, instance, () => this.mailboxes.receive(name, { ...message, request }));
     return this.#call(sender, instance, () => this.places.receive(name, message as OwnerMessage<PlaceRequest>));
   }
 
