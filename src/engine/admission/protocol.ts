@@ -1,7 +1,7 @@
 /** What an execution and the owner of its place say to each other. */
 import type { Concurrency } from "../../language/schema/flow-control.ts";
 
-export type Overflow = NonNullable<Concurrency["overflow"]>;
+type Overflow = NonNullable<Concurrency["overflow"]>;
 
 /** The field of the workflow that a place is claimed for. */
 export type Rule = "debounce" | "concurrency";

@@ -18,5 +18,3 @@ export const debounceSchema = z.strictObject({
   ms: durationSchema.describe("How long an execution waits for a later one to replace it."),
   key: keySchema,
 });
-
-export type Debounce = z.infer<typeof debounceSchema>;
