@@ -9,12 +9,12 @@ import type { Answer } from "../results/executions.ts";
 
 export const executionIdSchema = z.object({ executionId: idSchema });
 
-export function noSuchExecution(id: string): string {
+function noSuchExecution(id: string): string {
   return `There is no execution "${id}". COLLECTION_WORKFLOW_EXECUTION_LIST shows what there is.`;
 }
 
 /** The execution's Durable Object. Mesh's tokens last five minutes, so each request hands it the caller's fresh one. */
-export async function reachExecution({ env, meshToken }: Context, id: string): Promise<ExecutionStub> {
+async function reachExecution({ env, meshToken }: Context, id: string): Promise<ExecutionStub> {
   const execution = executionAt(env, id);
   if (meshToken) await execution.renewMeshPass(meshToken);
   return execution;
