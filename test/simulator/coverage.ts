@@ -28,6 +28,8 @@ const QUOTAS: [least: number, what: string[]][] = [
   [5, ["place skipped", "notice of a place replaced", "late notice of a place"]],
   [20, ["signal taken by key", "restart of a mailbox"]],
   [5, ["lost reply to an offer"]],
+  [20, ["memory: read", "memory: save", "memory: claim", "memory: settle", "late message to a memory"]],
+  [1, ["memory: undo", "item passed over"]],
   [2, ["rejection passed on"]],
   [20, ["dead grant", "question of a tool", "unfinished task", "cancelled task"]],
   [5, ["success in a repeated block", "success of a nested block"]],

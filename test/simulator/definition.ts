@@ -17,11 +17,12 @@ const WRAPPINGS: Partial<Record<Kind, string>> = {
   model: ".data",
 };
 
-export function definitionOf({ id, steps, timeoutMs, onFailure, catch: handler }: Sketch): object {
+export function definitionOf({ id, steps, timeoutMs, onFailure, catch: handler, state: saves }: Sketch): object {
+  const state = saves ? { first: `@${steps[0]?.name}` } : undefined;
   const output = { all: steps.map(({ name }) => `@${name}`) };
   const caught = handler && subtaskOf(handler, handler.kind as SubtaskKind, "catch", "@ctx.error");
   return JSON.parse(
-    JSON.stringify({ title: id, timeoutMs, onFailure, catch: caught, steps: steps.map(stepOf), output }),
+    JSON.stringify({ title: id, timeoutMs, onFailure, catch: caught, state, steps: steps.map(stepOf), output }),
   );
 }
 
@@ -56,6 +57,7 @@ function stepOf(step: StepSketch): object {
       as: `${name}_item`,
       concurrency: forEach.concurrency,
       batch: forEach.batch,
+      onceBy: forEach.once && "@item",
     },
     loop: loop && { ...loop, until, maxIterations: MAX_ITERATIONS },
     verify: verify === "condition" ? isBelow(step, BELOW.verify) : subtaskOf(step, verify, "verify", `@${name}`),

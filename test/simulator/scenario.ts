@@ -23,7 +23,7 @@ export interface StepSketch {
   errorOf?: StepSketch;
   /** It runs if that step's number is low, or for all items but the second. */
   when?: StepSketch | "item";
-  forEach?: { over?: StepSketch; concurrency: number; batch?: number };
+  forEach?: { over?: StepSketch; concurrency: number; batch?: number; once?: boolean };
   loop?: { delayMs: number; collect: boolean };
   rate?: { calls: number; perMs: number };
   verify?: SubtaskKind | "condition";
@@ -55,6 +55,8 @@ export interface Sketch {
   timeoutMs?: number;
   onFailure?: "rollback";
   catch?: StepSketch;
+  /** It saves the output of its first step. */
+  state?: boolean;
 }
 
 export interface Scenario {
@@ -122,6 +124,7 @@ function sketch(random: Random, weather: Weather, id: string, depth: number): Sk
     steps,
     timeoutMs: weather === "storm" ? random.maybe(20, [300, 3_000]) : undefined,
     onFailure: weather === "passing" ? undefined : random.maybe(25, ["rollback"] as const),
+    state: steps.length % 3 === 0,
     catch: random.percent(50) ? catchSketch(random) : undefined,
   };
 }
@@ -213,6 +216,8 @@ function stepSketch(
     flaky: random.percent(40) ? random.below(maxAttempts) : 0,
     brokenAt,
   };
+  // What `onceBy` leaves out depends on history, so it is for storms, whose results are not compared.
+  if (forEach && !forEach.over && weather === "storm" && isWorker(step)) step.forEach = { ...forEach, once: true };
   if (kind !== "block") return step;
   // A block has no input to read with.
   Object.assign(step, { reads: [], errorOf: undefined });

@@ -79,6 +79,7 @@ class Simulation {
     }
     for (const host of this.#network.hosts.values()) judge(host, this.#network.hosts);
     this.#network.places.checkAllReleased();
+    for (const host of this.#network.hosts.values()) this.#network.memories.check(host);
     this.#network.mailboxes.check(this.#network.hosts.values());
     if (world.scenario.weather !== "storm") checkResult(this.#main);
   }

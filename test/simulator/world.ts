@@ -81,8 +81,11 @@ export function requestOf(sketch: Sketch, { action, input, dialogue, idempotency
   const label = ("url" in action ? (input as { query: Label }).query : input) as Label;
   const step = (label.role === "catch" ? sketch.catch : stepNamed(sketch, label.step)) as StepSketch;
   const own = label.index === undefined ? step.name : `${step.name}[${label.index}]`;
-  // The rounds of the loops around a step have no names, so only the key tells them apart.
-  const task = step.around.length === 0 ? own : decodeURIComponent(key.split(":")[1] ?? "").replace(/ .*/, "");
+  // The rounds of the loops around a step have no names, so only the key tells them apart. With `onceBy`, `@index` may skip.
+  const task =
+    step.around.length === 0 && !step.forEach?.once
+      ? own
+      : decodeURIComponent(key.split(":")[1] ?? "").replace(/ .*/, "");
   const common = { step, task, key, index: label.index ?? 0, seen: gistOf(label.seen) };
   if ("prompt" in action)
     return { ...common, role: "reply", turn: dialogue?.conversation.turns.length, effect: "reads" };

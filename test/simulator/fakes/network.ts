@@ -12,6 +12,7 @@ import { type Sketch, withInnerSteps } from "../scenario.ts";
 import type { World } from "../world.ts";
 import { INJECTED } from "./globals.ts";
 import { Mailboxes } from "./mailboxes.ts";
+import { Memories } from "./memories.ts";
 import { Places } from "./places.ts";
 
 /** Holds the executions and carries their calls to each other. It loses replies and delivers late copies. */
@@ -20,6 +21,7 @@ export class Network {
   /** Copies of messages that are still on their way, and may arrive after later ones. */
   readonly lateCopies: Move[] = [];
   readonly places: Places;
+  readonly memories: Memories;
   readonly mailboxes: Mailboxes;
   readonly #world: World;
   readonly #workflows = new Map<Sketch, Workflow>();
@@ -27,6 +29,7 @@ export class Network {
   constructor(world: World) {
     this.#world = world;
     this.mailboxes = new Mailboxes(world, this);
+    this.memories = new Memories(world, this.lateCopies);
     this.places = new Places(world, this.hosts, this.lateCopies);
   }
 
@@ -58,6 +61,8 @@ export class Network {
     const { request } = message;
     if (request.binding === "SIGNALS")
       return this.#call(sender, instance, () => this.mailboxes.receive(name, { ...message, request }));
+    if (request.binding === "MEMORY")
+      return this.#call(sender, instance, () => this.memories.receive(name, { ...message, request }));
     return this.#call(sender, instance, () => this.places.receive(name, message as OwnerMessage<PlaceRequest>));
   }
 
