@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Summary } from "../../src/execution/views/summary.ts";
 import type { StudioProcess } from "../support/studio-process.ts";
+import type { Delivery } from "./senders.ts";
 
 const PAGE = 100;
 
@@ -16,15 +17,23 @@ export class Caller {
     this.#deadline = deadline;
   }
 
-  async call<Result>(name: string, args: object): Promise<Result> {
-    const init = { method: "POST", headers: { "content-type": "application/json" }, body: JSON.stringify(args) };
+  call<Result>(name: string, args: object): Promise<Result> {
+    return this.#post(`/api/tools/${name}`, JSON.stringify(args));
+  }
+
+  deliver(workflowId: string, { body, headers }: Delivery): Promise<{ executionId: string }> {
+    return this.#post(`/hooks/${workflowId}`, body, headers);
+  }
+
+  async #post<Result>(path: string, body: string, headers = {}): Promise<Result> {
+    const init = { method: "POST", headers: { "content-type": "application/json", ...headers }, body };
     for (;;) {
       const signal = AbortSignal.any([this.#deadline]);
-      const reply = await fetch(`${this.#studio.url}/api/tools/${name}`, { ...init, signal })
+      const reply = await fetch(`${this.#studio.url}${path}`, { ...init, signal })
         .then(async (response) => ({ ok: response.ok, text: await response.text() }))
         .catch(() => undefined);
       if (reply?.ok) return JSON.parse(reply.text);
-      if (reply) throw new Error(`${name} answered ${reply.text}`);
+      if (reply) throw new Error(`${path} answered ${reply.text}`);
       this.retries++;
       await this.pause(500);
     }

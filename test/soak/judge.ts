@@ -7,6 +7,8 @@ import { MAX_ATTEMPTS, WORKFLOWS } from "./workflows.ts";
 export interface Run {
   number: number;
   workflow: string;
+  /** How many runs of its workflow come before it. */
+  turn: number;
   /** How long each of its tool calls takes. */
   ms: number;
   /** Set once a start has been acknowledged. */
@@ -27,7 +29,7 @@ export function* judgeRun({ number, workflow }: Run, status: Status, calls: Logg
   }
   if (new Set(calls.map(({ key }) => key)).size < bySteps.size) yield "two steps shared a key";
   const order = calls.map(({ step }) => stages.findIndex((stage) => stage.includes(step)));
-  if (order.some((stage, at) => stage < (order[at - 1] ?? 0))) yield `a finished step ran again: stages ${order}`;
+  if (order.some((stage, at) => at > 0 && stage < order[at - 1])) yield `a finished step ran again: stages ${order}`;
 
   if (maxAttempts < MAX_ATTEMPTS && wasInterrupted(status)) return;
   for (const step of stages.flat()) {

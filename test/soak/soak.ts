@@ -2,9 +2,12 @@ import fc from "fast-check";
 import { WATCHDOG_MS } from "../../src/execution/alarm.ts";
 import type { Status } from "../../src/execution/views/status.ts";
 import { type StudioProcess, startStudio } from "../support/studio-process.ts";
+import { countQueued, findLeaks, judgeTogether } from "./between-runs.ts";
 import { Caller } from "./caller.ts";
 import { differences, judgeRun, type Run, wasInterrupted } from "./judge.ts";
+import { HOOK_SECRET } from "./senders.ts";
 import { ToolServer } from "./tool-server.ts";
+import { act } from "./user.ts";
 import { WORKFLOWS } from "./workflows.ts";
 
 export interface SoakOptions {
@@ -24,7 +27,7 @@ const LINGER_MS = 1_500;
 
 /** Runs mixed workflows on the real Worker through SIGKILLs. The seed fixes the plan, though not the machine's timing. */
 export async function soak(options: SoakOptions): Promise<Findings> {
-  const studio = await startStudio();
+  const studio = await startStudio({ SECRET_HOOK: HOOK_SECRET });
   const tools = new ToolServer("auto");
   const over = new AbortController();
   const limitMs = 90_000 + options.kills * 20_000 + options.executions * 400;
@@ -65,13 +68,14 @@ class Soak {
     const runs = draw(executions, 50, 600).map((ms, number) => ({
       number,
       workflow: names[number % names.length],
+      turn: Math.floor(number / names.length),
       ms,
     }));
     const perLife = Math.ceil(executions / kills);
     const clients: Promise<unknown>[] = [];
     for (const [life, moment] of draw(kills, 500, perLife * START_GAP_MS + LINGER_MS).entries()) {
       for (const [place, run] of runs.slice(life * perLife, (life + 1) * perLife).entries()) {
-        const acting = this.#act(run, place * START_GAP_MS);
+        const acting = this.#caller.pause(place * START_GAP_MS).then(() => act(this.#caller, run));
         clients.push(acting.catch((error) => this.#problems.push(`Run ${run.number}: ${error.message}`)));
       }
       await this.#killAndRestart(moment);
@@ -80,37 +84,9 @@ class Soak {
     await Promise.all([...clients, this.#caller.pause(WATCHDOG_MS + 2_000)]);
     await this.#awaitQuiet(runs, 45_000 + executions * 100);
     const settleSeconds = Math.round((Date.now() - restartedAt) / 1000);
-    return { figures: { executions, kills, settleSeconds, ...(await this.#judge(runs)) }, problems: this.#problems };
-  }
-
-  /** What a user does for one run. Every third run sends each request twice, as if the reply had been lost. */
-  async #act(run: Run, delayMs: number): Promise<void> {
-    const { number: n, workflow, ms } = run;
-    const times = ms % 3 === 0 ? 2 : 1;
-    await this.#caller.pause(delayMs);
-    for (let time = 0; time < times; time++) {
-      const start = { id: workflow, input: { run: n, n, ms }, idempotencyKey: `run ${n}`, waitMs: 0 };
-      const { item } = await this.#caller.call<{ item: Status }>("WORKFLOW_RUN", start);
-      run.id ??= item.id;
-      if (run.id !== item.id) throw new Error("one key started two executions");
-    }
-    const signal = async (signalName: string, payload: unknown): Promise<void> => {
-      const args = { executionId: run.id, signalName, payload, idempotencyKey: JSON.stringify(payload) };
-      for (let time = 0; time < times; time++) {
-        const answer = await this.#caller.call<{ success: boolean; message?: string }>("SEND_SIGNAL", args);
-        if (!answer.success) throw new Error(`a signal was refused: ${answer.message}`);
-      }
-    };
-    if (workflow === "signals") {
-      await signal("number", n + 10);
-      await this.#caller.pause(3 * ms);
-      await signal("number", n + 20);
-    } else if (workflow === "gate") {
-      const where = { field: ["id"], operator: "eq", value: run.id };
-      const isOpen = async (): Promise<boolean> => (await this.#caller.list({ where }))[0]?.waiting === true;
-      if (!(await this.#caller.until(isOpen, 120_000))) throw new Error("the index never showed its gate");
-      await signal("ok", { approved: true });
-    }
+    const figures = { executions, kills, settleSeconds, ...(await this.#judge(runs)) };
+    this.#problems.push(...(await findLeaks(runs, this.#caller, this.#tools)));
+    return { figures, problems: this.#problems };
   }
 
   /** Once a kill is due, it waits a little for an unsafe call to be in flight. */
@@ -160,6 +136,7 @@ class Soak {
       for (const problem of status ? judgeRun(run, status, callsOf.get(run.number) ?? []) : [])
         this.#problems.push(`Run ${run.number} (${run.workflow}): ${problem}.`);
     }
+    this.#problems.push(...judgeTogether(runs, log));
     const cutOff = log.filter(({ outcome }) => outcome === "cut off");
     const unsafeCutOff = cutOff.filter(({ tool }) => tool === "write").length;
     if (unsafeCutOff === 0) this.#problems.push("No kill cut off an unsafe call, so nothing was shown.");
@@ -170,6 +147,7 @@ class Soak {
       safeCutOff: cutOff.length - unsafeCutOff,
       killsThatCutCalls: new Set(cutOff.map(({ life }) => life)).size,
       outOfAttempts: [...statuses.values()].filter(wasInterrupted).length,
+      queued: countQueued(runs, statuses),
       requestsRetried: this.#caller.retries,
     };
   }

@@ -11,6 +11,7 @@ export interface LoggedCall {
   /** Which run made it, and for which step or item. */
   run: number;
   step: string;
+  n: number;
   key: unknown;
   /** How many kills came before it. */
   life: number;
@@ -88,7 +89,7 @@ export class ToolServer {
     server.setRequestHandler("tools/call", async ({ params }, { mcpReq }) => {
       const { run, step, n, ms, failures = 0 } = params.arguments as unknown as Arguments;
       const key = params._meta?.["mcp-studio/idempotencyKey"];
-      const call: LoggedCall = { tool: params.name, run, step, key, life, outcome: "open" };
+      const call: LoggedCall = { tool: params.name, run, step, n, key, life, outcome: "open" };
       const fails = this.log.filter((other) => other.run === run && other.step === step).length < failures;
       this.log.push(call);
       // One message opens the stream, which is then silent until the answer.

@@ -1,13 +1,27 @@
 import { childStep, codeStep, gateStep, signalStep, toolStep } from "../support/steps.ts";
+import type { Run } from "./judge.ts";
 
 export interface SoakWorkflow {
-  definition: { steps: object[]; output?: unknown; onFailure?: string };
+  definition: {
+    steps: object[];
+    output?: unknown;
+    onFailure?: string;
+    webhook?: { verify: string; secret: string; signal?: object };
+    concurrency?: { limit: number; key?: string };
+    state?: object;
+  };
   /** The steps that the tool server must see, in stages: none is called again once a later stage has begun. */
   stages: string[][];
   /** The output for the input `n`. Without one, the execution is to fail and be rolled back. */
   output?(n: number): unknown;
   /** Set where attempts are so few that kills may use them up. */
   maxAttempts?: number;
+}
+
+/** Most runs of a workflow are for one busy account, and each shares two tickets with the run before it. */
+export function inputOf({ number, ms, turn }: Run) {
+  const tickets = [turn, turn + 1, turn + 2];
+  return { run: number, n: number, ms, order: `order-${number}`, account: turn % 4 === 3 ? "quiet" : "busy", tickets };
 }
 
 /** More attempts than kills can use up. */
@@ -19,6 +33,7 @@ const read = (name: string, n: unknown) => toolStep(name, "read", callInput(name
 const undo = (name: string) => ({
   compensate: { action: { toolName: "write" }, input: callInput(`undo ${name}`, 0), config },
 });
+const secret = "@secrets.HOOK";
 
 function payment(maxAttempts: number): SoakWorkflow {
   const few = { config: { ...config, maxAttempts } };
@@ -107,5 +122,60 @@ export const WORKFLOWS: Record<string, SoakWorkflow> = {
       ],
     },
     stages: [["a"], ["b"], ["undo b"], ["undo a"]],
+  },
+  delivered: {
+    ...payment(MAX_ATTEMPTS),
+    definition: { ...payment(MAX_ATTEMPTS).definition, webhook: { verify: "github", secret } },
+  },
+  keyed: {
+    definition: {
+      webhook: { verify: "stripe", secret, signal: { name: "paid", key: "@ctx.request.body.order" } },
+      steps: [
+        read("first", "@input.n"),
+        { name: "packed", dependsOn: ["first"], action: { signalName: "packed", key: "@input.order" } },
+        { name: "paid", dependsOn: ["packed"], action: { signalName: "paid", key: "@input.order" } },
+        write("last", "@paid.payload.amount"),
+      ],
+      output: { packed: "@packed.payload", last: "@last.n" },
+    },
+    stages: [["first"], ["last"]],
+    output: (n) => ({ packed: n + 10, last: n + 21 }),
+  },
+  limited: {
+    definition: {
+      webhook: { verify: "github", secret },
+      concurrency: { limit: 2, key: "@input.account" },
+      steps: [
+        write("first", "@input.n"),
+        { name: "nap", dependsOn: ["first"], action: { sleepMs: 1_000 } },
+        write("last", "@first.n", { dependsOn: ["nap"] }),
+      ],
+    },
+    stages: [["first"], ["last"]],
+    output: (n) => ({ n: n + 2 }),
+  },
+  counter: {
+    definition: {
+      concurrency: { limit: 1 },
+      state: { count: "@count.n" },
+      steps: [codeStep("was", "i.count ?? 0", { count: "@ctx.state.count" }, { config }), write("count", "@was")],
+      output: "@input.n",
+    },
+    stages: [["count"]],
+    output: (n) => n,
+  },
+  tickets: {
+    definition: {
+      steps: [
+        write("post", null, {
+          input: callInput("ticket @item", "@item"),
+          forEach: { ref: "@input.tickets", onceBy: "@item" },
+        }),
+      ],
+      output: "@input.n",
+    },
+    // Which run does which ticket is not fixed.
+    stages: [],
+    output: (n) => n,
   },
 };
