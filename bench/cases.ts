@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { compare, rate, type Trial, timed } from "./compare.ts";
 import { measureDistant } from "./distant.ts";
 import type { Engines } from "./engines.ts";
+import { measureDeliveries, measureQueue } from "./events.ts";
 import { measureFanOut } from "./fan-out.ts";
 import { callTool, post, traffic } from "./post.ts";
 import { codeChain, type Studio, sumTo, toolChain } from "./studio.ts";
@@ -175,5 +176,7 @@ export const CASES: Record<string, (context: BenchContext) => Promise<void>> = {
   agent,
   distant: ({ studio }) => measureDistant(studio),
   fanout: ({ studio }) => measureFanOut(studio),
+  deliveries: measureDeliveries,
+  queue: measureQueue,
   waiting: ({ studio }) => measureWaiting(studio),
 };

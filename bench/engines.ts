@@ -5,6 +5,9 @@ import type { V4WorkerOptions } from "miniflare";
 import { startBuiltWorker } from "../scripts/start-built-worker.ts";
 import { readBundle } from "../src/cli/host/bundle.ts";
 
+/** What `@secrets.HOOK` reads. */
+export const HOOK_SECRET = crypto.randomUUID();
+
 export interface Engines {
   /** Our MCP endpoint. */
   studio: string;
@@ -30,6 +33,7 @@ export async function startEngines(inspectorPort?: number): Promise<Engines> {
   const miniflare = await startBuiltWorker({
     resourcePersistencePath: stateDir,
     inspectorPort,
+    bindings: { SECRET_HOOK: HOOK_SECRET },
     peers: [
       { ...peer("cloudflare-workflows"), workflows: { PEER: { name: "peer", className: "Peer" } } },
       { ...peer("floor"), durableObjects: { FLOOR: { className: "Floor", useSQLite: true } } },
