@@ -8,6 +8,7 @@ import { registerInvoiceTools } from "./invoice-tools.ts";
 import { registerMachineTools } from "./machine-tools.ts";
 import { registerOrderTools } from "./order-tools.ts";
 import { registerReviewTools } from "./review-tools.ts";
+import { registerTicketTools } from "./ticket-tools.ts";
 
 /** The tools that the example workflows call. */
 export function createExampleServer(): McpServer {
@@ -21,5 +22,6 @@ export function createExampleServer(): McpServer {
   registerMachineTools(server);
   registerOrderTools(server);
   registerReviewTools(server);
+  registerTicketTools(server);
   return server;
 }

@@ -3,6 +3,7 @@ import { readdirSync } from "node:fs";
 import { parse } from "node:path";
 import { promisify } from "node:util";
 import type { Client } from "@modelcontextprotocol/client";
+import { sign } from "@octokit/webhooks-methods";
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from "vitest";
 import { createOutside } from "../support/outside/outside.ts";
 import { cleanEnv, type StudioProcess, startStudio } from "../support/studio-process.ts";
@@ -28,13 +29,14 @@ const carelessModel = (draft_id) => [
 
 const FINDING = { quote: "cart.coupon.amount", problem: "Throws for a cart with no coupon." };
 const RESULTS = { "findings[0]": [FINDING], "findings[1]": [], decision: { verdict: "request_changes" } };
+const HOOK_SECRET = "a-secret-for-the-examples";
 
 /** What each example prints with no input, when every gate gets a yes and every instruction one of RESULTS. */
 const OUTPUTS = {
   "certificate-scan": { hosts: 4, not_checked: [], renew: ["mail.lanterns.example: 9 days left"] },
   "code-review": {
     id: "PR-58",
-    number: 1,
+    number: expect.any(Number),
     verdict: "request_changes",
     comments: [{ ...FINDING, path: "src/total.js" }],
   },
@@ -43,6 +45,9 @@ const OUTPUTS = {
     text: "checkout is healthy again. Reverted d-311. The main error was: TypeError: cart.coupon is undefined",
   },
   "invoice-intake": { header: HEADER, lines: LINES },
+  "new-tickets": { new: ["Export stops at 500 rows", "The lamp came without a plug"], open: 2, open_before: null },
+  "order-payment": { channel: "warehouse", text: "Order A-2001 is paid. Ship it." },
+  "review-on-push": { channel: "reviews", text: "PR-58 was reviewed: request_changes" },
   "poll-until-ready": { file: "orders.csv" },
   "safe-upgrade": { machine: "web-1", release: "2.4.0", previous: "2.3.0" },
   "contact-enrichment": {
@@ -75,6 +80,7 @@ beforeAll(async () => {
     MCP_CONFIG: "examples/mcp.json",
     MODEL_BASE_URL: modelUrl,
     MODEL_ID: "scripted",
+    SECRET_EXAMPLE_HOOK: HOOK_SECRET,
   });
   client = await studio.client();
 });
@@ -223,6 +229,39 @@ test("a refund sends its link to the chat, and pays nothing if it is declined", 
 
   expect((await answerGate(waiting, false)).status).toBe("error");
   expect((await lookUp("GET_ORDER", { id: "A-1043" })).status).toBe("paid");
+});
+
+async function deliver(id, body, headers) {
+  const init = { method: "POST", body, headers: { "content-type": "application/json", ...headers } };
+  const response = await fetch(`${studio.url}/hooks/${id}`, init);
+  expect(response.status).toBe(202);
+  return response.json();
+}
+
+test("a signed push starts a review, and the next push replaces it", async () => {
+  const push = async (after) => {
+    const body = JSON.stringify({ ref: "refs/heads/PR-58", after });
+    const signed = { "x-github-delivery": after, "x-hub-signature-256": await sign(HOOK_SECRET, body) };
+    const { executionId } = await deliver("review-on-push", body, { "x-github-event": "push", ...signed });
+    const read = async () => (await call("EXECUTION_WAIT", { executionId })).item.waiting_for;
+    await expect.poll(read, { timeout: 30_000 }).toMatchObject([{ step: "findings[0]" }]);
+    return { id: executionId };
+  };
+  const first = await push("a1");
+  await push("b2");
+  expect(await ended(first)).toMatchObject({ status: "cancelled", error: expect.stringMatching(/replace/i) });
+});
+
+test("a later poll reports only the ticket that is new", async () => {
+  await start("new-tickets");
+  const { output } = await start("new-tickets", { subject: "The wick is too short" });
+  expect(output).toEqual({ new: ["The wick is too short"], open: 3, open_before: 2 });
+});
+
+test("a payment ships the order that it names", async () => {
+  const order = await start("order-payment", { order: "A-2002" });
+  await deliver("order-payment", '{"order": "A-2002", "amount": 34}', { authorization: `Bearer ${HOOK_SECRET}` });
+  expect((await ended(order)).output.text).toBe("Order A-2002 is paid. Ship it.");
 });
 
 test("an unknown order fails, and names those that would work", async () => {
