@@ -24,7 +24,7 @@ export function ExecutionHeader({ item, onChanged }: { item: Status; onChanged()
     Parent: parent_id && <Link href={executionPath(parent_id)}>Open the parent</Link>,
     "Started by": item.created_by,
     Created: <Ago time={item.created_at} />,
-    Starts: status === "enqueued" && new Date(item.start_at_epoch_ms).toLocaleString(),
+    Starts: status === "enqueued" && !item.enqueued_reason && new Date(item.start_at_epoch_ms).toLocaleString(),
     Duration: <Elapsed from={item.started_at_epoch_ms} to={item.completed_at_epoch_ms} />,
   };
   return (
@@ -34,6 +34,7 @@ export function ExecutionHeader({ item, onChanged }: { item: Status; onChanged()
         {repeatable && workflow_id && <RunAgain workflowId={workflow_id} executionId={id} />}
       </PageHeader>
       <Facts facts={facts} />
+      {item.enqueued_reason && <Notice tone="neutral">{item.enqueued_reason}</Notice>}
       {item.error && <Notice tone={status === "error" ? "error" : "neutral"}>{item.error}</Notice>}
     </>
   );

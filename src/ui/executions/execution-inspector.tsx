@@ -45,10 +45,11 @@ function History({ item: { id, status, waiting_for, rollback } }: { item: Status
     <Loaded query={useTool("COLLECTION_WORKFLOW_EXECUTION_GET", { id }, { revision })}>
       {({ events }) => (
         <ol className="history">
-          {events.map(({ type, at, by, step, signalName, approved, comment, statedName }, index) => (
+          {events.map(({ type, at, by, step, signalName, key, approved, comment, statedName }, index) => (
             <li key={index}>
               <strong>{approved === undefined ? type.replace("_", " ") : approved ? "approved" : "rejected"}</strong>{" "}
-              {step ?? signalName} {by && `by ${by}`}
+              {step ?? signalName} {key && `for the key ${key} `}
+              {by && `by ${by}`}
               {statedName && (
                 <span className="muted">
                   {" "}

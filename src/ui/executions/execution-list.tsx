@@ -22,7 +22,7 @@ const STATUSES: Record<string, string> = {
   success: "Succeeded",
   error: "Failed",
   cancelled: "Cancelled",
-  enqueued: "Scheduled",
+  enqueued: "Enqueued",
 };
 
 const HOUR_MS = 3_600_000;

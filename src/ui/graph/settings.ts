@@ -1,4 +1,4 @@
-import { BellRing, Gauge, Layers, ListPlus, type LucideIcon, Repeat, Split } from "lucide-react";
+import { BellRing, Gauge, KeyRound, Layers, ListChecks, ListPlus, type LucideIcon, Repeat, Split } from "lucide-react";
 import { isSignal } from "../../language/schema/action.ts";
 import type { Step } from "../../language/schema/step.ts";
 import { countOf, formatDuration } from "../parts/format.ts";
@@ -13,7 +13,7 @@ export interface Setting {
 
 /** How a step repeats, is paced and waits, in words. */
 export function settingsOf({ forEach, loop, config, action }: Step): Setting[] {
-  const { onReject, remind } = isSignal(action) ? action : {};
+  const { onReject, remind, key } = isSignal(action) ? action : {};
   const rate = config?.rate;
   const settings: (Setting | false | undefined)[] = [
     forEach && {
@@ -23,6 +23,12 @@ export function settingsOf({ forEach, loop, config, action }: Step): Setting[] {
       plain: true,
     },
     forEach?.batch !== undefined && { label: "Batches", text: `Up to ${countOf(forEach.batch, "item")}`, icon: Layers },
+    forEach?.onceBy !== undefined && {
+      label: "Once by",
+      text: `${forEach.onceBy}, over all executions`,
+      icon: ListChecks,
+    },
+    key !== undefined && { label: "Key", text: String(key), icon: KeyRound },
     loop?.collect && { label: "Collects", text: "The output of every iteration", icon: ListPlus },
     rate && { label: "Rate", text: `${countOf(rate.calls, "call")} in ${formatDuration(rate.perMs)}`, icon: Gauge },
     onReject === "continue" && { label: "If rejected", text: "The workflow goes on", icon: Split },

@@ -34,6 +34,7 @@ export function QuestionFrame({ question, source, children }: Props): ReactNode 
         {source && <p className="muted">{source}</p>}
       </div>
       {isSignal && question.warnings?.length > 0 && <Notice tone="waiting">{question.warnings.join("\n")}</Notice>}
+      {isSignal && question.key && <Facts facts={{ Key: <span className="mono">{question.key}</span> }} />}
       {question.kind !== "authorization" && <QuestionDetails input={question.input} />}
       {question.kind === "instruction" && question.objection && <Notice tone="waiting">{question.objection}</Notice>}
       {isSignal && <Outlook question={question} />}

@@ -22,7 +22,7 @@ export type ShownStatus = ExecutionStatus | StepState["status"] | "pending" | "u
 /** Each status has a shape and a word as well as a colour. */
 export const STATUSES: Record<ShownStatus, { label: string; tone: Tone; icon: LucideIcon }> = {
   pending: { label: "Not started", tone: "neutral", icon: CircleDashed },
-  enqueued: { label: "Scheduled", tone: "neutral", icon: Clock },
+  enqueued: { label: "Enqueued", tone: "neutral", icon: Clock },
   running: { label: "Running", tone: "running", icon: LoaderCircle },
   waiting: { label: "Waiting", tone: "waiting", icon: CirclePause },
   retrying: { label: "Retrying", tone: "waiting", icon: RotateCw },

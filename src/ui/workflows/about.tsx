@@ -10,14 +10,21 @@ import { Ago } from "../parts/time.tsx";
 import { executionPath } from "../shell/paths.ts";
 
 const LATEST = 5;
+const OVERFLOWS = { queue: "Others queue", skip: "Others are skipped", replace: "A new one replaces the oldest" };
+
+const per = (key?: string): string => (key ? ` for each ${key}` : "");
 
 /** What the graph does not show: how the workflow is started, and how its last runs went. */
 export function About({ workflow }: { workflow: StoredWorkflow }): ReactNode {
-  const { id, schedule, gateway_id, timeoutMs, onFailure } = workflow;
+  const { id, schedule, gateway_id, timeoutMs, onFailure, concurrency, debounce } = workflow;
   const facts = {
     Id: <span className="mono">{id}</span>,
     Connection: gateway_id,
     Schedule: schedule && <span className="mono">{`${schedule.cron} (${schedule.timezone ?? "UTC"})`}</span>,
+    Concurrency:
+      concurrency &&
+      `${concurrency.limit} at once${per(concurrency.key)}. ${OVERFLOWS[concurrency.overflow ?? "queue"]}`,
+    Debounce: debounce && `${formatDuration(debounce.ms)}${per(debounce.key)}`,
     Deadline: timeoutMs && formatDuration(timeoutMs),
     "On failure": [onFailure === "rollback" && "Rolls back", workflow.catch && "Runs its catch"]
       .filter(Boolean)

@@ -1,6 +1,7 @@
 import { SearchX, Trash2 } from "lucide-react";
 import { lazy, type ReactNode, Suspense } from "react";
 import { Link, useLocation } from "wouter";
+import { allSteps } from "../../language/blocks.ts";
 import { call } from "../api/call.ts";
 import type { StoredWorkflow } from "../api/types.ts";
 import { useTool } from "../api/use-tool.ts";
@@ -11,6 +12,8 @@ import { Loaded, Loading } from "../parts/loaded.tsx";
 import { PageHeader } from "../parts/page-header.tsx";
 import { useMay } from "../shell/identity.ts";
 import { workflowPath } from "../shell/paths.ts";
+import { Deliveries } from "./deliveries.tsx";
+import { Memory } from "./memory.tsx";
 import { Overview } from "./overview.tsx";
 import { RunButton } from "./run-button.tsx";
 import { Versions } from "./versions.tsx";
@@ -18,7 +21,24 @@ import { WorkflowBadges } from "./workflow-badges.tsx";
 
 const Definition = lazy(() => import("./definition.tsx"));
 
-const TABS = { "": "Overview", definition: "Definition", executions: "Executions", versions: "Versions" };
+const TABS = {
+  "": "Overview",
+  definition: "Definition",
+  executions: "Executions",
+  deliveries: "Deliveries",
+  memory: "Memory",
+  versions: "Versions",
+};
+
+/** A tab is offered only where it may have something to show. A draft is stored unchecked, so it is not looked into. */
+function tabsOf({ status, webhook, state, steps }: StoredWorkflow): [string, string][] {
+  const isReady = status !== "draft";
+  const offered: Record<string, unknown> = {
+    deliveries: isReady && webhook,
+    memory: isReady && (state || allSteps(steps).some(({ forEach }) => forEach?.onceBy)),
+  };
+  return Object.entries(TABS).filter(([name]) => !(name in offered) || offered[name]);
+}
 
 export default function WorkflowPage({ id, tab = "" }: { id: string; tab?: string }): ReactNode {
   return (
@@ -58,7 +78,7 @@ function Workflow({ workflow, tab }: { workflow: StoredWorkflow; tab: string }):
         {runnable && <RunButton workflow={workflow} />}
       </PageHeader>
       <nav className="tabs" aria-label="Views of the workflow">
-        {Object.entries(TABS).map(([name, label]) => (
+        {tabsOf(workflow).map(([name, label]) => (
           <Link key={name} href={workflowPath(id, name)} aria-current={name === tab ? "page" : undefined}>
             {label}
           </Link>
@@ -68,6 +88,8 @@ function Workflow({ workflow, tab }: { workflow: StoredWorkflow; tab: string }):
         {tab === "" && <Overview workflow={workflow} />}
         {tab === "definition" && <Definition workflow={workflow} editable={editable} />}
         {tab === "executions" && <ExecutionList workflowId={id} />}
+        {tab === "deliveries" && <Deliveries workflow={workflow} />}
+        {tab === "memory" && <Memory id={id} />}
         {tab === "versions" && <Versions workflow={workflow} editable={editable} />}
       </Suspense>
     </>
