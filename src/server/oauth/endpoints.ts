@@ -1,6 +1,7 @@
 /** The endpoints of the authorization server that programs call. */
 
 import type { Context as HonoContext } from "hono";
+import { grantIdIn, grantsIn } from "../../access/oauth/grants.ts";
 import { createProvider } from "../../access/oauth/provider.ts";
 import { Refusal } from "../../basics/refusal.ts";
 import { OAuthRecords } from "../../store/oauth/records.ts";
@@ -20,12 +21,25 @@ export async function describeServer(c: HonoContext<HonoEnv>, issuer: string): P
 /** It also takes revocations. */
 export async function exchangeToken(c: HonoContext<HonoEnv>, issuer: string): Promise<Response> {
   try {
-    return await passOn(c, issuer);
+    const form = new URLSearchParams(await c.req.raw.clone().text());
+    const response = await passOn(c, issuer);
+    const grantId = grantIdIn(form.get("refresh_token") ?? "");
+    // Two parties hold this grant's tokens, and the thief may be either (OAuth 2.1, section 4.3.1).
+    if (grantId && (await refusesAsReplaced(response)))
+      await grantsIn(c.env).revoke(grantId, "the reuse of a refresh token");
+    return response;
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     // The client's document could not be read. Told "invalid_client", it would throw away tokens that are still good.
     return c.json({ error: "temporarily_unavailable", error_description: error.message }, 503);
   }
+}
+
+/** The library says this only of a token that has the grant's random id, which takes a real token to know. */
+async function refusesAsReplaced(response: Response): Promise<boolean> {
+  if (response.status !== 400) return false;
+  const { error_description } = await response.clone().json<{ error_description?: string }>();
+  return error_description === "Invalid refresh token";
 }
 
 export async function registerClient(c: HonoContext<HonoEnv>, issuer: string): Promise<Response> {

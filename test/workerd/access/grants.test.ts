@@ -270,7 +270,6 @@ describe("a grant", () => {
     expect(await statusAt("/mcp", first)).toBe(401);
     const third = await first.refresh(await first.refresh());
     expect(await statusAt("/mcp", third)).toBe(200);
-    expect((await first.refresh()).error).toBe("invalid_grant");
 
     const stored = JSON.stringify(
       await env.DB.batch(["grants", "oauth_records"].map((table) => env.DB.prepare(`SELECT * FROM ${table}`))),
@@ -279,6 +278,19 @@ describe("a grant", () => {
       expect(stored).not.toContain(secret.split(":").at(-1));
     skipTime(31 * 86_400_000);
     expect([(await first.refresh(third)).error, (await grantOf(first)).status]).toEqual(["invalid_grant", "expired"]);
+  });
+
+  test("ends if a replaced refresh token is used again, but not after a lost reply or a guess", async () => {
+    const first = await signIn();
+    const { id } = await grantOf(first);
+    await first.refresh();
+    expect((await first.refresh({ refresh_token: `${id}:guess:guess` })).error).toBe("invalid_grant");
+    const latest = await first.refresh(await first.refresh());
+    expect(await statusAt("/mcp", latest)).toBe(200);
+
+    expect((await first.refresh()).error).toBe("invalid_grant");
+    expect([await statusAt("/mcp", latest), (await first.refresh(latest)).error]).toEqual([401, "invalid_grant"]);
+    expect((await grantOf(first)).audit.at(-1)).toMatchObject({ type: "revoked", by: "the reuse of a refresh token" });
   });
 
   test.each([
