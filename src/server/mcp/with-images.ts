@@ -13,13 +13,19 @@ const DATA_URL = /^data:(image\/\w+);base64,/;
  * The structured content is for programs, and stays whole.
  */
 export function resultWithImages(value: object): CallToolResult {
+  const { text, images } = separateImages(value, "is only in the structured content");
+  return { content: [{ type: "text", text }, ...images], structuredContent: value };
+}
+
+/** A value as JSON with a note in place of each image, and those images. `whereElse` ends the note of one beyond the limits. */
+export function separateImages(value: object, whereElse: string): { text: string; images: ImageContent[] } {
   const shown = new Map<string, ImageContent>();
   const noteFor = ({ data, mimeType }: Image): string => {
     if (shown.size < MAX_IMAGES && data.length <= MAX_IMAGE_SIZE)
       shown.set(data, { type: "image", data: standardBase64(data), mimeType });
     const number = [...shown.keys()].indexOf(data) + 1;
     if (number > 0) return `(Image ${number}, which follows.)`;
-    return `(An image of ${formatBytes(Math.floor(data.length * 0.75))}, which is only in the structured content.)`;
+    return `(An image of ${formatBytes(Math.floor(data.length * 0.75))}, which ${whereElse}.)`;
   };
   const text = JSON.stringify(value, (_key, part: unknown) => {
     if (typeof part === "string") {
@@ -34,7 +40,7 @@ export function resultWithImages(value: object): CallToolResult {
     const isBytes = (item: unknown): boolean => typeof item === "string" && item === image.data;
     return JSON.parse(JSON.stringify(part, (_name, item: unknown) => (isBytes(item) ? note : item)));
   });
-  return { content: [{ type: "text", text }, ...shown.values()], structuredContent: value };
+  return { text, images: [...shown.values()] };
 }
 
 function imageAt(url: string): Image | undefined {

@@ -127,6 +127,15 @@ describe("writing and running", () => {
     await expect(use("inspect", { ...step, path: "output.rows", offset: 900 })).rejects.toThrow("past the end");
   });
 
+  test("an image is a block, even in an output that would be cut", async () => {
+    const steps = [codeStep("a", "{ shot: { type: 'image', mimeType: 'image/png', data: 'AAAA'.repeat(5000) } }")];
+    const ran = await raw("run", { workflow: { steps } });
+    for (const { content, structuredContent } of [ran, await raw("wait", { executionId: ran.structuredContent.id })]) {
+      expect(content.slice(1)).toEqual([{ type: "image", mimeType: "image/png", data: "AAAA".repeat(5000) }]);
+      expect(structuredContent.output.shot.data).toBe("(Image 1, which follows.)");
+    }
+  });
+
   test("instructions and signals are answered, in a child too", async () => {
     const child = await save([{ name: "write", action: { instruction: "Write a line." } }]);
     const steps = [childStep("kid", child), signalStep("go", "go", { input: { line: "@kid" } })];

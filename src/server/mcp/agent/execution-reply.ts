@@ -1,14 +1,24 @@
+import type { CallToolResult } from "@modelcontextprotocol/server";
 import { type JsonObject, withoutNulls } from "../../../basics/json.ts";
 import type { Status } from "../../../execution/views/status.ts";
 import { listNames } from "../../../language/nearest.ts";
 import type { Context } from "../../../operations/operation.ts";
 import { whoIsAsked } from "../for-model.ts";
+import { toolResult } from "../tools.ts";
+import { separateImages } from "../with-images.ts";
 import { cutFields, fitting, type Location, within } from "./preview.ts";
 
 export type Question = Status["waiting_for"][number];
 
 const MAX_QUESTIONS = 10;
 const MAX_RUNNING_STEPS = 10;
+
+/** The reply as a tool's result. The output's images become blocks before it is cut, since a model cannot read base64. */
+export function executionResult(item: Status, context: Context, more: JsonObject = {}): CallToolResult {
+  const { text, images } = separateImages({ output: item.output }, "is left out");
+  const result = toolResult({ ...executionReply({ ...item, ...JSON.parse(text) }, context), ...more });
+  return { ...result, content: [...result.content, ...images] };
+}
 
 /** What the next decision needs of an execution: of one that has succeeded, its id, status, output and warnings. */
 export function executionReply(item: Status, context: Context): JsonObject {

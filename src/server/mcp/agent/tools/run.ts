@@ -3,9 +3,8 @@ import { jsonObjectSchema } from "../../../../language/schema/config.ts";
 import { executionIdSchema } from "../../../../operations/executions/ask-execution.ts";
 import { waitMsSchema } from "../../../../operations/executions/run-executions.ts";
 import { perform } from "../../../../operations/perform.ts";
-import { toolResult } from "../../tools.ts";
 import { defineAgentTool } from "../agent-tool.ts";
-import { executionReply } from "../execution-reply.ts";
+import { executionResult } from "../execution-reply.ts";
 import { subjectOf, workflowTextSchema } from "../workflow-text.ts";
 
 export const run = defineAgentTool({
@@ -26,7 +25,7 @@ execution once it ends, needs an answer, or waitMs passes. Each call starts a ne
   }),
   async handle({ workflow, workflowId, ...rest }, context) {
     const { item } = await perform("WORKFLOW_RUN", { ...subjectOf({ workflow, workflowId }), ...rest }, context);
-    return { ...toolResult(executionReply(item, context)), ...(item.status === "error" && { isError: true }) };
+    return { ...executionResult(item, context), ...(item.status === "error" && { isError: true }) };
   },
 });
 
@@ -38,6 +37,6 @@ export const wait = defineAgentTool({
   input: executionIdSchema.extend({ waitMs: waitMsSchema }),
   async handle(args, context) {
     const { item } = await perform("EXECUTION_WAIT", args, context);
-    return toolResult(executionReply(item, context));
+    return executionResult(item, context);
   },
 });

@@ -10,9 +10,8 @@ import { waitMsSchema } from "../../../../operations/executions/run-executions.t
 import type { Context } from "../../../../operations/operation.ts";
 import { perform } from "../../../../operations/perform.ts";
 import type { Answer } from "../../../../operations/results/executions.ts";
-import { toolResult } from "../../tools.ts";
 import { defineAgentTool } from "../agent-tool.ts";
-import { executionReply, type Question, whoMustAct } from "../execution-reply.ts";
+import { executionResult, type Question, whoMustAct } from "../execution-reply.ts";
 
 const input = executionIdSchema.extend({
   action: z.enum(["answer", "decline", "signal", "cancel", "resume", "rollback"]),
@@ -40,7 +39,7 @@ compensate of each completed step.`,
     const { success, message = "", fault = "conflict" } = await act(args, context);
     if (!success) throw new Refusal(fault, message);
     const { item } = await perform("EXECUTION_WAIT", { executionId: args.executionId, waitMs: args.waitMs }, context);
-    return toolResult({ ...executionReply(item, context), ...(message && { done: message }) });
+    return executionResult(item, context, message ? { done: message } : {});
   },
 });
 

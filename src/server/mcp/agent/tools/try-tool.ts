@@ -2,9 +2,9 @@ import { z } from "zod";
 import { shorten } from "../../../../basics/json.ts";
 import { jsonObjectSchema } from "../../../../language/schema/config.ts";
 import { perform } from "../../../../operations/perform.ts";
-import { toolError, toolResult } from "../../tools.ts";
+import { toolError } from "../../tools.ts";
 import { defineAgentTool } from "../agent-tool.ts";
-import { executionReply } from "../execution-reply.ts";
+import { executionResult } from "../execution-reply.ts";
 import { MAX_VALUE_BYTES } from "../preview.ts";
 
 const STEP = "call";
@@ -38,6 +38,6 @@ export const tryTool = defineAgentTool({
       );
     }
     if (item.error) return toolError(shorten(item.error.replace(`Step "${STEP}" failed: `, ""), MAX_VALUE_BYTES));
-    return toolResult(executionReply({ ...item, dry_run: false }, context));
+    return executionResult({ ...item, dry_run: false }, context);
   },
 });
