@@ -22,7 +22,7 @@ export function executionResult(item: Status, context: Context, more: JsonObject
 
 /** What the next decision needs of an execution: of one that has succeeded, its id, status, output and warnings. */
 export function executionReply(item: Status, context: Context): JsonObject {
-  const { id, status, output, error, warnings, rollback, running_steps, waiting_for } = item;
+  const { id, status, enqueued_reason, output, error, warnings, rollback, running_steps, waiting_for } = item;
   const location: Location = { of: { executionId: id }, path: [] };
   const questions = fitting(
     questionsOf(item)
@@ -35,7 +35,7 @@ export function executionReply(item: Status, context: Context): JsonObject {
     status,
     ...(item.dry_run && { dry_run: true }),
     ...(status === "success" && cutFields({ output }, location)),
-    ...cutFields(withoutEmpty({ error, warnings, rollback }), location),
+    ...cutFields(withoutEmpty({ enqueued_reason, error, warnings, rollback }), location),
     ...withoutEmpty({
       running_steps: isWorking ? running_steps.slice(0, MAX_RUNNING_STEPS) : null,
       waiting_for: questions,
