@@ -37,8 +37,8 @@ goes on, with the payload in its output. A signal that comes early is kept until
   input,
   guesses: guessed(["data", "value", "input", "body", "approved"], 'Put what you send into "payload".'),
   async handle({ executionId, key, ...rest }, context): Promise<Answer> {
-    if (executionId !== undefined && key === undefined) return sendToExecution(executionId, rest, context);
-    if (executionId === undefined && key !== undefined) return sendByKey(key, rest, context);
+    if (executionId !== undefined) return sendToExecution(executionId, rest, context);
+    if (key !== undefined) return sendByKey(key, rest, context);
     throw new ValueError(
       'Give either "executionId", for one execution, or "key", for all steps that wait under that key.',
     );
