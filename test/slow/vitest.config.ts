@@ -1,6 +1,6 @@
 import { defineConfig } from "vitest/config";
 
-// Each of these tests starts wrangler or the MCP conformance suite, which takes seconds, so `npm test` leaves them out.
+// These tests run wrangler, the MCP conformance suite or the soak, which takes minutes, so `npm test` leaves them out.
 export default defineConfig({
   test: {
     include: ["test/slow/*.test.ts"],
