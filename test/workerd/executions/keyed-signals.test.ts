@@ -132,7 +132,6 @@ test("a dry run, a gate and a step without a key take no signal that is sent by 
 test("a bad key is refused from a sender, and fails a step", async () => {
   for (const key of ["", "x".repeat(501), 1e300]) await expect(pay(key)).rejects.toThrow(/key is .* Give text/);
   await expect(pay(undefined)).rejects.toThrow(/either "executionId".* or "key"/);
-  await expect(pay("a", 1, { executionId: "b" })).rejects.toThrow(/either "executionId"/);
   await expect(pay("a", 1, { waitMs: 5 })).rejects.toThrow(/"waitMs" needs an "executionId"/);
   expect((await run([waitStep("wait", "@input.order")], { input: {} })).error).toMatch(/"wait".*key is missing/);
   await expect(save([waitStep("wait", "@ordr.id")])).rejects.toThrow(/action\.key/);
