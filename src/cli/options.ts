@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import envPaths from "env-paths";
-import { parseExactJson } from "../basics/parse-exact-json.ts";
+import { parseExactJson } from "../basics/exact-json/parse-exact-json.ts";
 
 /** What a host reads its workflows and connections from, and where it runs commands. The paths are absolute. */
 export interface Sources {

@@ -1,6 +1,6 @@
 import type { CallToolResult } from "@modelcontextprotocol/client";
+import { parseExactJson } from "../basics/exact-json/parse-exact-json.ts";
 import { isObject } from "../basics/json.ts";
-import { parseExactJson } from "../basics/parse-exact-json.ts";
 
 /** What the tool said went wrong, or `undefined` if it succeeded. Never empty. */
 export function toolFailure(result: CallToolResult): string | undefined {

@@ -1,5 +1,5 @@
+import { isLongInteger, numericValue, roundsTo } from "../basics/exact-json/long-integers.ts";
 import { deepEqual, describeType } from "../basics/json.ts";
-import { isLongInteger, numericValue, roundsTo } from "../basics/long-integers.ts";
 import { fingerprint } from "./matching/fingerprint.ts";
 import { resolve, type Scope } from "./references/resolve.ts";
 import type { Comparison, Condition } from "./schema/condition.ts";

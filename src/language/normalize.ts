@@ -1,5 +1,5 @@
+import { parseExactJson } from "../basics/exact-json/parse-exact-json.ts";
 import { isObject, type JsonObject, withoutNulls } from "../basics/json.ts";
-import { parseExactJson } from "../basics/parse-exact-json.ts";
 import { STEP_FIELDS, SUBTASK_FIELDS } from "./actions/registry.ts";
 import { LIMITS } from "./limits.ts";
 

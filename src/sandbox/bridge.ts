@@ -5,7 +5,7 @@ import type { LogBuffer } from "./log-buffer.ts";
 import type { Machine } from "./machine.ts";
 import type { Output } from "./output.ts";
 import type { Pointer } from "./quickjs-exports.ts";
-import { createServices, type Services } from "./services.ts";
+import { createServices, type Services } from "./services/services.ts";
 
 /** What a host function returns to give `undefined`. */
 const UNDEFINED: Pointer = 0;

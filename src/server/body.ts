@@ -1,6 +1,6 @@
 import { formatBytes } from "../basics/bytes.ts";
+import { parseExactJson } from "../basics/exact-json/parse-exact-json.ts";
 import { describeType, isObject, type JsonObject } from "../basics/json.ts";
-import { parseExactJson } from "../basics/parse-exact-json.ts";
 import { Refusal } from "../basics/refusal.ts";
 import { decodeText } from "../formats/decode-text.ts";
 import { LIMITS } from "../language/limits.ts";

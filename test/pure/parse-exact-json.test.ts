@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { parseExactJson } from "../../src/basics/parse-exact-json.ts";
+import { parseExactJson } from "../../src/basics/exact-json/parse-exact-json.ts";
 
 test.each([
   ["9007199254740991", 9007199254740991],

@@ -1,4 +1,4 @@
-import { parseExactJson } from "../../basics/parse-exact-json.ts";
+import { parseExactJson } from "../../basics/exact-json/parse-exact-json.ts";
 
 const JSON_TYPE = /^[^;]*[/+]json\s*(;|$)/i;
 /** Windows gives a CSV file the type of Excel. */

@@ -1,5 +1,5 @@
+import { parseExactJson } from "../../basics/exact-json/parse-exact-json.ts";
 import { isObject, type JsonObject, listOf } from "../../basics/json.ts";
-import { parseExactJson } from "../../basics/parse-exact-json.ts";
 import { isEventStream } from "../../connections/transport/read-answer.ts";
 import { readEvents, readText } from "../../connections/transport/read-reply.ts";
 import { LIMITS } from "../../language/limits.ts";

@@ -3,8 +3,8 @@
  * first.
  */
 import { ReadBuffer, STDIO_DEFAULT_MAX_BUFFER_SIZE } from "@modelcontextprotocol/client";
+import { parseExactJson } from "../../basics/exact-json/parse-exact-json.ts";
 import { isObject } from "../../basics/json.ts";
-import { parseExactJson } from "../../basics/parse-exact-json.ts";
 
 const NEWLINE = 10;
 

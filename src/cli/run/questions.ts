@@ -1,7 +1,7 @@
 import { createInterface } from "node:readline/promises";
 import { withoutFiles } from "../../basics/embedded-files.ts";
+import { parseExactJson } from "../../basics/exact-json/parse-exact-json.ts";
 import { isObject } from "../../basics/json.ts";
-import { parseExactJson } from "../../basics/parse-exact-json.ts";
 import type { AnswerableQuestion, Question, SignalQuestion } from "../../engine/waits/questions.ts";
 import { TOOL_SIGNALS } from "../../language/signals/tool-signals.ts";
 import { routeAt } from "../call-tool.ts";

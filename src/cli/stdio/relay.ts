@@ -7,9 +7,9 @@ import {
   SdkHttpError,
   StreamableHTTPClientTransport,
 } from "@modelcontextprotocol/client";
+import { isLongInteger } from "../../basics/exact-json/long-integers.ts";
+import { parseExactJson } from "../../basics/exact-json/parse-exact-json.ts";
 import { isObject } from "../../basics/json.ts";
-import { isLongInteger } from "../../basics/long-integers.ts";
-import { parseExactJson } from "../../basics/parse-exact-json.ts";
 import { bearer, unreachable } from "../call-tool.ts";
 
 /** Carries a stdio client's messages to a stateless server, each in a request of its own, and its replies back. */

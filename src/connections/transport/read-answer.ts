@@ -9,8 +9,8 @@ import {
   type JSONRPCRequest,
   type JSONRPCResultResponse,
 } from "@modelcontextprotocol/client";
+import { parseExactJson } from "../../basics/exact-json/parse-exact-json.ts";
 import { isObject } from "../../basics/json.ts";
-import { parseExactJson } from "../../basics/parse-exact-json.ts";
 import { type Reading, readEvents, readText } from "./read-reply.ts";
 
 export type Answer = JSONRPCResultResponse | JSONRPCErrorResponse;

@@ -1,8 +1,8 @@
 import { holds } from "../../language/condition.ts";
 import { formatCount, LIMITS } from "../../language/limits.ts";
+import { addWarning, quietScopeOf } from "../references/scope.ts";
 import { arrayBytes } from "../state/outputs.ts";
 import { KEYS } from "../state/records.ts";
-import { addWarning, quietScopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
 import { iterationCount, type Task } from "../state/task.ts";
 import {

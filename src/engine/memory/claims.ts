@@ -4,10 +4,10 @@
  */
 import { formatCount, LIMITS } from "../../language/limits.ts";
 import { ValueError } from "../../language/value-error.ts";
+import { addWarning } from "../references/scope.ts";
+import { selectionOf } from "../references/selection.ts";
 import { parentOf } from "../state/nesting.ts";
 import { KEYS } from "../state/records.ts";
-import { addWarning } from "../state/scope.ts";
-import { selectionOf } from "../state/selection.ts";
 import type { State } from "../state/state.ts";
 import { hasEnded, iterationId, type Task } from "../state/task.ts";
 import { iterationsOf, setState } from "../state/transitions.ts";

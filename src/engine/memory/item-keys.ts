@@ -3,7 +3,7 @@ import { holds } from "../../language/condition.ts";
 import { formatCount, LIMITS } from "../../language/limits.ts";
 import { resolve } from "../../language/references/resolve.ts";
 import { ValueError } from "../../language/value-error.ts";
-import { scopeOfItem } from "../state/scope.ts";
+import { scopeOfItem } from "../references/scope.ts";
 import type { State } from "../state/state.ts";
 import type { Task } from "../state/task.ts";
 

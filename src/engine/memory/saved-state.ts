@@ -4,8 +4,8 @@ import { LIMITS, serialize } from "../../language/limits.ts";
 import { resolve } from "../../language/references/resolve.ts";
 import { referencesIn } from "../../language/references/sites.ts";
 import { ValueError } from "../../language/value-error.ts";
+import { addWarning, scopeOf } from "../references/scope.ts";
 import { KEYS } from "../state/records.ts";
-import { addWarning, scopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
 import { sendToMemory, writableMemoryOf } from "./messages.ts";
 

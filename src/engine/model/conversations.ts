@@ -14,10 +14,10 @@ import { serialize } from "../../language/limits.ts";
 import type { ModelAction } from "../../language/schema/action.ts";
 import { DEFAULTS } from "../../language/schema/config.ts";
 import { ValueError } from "../../language/value-error.ts";
+import { addWarning } from "../references/scope.ts";
 import { acceptOutput } from "../scheduling/results.ts";
 import { idSeenFrom } from "../state/nesting.ts";
 import { KEYS } from "../state/records.ts";
-import { addWarning } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
 import {
   errorOf,

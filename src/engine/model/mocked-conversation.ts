@@ -1,6 +1,6 @@
 import { isObject, listOf } from "../../basics/json.ts";
 import type { ModelAction } from "../../language/schema/action.ts";
-import { quietScopeOf } from "../state/scope.ts";
+import { quietScopeOf } from "../references/scope.ts";
 import type { State } from "../state/state.ts";
 import type { Task } from "../state/task.ts";
 import { joinTexts } from "./model-answer.ts";

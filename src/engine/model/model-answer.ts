@@ -1,5 +1,5 @@
+import { parseExactJson } from "../../basics/exact-json/parse-exact-json.ts";
 import type { JsonObject } from "../../basics/json.ts";
-import { parseExactJson } from "../../basics/parse-exact-json.ts";
 import type { Conversation, Turn } from "../../language/conversation.ts";
 import { findMismatch, trimToSchema } from "../../language/json-schema/json-schema.ts";
 

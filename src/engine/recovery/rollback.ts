@@ -1,9 +1,9 @@
 import { referencesIn, sitesOf } from "../../language/references/sites.ts";
 import { ACCEPTED, refuse, type Verdict } from "../events.ts";
 import { freeUndoneItems } from "../memory/undone-items.ts";
+import { quietScopeOf } from "../references/scope.ts";
 import { cancelExecution, updateExecution } from "../scheduling/ending.ts";
 import { blockOf, outwardsFrom } from "../state/nesting.ts";
-import { quietScopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
 import { childIdOf, endingOrderOf, iterationCount, progressAs, subtaskId, type Task } from "../state/task.ts";
 import { ensureSubtask } from "../state/transitions.ts";

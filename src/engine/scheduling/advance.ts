@@ -4,7 +4,7 @@ import { iterationEnded, slideWindow, startIterating } from "../iteration/for-ea
 import { advanceLoop, startLoop } from "../iteration/loop.ts";
 import { settleItems } from "../memory/claims.ts";
 import { modelSubtaskEnded, startConversation } from "../model/conversations.ts";
-import { positionsOf } from "../state/selection.ts";
+import { positionsOf } from "../references/selection.ts";
 import type { State } from "../state/state.ts";
 import { hasEnded, isNotification, type Task } from "../state/task.ts";
 import { endTask, ensureSubtask, orFail, setState } from "../state/transitions.ts";

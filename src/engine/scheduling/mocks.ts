@@ -11,8 +11,8 @@ import { approves, findPayloadMismatch, takenPayload } from "../../language/sign
 import { ValueError } from "../../language/value-error.ts";
 import { mockedIterations } from "../iteration/mocked-iterations.ts";
 import { withMockedConversation } from "../model/mocked-conversation.ts";
-import { inputOf } from "../state/inputs.ts";
-import { addWarning, scopeOf } from "../state/scope.ts";
+import { inputOf } from "../references/inputs.ts";
+import { addWarning, scopeOf } from "../references/scope.ts";
 import type { State } from "../state/state.ts";
 import type { Task } from "../state/task.ts";
 import { storeOutput, succeed } from "../state/transitions.ts";

@@ -12,8 +12,8 @@ import type { Condition } from "../../language/schema/condition.ts";
 import { DEFAULTS } from "../../language/schema/config.ts";
 import { ValueError } from "../../language/value-error.ts";
 import { mockedIterations } from "../iteration/mocked-iterations.ts";
+import { quietScopeOf, scopeOf } from "../references/scope.ts";
 import { KEYS } from "../state/records.ts";
-import { quietScopeOf, scopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
 import { errorOf, progressAs, type Task } from "../state/task.ts";
 import {

@@ -1,6 +1,6 @@
 import { holds } from "../../language/condition.ts";
+import { scopeOf } from "../references/scope.ts";
 import { idSeenFrom } from "../state/nesting.ts";
-import { scopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
 import type { Task } from "../state/task.ts";
 

@@ -1,7 +1,7 @@
 import { byteLength } from "../../basics/bytes.ts";
 import { requestState } from "../memory/saved-state.ts";
+import { addWarning } from "../references/scope.ts";
 import { type Execution, FORMAT, KEYS, type ParentLink, type Snapshot, type Stored } from "../state/records.ts";
-import { addWarning } from "../state/scope.ts";
 import { State } from "../state/state.ts";
 import { updateExecution } from "./ending.ts";
 import { walkFromRoots } from "./steps.ts";

@@ -1,8 +1,8 @@
 import { byteLength } from "../../basics/bytes.ts";
 import { findPayloadMismatch } from "../../language/signals/payloads.ts";
 import { ACCEPTED, refuse, type Verdict } from "../events.ts";
+import { addWarning } from "../references/scope.ts";
 import { type OutboxMessage, signalIdOf } from "../state/records.ts";
-import { addWarning } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
 import { keyedWaitOf, type Task } from "../state/task.ts";
 import { fail, setState } from "../state/transitions.ts";

@@ -1,6 +1,6 @@
 /** The `notify` and the reminders of a signal step: subtasks that run beside the wait, and whose failure only warns. */
 
-import { addWarning } from "../state/scope.ts";
+import { addWarning } from "../references/scope.ts";
 import type { State } from "../state/state.ts";
 import { remindersOf, subtaskId, type Task } from "../state/task.ts";
 import { ensureSubtask, setState } from "../state/transitions.ts";

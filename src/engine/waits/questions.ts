@@ -3,8 +3,8 @@ import { resolve, resolveText, type Scope } from "../../language/references/reso
 import { continuesOnReject, isGate, isSignal } from "../../language/schema/action.ts";
 import { TOOL_SIGNALS } from "../../language/signals/tool-signals.ts";
 import { warningsBefore } from "../iteration/failed-items.ts";
+import { quietScopeOf } from "../references/scope.ts";
 import { blockOf, graphOf, idIn, outwardsFrom } from "../state/nesting.ts";
-import { quietScopeOf } from "../state/scope.ts";
 import type { State } from "../state/state.ts";
 import { hasEnded, progressAs, remindersOf, suspensionOf, type Task, waitIdOf } from "../state/task.ts";
 import { keptBy } from "../suspensions/continuations.ts";

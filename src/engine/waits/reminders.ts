@@ -2,7 +2,7 @@
 
 import { formatCount, LIMITS } from "../../language/limits.ts";
 import { type ActionOf, isSignal } from "../../language/schema/action.ts";
-import { addWarning } from "../state/scope.ts";
+import { addWarning } from "../references/scope.ts";
 import type { State } from "../state/state.ts";
 import { hasEnded, keyedWaitOf, type Reminders, remindersOf, subtaskId, type Task, wakeAtOf } from "../state/task.ts";
 import { ensureSubtask, setState } from "../state/transitions.ts";

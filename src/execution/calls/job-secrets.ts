@@ -1,5 +1,5 @@
 import { approvalUrl } from "../../access/approval-token.ts";
-import type { JobSecrets } from "../../engine/state/scope.ts";
+import type { JobSecrets } from "../../engine/references/scope.ts";
 import { ValueError } from "../../language/value-error.ts";
 import type { RunnerContext } from "../runner-context.ts";
 

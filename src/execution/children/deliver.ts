@@ -1,8 +1,8 @@
 import { linkTo, taskAwaiting } from "../../engine/children/children.ts";
 import { reportToParent } from "../../engine/children/parent.ts";
 import { withBody } from "../../engine/memory/messages.ts";
+import { quietScopeOf } from "../../engine/references/scope.ts";
 import type { OutboxMessage } from "../../engine/state/records.ts";
-import { quietScopeOf } from "../../engine/state/scope.ts";
 import { childWorkflowOf } from "../../language/actions/registry.ts";
 import type { Continuation } from "../../language/actions/suspension.ts";
 import { resolve } from "../../language/references/resolve.ts";

@@ -1,8 +1,8 @@
 import type { z } from "zod";
-import { inputOf } from "../../engine/state/inputs.ts";
+import { inputOf } from "../../engine/references/inputs.ts";
+import { quietScopeOf } from "../../engine/references/scope.ts";
 import { itemCount, outputJson, readOutput } from "../../engine/state/outputs.ts";
 import { KEYS } from "../../engine/state/records.ts";
-import { quietScopeOf } from "../../engine/state/scope.ts";
 import type { State } from "../../engine/state/state.ts";
 import { childIdOf, endedAtOf, errorOf, suspensionOf, type Task, type TaskStatus } from "../../engine/state/task.ts";
 import { readLogs } from "../../engine/state/transitions.ts";

@@ -1,4 +1,4 @@
-import { quietScopeOf } from "../../engine/state/scope.ts";
+import { quietScopeOf } from "../../engine/references/scope.ts";
 import type { State } from "../../engine/state/state.ts";
 import { questionOf, type SignalQuestion } from "../../engine/waits/questions.ts";
 import type { Wait } from "../../language/signals/wait.ts";

@@ -1,5 +1,5 @@
+import { isLongInteger } from "../../basics/exact-json/long-integers.ts";
 import { isObject } from "../../basics/json.ts";
-import { isLongInteger } from "../../basics/long-integers.ts";
 import { expectsScalar, type Key } from "./expects-scalar.ts";
 
 const MAX_DEPTH = 64;

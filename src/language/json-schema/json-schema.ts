@@ -1,5 +1,5 @@
+import { isLongInteger } from "../../basics/exact-json/long-integers.ts";
 import { formatPath, isObject, type JsonObject, listOf, own, type Path, shorten } from "../../basics/json.ts";
-import { isLongInteger } from "../../basics/long-integers.ts";
 import { LIMITS } from "../limits.ts";
 import { ApplicableSchemas } from "../matching/applicable-schemas.ts";
 import { Budget } from "../matching/budget.ts";

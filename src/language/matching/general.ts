@@ -1,6 +1,7 @@
 /** The keywords for a value of any type. */
+
+import { isLongInteger, roundsTo } from "../../basics/exact-json/long-integers.ts";
 import { jsonTypeOf, listOf } from "../../basics/json.ts";
-import { isLongInteger, roundsTo } from "../../basics/long-integers.ts";
 import { fingerprint } from "./fingerprint.ts";
 import type { Visit } from "./visit.ts";
 

@@ -1,7 +1,7 @@
 /** The keywords for strings and numbers. */
 import { format as FORMATS, ucs2length } from "@cfworker/json-schema";
 import { RegExpValidator } from "@eslint-community/regexpp";
-import { isLongInteger } from "../../basics/long-integers.ts";
+import { isLongInteger } from "../../basics/exact-json/long-integers.ts";
 import { boundOf, type Visit } from "./visit.ts";
 
 /** The library's regular expressions for formats use memory for each character. Only a data: URI is ever longer. */

@@ -1,5 +1,5 @@
+import { numericValue } from "../../basics/exact-json/long-integers.ts";
 import type { JsonObject, Path } from "../../basics/json.ts";
-import { numericValue } from "../../basics/long-integers.ts";
 import type { Budget } from "./budget.ts";
 
 /** Why a value does not fit. The reason is a function, because most faults of alternatives are never shown. */

@@ -5,7 +5,7 @@ import { suggest } from "../nearest.ts";
 import type { Reference } from "../references/parse.ts";
 import { referencesIn } from "../references/sites.ts";
 import type { Step } from "../schema/step.ts";
-import type { Holder } from "./names.ts";
+import type { Holder } from "./references/names.ts";
 import type { Report } from "./report.ts";
 
 const NAME = /^[\p{L}_][\p{L}\p{M}\p{N}_-]{0,99}$/u;

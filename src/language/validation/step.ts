@@ -8,8 +8,8 @@ import type { Step } from "../schema/step.ts";
 import { checkActionCall } from "./action-call.ts";
 import { checkJsonSchema } from "./json-schema.ts";
 import { checkOnceBy } from "./memory.ts";
-import { checkItemName, checkStepName, type Holder, stepsInReach, whyOutOfReach } from "./names.ts";
-import { checkReferences, checkRefFields } from "./references.ts";
+import { checkItemName, checkStepName, type Holder, stepsInReach, whyOutOfReach } from "./references/names.ts";
+import { checkReferences, checkRefFields } from "./references/references.ts";
 import type { Report } from "./report.ts";
 import { checkSignalStep } from "./signal.ts";
 

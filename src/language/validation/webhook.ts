@@ -2,7 +2,7 @@ import { type JsonObject, shorten } from "../../basics/json.ts";
 import { NO_STEPS, secretNameOf, whyHeaderIsHidden } from "../references/request.ts";
 import { mentionsIn, type PlacedMention } from "../references/sites.ts";
 import type { Webhook } from "../schema/webhook.ts";
-import { checkRefFields } from "./references.ts";
+import { checkRefFields } from "./references/references.ts";
 import type { Report } from "./report.ts";
 
 const PARTS: unknown[] = ["body", "headers", "query"];

@@ -15,7 +15,7 @@ import { ValueError } from "../value-error.ts";
 import { checkFlowControl } from "./flow-control.ts";
 import { checkJsonSchema } from "./json-schema.ts";
 import { checkStateNames } from "./memory.ts";
-import { checkReferences } from "./references.ts";
+import { checkReferences } from "./references/references.ts";
 import { whyRefused } from "./refused-fields.ts";
 import { type Problem, Report } from "./report.ts";
 import { checkSchedule } from "./schedule.ts";

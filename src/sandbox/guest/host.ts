@@ -1,4 +1,4 @@
-import type { Services } from "../services.ts";
+import type { Services } from "../services/services.ts";
 
 type Host = (name: string, text: string, buffer?: ArrayBuffer) => string | ArrayBuffer;
 type Reply<Value> = { value: Value } | { error: { name: string; message: string } };

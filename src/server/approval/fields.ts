@@ -1,5 +1,5 @@
+import { parseTypedNumber } from "../../basics/exact-json/long-integers.ts";
 import { isObject, type JsonObject, own } from "../../basics/json.ts";
-import { parseTypedNumber } from "../../basics/long-integers.ts";
 import type { SignalQuestion } from "../../engine/waits/questions.ts";
 import { parseJson } from "../body.ts";
 

@@ -1,8 +1,8 @@
 import type { Server } from "@modelcontextprotocol/server";
 import { createMcpHandler } from "agents/mcp/server";
 import { createParser } from "eventsource-parser";
+import { isLongInteger } from "../../basics/exact-json/long-integers.ts";
 import { isObject } from "../../basics/json.ts";
-import { isLongInteger } from "../../basics/long-integers.ts";
 import { Refusal } from "../../basics/refusal.ts";
 import { parseJson, readText } from "../body.ts";
 import { rememberingApps } from "./app/shows-apps.ts";

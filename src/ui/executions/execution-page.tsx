@@ -17,8 +17,8 @@ import { ExecutionHeader } from "./execution-header.tsx";
 import { ExecutionInspector } from "./execution-inspector.tsx";
 import { marksOf } from "./marks.ts";
 import { StepInspector } from "./step-inspector.tsx";
-import { lineageOf, stepOf, treeOf } from "./task-tree.ts";
-import { Timeline } from "./timeline.tsx";
+import { lineageOf, stepOf, treeOf } from "./timeline/task-tree.ts";
+import { Timeline } from "./timeline/timeline.tsx";
 import { type Live, useLiveExecution } from "./use-live-execution.ts";
 
 export default function ExecutionPage({ id }: { id: string }): ReactNode {

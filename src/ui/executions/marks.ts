@@ -2,7 +2,7 @@ import type { Status } from "../../execution/views/status.ts";
 import type { StepMark } from "../graph/step-node.tsx";
 import { formatDuration } from "../parts/format.ts";
 import { type ShownStatus, shownStatusOf } from "../parts/status.tsx";
-import { iterationsOf, stepOf, type TaskNode, type TaskTree } from "./task-tree.ts";
+import { iterationsOf, stepOf, type TaskNode, type TaskTree } from "./timeline/task-tree.ts";
 
 const MOST_TELLING_FIRST: ShownStatus[] = [
   "running",

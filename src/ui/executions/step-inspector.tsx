@@ -16,7 +16,7 @@ import { executionPath } from "../shell/paths.ts";
 import { Logs } from "./logs.tsx";
 import { statusOf } from "./marks.ts";
 import { Failures, TaskList } from "./task-list.tsx";
-import { iterationsOf, type TaskNode, type TaskTree, tasksIn } from "./task-tree.ts";
+import { iterationsOf, type TaskNode, type TaskTree, tasksIn } from "./timeline/task-tree.ts";
 import { ToolProgress } from "./tool-progress.tsx";
 
 const VIEWS = { result: "Result", definition: "Definition" };

@@ -1,6 +1,6 @@
+import { parseTypedNumber } from "../../basics/exact-json/long-integers.ts";
+import { parseExactJson } from "../../basics/exact-json/parse-exact-json.ts";
 import { isObject, type JsonObject, own } from "../../basics/json.ts";
-import { parseTypedNumber } from "../../basics/long-integers.ts";
-import { parseExactJson } from "../../basics/parse-exact-json.ts";
 
 /** One control of a form that is made from a JSON Schema. */
 export interface Field {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { parseExactJson } from "../../../src/basics/parse-exact-json.ts";
+import { parseExactJson } from "../../../src/basics/exact-json/parse-exact-json.ts";
 import { holds } from "../../../src/language/condition.ts";
 import { findMismatch, withNumericBounds } from "../../../src/language/json-schema/json-schema.ts";
 import { fieldOf, readField } from "../../../src/ui/forms/fields.ts";

@@ -1,4 +1,4 @@
-import type { IntlKind } from "../../intl-services.ts";
+import type { IntlKind } from "../../services/intl-services.ts";
 import { ask } from "../host.ts";
 import { compareAscii } from "./compare-ascii.ts";
 

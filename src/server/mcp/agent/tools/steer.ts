@@ -1,6 +1,6 @@
 import { z } from "zod";
+import { parseExactJson } from "../../../../basics/exact-json/parse-exact-json.ts";
 import type { JsonObject } from "../../../../basics/json.ts";
-import { parseExactJson } from "../../../../basics/parse-exact-json.ts";
 import { Refusal } from "../../../../basics/refusal.ts";
 import type { Status } from "../../../../execution/views/status.ts";
 import { listNames } from "../../../../language/nearest.ts";

@@ -1,9 +1,9 @@
 import { ChevronDown, ChevronRight } from "lucide-react";
 import type { ReactNode } from "react";
-import type { StepState } from "../../execution/views/step-result.ts";
-import { formatDuration } from "../parts/format.ts";
-import { STATUSES, StatusIcon, shownStatusOf } from "../parts/status.tsx";
-import { formatProgress } from "./tool-progress.tsx";
+import type { StepState } from "../../../execution/views/step-result.ts";
+import { formatDuration } from "../../parts/format.ts";
+import { STATUSES, StatusIcon, shownStatusOf } from "../../parts/status.tsx";
+import { formatProgress } from "../tool-progress.tsx";
 
 export const ROW_HEIGHT = 28;
 const INDENT = 9;

@@ -2,8 +2,8 @@ import { hmac } from "@noble/hashes/hmac.js";
 import { md5, sha1 } from "@noble/hashes/legacy.js";
 import { sha224, sha256, sha384, sha512 } from "@noble/hashes/sha2.js";
 import { type CHash, hexToBytes, utf8ToBytes } from "@noble/hashes/utils.js";
-import { KB } from "../basics/bytes.ts";
-import { Failure } from "./failure.ts";
+import { KB } from "../../basics/bytes.ts";
+import { Failure } from "../failure.ts";
 import type { ServiceScope } from "./service-scope.ts";
 
 const HASHES = new Map<string, CHash>(Object.entries({ md5, sha1, sha224, sha256, sha384, sha512 }));

@@ -4,9 +4,9 @@ import type { Path } from "../../basics/json.ts";
 import { LIMITS } from "../../language/limits.ts";
 import { type Lookup, lookUp, missingItem, toIndex } from "../../language/references/lookup.ts";
 import { ValueError } from "../../language/value-error.ts";
-import { arrayBytes } from "./outputs.ts";
-import type { State } from "./state.ts";
-import { iterationId, type Task } from "./task.ts";
+import { arrayBytes } from "../state/outputs.ts";
+import type { State } from "../state/state.ts";
+import { iterationId, type Task } from "../state/task.ts";
 
 interface Batch {
   index: number;

@@ -1,10 +1,10 @@
 /** What steps and items may be called, and which of those names can be read from where. */
-import { formatPath, type Path, shorten } from "../../basics/json.ts";
-import type { PlacedStep } from "../blocks.ts";
-import { RESERVED_NAMES } from "../references/parse.ts";
-import type { Site } from "../references/sites.ts";
-import type { Step } from "../schema/step.ts";
-import type { Report } from "./report.ts";
+import { formatPath, type Path, shorten } from "../../../basics/json.ts";
+import type { PlacedStep } from "../../blocks.ts";
+import { RESERVED_NAMES } from "../../references/parse.ts";
+import type { Site } from "../../references/sites.ts";
+import type { Step } from "../../schema/step.ts";
+import type { Report } from "../report.ts";
 
 /** Where a site is: in a step, or in the workflow itself. */
 export interface Holder {

@@ -1,8 +1,8 @@
 /** With `forEach.onceBy`, the iterations go through only some items of the list. */
-import { parentOf } from "./nesting.ts";
-import { KEYS } from "./records.ts";
-import type { State } from "./state.ts";
-import { iterationCount, type Task } from "./task.ts";
+import { parentOf } from "../state/nesting.ts";
+import { KEYS } from "../state/records.ts";
+import type { State } from "../state/state.ts";
+import { iterationCount, type Task } from "../state/task.ts";
 
 /** For each iteration of a step that has begun to iterate, the positions of its items in the list. */
 export function selectionOf(state: State, parent: Task): number[][] | undefined {

@@ -1,4 +1,4 @@
-import { Failure } from "./failure.ts";
+import { Failure } from "../failure.ts";
 import type { ServiceScope } from "./service-scope.ts";
 
 /** A constructor of `Intl` with its arguments, as JSON: `[kind, locales, options]`. */

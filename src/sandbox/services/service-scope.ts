@@ -1,4 +1,4 @@
-import type { LogBuffer } from "./log-buffer.ts";
+import type { LogBuffer } from "../log-buffer.ts";
 
 /** What the services need of the run that they serve. */
 export interface ServiceScope {

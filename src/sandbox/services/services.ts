@@ -1,8 +1,8 @@
+import { URL_PARTS, type UrlPart } from "../guest/url-parts.ts";
+import { LIBRARIES } from "../libraries.ts";
+import type { LogLine } from "../log-buffer.ts";
 import { createCryptoServices } from "./crypto-services.ts";
-import { URL_PARTS, type UrlPart } from "./guest/url-parts.ts";
 import { createIntlServices } from "./intl-services.ts";
-import { LIBRARIES } from "./libraries.ts";
-import type { LogLine } from "./log-buffer.ts";
 import type { ServiceScope } from "./service-scope.ts";
 
 export type Services = ReturnType<typeof createServices>;

@@ -1,11 +1,11 @@
 /** Checks the references to `@ctx.errors.STEP`, and to the `@ctx.error` of a `catch`. */
-import { shorten } from "../../basics/json.ts";
-import { CATCH_NAME } from "../actions/catch.ts";
-import { suggest } from "../nearest.ts";
-import { stepOfError } from "../references/errors.ts";
-import type { PlacedMention } from "../references/sites.ts";
+import { shorten } from "../../../basics/json.ts";
+import { CATCH_NAME } from "../../actions/catch.ts";
+import { suggest } from "../../nearest.ts";
+import { stepOfError } from "../../references/errors.ts";
+import type { PlacedMention } from "../../references/sites.ts";
+import type { Report } from "../report.ts";
 import { type Holder, stepsInReach, whyOutOfReach } from "./names.ts";
-import type { Report } from "./report.ts";
 
 /** Why `@ctx.error` cannot be read here. It completes a sentence about the reference. */
 export function whyNoFailure({ path: [, key] }: PlacedMention, { step }: Holder): string | undefined {

@@ -1,6 +1,6 @@
-import type { StepState } from "../../execution/views/step-result.ts";
-import { CATCH_NAME } from "../../language/actions/catch.ts";
-import type { Live } from "./use-live-execution.ts";
+import type { StepState } from "../../../execution/views/step-result.ts";
+import { CATCH_NAME } from "../../../language/actions/catch.ts";
+import type { Live } from "../use-live-execution.ts";
 
 /** A task that has begun, with its iterations, the steps of its block, and its subtasks. */
 export interface TaskNode {

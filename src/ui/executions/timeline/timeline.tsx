@@ -1,14 +1,14 @@
 import { useVirtualizer } from "@tanstack/react-virtual";
 import { Maximize2, Minimize2 } from "lucide-react";
 import { type ReactNode, useMemo, useRef, useState } from "react";
-import type { Status } from "../../execution/views/status.ts";
-import type { StepState } from "../../execution/views/step-result.ts";
-import { SearchBox } from "../lists/search-box.tsx";
-import { Choices } from "../parts/choices.tsx";
-import { useNow } from "../parts/time.tsx";
+import type { Status } from "../../../execution/views/status.ts";
+import type { StepState } from "../../../execution/views/step-result.ts";
+import { SearchBox } from "../../lists/search-box.tsx";
+import { Choices } from "../../parts/choices.tsx";
+import { useNow } from "../../parts/time.tsx";
+import { isOver } from "../use-live-execution.ts";
 import { lineageOf, type TaskNode, type TaskTree, tasksIn } from "./task-tree.ts";
 import { ROW_HEIGHT, type Row, TimeAxis, TimelineRow } from "./timeline-row.tsx";
-import { isOver } from "./use-live-execution.ts";
 
 const FILTERS = { all: "All", open: "Open", failed: "Failed" };
 const TICK_MS = 500;

@@ -1,12 +1,12 @@
-import { isObject, type Path, shorten } from "../../basics/json.ts";
-import { CATCH_NAME } from "../actions/catch.ts";
-import { nearest, suggest } from "../nearest.ts";
-import { isKnownRoot, RESERVED_NAMES, wholeReference } from "../references/parse.ts";
-import { mentionsIn, type PlacedMention, type Site } from "../references/sites.ts";
+import { isObject, type Path, shorten } from "../../../basics/json.ts";
+import { CATCH_NAME } from "../../actions/catch.ts";
+import { nearest, suggest } from "../../nearest.ts";
+import { isKnownRoot, RESERVED_NAMES, wholeReference } from "../../references/parse.ts";
+import { mentionsIn, type PlacedMention, type Site } from "../../references/sites.ts";
+import { whyNoState } from "../memory.ts";
+import type { Report } from "../report.ts";
 import { doubtAboutStepError, whyNoFailure, whyNoStepError } from "./error-references.ts";
-import { whyNoState } from "./memory.ts";
 import { type Holder, stepsAround, stepsInReach, whyNoItem, whyOutOfReach } from "./names.ts";
-import type { Report } from "./report.ts";
 
 const CTX_KEYS = ["execution_id", "previous", "approval_url", "errors", "error", "state"];
 

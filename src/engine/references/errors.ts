@@ -1,8 +1,8 @@
 /** What `@ctx.errors.STEP` reads. It is derived from the tasks, and never stored. */
 import type { Lookup } from "../../language/references/lookup.ts";
-import type { State } from "./state.ts";
-import { errorOf, type Task, type TaskState } from "./task.ts";
-import { iterationsOf } from "./transitions.ts";
+import type { State } from "../state/state.ts";
+import { errorOf, type Task, type TaskState } from "../state/task.ts";
+import { iterationsOf } from "../state/transitions.ts";
 
 interface StepError {
   message: string | undefined;
