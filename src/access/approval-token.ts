@@ -2,6 +2,7 @@ import { hmac } from "@noble/hashes/hmac.js";
 import { sha256 } from "@noble/hashes/sha2.js";
 import { utf8ToBytes } from "@noble/hashes/utils.js";
 import { decodeBase64Url, encodeBase64Url } from "hono/utils/encode";
+import { joinUrl } from "../basics/http.ts";
 import type { Wait } from "../language/signals/wait.ts";
 
 /**
@@ -16,7 +17,7 @@ const CUT_TOKEN = /(?<![\w-])\w{0,5}?Wy[IJ][\w-]{40,}(?:\\*\.|%2E)([\w-]{16,42})
 
 /** A link that answers one wait, with no key. It holds the wait's name and a signature, so nothing has to be stored. */
 export function approvalUrl(origin: string, secret: string, wait: Wait): string {
-  return `${origin.replace(/\/+$/, "")}/approve/${approvalToken(secret, wait)}`;
+  return joinUrl(origin, `/approve/${approvalToken(secret, wait)}`);
 }
 
 function approvalToken(secret: string, { executionId, step, waitId }: Wait): string {

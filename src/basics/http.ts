@@ -20,3 +20,8 @@ export function percentDecode(text: string): string {
     return text;
   }
 }
+
+/** A configured address may end in a slash, and may have a path of its own, which `new URL` would drop. */
+export function joinUrl(base: string, path: string): string {
+  return base.replace(/\/+$/, "") + path;
+}

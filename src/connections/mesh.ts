@@ -1,5 +1,6 @@
 import type { MeshToken } from "../access/identity/mesh-token.ts";
 import type { Secrets } from "../access/secrets.ts";
+import { joinUrl } from "../basics/http.ts";
 import { ActionError } from "../language/actions/action-error.ts";
 import { ValueError } from "../language/value-error.ts";
 import type { Env } from "../platform/env.ts";
@@ -50,7 +51,7 @@ export async function locateInMesh(
   };
   const path = `/mcp/${role === "gateway" ? "gateway/" : ""}${encodeURIComponent(id)}`;
   return {
-    endpoint: { url: url.replace(/\/+$/, "") + path, headers: {}, fetch: withToken },
+    endpoint: { url: joinUrl(url, path), headers: {}, fetch: withToken },
     prefixesNames: role === "gateway",
     identity: () => token ?? "",
     checkCredentials,

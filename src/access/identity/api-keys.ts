@@ -1,14 +1,12 @@
-import { sha256 } from "@noble/hashes/sha2.js";
-import { bytesToHex, randomBytes, utf8ToBytes } from "@noble/hashes/utils.js";
+import { bytesToHex, randomBytes } from "@noble/hashes/utils.js";
 import type { Env } from "../../platform/env.ts";
+import { sha256Hex } from "../../platform/sha256-hex.ts";
 import { apiKeysIn } from "../../store/collections/api-keys.ts";
 import type { Identity, Role } from "../roles.ts";
 
 const PREFIX = "msk_";
 /** A key holds the id of its row, so that checking it is one read. */
 const KEY = /^msk_([\da-f]{16})_[\da-f]{64}$/;
-
-const hashOf = (key: string): string => bytesToHex(sha256(utf8ToBytes(key)));
 
 export function newKeyId(): string {
   return bytesToHex(randomBytes(8));
@@ -17,7 +15,7 @@ export function newKeyId(): string {
 /** A new key, to be shown once, and the hash that is stored in its place. */
 export function issueKey(id: string): { key: string; hash: string } {
   const key = `${PREFIX}${id}_${bytesToHex(randomBytes(32))}`;
-  return { key, hash: hashOf(key) };
+  return { key, hash: sha256Hex(key) };
 }
 
 export function looksLikeKey(token: string): boolean {
@@ -28,7 +26,7 @@ export function looksLikeKey(token: string): boolean {
 export async function findKeyHolder(env: Env, key: string): Promise<Identity | undefined> {
   const id = KEY.exec(key)?.[1];
   const entity = id === undefined ? undefined : await apiKeysIn<Role>(env.DB).get(id);
-  if (entity?.body.hash !== hashOf(key)) return undefined;
+  if (entity?.body.hash !== sha256Hex(key)) return undefined;
   const { role, tools, signals } = entity.body;
   return { name: entity.title, access: { role, tools, signals, keyId: entity.id } };
 }

@@ -1,7 +1,6 @@
-import { sha256 } from "@noble/hashes/sha2.js";
-import { bytesToHex, utf8ToBytes } from "@noble/hashes/utils.js";
 import { LruCache } from "../../basics/lru-cache.ts";
 import { untilAborted } from "../../basics/until-aborted.ts";
+import { sha256Hex } from "../../platform/sha256-hex.ts";
 
 /** In characters of JSON, for all servers together. */
 const CAPACITY = 4_000_000;
@@ -69,7 +68,7 @@ export class ServerCache<Value> {
 
   /** A hash, so that no credential outlives its execution here. */
   #key(): string | undefined {
-    return this.#scope && `${this.#name} ${bytesToHex(sha256(utf8ToBytes(this.#scope())))}`;
+    return this.#scope && `${this.#name} ${sha256Hex(this.#scope())}`;
   }
 }
 

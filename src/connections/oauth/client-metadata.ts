@@ -1,12 +1,12 @@
 import type { OAuthClientMetadata } from "@modelcontextprotocol/client";
-import { isLoopback } from "../../basics/http.ts";
+import { isLoopback, joinUrl } from "../../basics/http.ts";
 
 export const CALLBACK_PATH = "/oauth/callback";
 export const CLIENT_DOCUMENT_PATH = "/oauth/client.json";
 
 /** `origin` is the address at which people reach this server. */
 export function addressAt(origin: string, path: string): string {
-  return origin.replace(/\/+$/, "") + path;
+  return joinUrl(origin, path);
 }
 
 /** How this server describes itself to a provider, in its metadata document and when it registers. */

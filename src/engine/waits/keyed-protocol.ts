@@ -1,6 +1,5 @@
 /** What senders, executions and the mailbox of a signal name and key send each other. */
-import { sha256 } from "@noble/hashes/sha2.js";
-import { bytesToHex, utf8ToBytes } from "@noble/hashes/utils.js";
+import { sha256Hex } from "../../platform/sha256-hex.ts";
 
 /** The number of the message that opens a wait is its `ticket`. It takes only signals whose serial is above `after`. */
 export type KeyedWaitRequest = { binding: "SIGNALS" } & (
@@ -49,5 +48,5 @@ export interface SignalReceiver {
 
 /** A hash, since a name and a key may be too long for an object's name. */
 export function mailboxName(signalName: string, key: string): string {
-  return `signal:${bytesToHex(sha256(utf8ToBytes(JSON.stringify([signalName, key]))))}`;
+  return `signal:${sha256Hex(JSON.stringify([signalName, key]))}`;
 }

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { originForLinks } from "../../access/approval-links.ts";
 import { demandTools } from "../../access/demand-tools.ts";
 import { signalScopeOf } from "../../access/signals.ts";
+import { joinUrl } from "../../basics/http.ts";
 import { Refusal } from "../../basics/refusal.ts";
 import type { Workflow } from "../../language/schema/workflow.ts";
 import { ValueError } from "../../language/value-error.ts";
@@ -25,7 +26,7 @@ const list = defineOperation({
   async handle({ id }, { env, origin }) {
     const hook = await loadHook(env, id);
     return {
-      url: `${origin.replace(/\/+$/, "")}/hooks/${encodeURIComponent(id)}`,
+      url: joinUrl(origin, `/hooks/${encodeURIComponent(id)}`),
       problem: "closed" in hook ? hook.closed : whyNoSecret(hook, env),
       items: await deliveryLogOf(env, id).list(),
     };

@@ -1,5 +1,6 @@
 /** A model never gets the means to approve. These serve the endpoints whose results a model reads. */
 
+import { joinUrl } from "../../basics/http.ts";
 import type { Status } from "../../execution/views/status.ts";
 import { listNames } from "../../language/nearest.ts";
 import type { Context } from "../../operations/operation.ts";
@@ -19,6 +20,6 @@ export function whoIsAsked({ id, waiting_for }: Status, { origin }: Context): st
   const gates = waiting_for.filter((question) => question.kind === "signal" && question.approval);
   if (gates.length === 0) return undefined;
   const steps = listNames(new Set(gates.map(({ step }) => `"${step}"`)));
-  const page = `${origin.replace(/\/+$/, "")}/executions/${id}`;
+  const page = joinUrl(origin, `/executions/${id}`);
   return `A person with the role approver or admin is asked to approve ${steps}, and answers at ${page}; you cannot answer for them.`;
 }

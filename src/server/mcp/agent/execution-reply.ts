@@ -1,4 +1,5 @@
 import type { CallToolResult } from "@modelcontextprotocol/server";
+import { joinUrl } from "../../../basics/http.ts";
 import { type JsonObject, withoutNulls } from "../../../basics/json.ts";
 import type { Status } from "../../../execution/views/status.ts";
 import { listNames } from "../../../language/nearest.ts";
@@ -97,7 +98,7 @@ const HOW_TO_ANSWER = {
 /** What only a person can do: answer a gate, or sign in. It is empty if there is no such thing. */
 export function whoMustAct(item: Status, context: Context): string {
   const ids = item.waiting_for.flatMap((question) => ("connectionId" in question ? `"${question.connectionId}"` : []));
-  const page = `${context.origin.replace(/\/+$/, "")}/connections`;
+  const page = joinUrl(context.origin, "/connections");
   const signIn = ids.length > 0 && `An admin is asked to sign in to ${listNames(new Set(ids))} again, at ${page}.`;
   return [whoIsAsked(item, context), signIn].filter(Boolean).join(" ");
 }

@@ -1,11 +1,11 @@
-import { sha256 } from "@noble/hashes/sha2.js";
-import { bytesToHex, utf8ToBytes } from "@noble/hashes/utils.js";
 import { mayAnswer } from "../../../access/signals.ts";
 import { byteLength, KB } from "../../../basics/bytes.ts";
+import { joinUrl } from "../../../basics/http.ts";
 import type { Picture } from "../../../execution/views/live.ts";
 import { shown } from "../../../execution/views/shown.ts";
 import type { StepState } from "../../../execution/views/step-result.ts";
 import type { Context } from "../../../operations/operation.ts";
+import { sha256Hex } from "../../../platform/sha256-hex.ts";
 import type { RunView } from "./messages.ts";
 
 const MAX_STEPS = 200;
@@ -21,9 +21,9 @@ export function runViewOf({ item, steps }: Picture, { access, origin }: Context)
     answerable: item.waiting_for.flatMap((question) =>
       question.kind === "signal" && question.approval && mayAnswer(access, question) ? [question.signalName] : [],
     ),
-    consoleUrl: `${origin.replace(/\/+$/, "")}/executions/${encodeURIComponent(item.id)}`,
+    consoleUrl: joinUrl(origin, `/executions/${encodeURIComponent(item.id)}`),
   };
-  return { ...view, revision: bytesToHex(sha256(utf8ToBytes(JSON.stringify(view)))) };
+  return { ...view, revision: sha256Hex(JSON.stringify(view)) };
 }
 
 /** Steps come before iterations, and among those the failed and the open. Each brings what it lies within. */

@@ -4,13 +4,12 @@
  */
 
 import { type InputRequiredResult, inputRequired, type ServerContext } from "@modelcontextprotocol/server";
-import { sha256 } from "@noble/hashes/sha2.js";
-import { bytesToHex, utf8ToBytes } from "@noble/hashes/utils.js";
 import { deepEqual, isObject, type JsonObject } from "../../../basics/json.ts";
 import { Refusal } from "../../../basics/refusal.ts";
 import type { Status } from "../../../execution/views/status.ts";
 import type { Context } from "../../../operations/operation.ts";
 import { perform } from "../../../operations/perform.ts";
+import { sha256Hex } from "../../../platform/sha256-hex.ts";
 import { claimCall, type OpenCall, readCall, releaseCall, saveCall } from "../../../store/executions/open-calls.ts";
 import { forModel } from "../for-model.ts";
 import { answeredForm, answerGates, gateForms, takesForms } from "./gates.ts";
@@ -136,7 +135,7 @@ export class ToolCall {
   #key(): string {
     const sorted = (_key: string, part: unknown): unknown =>
       isObject(part) ? Object.fromEntries(Object.entries(part).sort(([a], [b]) => (a < b ? -1 : 1))) : part;
-    this.#hash ??= bytesToHex(sha256(utf8ToBytes(JSON.stringify(this.#identity, sorted))));
+    this.#hash ??= sha256Hex(JSON.stringify(this.#identity, sorted));
     return this.#hash;
   }
 }

@@ -1,7 +1,6 @@
-import { sha256 } from "@noble/hashes/sha2.js";
-import { bytesToHex, utf8ToBytes } from "@noble/hashes/utils.js";
 import { APP_TOOL } from "../../../../basics/run-app.ts";
 import { OPERATIONS } from "../../../../operations/operations.ts";
+import { sha256Hex } from "../../../../platform/sha256-hex.ts";
 
 /** 48 characters leave room for the prefix that a host adds. */
 const LEGAL = /^[\w-]{1,48}$/;
@@ -28,5 +27,5 @@ export function idsBehind(name: string): string | undefined {
 }
 
 function derivedName(id: string, stem = id.replace(/[^\w-]/gu, "_").slice(0, 34)): string {
-  return `${stem}--${bytesToHex(sha256(utf8ToBytes(id))).slice(0, 12)}`;
+  return `${stem}--${sha256Hex(id).slice(0, 12)}`;
 }
